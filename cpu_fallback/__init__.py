@@ -1,0 +1,10 @@
+"""gpurel's kernels in plain NumPy, for machines with no compiler and as a check on the others.
+
+It shares no code with them, yet gives the same counts. One bit is one trial: an array of shape
+(edges, words) holds 32 trials in each column. This package is not part of gpurel's public API.
+"""
+
+from cpu_fallback.connectivity import Graph
+from cpu_fallback.counting import count_exact, count_masks, count_orderings
+
+__all__ = ["Graph", "count_exact", "count_masks", "count_orderings"]

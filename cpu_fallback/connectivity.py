@@ -1,0 +1,98 @@
+"""Which trials are down: those where no component has `nodes_needed` nodes."""
+
+import numpy as np
+import numpy.typing as npt
+
+from cpu_fallback.bits import ALL, LANES, Integers, Words, count_by_trial, pack, unpack
+
+_USUAL_SWEEPS = 4
+_MOST_SWEEPS = 64
+_EDGES_AT_ONCE = 2**20
+
+
+class Graph:
+    """A network and its criterion. Labels start at node 0."""
+
+    def __init__(self, node_count: int, edges: npt.NDArray[np.uint32], nodes_needed: int) -> None:
+        self.node_count = node_count
+        self.edge_count = len(edges)
+        self._nodes_needed = nodes_needed
+        self._edges = edges.astype(np.int64)
+        self._stages = [(rows, *self._edges[rows].T.copy()) for rows in self._split_into_stages()]
+
+    def root_only(self, word_count: int) -> Words:
+        reached = np.zeros((self.node_count, word_count), dtype=np.uint32)
+        reached[0] = ALL
+        return reached
+
+    def find_down(self, working: Words, reached: Words, lanes: Words) -> Words:
+        """Which of `lanes` are down. `reached` holds nodes joined to the root, and gains more."""
+        spreading = self._spread(working, reached, lanes, _USUAL_SWEEPS)
+        down = np.zeros_like(lanes)
+        if spreading.any():
+            # Labels crawl near the percolation threshold, where isolated nodes often decide.
+            down = lanes & ~self._has_enough(self._with_an_edge(working) | reached)
+            spreading = self._spread(working, reached, spreading & ~down, _MOST_SWEEPS)
+        unsure = lanes & ~down & ~self._has_enough(reached)
+        down |= unsure & ~spreading & ~self._has_enough(~reached)
+        return down | self._down_by_components(working, unsure & ~down)
+
+    def _split_into_stages(self) -> list[Integers]:
+        """Groups of edges that share no node, so that one array operation crosses a whole group."""
+        free_from = [0] * self.node_count
+        stages = []
+        for near, far in zip(*self._edges.T.tolist(), strict=True):
+            stage = max(free_from[near], free_from[far])
+            stages.append(stage)
+            free_from[near] = free_from[far] = stage + 1
+        order = np.argsort(stages, kind="stable")
+        return np.split(order, np.cumsum(np.bincount(stages))[:-1]) if stages else []
+
+    def _spread(self, working: Words, reached: Words, lanes: Words, limit: int) -> Words:
+        """Sweep forward and backward by turns. Returns the lanes where labels may still spread."""
+        stages = [(working.take(rows, axis=0), near, far) for rows, near, far in self._stages]
+        for sweep in range(limit):
+            if not lanes.any():
+                break
+            before = reached.copy()
+            for works, near, far in stages[:: -1 if sweep % 2 else 1]:
+                at_near, at_far = reached.take(near, axis=0), reached.take(far, axis=0)
+                crossing = at_near ^ at_far
+                crossing &= works
+                at_near |= crossing
+                at_far |= crossing
+                reached[near], reached[far] = at_near, at_far
+            lanes = lanes & np.bitwise_or.reduce(before ^ reached, axis=0)
+        return lanes
+
+    def _has_enough(self, marked: Words) -> Words:
+        if self._nodes_needed == self.node_count:
+            everywhere: Words = np.bitwise_and.reduce(marked, axis=0)
+            return everywhere
+        return pack(count_by_trial(marked) >= self._nodes_needed)
+
+    def _with_an_edge(self, working: Words) -> Words:
+        marked = np.zeros((self.node_count, working.shape[1]), dtype=np.uint32)
+        for rows, near, far in self._stages:
+            marked[near] |= working[rows]
+            marked[far] |= working[rows]
+        return marked
+
+    def _down_by_components(self, working: Words, lanes: Words) -> Words:
+        """Lay the trials side by side as one graph, and have SciPy find its components."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        down = unpack(lanes).copy()
+        trials = np.flatnonzero(down)
+        step = max(1, _EDGES_AT_ONCE // (self.edge_count + self.node_count))
+        for start in range(0, len(trials), step):
+            some = trials[start : start + step]
+            edge, copy = np.nonzero(working[:, some // LANES] >> some % LANES & 1)
+            near, far = self._edges[edge].T + copy * self.node_count
+            size = len(some) * self.node_count
+            matrix = coo_array((np.ones(len(edge)), (near, far)), shape=(size, size))
+            component = connected_components(matrix, directed=False)[1]
+            largest = np.bincount(component)[component].reshape(len(some), -1).max(axis=1)
+            down[some] = largest < self._nodes_needed
+        return pack(down)

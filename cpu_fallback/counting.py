@@ -1,0 +1,52 @@
+"""Counts over a range of trials, a chunk at a time so that memory stays bounded."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cpu_fallback.bits import LANES, Flags, Integers, Words, pack, unpack
+from cpu_fallback.connectivity import Graph
+from cpu_fallback.masks import enumerated_masks, random_masks
+from cpu_fallback.orderings import critical_levels
+
+_CELLS_AT_ONCE = 2**21
+_WORDS_AT_ONCE = 512
+
+
+def count_masks(graph: Graph, level: int, seed: int, trials: range) -> int:
+    """How many of these random masks are down."""
+    return sum(
+        _count_down(graph, random_masks(graph.edge_count, level, seed, words), wanted)
+        for words, wanted in _chunks(graph, trials)
+    )
+
+
+def count_exact(graph: Graph, level: int, ranks: range) -> int:
+    """How many of the masks with these ranks are down."""
+    return sum(
+        _count_down(graph, enumerated_masks(graph.edge_count, level, words), wanted)
+        for words, wanted in _chunks(graph, ranks)
+    )
+
+
+def count_orderings(graph: Graph, seed: int, trials: range) -> Integers:
+    """How many of these random orders go down at each level."""
+    counts = np.zeros(graph.edge_count + 1, dtype=np.int64)
+    for words, wanted in _chunks(graph, trials):
+        counts += np.bincount(critical_levels(graph, seed, words)[wanted], minlength=len(counts))
+    return counts
+
+
+def _count_down(graph: Graph, working: Words, wanted: Flags) -> int:
+    down = graph.find_down(working, graph.root_only(working.shape[1]), pack(wanted))
+    return int(np.count_nonzero(unpack(down)))
+
+
+def _chunks(graph: Graph, trials: range) -> Iterator[tuple[Integers, Flags]]:
+    """Word numbers, and which of their trials are in the range."""
+    step = min(_WORDS_AT_ONCE, max(1, _CELLS_AT_ONCE // max(graph.edge_count, graph.node_count)))
+    end = -(-trials.stop // LANES)
+    for first in range(trials.start // LANES, end, step):
+        last = min(first + step, end)
+        numbers = np.arange(first * LANES, last * LANES)
+        yield np.arange(first, last), (numbers >= trials.start) & (numbers < trials.stop)

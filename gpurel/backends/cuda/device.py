@@ -1,0 +1,135 @@
+"""One GPU: its copy of the network, its scratch memory, and the batch that it is running."""
+
+from collections import defaultdict
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from gpurel import kernels
+from gpurel.arrays import IntArray
+from gpurel.backends.cuda.pace import Pace
+from gpurel.backends.cuda.runtime import import_cupy
+from gpurel.kernels import TRIALS_PER_WORD
+from gpurel.problem import Problem
+from gpurel.tally import Experiment
+
+# A batch has at most 31,250 threads, and small blocks spread them over every multiprocessor.
+_BLOCK = 64
+_WARP = 32
+_SHARE_OF_FREE_MEMORY = 0.8
+
+
+class Device:
+    def __init__(self, number: int, module: Any, problem: Problem) -> None:
+        self._cupy = cupy = import_cupy()
+        self._module = module
+        self._problem = problem
+        self._device = cupy.cuda.Device(number)
+        self._paces: defaultdict[str, Pace] = defaultdict(Pace)
+        self._scratch: Any = None
+        self._scratch_limit: int | None = None
+        self._events: list[Any] = []
+        self._running_words = 0
+        self.name: str = cupy.cuda.runtime.getDeviceProperties(number)["name"].decode()
+        with self._device:
+            self._stream = cupy.cuda.Stream(non_blocking=True)
+            self._cancel_stream = cupy.cuda.Stream(non_blocking=True)
+            with self._stream:
+                self._edges = cupy.asarray(problem.edges)
+
+    def begin(self, experiment: Experiment, seed: int) -> None:
+        """Start counting from zero. The counts stay on the device until `counts` is called."""
+        cupy = self._cupy
+        self._experiment, self._seed = experiment, seed
+        with self._device, self._stream:
+            self._kernel = self._module.get_function(f"count_{experiment.kernel}")
+            self._binomials = cupy.asarray(kernels.binomial_table(self._problem, experiment))
+            self._counts = cupy.zeros(len(experiment.no_counts(self._problem.edge_count)), np.int64)
+            self._cancelled = cupy.zeros(1, np.uint32)
+
+    def launch(self, trials: range) -> int:
+        """Queue a batch from the start of `trials`, without waiting. Returns where it stops."""
+        problem, experiment = self._problem, self._experiment
+        pace = self._paces[experiment.kernel]
+        first_word = trials.start // TRIALS_PER_WORD
+        words = min(pace.words, -(-trials.stop // TRIALS_PER_WORD) - first_word)
+        with self._device, self._stream:
+            threads = self._reserve(words)
+            self._running_words = words = min(words, threads)
+            stop = min(trials.stop, (first_word + words) * TRIALS_PER_WORD)
+            self._events = [self._stream.record()]
+            for first_step, stop_step in pace.step_ranges(problem, experiment):
+                # CuPy does not check these against the kernel, so every size is spelled out.
+                arguments = (
+                    self._edges,
+                    np.uint32(problem.edge_count),
+                    np.uint32(problem.node_count),
+                    np.uint32(problem.nodes_needed),
+                    np.uint32(experiment.level),
+                    np.uint64(self._seed),
+                    np.uint64(trials.start),
+                    np.uint64(stop),
+                    self._binomials,
+                    self._cancelled,
+                    np.uint32(first_step),
+                    np.uint32(stop_step),
+                    self._scratch,
+                    np.uint32(threads),
+                    self._counts,
+                )
+                self._kernel((-(-words // _BLOCK),), (_BLOCK,), arguments)
+                self._events.append(self._stream.record())
+        return stop
+
+    def is_idle(self) -> bool:
+        if self._events:
+            with self._device:
+                if not self._stream.done:
+                    return False
+                elapsed = self._cupy.cuda.get_elapsed_time
+                seconds = [elapsed(start, end) / 1000 for start, end in pairwise(self._events)]
+            self._paces[self._experiment.kernel].record(self._running_words, seconds)
+            self._events = []
+        return True
+
+    def counts(self) -> IntArray:
+        with self._device, self._stream:
+            counts: IntArray = self._counts.get()
+        return counts
+
+    def cancel(self) -> None:
+        """Tell the running batch to stop, on a stream that does not queue behind it."""
+        if self._events:
+            self._events = []
+            with self._device:
+                self._cancelled.set(np.ones(1, np.uint32), stream=self._cancel_stream)
+                self._cancel_stream.synchronize()
+                self._stream.synchronize()
+
+    def release_scratch(self) -> None:
+        self._scratch = None
+        with self._device:
+            self._cupy.get_default_memory_pool().free_all_blocks()
+
+    def _reserve(self, words: int) -> int:
+        """Make room for this many words, or as many as fit. Returns the threads in a row."""
+        rows = kernels.scratch_rows(self._problem, self._experiment)
+        # Whole warps keep every row aligned.
+        threads = -(-words // _WARP) * _WARP
+        while True:
+            if self._scratch_limit is not None:
+                threads = max(1, min(threads, self._scratch_limit // rows))
+            threads -= threads % _WARP if threads > _WARP else 0
+            if self._scratch is not None and self._scratch.size >= rows * threads:
+                return threads
+            self.release_scratch()
+            if self._scratch_limit is None:
+                self._scratch_limit = int(self._device.mem_info[0] * _SHARE_OF_FREE_MEMORY) // 4
+                continue
+            try:
+                self._scratch = self._cupy.empty(rows * threads, np.uint32)
+            except self._cupy.cuda.memory.OutOfMemoryError:
+                if threads == 1:
+                    raise
+                self._scratch_limit = rows * (threads // 2)

@@ -1,0 +1,125 @@
+"""The kernel headers, compiled for this processor's vectors, on all cores."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
+from types import ModuleType
+
+import numpy as np
+import numpy.typing as npt
+
+from gpurel import kernels
+from gpurel.arrays import IntArray
+from gpurel.errors import BackendError
+from gpurel.problem import Problem
+from gpurel.tally import ORDERINGS, Experiment
+
+_CACHE_LINE = 64
+_SCRATCH_BYTES_PER_EDGE = 700
+_LEAST_SCRATCH_BYTES = 700_000_000
+
+
+@cache
+def _extension() -> ModuleType:
+    try:
+        import _gpurel_native
+    except ModuleNotFoundError:
+        raise BackendError(
+            "gpurel's compiled kernels are not installed. "
+            "Install a C++ compiler (g++ or clang++) and Python's headers, then reinstall gpurel."
+        ) from None
+    except ImportError as error:
+        raise BackendError(f"gpurel's compiled kernels do not load: {error}") from error
+    if _gpurel_native.source_digest != kernels.source_digest():
+        raise BackendError(
+            "The installed kernels were built from other source than this copy of gpurel. "
+            "Reinstall it with `pip install .`."
+        )
+    module: ModuleType = _gpurel_native
+    return module
+
+
+def vector_widths() -> list[str]:
+    """The instruction sets that work here, widest first."""
+    return list(_extension().supported_kernels())
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class NativeBackend:
+    name = "native"
+
+    def __init__(self, problem: Problem, threads: int | None = None, width: str | None = None):
+        self._problem = problem
+        self._width, self._threads = _fit_memory(problem, threads, width)
+        self._kernels = _extension().supported_kernels()[self._width]
+        self._trials_per_vector: int = self._kernels.parts * kernels.TRIALS_PER_WORD
+        self._scratch: list[npt.NDArray[np.uint32]] = []
+        self._pool = ThreadPoolExecutor(self._threads, thread_name_prefix="gpurel")
+
+    def describe(self) -> str:
+        return f"{self._width}, {self._threads} thread{'s' if self._threads > 1 else ''}"
+
+    def smallest_batch(self) -> int:
+        return self._threads * self._trials_per_vector
+
+    def count(self, experiment: Experiment, seed: int, trials: range) -> IntArray:
+        problem = self._problem
+        batch = _extension().Batch(
+            self._kernels,
+            experiment.kernel,
+            problem.edges,
+            problem.node_count,
+            problem.nodes_needed,
+            experiment.level,
+            seed,
+            trials.start,
+            trials.stop,
+            kernels.binomial_table(problem, experiment),
+        )
+
+        def work(scratch: npt.NDArray[np.uint32]) -> IntArray:
+            counts = experiment.no_counts(problem.edge_count)
+            batch.work(scratch, counts.view(np.uint64))
+            return counts
+
+        # This thread only waits, so that it sees Ctrl-C at once.
+        threads = min(self._threads, -(-len(trials) // self._trials_per_vector))
+        workers = []
+        try:
+            for thread in range(threads):
+                workers.append(self._pool.submit(work, self._scratch_for(thread)))
+            none = experiment.no_counts(problem.edge_count)
+            return sum((worker.result() for worker in workers), none)
+        except BaseException:
+            batch.cancel()
+            wait(workers)
+            raise
+
+    def close(self) -> None:
+        self._pool.shutdown()
+        self._scratch.clear()
+
+    def _scratch_for(self, thread: int) -> npt.NDArray[np.uint32]:
+        if thread == len(self._scratch):
+            # Sized for the hungriest kernel. Pages that a kernel never touches cost nothing.
+            words = kernels.scratch_rows(self._problem, ORDERINGS) * self._kernels.parts
+            memory = np.empty(words + _CACHE_LINE // 4, dtype=np.uint32)
+            self._scratch.append(memory[-memory.ctypes.data % _CACHE_LINE // 4 :])
+        return self._scratch[thread]
+
+
+def _fit_memory(problem: Problem, threads: int | None, width: str | None) -> tuple[str, int]:
+    """Keep a huge network's scratch in budget: narrower vectors first, then fewer threads."""
+    budget = max(_LEAST_SCRATCH_BYTES, _SCRATCH_BYTES_PER_EDGE * problem.edge_count)
+    wanted = threads or _usable_cores()
+    supported = _extension().supported_kernels()
+    for candidate in [width] if width else supported:
+        room = budget // (4 * supported[candidate].parts * kernels.scratch_rows(problem, ORDERINGS))
+        if room >= wanted:
+            break
+    return candidate, threads or max(1, min(wanted, room))

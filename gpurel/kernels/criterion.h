@@ -1,0 +1,85 @@
+// Decides which lanes are down: those where no component has task.nodes_needed nodes.
+#pragma once
+
+#include "lane_counter.h"
+#include "propagation.h"
+#include "scratch.h"
+#include "union_find.h"
+
+namespace gpurel {
+namespace {
+
+constexpr u32 kUsualSweeps = 6;
+
+KERNEL_INLINE void reach_root_only(const Task& task, Plane reached) {
+    fill(reached, task.node_count, splat(0));
+    reached[0] = splat(~0u);
+}
+
+// The lanes where at least task.nodes_needed nodes are marked.
+KERNEL_INLINE Word has_enough(const Task& task, const Scratch& scratch, Plane marked) {
+    if (task.nodes_needed == task.node_count) {
+        Word all = splat(~0u);
+        for (u32 node = 0; node < task.node_count; ++node) all &= marked[node];
+        return all;
+    }
+    const auto is_marked = [marked](u32 node) { return marked[node]; };
+    return LaneCounter(scratch.small, task.node_count, is_marked).at_least(task.nodes_needed);
+}
+
+// Every node but the isolated ones starts out unclaimed.
+KERNEL_INLINE void mark_nodes_with_an_edge(const Task& task, const EdgeList& list, Scratch scratch) {
+    const Plane marked = scratch.unclaimed;
+    for (u32 node = 0; node < task.node_count; ++node) marked[node] = scratch.reached[node];
+    for (u32 place = 0; place < list.size(); ++place) {
+        const Edge edge = task.edges[list[place]];
+        const Word works = scratch.working[list[place]];
+        marked[edge.near] |= works;
+        marked[edge.far] |= works;
+    }
+}
+
+// Takes `claimed` out of the unclaimed nodes, and makes the first one left each lane's new seed.
+KERNEL_INLINE void seed_next_component(const Task& task, const Scratch& scratch, Plane claimed) {
+    Word seeded = splat(0);
+    for (u32 node = 0; node < task.node_count; ++node) {
+        const Word unclaimed = scratch.unclaimed[node] & ~claimed[node];
+        scratch.unclaimed[node] = unclaimed;
+        scratch.component[node] = unclaimed & ~seeded;
+        seeded |= unclaimed;
+    }
+}
+
+// scratch.reached starts as the root, with any nodes known to be joined to it, and ends likewise.
+// `list` holds at least the working edges that have an end outside it.
+KERNEL_INLINE Word find_down(const Task& task, const EdgeList& list, Scratch scratch, Word lanes) {
+    Propagation propagation(task, list, scratch.working);
+    Word spreading = propagation.spread(scratch.reached, lanes, kUsualSweeps);
+    Word open = lanes & ~has_enough(task, scratch, scratch.reached);
+    const bool needs_all = task.nodes_needed == task.node_count;
+    if (!any(needs_all ? open & spreading : open)) return open;
+
+    // Labels crawl near the percolation threshold, where isolated nodes often settle the matter.
+    mark_nodes_with_an_edge(task, list, scratch);
+    Word down = open & ~has_enough(task, scratch, scratch.unclaimed);
+    open &= ~down;
+    spreading &= open;
+    if (any(spreading)) {
+        spreading = propagation.spread(scratch.reached, spreading);
+        open &= ~has_enough(task, scratch, scratch.reached);
+    }
+
+    // The root may sit in a small component, so go on from other nodes while enough are left.
+    for (Plane claimed = scratch.reached; any(open & ~spreading); claimed = scratch.component) {
+        seed_next_component(task, scratch, claimed);
+        down |= open & ~spreading & ~has_enough(task, scratch, scratch.unclaimed);
+        open &= ~down;
+        if (!propagation.worthwhile(open & ~spreading)) break;
+        spreading |= propagation.spread(scratch.component, open & ~spreading);
+        open &= ~has_enough(task, scratch, scratch.component);
+    }
+    return down | down_by_union_find(task, scratch.working, open, scratch.component);
+}
+
+}  // namespace
+}  // namespace gpurel

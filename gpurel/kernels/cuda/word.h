@@ -1,0 +1,50 @@
+// The GPU's Word: each thread owns 32 trials.
+#pragma once
+
+#include "../task.h"
+
+#define KERNEL_INLINE __device__ __forceinline__
+#define KERNEL_UNROLL _Pragma("unroll")
+#define KERNEL_NO_UNROLL _Pragma("unroll 1")
+
+namespace gpurel {
+namespace {
+
+using Word = u32;
+constexpr u32 kParts = 1;
+// Threads that read different rows each fetch a 32-byte sector for 4 bytes.
+constexpr u32 kScatterCost = 8;
+
+// An array of Words, stored [row][thread] so that a warp's loads coalesce.
+struct Plane {
+    u32* first;
+    u32 threads;
+
+    // Rows times threads can pass 2^32.
+    KERNEL_INLINE Word& operator[](u32 row) const { return first[u64(row) * threads]; }
+    KERNEL_INLINE u32& at(u32 row, u32 /*part*/) const { return (*this)[row]; }
+    KERNEL_INLINE u32& scalar(u32 index) const { return (*this)[index]; }
+    KERNEL_INLINE Plane from(u32 row) const { return {&(*this)[row], threads}; }
+};
+
+KERNEL_INLINE Word splat(u32 value) { return value; }
+KERNEL_INLINE u32 part_of(Word word, u32 /*part*/) { return word; }
+KERNEL_INLINE void set_part(Word& word, u32 /*part*/, u32 value) { word = value; }
+KERNEL_INLINE bool any(Word word) { return word != 0; }
+KERNEL_INLINE Word below(Word word, u32 limit) { return word < limit ? ~0u : 0u; }
+KERNEL_INLINE u32 count_bits(u32 value) { return u32(__popc(value)); }
+KERNEL_INLINE void add_count(u64* total, u64 amount) { atomicAdd(total, amount); }
+
+KERNEL_INLINE void multiply(Word word, u32 factor, Word& high, Word& low) {
+    high = __umulhi(word, factor);
+    low = word * factor;
+}
+
+KERNEL_INLINE Word fetch_or(Plane plane, Word rows, u32 bits) {
+    const Word before = plane[rows];
+    plane[rows] = before | bits;
+    return before;
+}
+
+}  // namespace
+}  // namespace gpurel

@@ -1,0 +1,86 @@
+// The Python module _gpurel_native. backends/native.py owns the threads and the memory.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/string.h>
+
+#include <atomic>
+#include <string>
+
+#include "entry.h"
+
+namespace nb = nanobind;
+using namespace nb::literals;
+
+namespace gpurel {
+namespace {
+
+template <class Value>
+using Array = nb::ndarray<Value, nb::c_contig, nb::device::cpu>;
+
+Kernel find_kernel(const Kernels& kernels, const std::string& name) {
+    if (name == "masks") return kernels.masks;
+    if (name == "exact") return kernels.exact;
+    if (name == "orderings") return kernels.orderings;
+    throw nb::value_error(("no kernel is called " + name).c_str());
+}
+
+// A range of trials. Any number of threads share it, and take a vector of words at a time.
+class Batch {
+public:
+    Batch(const Kernels& kernels, const std::string& kernel, Array<const u32> edges, u32 node_count,
+          u32 nodes_needed, u32 level, u64 seed, u64 start, u64 stop, Array<const u64> binomials)
+        : kernel_(find_kernel(kernels, kernel)),
+          parts_(kernels.parts),
+          edges_(edges),
+          binomials_(binomials),
+          task_{reinterpret_cast<const Edge*>(edges.data()), u32(edges.size() / 2), node_count,
+                nodes_needed, level, seed, start, stop, binomials.data(), &cancelled_},
+          next_word_(start / kTrialsPerWord / parts_ * parts_) {}
+
+    void work(Array<u32> memory, Array<u64> counts) {
+        const nb::gil_scoped_release release;
+        while (!cancelled_) {
+            const u64 word = next_word_.fetch_add(parts_, std::memory_order_relaxed);
+            if (word * kTrialsPerWord >= task_.stop) break;
+            kernel_(task_, word, memory.data(), counts.data());
+        }
+    }
+
+    void cancel() { cancelled_ = 1; }
+
+private:
+    Kernel kernel_;
+    u32 parts_;
+    Array<const u32> edges_;
+    Array<const u64> binomials_;
+    volatile u32 cancelled_ = 0;
+    Task task_;
+    // Threads write this and only read the rest, so keep it off their cache lines.
+    [[maybe_unused]] char padding_[64] = {};
+    std::atomic<u64> next_word_;
+};
+
+nb::dict supported_kernels() {
+    nb::dict widest_first;
+#ifdef GPUREL_X86
+    if (__builtin_cpu_supports("avx512f")) widest_first["avx512"] = avx512_kernels;
+    if (__builtin_cpu_supports("avx2")) widest_first["avx2"] = avx2_kernels;
+#endif
+    widest_first["portable"] = portable_kernels;
+    return widest_first;
+}
+
+}  // namespace
+}  // namespace gpurel
+
+NB_MODULE(_gpurel_native, module) {
+    using namespace gpurel;
+    module.attr("source_digest") = GPUREL_SOURCE_DIGEST;
+    nb::class_<Kernels>(module, "Kernels").def_ro("parts", &Kernels::parts);
+    module.def("supported_kernels", supported_kernels);
+    nb::class_<Batch>(module, "Batch")
+        .def(nb::init<const Kernels&, const std::string&, Array<const u32>, u32, u32, u32, u64, u64,
+                      u64, Array<const u64>>())
+        .def("work", &Batch::work, "memory"_a.noconvert(), "counts"_a.noconvert())
+        .def("cancel", &Batch::cancel);
+}

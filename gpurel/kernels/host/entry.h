@@ -1,0 +1,19 @@
+// The host's way in. entry.cpp is compiled once for each vector width.
+#pragma once
+
+#include "../task.h"
+
+namespace gpurel {
+
+using Kernel = void (*)(const Task& task, u64 first_word, void* memory, u64* counts);
+
+struct Kernels {
+    u32 parts;  // 32-trial words in a vector
+    Kernel masks;
+    Kernel exact;
+    Kernel orderings;
+};
+
+extern const Kernels portable_kernels, avx2_kernels, avx512_kernels;
+
+}  // namespace gpurel

@@ -1,0 +1,51 @@
+// One trial at a time, for the lanes that label propagation is slow to settle.
+#pragma once
+
+#include "word.h"
+
+namespace gpurel {
+namespace {
+
+// A root holds this flag and its component's size. Any other node holds its parent.
+constexpr u32 kRootFlag = 1u << 31;
+
+KERNEL_INLINE u32 find_root(Plane forest, u32 node) {
+    for (;;) {
+        const u32 parent = forest.scalar(node);
+        if (parent & kRootFlag) return node;
+        const u32 grandparent = forest.scalar(parent);
+        if (grandparent & kRootFlag) return parent;
+        node = forest.scalar(node) = grandparent;
+    }
+}
+
+KERNEL_INLINE bool lane_is_up(const Task& task, Plane working, u32 part, u32 lane, Plane forest) {
+    for (u32 node = 0; node < task.node_count; ++node) forest.scalar(node) = kRootFlag | 1;
+    for (u32 index = 0; index < task.edge_count; ++index) {
+        if (!(working.at(index, part) & lane)) continue;
+        const u32 a = find_root(forest, task.edges[index].near);
+        const u32 b = find_root(forest, task.edges[index].far);
+        if (a == b) continue;
+        const u32 size_a = forest.scalar(a) ^ kRootFlag, size_b = forest.scalar(b) ^ kRootFlag;
+        if (size_a + size_b >= task.nodes_needed) return true;
+        const u32 larger = size_a < size_b ? b : a;
+        forest.scalar(a ^ b ^ larger) = larger;
+        forest.scalar(larger) = kRootFlag | (size_a + size_b);
+    }
+    return task.nodes_needed <= 1;
+}
+
+KERNEL_INLINE Word down_by_union_find(const Task& task, Plane working, Word lanes, Plane forest) {
+    for (u32 part = 0; part < kParts; ++part) {
+        u32 down = part_of(lanes, part);
+        for (u32 left = down; left != 0 && !*task.cancelled; left &= left - 1) {
+            const u32 lane = left & (0u - left);
+            if (lane_is_up(task, working, part, lane, forest)) down ^= lane;
+        }
+        set_part(lanes, part, down);
+    }
+    return lanes;
+}
+
+}  // namespace
+}  // namespace gpurel
