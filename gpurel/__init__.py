@@ -1,0 +1,37 @@
+"""How often a network is down, and for how long.
+
+The names in `__all__` are the public API. Submodules are not, and may change in any release.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from gpurel.errors import BackendError, InputError
+
+if TYPE_CHECKING:
+    from gpurel.analyses.estimate import estimate
+    from gpurel.indices import Estimate
+    from gpurel.result import Result
+    from gpurel.spectrum import Spectrum
+
+__all__ = ["BackendError", "Estimate", "InputError", "Result", "Spectrum", "estimate"]
+
+# Loaded on first use, so that `gpurel --help` does not wait for NumPy.
+_HOMES = {
+    "Estimate": "gpurel.indices",
+    "Result": "gpurel.result",
+    "Spectrum": "gpurel.spectrum",
+    "estimate": "gpurel.analyses.estimate",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("gpurel")
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name]), name)
+    raise AttributeError(f"module 'gpurel' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from gpurel.cli import main
+
+main()

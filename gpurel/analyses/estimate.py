@@ -1,0 +1,199 @@
+"""Z_i, and the indices that follow from it, for a network of identical edges."""
+
+import os
+import secrets
+import time
+from collections.abc import Iterable
+from contextlib import closing
+
+import numpy as np
+
+from gpurel import backends, options
+from gpurel.arrays import IntArray
+from gpurel.criteria import parse_criterion
+from gpurel.errors import InputError
+from gpurel.evidence import Evidence
+from gpurel.indices import Estimate, estimate_indices, is_unresolved
+from gpurel.methods import PLANNERS, Request
+from gpurel.notices import Notices
+from gpurel.problem import STREAM_VERSION, prepare
+from gpurel.rates import parse_rates
+from gpurel.readers import Reading, read_network
+from gpurel.report.files import check_output, save
+from gpurel.report.progress import progress_bar
+from gpurel.result import Record, Result, Run
+from gpurel.runs import Runner
+from gpurel.tally import MAX_TRIALS
+
+DEFAULT_TRIALS = 100_000
+
+# A drawn seed survives JSON readers that hold numbers as doubles.
+_DRAWN_SEED_BITS = 48
+_MOST_THREADS = 4096
+
+
+def estimate(
+    network: object,
+    *,
+    lost_nodes: int | str | None = None,
+    failure_rate: float | str | None = None,
+    mtbf: float | str | None = None,
+    repair_rate: float | str | None = None,
+    mttr: float | str | None = None,
+    failure_probability: float | str | None = None,
+    method: str = "auto",
+    levels: Iterable[int] | int | str | None = None,
+    confidence: float | str = 0.95,
+    trials: float | str | None = None,
+    seed: int | str | None = None,
+    backend: str = "auto",
+    threads: int | str | None = None,
+    batch_size: float | str | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    source_column: str | int | None = None,
+    target_column: str | int | None = None,
+    header: bool | None = None,
+    opposite_links: str = "auto",
+    output: str | os.PathLike[str] | None = None,
+    quiet: bool = False,
+) -> Result:
+    """Estimate Z_i, the chance that the network is down when exactly i edges have failed.
+
+    Each keyword is the flag of the same name in `gpurel estimate --help`.
+
+    Parameters
+    ----------
+    network : path, str, NetworkX graph, SciPy sparse matrix or array of pairs
+        A string is a file name, "-" for standard input, or "topohub:KEY".
+    lost_nodes : int or str, optional
+        The network is up while its largest component lacks at most this many nodes, or a share
+        such as "1%". By default all nodes must be connected.
+    failure_rate, mtbf : float, optional
+        One edge's failures an hour, or its mean hours up. Either gives `mttf`.
+    repair_rate, mttr : float, optional
+        Repairs an hour, or mean hours to repair. With a failure rate, either gives every index.
+    failure_probability : float, optional
+        The chance that an edge is down, in place of rates. It gives the availability.
+    method : {"auto", "exact", "masks", "orderings"}
+    levels : int, iterable of int, or str such as "1-20,50", optional
+        By default, from 0 up to the first level whose estimate is 1.
+    confidence : float
+    trials : int, optional
+        The number of random orders, or of masks at each level. The default is 100,000.
+    seed : int, optional
+        By default one is drawn, and reported in `result.run.seed`.
+    backend : {"auto", "cuda", "native", "numpy"}
+    threads, batch_size : int, optional
+        Neither these nor the backend change the result for a seed.
+    format, encoding, source_column, target_column, header, opposite_links : optional
+        How to read the network: see docs/input.md.
+    output : path, optional
+        A .json or .csv file to save the result in.
+    quiet : bool
+        Show no progress bar, and do not send notices to the "gpurel" logger.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    InputError
+        The network or an option is wrong.
+    BackendError
+        The backend that was asked for does not work here.
+
+    Examples
+    --------
+    >>> ring = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "a"), ("a", "c")]
+    >>> result = estimate(ring, mtbf=1000, mttr=10, quiet=True)
+    >>> result.spectrum.z.tolist()
+    [0.0, 0.0, 0.2, 1.0]
+    >>> round(result.indices["mean_up_time"].value)
+    24783
+    """
+    rates = parse_rates(
+        failure_rate=failure_rate,
+        mtbf=mtbf,
+        repair_rate=repair_rate,
+        mttr=mttr,
+        failure_probability=failure_probability,
+    )
+    planner = PLANNERS[options.one_of(method, "--method", list(PLANNERS))]
+    confidence = options.confidence_level(confidence)
+    trials = _count(trials, "--trials", MAX_TRIALS) or DEFAULT_TRIALS
+    batch_size = _count(batch_size, "--batch-size", MAX_TRIALS)
+    if seed is None:
+        seed = secrets.randbits(_DRAWN_SEED_BITS)
+    seed = options.whole_number(seed, "--seed", 0, 2**64 - 1)
+    placement = backends.Placement(
+        options.one_of(backend, "--backend", ["auto", *backends.NAMES]),
+        _count(threads, "--threads", _MOST_THREADS),
+    )
+    destination = None if output is None else check_output(output, network)
+
+    reading = Reading(format, encoding, source_column, target_column, header, opposite_links)
+    graph = read_network(network, reading)
+    edge_count = graph.edge_count
+    criterion = parse_criterion(graph, lost_nodes=lost_nodes)
+    wanted = None if levels is None else _levels(levels, edge_count)
+    open_levels = criterion.open_levels(graph)
+    listed = None if wanted is None else wanted.tolist()
+    plan = planner(Request(edge_count, open_levels, listed, trials, bool(rates.given())))
+    notices = Notices(quiet)
+    notices.extend([*graph.notices, *criterion.notices(graph)])
+
+    started = time.perf_counter()
+    problem = prepare(graph, criterion.nodes_needed(graph))
+    with closing(backends.open_backend(problem, placement, notices.add)) as engine:
+        with progress_bar(quiet) as progress:
+            runner = Runner(engine, edge_count, seed, batch_size, progress)
+            plan.run(runner)
+        hardware = engine.describe()
+
+    evidence = Evidence(edge_count, open_levels, runner.tallies)
+    spectrum = evidence.spectrum(wanted, confidence)
+    indices = estimate_indices(evidence, rates, confidence)
+    notices.extend(
+        _cautions(indices, is_partial=wanted is not None and method in ("exact", "masks"))
+    )
+    sampled = any(experiment.kernel != "exact" for experiment in runner.tallies)
+    seconds = time.perf_counter() - started
+    run = Run(engine.name, hardware, method, seed, trials * sampled, confidence, seconds, True)
+    record = Record(
+        criterion, rates, STREAM_VERSION, problem.fingerprint(), open_levels, runner.tallies
+    )
+    result = Result(graph.summary(), run, spectrum, indices, tuple(notices.texts), record)
+    if destination:
+        save(result, destination)
+    return result
+
+
+def _count(value: object, flag: str, most: int) -> int | None:
+    return None if value is None else options.whole_number(value, flag, 1, most)
+
+
+def _levels(value: object, edge_count: int) -> IntArray:
+    spans = options.number_spans(value, "--levels")
+    highest = max(span[-1] for span in spans)
+    if highest > edge_count:
+        raise InputError(
+            f"--levels asks for level {highest}, but the network has only {edge_count} edges."
+        )
+    return np.unique(np.concatenate([np.arange(span.start, span.stop) for span in spans]))
+
+
+def _cautions(indices: dict[str, Estimate], is_partial: bool) -> list[str]:
+    cautions = []
+    if is_partial and any(index.low < index.high for index in indices.values()):
+        cautions.append(
+            "The indices rest on the levels in --levels alone. Their values interpolate the "
+            "other levels, and their intervals allow for anything that those could be."
+        )
+    if (chance := indices.get("unavailability")) and is_unresolved(chance):
+        cautions.append(
+            "The indices hang on levels where few or no failures were seen, so rely on their "
+            "intervals, not their values. More --trials narrow them."
+        )
+    return cautions

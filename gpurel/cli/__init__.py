@@ -1,0 +1,59 @@
+"""The `gpurel` command: parsing and printing only, with a module for each subcommand."""
+
+import io
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+import gpurel
+from gpurel.cli.estimate import estimate
+from gpurel.notices import LOGGER
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(estimate)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"gpurel {gpurel.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """How often a network is down, and for how long.
+
+    \b
+    Try: gpurel estimate topohub:sndlib/germany50 --mtbf 4000 --mttr 10
+    """
+
+
+def main() -> None:
+    """Exit status: 0 done, 1 the machine or a backend failed, 2 bad input, 130 interrupted."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("Notice: %(message)s"))
+    LOGGER.addHandler(handler)
+    try:
+        app(prog_name="gpurel")
+    except (gpurel.InputError, gpurel.BackendError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, gpurel.InputError) else 1)
+    except MemoryError:
+        sys.exit("Error: this machine ran out of memory.")
+    finally:
+        LOGGER.removeHandler(handler)

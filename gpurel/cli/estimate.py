@@ -1,0 +1,56 @@
+"""gpurel estimate"""
+
+import sys
+
+import typer
+
+import gpurel
+from gpurel.cli import flags
+
+
+def estimate(
+    context: typer.Context,
+    network: flags.Network,
+    mtbf: flags.Mtbf = None,
+    mttr: flags.Mttr = None,
+    failure_rate: flags.FailureRate = None,
+    repair_rate: flags.RepairRate = None,
+    failure_probability: flags.FailureProbability = None,
+    lost_nodes: flags.LostNodes = None,
+    method: flags.Method = None,
+    levels: flags.Levels = None,
+    confidence: flags.Confidence = None,
+    trials: flags.Trials = None,
+    seed: flags.Seed = None,
+    backend: flags.Backend = None,
+    threads: flags.Threads = None,
+    batch_size: flags.BatchSize = None,
+    format: flags.Format = None,
+    encoding: flags.Encoding = None,
+    source_column: flags.SourceColumn = None,
+    target_column: flags.TargetColumn = None,
+    header: flags.Header = None,
+    opposite_links: flags.OppositeLinks = None,
+    json: flags.Json = False,
+    output: flags.Output = None,
+    quiet: flags.Quiet = False,
+) -> None:
+    """Availability and mean times of a network of identical edges.
+
+    Finds Z_i, the chance that the network is down when exactly i edges have failed. With --mtbf
+    and --mttr, it also gives availability, mean up and down time, and mean time to failure.
+    """
+    from gpurel.report.files import as_json, check_output, save
+    from gpurel.report.table import print_result
+
+    destination = None if output is None else check_output(output, network)
+    result = gpurel.estimate(**flags.given(context, without=("json", "output")))
+    # A full disk must not cost the printed answer, nor a closed pipe the saved one.
+    try:
+        if destination:
+            save(result, destination)
+    finally:
+        if json:
+            sys.stdout.write(as_json(result))
+        else:
+            print_result(result, levels_were_chosen=levels is not None)

@@ -1,0 +1,108 @@
+"""All that a run's tallies say about Z_i, joined over every level from 0 to n."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from gpurel.arrays import BoolArray, FloatArray, IntArray
+from gpurel.gaps import Gap, MasksGap, OrderingsGap
+from gpurel.intervals import upper_bound
+from gpurel.spectrum import Spectrum
+from gpurel.tally import ORDERINGS, Experiment, Tally
+
+
+class Evidence:
+    """Exact levels, and the gaps between them.
+
+    Z_i is 0 below `open_levels` and 1 above them, with no trial needed.
+    """
+
+    def __init__(
+        self, edge_count: int, open_levels: range, tallies: Mapping[Experiment, Tally]
+    ) -> None:
+        self.edge_count = edge_count
+        self._tallies = tallies
+        self._exact_z = np.where(np.arange(edge_count + 1) < open_levels.start, 0.0, 1.0)
+        self._exact_z[open_levels.start : open_levels.stop] = np.nan
+        self._cut_counts: dict[int, int] = {}
+        for experiment, tally in tallies.items():
+            level = experiment.level
+            if experiment.kernel == "exact" and tally.trials == math.comb(edge_count, level):
+                self._cut_counts[level] = int(tally.counts[0])
+                self._exact_z[level] = self._cut_counts[level] / tally.trials
+        exact = np.flatnonzero(~np.isnan(self._exact_z))
+        self.gaps = [
+            self._gap(int(exact[place]), int(exact[place + 1]))
+            for place in np.flatnonzero(np.diff(exact) > 1)
+        ]
+        # The chance of each critical level from 0 to n + 1, where its neighbours give it exactly.
+        self._exact_steps = np.nan_to_num(np.diff(self._exact_z, prepend=0.0, append=1.0))
+
+    @property
+    def is_exact(self) -> bool:
+        return all(gap.share == 0 for gap in self.gaps)
+
+    @cached_property
+    def z(self) -> FloatArray:
+        """The best guess at every level. It never decreases."""
+        z = self._exact_z.copy()
+        for gap in self.gaps:
+            z[gap.below + 1 : gap.above] = gap.best_guess()
+        return z
+
+    @cached_property
+    def possible_critical_levels(self) -> BoolArray:
+        possible = self._exact_steps > 0
+        for gap in self.gaps:
+            possible[gap.critical_levels] = gap.share > 0
+        return possible
+
+    def upper_bound(self, worth: FloatArray, confidence: float) -> float:
+        """The upper end of the interval for the mean of worth[critical level]."""
+        known = self._exact_steps > 0
+        total = float(np.sum(self._exact_steps[known] * worth[known]))
+        sums, ceiling = [], 0.0
+        for gap in self.gaps:
+            worst = gap.share * float(worth[gap.critical_levels].max())
+            if sampled := gap.sampled_sum(worth):
+                sums.append(sampled)
+                ceiling += worst
+            else:
+                total += worst
+        return total + (min(ceiling, upper_bound(sums, confidence)) if sums else 0.0)
+
+    def spectrum(self, levels: IntArray | None, confidence: float) -> Spectrum:
+        """A row for each of `levels`, or else from 0 to the first level whose estimate is 1."""
+        if levels is None:
+            levels = np.arange(self._first_level_all_down() + 1)
+        z, low, high = np.tile(self._exact_z[levels], (3, 1))
+        methods = np.full(len(levels), "exact", dtype=object)
+        for gap in self.gaps:
+            inside = (levels > gap.below) & (levels < gap.above)
+            if inside.any():
+                z[inside], low[inside], high[inside] = gap.rows(levels[inside], confidence)
+                methods[inside] = gap.method
+        return Spectrum(levels, z, low, high, tuple(methods), self.edge_count, self._cut_counts)
+
+    def _first_level_all_down(self) -> int:
+        all_down = self.z == 1
+        for experiment, tally in self._tallies.items():
+            if experiment.kernel == "masks":
+                all_down[experiment.level] = tally.counts[0] == tally.trials
+        return int(np.argmax(all_down)) if all_down.any() else self.edge_count
+
+    def _gap(self, below: int, above: int) -> Gap:
+        ends = below, above, float(self._exact_z[below]), float(self._exact_z[above])
+        if ORDERINGS in self._tallies:
+            return OrderingsGap(*ends, self._tallies[ORDERINGS].counts[below + 1 : above + 1])
+        sampled = sorted(
+            (experiment.level, int(tally.counts[0]), tally.trials)
+            for experiment, tally in self._tallies.items()
+            if experiment.kernel == "masks" and below < experiment.level < above
+        )
+        if not sampled:
+            return Gap(*ends)
+        levels, down, trials = np.array(sampled).T
+        return MasksGap(*ends, levels, down, trials)

@@ -1,0 +1,144 @@
+"""The levels between two exact ones, and what sampling says of them.
+
+Picture the edges failing in random order. The critical level is the failure that takes the
+network down, and Z_i is the chance that it is at most i. A gap holds a known share of that chance;
+only its spread within the gap is uncertain.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from gpurel.arrays import FloatArray, IntArray
+from gpurel.intervals import SampledSum, clopper_pearson
+
+
+@dataclass(frozen=True, eq=False)
+class Gap:
+    """Levels that nothing was sampled on. They are known only to lie between their neighbours."""
+
+    method: ClassVar[str] = "bounded"
+
+    below: int
+    above: int
+    z_below: float
+    z_above: float
+
+    @property
+    def share(self) -> float:
+        return self.z_above - self.z_below
+
+    @property
+    def critical_levels(self) -> slice:
+        return slice(self.below + 1, self.above + 1)
+
+    def best_guess(self) -> FloatArray:
+        """Z at every level inside the gap, never decreasing."""
+        return self._interpolate(np.zeros(0, dtype=np.int64), np.zeros(0))
+
+    def rows(self, levels: IntArray, confidence: float) -> tuple[FloatArray, ...]:
+        """Z at these levels, with the ends of its interval."""
+        z = self.best_guess()[levels - self.below - 1]
+        return z, np.full_like(z, self.z_below), np.full_like(z, self.z_above)
+
+    def sampled_sum(self, worth: FloatArray) -> SampledSum | None:
+        """The gap's part in the mean of worth[critical level], erring high. None if unsampled."""
+        return None
+
+    def _interpolate(self, levels: IntArray, z: FloatArray) -> FloatArray:
+        """Join known points by powers of the level, as a spectrum rises, or by lines from 0."""
+        levels = np.concatenate([[self.below], levels, [self.above]])
+        z = np.concatenate([[self.z_below], z, [self.z_above]])
+        inside = np.arange(self.below + 1, self.above)
+        guess = np.interp(inside, levels, z)
+        positive = z > 0
+        if positive.any():
+            curved = (inside > levels[positive][0]) & ~np.isin(inside, levels)
+            logs = np.interp(np.log(inside[curved]), np.log(levels[positive]), np.log(z[positive]))
+            guess[curved] = np.exp(logs)
+        return np.maximum.accumulate(np.clip(guess, self.z_below, self.z_above))
+
+
+@dataclass(frozen=True, eq=False)
+class OrderingsGap(Gap):
+    """The orderings that went down within the gap share out its chance."""
+
+    method: ClassVar[str] = "orderings"
+
+    counts: IntArray
+    """How many went down at each of `critical_levels`."""
+
+    @property
+    def _trials(self) -> int:
+        return int(self.counts.sum())
+
+    def best_guess(self) -> FloatArray:
+        if not self._trials:
+            return super().best_guess()
+        return self._scale(np.cumsum(self.counts[:-1]) / self._trials)
+
+    def rows(self, levels: IntArray, confidence: float) -> tuple[FloatArray, ...]:
+        places = levels - self.below - 1
+        low, high = clopper_pearson(np.cumsum(self.counts)[places], self._trials, confidence)
+        return self.best_guess()[places], self._scale(low), self._scale(high)
+
+    def sampled_sum(self, worth: FloatArray) -> SampledSum | None:
+        trials = self._trials
+        if trials < 2:
+            return None
+        worth = worth[self.critical_levels] * self.share
+        seen = np.flatnonzero(self.counts)
+        mean = float(np.sum(worth[seen] * (self.counts[seen] / trials)))
+        return SampledSum(
+            mean,
+            (worth[seen] - mean) / trials,
+            self.counts[seen].astype(np.float64) * (trials / (trials - 1)),
+            (float(worth.max()) - mean) / trials,
+        )
+
+    def _scale(self, fraction: FloatArray) -> FloatArray:
+        return np.where(fraction < 1, self.z_below + self.share * fraction, self.z_above)
+
+
+@dataclass(frozen=True, eq=False)
+class MasksGap(Gap):
+    """Some levels in the gap have samples of their own, independent of each other."""
+
+    method: ClassVar[str] = "masks"
+
+    levels: IntArray
+    down: IntArray
+    trials: IntArray
+
+    def best_guess(self) -> FloatArray:
+        z = self.down / self.trials
+        if (np.diff(z) < 0).any():
+            from scipy.optimize import isotonic_regression
+
+            z = isotonic_regression(z, weights=self.trials).x
+        return self._interpolate(self.levels, np.clip(z, self.z_below, self.z_above))
+
+    def rows(self, levels: IntArray, confidence: float) -> tuple[FloatArray, ...]:
+        places = np.searchsorted(self.levels, levels)
+        down, trials = self.down[places], self.trials[places]
+        low, high = np.empty((2, len(levels)))
+        for size in np.unique(trials):
+            alike = trials == size
+            low[alike], high[alike] = clopper_pearson(down[alike], int(size), confidence)
+        return down / trials, low, high
+
+    def sampled_sum(self, worth: FloatArray) -> SampledSum | None:
+        # Between two sampled levels, the critical one could be any, so take the worst.
+        starts = np.concatenate([[0], self.levels - self.below])
+        worst = np.maximum.reduceat(worth[self.critical_levels], starts)
+        z = self.down / self.trials
+        mean = float(np.sum(worst * np.diff(z, prepend=self.z_below, append=self.z_above)))
+        weight = -np.diff(worst) / self.trials
+        deviations = np.concatenate([weight * (1 - z), -weight * z])
+        # One trial shows no spread, so assume the most that there can be.
+        single = np.tile(self.trials == 1, 2)
+        outcomes = np.concatenate([self.down, self.trials - self.down])
+        frequencies = outcomes * np.tile(self.trials / np.maximum(self.trials - 1, 1), 2)
+        frequencies = np.where(single, 0.25, frequencies)
+        return SampledSum(mean, deviations, frequencies, float(deviations.max()))

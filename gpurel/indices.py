@@ -1,0 +1,136 @@
+"""Each index's value from the formulas, and its interval from the evidence."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpurel import formulas
+from gpurel.arrays import FloatArray
+from gpurel.evidence import Evidence
+from gpurel.rates import Rates
+
+_LARGEST_LOG_RATIO = 680.0
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value and its confidence interval. All three are equal where it is exact.
+
+    An unbounded end is `math.inf` here, and null in JSON.
+    """
+
+    value: float
+    low: float
+    high: float
+
+    def to_dict(self) -> dict[str, float | None]:
+        return {name: end if math.isfinite(end) else None for name, end in vars(self).items()}
+
+
+def estimate_indices(evidence: Evidence, rates: Rates, confidence: float) -> dict[str, Estimate]:
+    """The indices that these rates define."""
+    bounds = _Bounds(evidence, confidence)
+    failure_rate, log_rho = rates.failure_rate, rates.log_rho
+    indices = {}
+    if log_rho is not None:
+        state = formulas.steady_state(evidence.z, log_rho)
+        down, up, failures = formulas.steady_state_by_critical_level(evidence.edge_count, log_rho)
+        # The smaller of the two has all its digits, and gives the other.
+        if state.unavailability < 0.5:
+            unavailability = bounds.chance(state.unavailability, down)
+            indices["availability"] = _complement(unavailability)
+            indices["unavailability"] = unavailability
+        else:
+            indices["availability"] = bounds.chance(state.availability, up)
+            indices["unavailability"] = _complement(indices["availability"])
+        if failure_rate is not None:
+            indices["failure_frequency"] = bounds.mean(
+                state.failure_frequency(failure_rate), np.exp(failures), failure_rate
+            )
+            life = 1 / failure_rate
+            up_time, down_time = (
+                state.mean_up_time(failure_rate),
+                state.mean_down_time(failure_rate),
+            )
+            indices["mean_up_time"] = bounds.ratio(up_time, up, failures, life)
+            indices["mean_down_time"] = bounds.ratio(down_time, down, failures, life)
+    if failure_rate is not None:
+        indices["mttf"] = bounds.mean(
+            formulas.mean_time_to_failure(evidence.z, failure_rate),
+            formulas.life_by_critical_level(evidence.edge_count),
+            1 / failure_rate,
+        )
+    return indices
+
+
+def is_unresolved(unavailability: Estimate) -> bool:
+    """Whether levels with few or no sampled failures could outweigh all that was seen."""
+    return unavailability.high > 3 * unavailability.value
+
+
+def _complement(chance: Estimate) -> Estimate:
+    return Estimate(1 - chance.value, 1 - chance.high, 1 - chance.low)
+
+
+@dataclass(frozen=True)
+class _Bounds:
+    """Intervals for means, over the critical level, of the arrays that formulas.py gives."""
+
+    evidence: Evidence
+    confidence: float
+
+    def mean(self, value: float, worth: FloatArray, unit: float) -> Estimate:
+        if self.evidence.is_exact:
+            return Estimate(value, value, value)
+        low, high = -self._upper(-worth) * unit, self._upper(worth) * unit
+        return Estimate(value, max(0.0, min(low, value)), max(high, value))
+
+    def chance(self, value: float, log_worth: FloatArray) -> Estimate:
+        estimate = self.mean(value, np.exp(log_worth), 1.0)
+        return Estimate(value, estimate.low, min(1.0, estimate.high))
+
+    def ratio(
+        self, value: float, log_top: FloatArray, log_bottom: FloatArray, unit: float
+    ) -> Estimate:
+        if self.evidence.is_exact:
+            return Estimate(value, value, value)
+        with np.errstate(divide="ignore", over="ignore"):
+            centre = float(np.log(value) - np.log(unit))
+            log_low = -self._highest_log_ratio(-centre, log_bottom, log_top)
+            log_high = self._highest_log_ratio(centre, log_top, log_bottom)
+            low, high = np.exp(np.array([log_low, log_high]) + np.log(unit)).tolist()
+        return Estimate(value, min(low, value), max(high, value))
+
+    def _highest_log_ratio(
+        self, centre: float, log_top: FloatArray, log_bottom: FloatArray
+    ) -> float:
+        """Fieller's idea: r is ruled out if the mean of top - r · bottom is surely negative.
+
+        This allows for the two means coming from the same trials.
+        """
+        possible = self.evidence.possible_critical_levels
+        ceiling = float(np.max(log_top[possible] - log_bottom[possible]))
+        top, bottom = np.exp(log_top), np.exp(log_bottom)
+
+        def is_ruled_out(log_ratio: float) -> bool:
+            return self._upper(top - math.exp(log_ratio) * bottom) < 0
+
+        furthest = min(ceiling, _LARGEST_LOG_RATIO)
+        centre = max(centre, -_LARGEST_LOG_RATIO)
+        if centre >= furthest or not is_ruled_out(furthest):
+            return ceiling
+        return centre + _least_distance(lambda step: is_ruled_out(centre + step), furthest - centre)
+
+    def _upper(self, worth: FloatArray) -> float:
+        return self.evidence.upper_bound(worth, self.confidence)
+
+
+def _least_distance(is_far_enough: Callable[[float], bool], far: float) -> float:
+    """Bisects on a log scale, so that a narrow interval is found as precisely as a wide one."""
+    near = 1e-16
+    for _ in range(24):
+        middle = math.sqrt(near * far)
+        near, far = (near, middle) if is_far_enough(middle) else (middle, far)
+    return far

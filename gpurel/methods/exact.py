@@ -1,0 +1,52 @@
+"""Enumeration: every mask of a level goes through the same check as a random one."""
+
+import math
+from dataclasses import dataclass
+
+from gpurel.errors import InputError
+from gpurel.methods.plan import Plan, Request
+from gpurel.runs import Runner
+from gpurel.runs.cost import total_cost
+from gpurel.tally import MAX_TRIALS, Experiment
+
+_DAY_SECONDS = 86_400
+# Even NumPy does this much in well under a day, so there is no need to time it.
+_SURELY_QUICK_COST = 1e11
+_WAY_OUT = "Use --method auto, which samples, or ask for a few low levels with --levels."
+
+
+def mask_count(edge_count: int, level: int) -> int | None:
+    """C(n, i), or None if that is too many to number."""
+    size = min(level, edge_count - level)
+    if size >= MAX_TRIALS.bit_length():
+        return None
+    count = math.comb(edge_count, size)
+    return count if count <= MAX_TRIALS else None
+
+
+def plan_exact(request: Request) -> Plan:
+    trials = {}
+    for level in request.levels_to_find():
+        count = mask_count(request.edge_count, level)
+        if count is None:
+            raise InputError(
+                f"Exact enumeration would take far too long: level {level} alone has over "
+                f"{MAX_TRIALS:.0e} masks of {request.edge_count:,} edges. {_WAY_OUT}"
+            )
+        trials[Experiment("exact", level)] = count
+    return _Enumeration(trials)
+
+
+@dataclass(frozen=True)
+class _Enumeration(Plan):
+    def run(self, runner: Runner) -> None:
+        if total_cost(self.trials, runner.edge_count) > _SURELY_QUICK_COST:
+            largest = max(self.trials, key=self.trials.__getitem__)
+            masks = sum(self.trials.values())
+            seconds = masks * runner.seconds_per_trial(largest, self.trials[largest] // 2)
+            if seconds > _DAY_SECONDS:
+                raise InputError(
+                    f"Exact enumeration of {masks:.1e} masks would take too long: "
+                    f"about {seconds / _DAY_SECONDS:,.1f} days here. {_WAY_OUT}"
+                )
+        super().run(runner)

@@ -1,0 +1,21 @@
+"""What the user should know about a run: said at once, and kept with the result."""
+
+import logging
+from collections.abc import Iterable
+
+LOGGER = logging.getLogger("gpurel")
+
+
+class Notices:
+    def __init__(self, quiet: bool) -> None:
+        self.texts: list[str] = []
+        self._quiet = quiet
+
+    def add(self, text: str) -> None:
+        self.texts.append(text)
+        if not self._quiet:
+            LOGGER.warning(text)
+
+    def extend(self, texts: Iterable[str]) -> None:
+        for text in texts:
+            self.add(text)

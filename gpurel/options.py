@@ -1,0 +1,88 @@
+"""Checks the values of options, which may come as numbers from Python or as text from a flag."""
+
+import math
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from decimal import Decimal, InvalidOperation
+from numbers import Real
+
+from gpurel.errors import InputError
+
+_SPAN = re.compile(r"\s*(\d{1,18})\s*(?:[-–]\s*(\d{1,18})\s*)?")
+
+
+def exact_number(value: object, flag: str) -> Decimal:
+    """A finite number, with every digit kept."""
+    if isinstance(value, Real | Decimal | str) and not isinstance(value, bool):
+        try:
+            number = Decimal(str(value))
+        except InvalidOperation:
+            number = Decimal("nan" if isinstance(value, str) else float(value))
+        if number.is_finite():
+            return number
+    raise InputError(f"{flag} is {value!r}, which is not a finite number.")
+
+
+def positive_number(value: object, flag: str) -> float:
+    number = exact_number(value, flag)
+    if number <= 0:
+        raise InputError(f"{flag} is {value}, but it must be positive.")
+    if not sys.float_info.min <= float(number) < math.inf:
+        raise InputError(f"{flag} is {value}, outside the range of 1e-307 to 1e308.")
+    return float(number)
+
+
+def probability(value: object, flag: str) -> float:
+    number = exact_number(value, flag)
+    if not 0 <= number <= 1:
+        raise InputError(f"{flag} is {value}, but it must be from 0 to 1.")
+    return float(number)
+
+
+def confidence_level(value: object) -> float:
+    number = float(exact_number(value, "--confidence"))
+    if not 0 < number < 1:
+        raise InputError(f"--confidence is {value}, but it must lie between 0 and 1, such as 0.95.")
+    return number
+
+
+def whole_number(value: object, flag: str, least: int, most: int) -> int:
+    """An integer, which may be written as 1e6."""
+    number = exact_number(value, flag)
+    if number < least:
+        raise InputError(f"{flag} is {value}, but it must be at least {least}.")
+    if number > most:
+        raise InputError(f"{flag} is {value}, but it must be at most {most:,}.")
+    if number != number.to_integral_value():
+        raise InputError(f"{flag} is {value}, but it must be a whole number.")
+    return int(number)
+
+
+def one_of(value: object, flag: str, choices: Sequence[str]) -> str:
+    if isinstance(value, str) and value in choices:
+        return value
+    raise InputError(f"{flag} is {value!r}, but it must be one of: {', '.join(choices)}.")
+
+
+def number_spans(value: object, flag: str) -> list[range]:
+    """Whole numbers, from one number, a collection of them, or text such as "1-20,50"."""
+    if isinstance(value, range) and value.step == 1 and value.start >= 0 and value:
+        return [value]
+    if isinstance(value, str):
+        return [_span(text, value, flag) for text in value.split(",")]
+    items = value if isinstance(value, Iterable) else [value]
+    numbers = [whole_number(item, flag, 0, 10**18) for item in items]
+    if not numbers:
+        raise InputError(f"{flag} is empty. Leave it out to get the default.")
+    return [range(number, number + 1) for number in numbers]
+
+
+def _span(text: str, value: str, flag: str) -> range:
+    match = _SPAN.fullmatch(text)
+    if not match:
+        raise InputError(f"{flag} is {value!r}. Write whole numbers and ranges, such as 1-20,50.")
+    first, last = int(match[1]), int(match[2] or match[1])
+    if last < first:
+        raise InputError(f"{flag} has the range {first}-{last}. Write it as {last}-{first}.")
+    return range(first, last + 1)

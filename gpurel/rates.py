@@ -1,0 +1,56 @@
+"""How often one element fails and how fast it is repaired, in any of the forms that users give."""
+
+import math
+from dataclasses import dataclass
+
+from gpurel import formulas
+from gpurel.errors import InputError
+from gpurel.options import positive_number, probability
+
+
+@dataclass(frozen=True)
+class Rates:
+    failure_rate: float | None = None
+    repair_rate: float | None = None
+    failure_probability: float | None = None
+
+    @property
+    def log_rho(self) -> float | None:
+        """The log odds that an element is down, if there is a steady state."""
+        if self.failure_probability is not None:
+            return formulas.log_odds(self.failure_probability)
+        if self.failure_rate is None or self.repair_rate is None:
+            return None
+        return math.log(self.failure_rate) - math.log(self.repair_rate)
+
+    def given(self) -> dict[str, float]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+
+def parse_rates(
+    *,
+    failure_rate: object,
+    mtbf: object,
+    repair_rate: object,
+    mttr: object,
+    failure_probability: object,
+) -> Rates:
+    failure = _rate(failure_rate, "--failure-rate", mtbf, "--mtbf")
+    repair = _rate(repair_rate, "--repair-rate", mttr, "--mttr")
+    if failure_probability is not None:
+        if failure is not None or repair is not None:
+            raise InputError(
+                "--failure-probability takes the place of rates. Give one or the other."
+            )
+        return Rates(failure_probability=probability(failure_probability, "--failure-probability"))
+    if failure is None and repair is not None:
+        raise InputError("A repair rate needs a failure rate too. Add --mtbf or --failure-rate.")
+    return Rates(failure, repair)
+
+
+def _rate(rate: object, rate_flag: str, mean_time: object, time_flag: str) -> float | None:
+    if rate is not None and mean_time is not None:
+        raise InputError(f"{rate_flag} and {time_flag} set the same thing. Give one of them.")
+    if mean_time is not None:
+        return 1 / positive_number(mean_time, time_flag)
+    return None if rate is None else positive_number(rate, rate_flag)

@@ -1,0 +1,23 @@
+"""Turns a file, a TopoHub key or a Python object into a Network."""
+
+import os
+
+from gpurel.network import Network
+from gpurel.readers.document import open_document
+from gpurel.readers.formats import read_document
+from gpurel.readers.objects import read_object
+from gpurel.readers.reading import Reading
+from gpurel.readers.rules import build_network
+from gpurel.readers.topohub_data import PREFIX, read_topohub
+
+__all__ = ["Reading", "read_network"]
+
+
+def read_network(source: object, reading: Reading) -> Network:
+    if isinstance(source, str) and source.startswith(PREFIX):
+        links = read_topohub(source)
+    elif isinstance(source, str | os.PathLike):
+        links = read_document(open_document(os.fsdecode(source), reading))
+    else:
+        links = read_object(source)
+    return build_network(links, reading)

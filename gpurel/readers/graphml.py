@@ -1,0 +1,48 @@
+"""GraphML. NetworkX's reader refuses mixed graphs and merges parallel links that share an id."""
+
+from gpurel.readers.document import Document
+from gpurel.readers.links import Links
+from gpurel.readers.xml_elements import Element, elements
+
+_TAGS = ("key", "graph", "node", "edge", "hyperedge")
+
+
+def read_graphml(document: Document, links: Links) -> None:
+    names: dict[str, str] = {}
+    edge_defaults: dict[str, str] = {}
+    groups = []
+    graphs = 0
+    for element in elements(document.text, _TAGS, links):
+        attributes, parent = element.attributes, element.parent
+        if element.tag == "key":
+            key = element.require("id", links)
+            names[key] = attributes.get("attr.name", key)
+            if attributes.get("for", "all") in ("edge", "all") and element.all("default"):
+                edge_defaults[names[key]] = element.all("default")[0].text
+        elif element.tag == "graph" and parent is not None and parent.tag == "node":
+            groups.append(parent.require("id", links))
+        elif element.tag == "graph":
+            graphs += 1
+            if graphs > 1:
+                raise links.error(element.line, "a second graph starts here. Keep one to a file.")
+        elif element.tag == "node":
+            name = element.require("id", links)
+            # A box drawn around other nodes is a node only if some link ends at it.
+            if groups and groups[-1] == name:
+                links.allow_node(name)
+            else:
+                links.add_node(name, element.line)
+        elif element.tag == "edge":
+            source, target = element.require("source", links), element.require("target", links)
+            default = "true" if element.inherited("edgedefault") == "directed" else "false"
+            is_arc = attributes.get("directed", default) in ("true", "1")
+            data = edge_defaults | _data(element, names)
+            links.add_link(source, target, element.line, data, is_arc=is_arc)
+        else:
+            raise links.error(element.line, "a hyperedge is not a link. Replace it with a node.")
+    links.require_declared_ends()
+
+
+def _data(element: Element, names: dict[str, str]) -> dict[str, str]:
+    keyed = ((data.attributes.get("key", ""), data.text) for data in element.all("data"))
+    return {names.get(key, key): text for key, text in keyed if text}

@@ -1,0 +1,117 @@
+"""Finds the header, and in it the two columns that hold a link's ends."""
+
+import re
+from itertools import islice
+
+from gpurel.readers.reading import Reading
+from gpurel.readers.tables.table import Row, Table
+
+_SIDES = [
+    ("source", "target"),
+    ("source", "destination"),
+    ("source", "dest"),
+    ("source", "sink"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("src", "tgt"),
+    ("src", "trg"),
+    ("origin", "destination"),
+    ("from", "to"),
+    ("start", "end"),
+    ("tail", "head"),
+    ("parent", "child"),
+    ("upstream", "downstream"),
+]
+# These mean ends only beside a word for a node: `a b` alone is a link.
+_SHORT_SIDES = [("0", "1"), ("1", "2"), ("a", "b"), ("a", "z"), ("i", "j"), ("f", "t"), ("u", "v")]
+_SHORT_SIDES += [("hv", "lv"), ("init", "term")]
+_NODE_WORDS = ["node", "bus", "vertex", "site", "station", "junction", "router", "device", "end"]
+_NODE_WORDS += ["endpoint", "city", "host", "switch", "substation", "id", "name"]
+_LETTER_PAIRS = [("u", "v"), ("i", "j")]
+# On top of a CSV file these are a header, even if a node is called "source".
+_PLAIN = [("source", "target"), ("from", "to")]
+_TITLE_ROWS = 50
+
+
+def _usual_pairs() -> dict[str, set[str]]:
+    pairs = list(_SIDES)
+    for first, second in _SIDES + _SHORT_SIDES:
+        for word in _NODE_WORDS:
+            for tail in ("", "id", "name"):
+                pairs.append((first + word + tail, second + word + tail))
+                pairs.append((word + first + tail, word + second + tail))
+    partners: dict[str, set[str]] = {}
+    for first, second in pairs + _LETTER_PAIRS:
+        partners.setdefault(first, set()).add(second)
+    return partners
+
+
+_PARTNERS = _usual_pairs()
+
+
+def plain(heading: str) -> str:
+    """From_Bus, fromBus and "from bus" are one heading."""
+    return re.sub(r"[\W_]", "", heading).casefold()
+
+
+def usual_end_columns(row: Row) -> list[tuple[int, int]]:
+    """Each pair of cells whose text is a usual pair of headings."""
+    headings = [plain(cell) for cell in row]
+    return [
+        (first, second)
+        for first, heading in enumerate(headings)
+        if heading in _PARTNERS
+        for second, other in enumerate(headings)
+        if other in _PARTNERS[heading]
+    ]
+
+
+def find_column(row: Row, wanted: str | int) -> int | None:
+    """By its heading, exactly or loosely."""
+    if str(wanted) in row:
+        return row.index(str(wanted))
+    loose = [place for place, cell in enumerate(row) if plain(cell) == plain(str(wanted))]
+    return loose[0] if len(loose) == 1 else None
+
+
+def find_header(table: Table, reading: Reading) -> int | None:
+    """The place in the table's head of a row that names both end columns."""
+    if reading.header is False:
+        return None
+    given = [name for name in (reading.source_column, reading.target_column) if name is not None]
+    named = [name for name in given if not str(name).isdecimal()]
+    rows = [row for _, row in table.head]
+    for place, row in enumerate(islice(rows, _TITLE_ROWS)):
+        if named:
+            if all(find_column(row, name) is not None for name in named):
+                return place
+        elif (pairs := usual_end_columns(row)) and _reads_as_header(table, rows, place, pairs[0]):
+            return place
+    return None
+
+
+def _reads_as_header(table: Table, rows: list[Row], place: int, pair: tuple[int, int]) -> bool:
+    """Usual headings can also be words in a title or a comment, or the names of two nodes."""
+    row = rows[place]
+    below = [other for other in rows[place + 1 :] if other != row and not table.is_comment(other)]
+    if table.is_comment(row):
+        # NumPy writes its header as a comment.
+        return row[0] not in ("#", "%") and all(len(other) == len(row) for other in below[:5])
+    if below and max(map(len, below[:5])) <= max(pair):
+        return False
+    above = [other for other in rows[:place] if not table.is_comment(other)]
+    if (
+        not above
+        and table.usually_has_header
+        and (plain(row[pair[0]]), plain(row[pair[1]])) in _PLAIN
+    ):
+        return True
+    used = {other[column] for other in above + below for column in pair if column < len(other)}
+    if used.intersection(row[column] for column in pair):
+        return False
+    # A header below rows that share names with the links would turn those rows into a title.
+    linked = {cell for other in below for cell in other}
+    return not any(
+        len(other) > max(pair) and all(other[column] in linked - {""} for column in pair)
+        for other in above
+    )

@@ -1,0 +1,44 @@
+"""Rows of text cells, whatever kind of file they come from."""
+
+import unicodedata
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import islice
+
+Row = list[str]
+
+_HEAD_ROWS = 1000
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060")) | {0xA0: " ", 0x202F: " "}
+
+
+class Table(ABC):
+    usually_has_header = True
+
+    @abstractmethod
+    def rows(self) -> Iterator[Row]:
+        """Every row from the top, empty ones too."""
+
+    def line_of(self, index: int) -> int:
+        """The line on which the row with this index starts."""
+        return index + 1
+
+    def is_comment(self, row: Row) -> bool:
+        """`#1` can be a name, so the mark needs a space after it or a row to itself."""
+        first = row[0]
+        return first.startswith(("#", "%")) and (
+            first[1:2] in ("", " ", "#", "%") or not any(row[1:])
+        )
+
+    @cached_property
+    def head(self) -> list[tuple[int, Row]]:
+        """The first rows that are not empty, cleaned, with their indices."""
+        rows = ((index, [clean(cell) for cell in row]) for index, row in enumerate(self.rows()))
+        return list(islice(((index, row) for index, row in rows if any(row)), _HEAD_ROWS))
+
+
+def clean(cell: str) -> str:
+    """Without the differences that nobody can see."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    return cell.strip()

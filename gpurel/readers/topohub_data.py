@@ -1,0 +1,34 @@
+"""The real backbones that ship in the topohub package."""
+
+import json
+from pathlib import Path
+
+from gpurel.errors import InputError
+from gpurel.readers.links import Links
+from gpurel.words import suggestion
+
+PREFIX = "topohub:"
+
+
+def read_topohub(source: str) -> Links:
+    import topohub
+
+    key = source.removeprefix(PREFIX)
+    folder = Path(topohub.__file__).parent / "data"
+    known = [path.relative_to(folder).with_suffix("").as_posix() for path in folder.rglob("*.json")]
+    if key not in known:
+        hint = suggestion(key, known) or " Keys look like sndlib/germany50 or topozoo/Abilene."
+        raise InputError(f"{source}: TopoHub has no such network.{hint}")
+    # topohub.get() leaves the file open, and decodes it by the locale.
+    topology = json.loads((folder / f"{key}.json").read_bytes())
+
+    names = {node["id"]: node.get("name") for node in topology["nodes"]}
+    if None in names.values() or len(set(names.values())) < len(names):
+        names = {number: number for number in names}
+    links = Links(source)
+    for name in names.values():
+        links.add_node(str(name))
+    for edge in topology["edges"]:
+        ends = str(names[edge["source"]]), str(names[edge["target"]])
+        links.add_link(*ends, data={"length": edge.get("dist")})
+    return links

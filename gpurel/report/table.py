@@ -1,0 +1,86 @@
+"""A result on one screen: the indices, then as much of the spectrum as fits."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from rich.console import Console
+from rich.table import Table
+
+from gpurel.report.index_rows import index_rows
+from gpurel.report.units import number
+from gpurel.result import Result
+from gpurel.spectrum import Spectrum
+from gpurel.words import counted
+
+_SCREEN_LINES = 23
+_LOW_LEVELS_SHOWN = 4
+_MOST_CHOSEN_LEVELS = 25
+
+
+def plain_console() -> Console:
+    """Prints users' text as it is, with no markup read into it."""
+    return Console(markup=False, highlight=False, emoji=False)
+
+
+def print_result(result: Result, *, levels_were_chosen: bool) -> None:
+    console, run, spectrum = plain_console(), result.run, result.spectrum
+    interval = f"{100 * run.confidence:.10g}% interval"
+    console.print(_headline(result))
+    console.print()
+    lines_used = 6
+    if result.indices:
+        console.print(_table(["", "Value", interval, ""], index_rows(result.indices)))
+        console.print()
+        lines_used += len(result.indices) + 2
+    room = _MOST_CHOSEN_LEVELS if levels_were_chosen else _SCREEN_LINES - lines_used
+    shown = _places_to_show(spectrum, room)
+    rows = [_spectrum_row(spectrum, place) for place in shown]
+    console.print(_table(["Failed edges, i", "Down, Z_i", interval, "Method"], rows))
+    console.print()
+    if len(shown) < len(spectrum.levels):
+        console.print(
+            f"Shows {len(shown)} of {len(spectrum.levels):,} levels; --json has them all."
+        )
+    elif not result.indices:
+        console.print("Add --mtbf and --mttr, in hours, for availability and mean times.")
+    effort = f"{counted(run.trials, 'trial')}, seed {run.seed}" if run.trials else "No sampling"
+    console.print(f"{effort}; {run.backend} ({run.hardware}), {run.seconds:.2f} s")
+
+
+def _headline(result: Result) -> str:
+    network, lost = result.network, result._record.criterion.lost_nodes
+    size = ", ".join(counted(network[f"{noun}s"], noun) for noun in ("node", "edge", "bridge"))
+    criterion = (
+        f"it has lost at most {counted(lost, 'node')}" if lost else "all nodes are connected"
+    )
+    return f"{size}. Up while {criterion}."
+
+
+def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
+    table = Table(box=None, pad_edge=False, header_style="bold")
+    for heading in headings:
+        table.add_column(heading, overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    return table
+
+
+def _spectrum_row(spectrum: Spectrum, place: int) -> list[str]:
+    z, low, high = (float(column[place]) for column in (spectrum.z, spectrum.low, spectrum.high))
+    ends = "" if low == high else f"{_chance(low)} to {_chance(high)}"
+    return [f"{spectrum.levels[place]:,}", _chance(z), ends, spectrum.methods[place]]
+
+
+def _chance(value: float) -> str:
+    """Only 1 is shown as 1."""
+    return f"{min(value, 0.999999):.6f}" if 0.9999 < value < 1 else number(value)
+
+
+def _places_to_show(spectrum: Spectrum, room: int) -> list[int]:
+    """The levels where failures begin, which matter most, then even steps up to the last."""
+    count = len(spectrum.levels)
+    if count <= room:
+        return list(range(count))
+    first = min(max(0, int(np.argmax(spectrum.z > 0)) - 1), count - room)
+    spread = np.linspace(first + _LOW_LEVELS_SHOWN, count - 1, room - _LOW_LEVELS_SHOWN)
+    return [*range(first, first + _LOW_LEVELS_SHOWN), *spread.round().astype(int).tolist()]

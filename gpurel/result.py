@@ -1,0 +1,86 @@
+"""What an analysis found, and how."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from gpurel.criteria import Criterion
+from gpurel.indices import Estimate
+from gpurel.rates import Rates
+from gpurel.spectrum import Spectrum
+from gpurel.tally import Experiment, Tally
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Run:
+    """How a result was made. docs/output.md describes each field."""
+
+    backend: str
+    hardware: str
+    method: str
+    seed: int
+    trials: int
+    confidence: float
+    seconds: float
+    converged: bool
+
+
+@dataclass(frozen=True)
+class Record:
+    """The counts behind a result, and what is needed to work it out again or to add to it."""
+
+    criterion: Criterion
+    rates: Rates
+    stream: int
+    fingerprint: str
+    open_levels: range
+    tallies: Mapping[Experiment, Tally]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The answer from `gpurel.estimate`.
+
+    Attributes
+    ----------
+    network : dict
+        The numbers of `nodes`, `edges`, `components` and `bridges`.
+    run : Run
+        The `backend`, `seed`, `trials` and the other fields of `run` in the JSON output.
+    spectrum : Spectrum
+        Z_i with its intervals.
+    indices : dict of Estimate
+        Those of `availability`, `unavailability`, `failure_frequency`, `mean_up_time`,
+        `mean_down_time` and `mttf` that the given rates define.
+    notices : tuple of str
+        What the user should know about the input and the answer.
+    """
+
+    network: Mapping[str, int]
+    run: Run
+    spectrum: Spectrum = field(repr=False)
+    indices: Mapping[str, Estimate]
+    notices: tuple[str, ...]
+    _record: Record = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        record = self._record
+        return {
+            "format": FORMAT,
+            "network": dict(self.network),
+            "criterion": asdict(record.criterion),
+            "rates": record.rates.given(),
+            "run": asdict(self.run),
+            "indices": {name: index.to_dict() for name, index in self.indices.items()},
+            "spectrum": self.spectrum.rows(),
+            "notices": list(self.notices),
+            "record": {
+                "stream": record.stream,
+                "fingerprint": record.fingerprint,
+                "open_levels": [record.open_levels.start, record.open_levels.stop],
+                "tallies": [record.tallies[key].to_dict(key) for key in sorted(record.tallies)],
+            },
+        }
