@@ -1,0 +1,74 @@
+import os
+from contextlib import ExitStack, closing
+from functools import cache, partial
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from gpurel import BackendError
+from gpurel.backends.cuda import CudaBackend
+from gpurel.backends.cuda.runtime import device_count
+from gpurel.backends.fallback import NumpyBackend
+from gpurel.backends.native import NativeBackend, vector_widths
+
+pytest_plugins = ["tests.command_line", "tests.readers.helpers"]
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@cache
+def why_not(probe):
+    try:
+        probe()
+    except BackendError as error:
+        return str(error)
+    return None
+
+
+def backend_choices():
+    """NumPy, the native kernels at every vector width that this machine has, and the GPU."""
+    no_native, no_gpu = why_not(vector_widths), why_not(device_count)
+    choices = [pytest.param(NumpyBackend, id="numpy")]
+    if no_native:
+        choices.append(pytest.param(None, id="native", marks=pytest.mark.skip(reason=no_native)))
+    else:
+        choices += [
+            pytest.param(partial(NativeBackend, threads=2, width=width), id=width)
+            for width in vector_widths()
+        ]
+    needs_gpu = [
+        pytest.mark.gpu,
+        pytest.mark.skipif(bool(no_gpu), reason=f"needs a GPU: {no_gpu}".split(". ")[0]),
+    ]
+    return [*choices, pytest.param(CudaBackend, id="cuda", marks=needs_gpu)]
+
+
+@pytest.fixture(params=backend_choices())
+def load(request):
+    """Loads a problem onto each backend in turn."""
+    with ExitStack() as stack:
+        yield lambda problem: stack.enter_context(closing(request.param(problem)))
+
+
+@pytest.fixture
+def native():
+    if reason := why_not(vector_widths):
+        pytest.skip(reason)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """In CI every tool is installed, so a skip there would hide a broken build."""
+    report = yield
+    may_skip = item.get_closest_marker("gpu") or item.get_closest_marker("published_files")
+    if report.skipped and os.environ.get("GPUREL_STRICT_BUILD") == "1" and not may_skip:
+        report.outcome, report.longrepr = "failed", f"skipped in CI: {report.longrepr}"
+    return report

@@ -1,0 +1,73 @@
+"""The masks themselves, seen through networks that are down just when chosen edges fail."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+from cpu_fallback.philox import philox
+from gpurel.tally import ORDERINGS, Experiment
+from tests import oracles
+from tests.oracles import SEEDS, probe
+
+# Random123's known answers for Philox4x32-10: counter, key, output.
+KNOWN_ANSWERS = [
+    ((0, 0, 0, 0), (0, 0), (0x6627E8D5, 0xE169C58D, 0xBC57AC4C, 0x9B00DBD8)),
+    ((0xFFFFFFFF,) * 4, (0xFFFFFFFF,) * 2, (0x408F276D, 0x41C83B0E, 0xA20BC7C6, 0x6D5451FD)),
+    (
+        (0x243F6A88, 0x85A308D3, 0x13198A2E, 0x03707344),
+        (0xA4093822, 0x299F31D0),
+        (0xD16CFE09, 0x94FDCCEB, 0x5001E420, 0x24126EA1),
+    ),
+]
+
+
+@pytest.mark.parametrize(("counter", "key", "output"), KNOWN_ANSWERS)
+def test_philox_gives_the_known_answers(counter, key, output):
+    # The compiled kernels are held to oracles.philox, trial by trial, in the other tests.
+    assert oracles.philox(counter, key) == output
+    column = np.array(counter, dtype=np.uint64)[:, None]
+    assert tuple(philox(column, key[0] | key[1] << 32)[:, 0]) == output
+
+
+@settings(max_examples=15)
+@given(st.integers(1, 30), SEEDS, st.data())
+def test_every_mask_has_exactly_i_failures(load, edge_count, seed, data):
+    masks = Experiment("masks", data.draw(st.integers(0, edge_count)))
+    first = data.draw(st.integers(0, 1000))
+    by_edge = [load(probe(edge_count, [edge])) for edge in range(edge_count)]
+    for trials in (range(first, first + 1), range(first, first + 45)):
+        failures = sum(backend.count(masks, seed, trials)[0] for backend in by_edge)
+        assert failures == masks.level * len(trials)
+
+
+@pytest.mark.parametrize("level", [2, 3, 5])
+def test_every_set_of_i_edges_is_equally_likely(load, level):
+    trials, masks = range(20_011), Experiment("masks", level)
+    subsets = itertools.combinations(range(7), level)
+    seen = [load(probe(7, subset)).count(masks, 11, trials)[0] for subset in subsets]
+
+    assert sum(seen) == len(trials)
+    # At most 35 sets of about 570 masks each: a bias of 25% on any one of them fails this.
+    assert stats.chisquare(seen).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("edge", [0, 4, 8])
+def test_an_edge_is_equally_likely_at_every_place_in_an_ordering(load, edge):
+    places = load(probe(9, [edge])).count(ORDERINGS, 12, range(45_001))
+
+    assert places[0] == 0
+    assert places.sum() == 45_001
+    # 5,000 expected at each place: a bias of 8% at any one fails this.
+    assert stats.chisquare(places[1:]).pvalue > 1e-3
+
+
+def test_a_biased_draw_is_made_again(load):
+    edge_count, seed = 200_003, 2
+    trial = next(t for t in itertools.count() if oracles.draw(seed, t, edge_count, 1)[1] > 0)
+    backend = load(probe(edge_count, oracles.failed_edges(edge_count, 1, seed, trial)))
+
+    assert backend.count(Experiment("masks", 1), seed, range(trial, trial + 1))[0] == 1

@@ -1,0 +1,101 @@
+"""Expected links are read off each sample by eye."""
+
+import pytest
+
+from gpurel import InputError
+from tests.readers.helpers import links_of
+
+TRIANGLE = [("Köln", "Bad Ems"), ("Bad Ems", "007"), ("007", "Köln")]
+CLEAN = "source,target,length\nKöln,Bad Ems,1.5\nBad Ems,007,2\n007,Köln,3\n"
+
+SAVED_FORMS = {
+    "clean": CLEAN,
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "UTF-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "UTF-16 with no mark": CLEAN.encode("utf-16-be"),
+    "code page": CLEAN.encode("cp1252"),
+    "a row added in a code page": CLEAN.encode().replace("Köln,3".encode(), b"K\xf6ln,3"),
+    "Windows line ends": CLEAN.replace("\n", "\r\n") + "\x1a",
+    "old Mac line ends": CLEAN.replace("\n", "\r"),
+    "semicolons": CLEAN.replace(",", ";").replace(".", ","),
+    "Excel's hint": "sep=|\n" + CLEAN.replace(",", "|"),
+    "title": "Links, from A to Z\n,,\n" + CLEAN,
+    "empty rows": CLEAN.replace("\n", "\n\n,,\n"),
+    "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
+    "spaces": CLEAN.replace(",", " , ").replace("Bad Ems , 007", "Bad\xa0Ems\xa0,007"),
+    "quotes": "".join('"' + line.replace(",", '" , "') + '"\n' for line in CLEAN.splitlines()),
+    "decomposed accent": CLEAN.replace("Köln,Bad", "Ko\u0308ln,Bad"),
+    "comments": "# exported, by hand\n" + CLEAN + "# the end, really\n",
+    "NumPy's header": "# " + CLEAN,
+    "repeated header": CLEAN.replace("\n007", "\nsource,target,length\n007"),
+    "other headings": CLEAN.replace("source,target", "From_Bus,To Bus"),
+    "an id first": "id,bus0,bus1\n1,Köln,Bad Ems\n2,Bad Ems,007\n3,007,Köln",
+    "no header": CLEAN.partition("\n")[2],
+    "unknown headings": "Von,Nach\nKöln,Bad Ems\nBad Ems,007\n007,Köln\n",
+    "quoted edge list": '% sym\nKöln "Bad Ems" 1\n"Bad Ems"   007 # new\n007\tKöln 1\n',
+}
+
+
+@pytest.mark.parametrize("form", SAVED_FORMS)
+def test_a_table_reads_the_same_however_it_was_saved(read, form):
+    assert links_of(read("links.csv", SAVED_FORMS[form])) == TRIANGLE
+
+
+@pytest.mark.parametrize(
+    ("text", "links"),
+    [
+        ("7 007\nNA 7\n", [("7", "007"), ("NA", "7")]),
+        ("a pump#1\npump#1 pump#2\n", [("a", "pump#1"), ("pump#1", "pump#2")]),
+        ("source,target\n#1,b\nb,c\n", [("#1", "b"), ("b", "c")]),
+        ("a b\nc d\n", [("a", "b"), ("c", "d")]),
+        ("node1 node2\nnode2 node3\n", [("node1", "node2"), ("node2", "node3")]),
+        ("a b\nu v\nb u\n", [("a", "b"), ("u", "v"), ("b", "u")]),
+        ("from to\na b\n", [("a", "b")]),
+        ("source,target\nsource,a\na,target\n", [("source", "a"), ("a", "target")]),
+        ("# Links from a to b\n# FromNodeId\tToNodeId\n1\t2\n", [("1", "2")]),
+    ],
+)
+def test_names_are_text(read, text, links):
+    assert links_of(read("links.txt", text)) == links
+
+
+def test_networkx_edge_list_data_become_columns(read):
+    network = read("a.edgelist", "a b {'length': 3, 'kind': 'fibre, new'}\nb c {}\n")
+    columns = {name: cells.tolist() for name, cells in network.columns.items()}
+    assert columns == {"length": ["3", ""], "kind": ["fibre, new", ""]}
+
+
+def test_a_long_table_keeps_its_columns_in_step(read):
+    rows = [f"{i},{i + 1},{i}\n" + "\n" * (i == 400) for i in range(1000)]
+    network = read("links.csv", "from,to,length\n9,9,loop\n" + "".join(rows))
+    assert network.columns["length"].tolist() == [source for source, _ in links_of(network)]
+
+
+@pytest.mark.parametrize("columns", [("Left", "right"), (2, "3")])
+def test_flags_name_the_end_columns(read, columns):
+    text = "cable,left,right\nc1,a,b\nc2,b,c\n"
+    network = read("links.csv", text, source_column=columns[0], target_column=columns[1])
+    assert links_of(network) == [("a", "b"), ("b", "c")]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("cable,left,right\nc1,a,b\n", "line 1: .*'cable', 'left', 'right'. Give --source-column"),
+        ("L1,a,b\nL2,b,c\n", "cannot tell which columns"),
+        ("1,5,6\n2,6,7\n3,7,5\n", "cannot tell which columns"),
+        ("from,to,source,target\na,b,c,d\n", "'from' and 'to', or 'source' and 'target'"),
+        ('from,to,note\na,b,"two\nlines"\nc,,\n', "line 4: a link needs two ends"),
+        ('from,to\na,b\n"c,d\ne,f\n', "line 3: a quoted cell is not closed"),
+        ("from,to\na,b\nWashington, DC,b\n", "line 3: expected 2 cells"),
+        ("a b\nb c\nNew York a\n", "line 3: expected 2 cells"),
+        ("a b\nb c\nc\n", "line 3: a link needs two ends"),
+        ("source,target\n", "no links"),
+        ("# nothing\n", "no links"),
+        ("\ufeff\n", "is empty"),
+        ("\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\0\0\0", "binary data"),
+    ],
+)
+def test_an_unclear_table_is_refused_with_its_line(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read("links.csv", text)
