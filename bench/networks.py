@@ -1,0 +1,38 @@
+"""The benchmark networks, each with the level at which masks are timed."""
+
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+
+from gpurel.arrays import IntArray
+from gpurel.network import Network
+from gpurel.readers import Reading, read_network
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    network: Network
+    level: int
+
+
+def grid_edges(side: int) -> IntArray:
+    nodes = np.arange(side * side).reshape(side, side)
+    across = np.column_stack([nodes[:, :-1].ravel(), nodes[:, 1:].ravel()])
+    down = np.column_stack([nodes[:-1].ravel(), nodes[1:].ravel()])
+    edges = np.concatenate([across, down])
+    return edges[np.argsort(edges[:, 0], kind="stable")]
+
+
+def case(name: str, source: object, level: int) -> Case:
+    return Case(name, read_network(source, Reading()), level)
+
+
+def benchmark_cases() -> list[Case]:
+    return [
+        case("germany50", "topohub:sndlib/germany50", 10),
+        case("grid 32x32", grid_edges(32), 100),
+        case("random 4-regular", nx.random_regular_graph(4, 1000, seed=1), 100),
+        case("grid 100x100", grid_edges(100), 500),
+    ]

@@ -1,0 +1,81 @@
+"""The same trials, as other tools run them. Each returns the sum of its trials' outcomes."""
+
+import ctypes
+import os
+import subprocess
+import tempfile
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+
+from bench.timing import Trials
+from gpurel.network import Network
+from gpurel.problem import Problem
+from gpurel.tally import Experiment
+
+
+@cache
+def _union_find_library() -> ctypes.CDLL:
+    source = Path(__file__).with_name("union_find.cpp")
+    flags = [
+        "-std=c++17",
+        "-O3",
+        "-march=native",
+        "-Wall",
+        "-Wextra",
+        "-Werror",
+        "-shared",
+        "-fPIC",
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        built = f"{folder}/union_find.so"
+        subprocess.run([os.environ.get("CXX", "c++"), *flags, source, "-o", built], check=True)
+        library = ctypes.CDLL(built)
+    library.run.restype = ctypes.c_uint64
+    size = ctypes.c_uint32
+    library.run.argtypes = [size, ctypes.c_bool, ctypes.c_char_p, size, size, size, ctypes.c_uint64]
+    return library
+
+
+def union_find(network: Network, problem: Problem, experiment: Experiment) -> list[Trials]:
+    """Every forest, on the edges both as given and in gpurel's own order."""
+    library = _union_find_library()
+    sizes = problem.edge_count, problem.node_count, experiment.level
+    return [
+        partial(library.run, variant, experiment.kernel == "orderings", edges.tobytes(), *sizes)
+        for variant in range(library.variant_count())
+        for edges in (network.ends.astype(np.uint32), problem.edges)
+    ]
+
+
+def igraph_loop(network: Network, experiment: Experiment) -> Trials:
+    import igraph
+
+    graph = igraph.Graph(network.node_count, network.ends.tolist())
+    generator, edge_count = np.random.default_rng(1), network.edge_count
+
+    def mask() -> int:
+        damaged = graph.copy()
+        damaged.delete_edges(generator.choice(edge_count, experiment.level, replace=False).tolist())
+        return int(not damaged.is_connected())
+
+    def ordering() -> int:
+        # Edges fail from the heaviest down, so the lightest tree's heaviest edge is critical.
+        weights = generator.permutation(edge_count)
+        tree = graph.spanning_tree(weights.tolist(), return_tree=False)
+        return edge_count - int(weights[tree].max())
+
+    trial = ordering if experiment.kernel == "orderings" else mask
+    return lambda trials: sum(trial() for _ in range(trials))
+
+
+def cpyrcolate_loop(network: Network) -> Trials:
+    """It has orderings alone."""
+    from cpyrcolate import compute_percolation_single
+
+    def ordering() -> int:
+        largest = compute_percolation_single(network.ends)["max_cluster_size"]
+        return int(np.count_nonzero(largest == network.node_count))
+
+    return lambda trials: sum(ordering() for _ in range(trials))
