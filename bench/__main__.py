@@ -4,6 +4,7 @@ import argparse
 import sys
 
 from bench import memory, speed
+from gpurel import BackendError
 
 
 def main() -> int:
@@ -12,9 +13,18 @@ def main() -> int:
     )
     parser.add_argument("--turns", type=int, default=15, help="how often each contender runs")
     parser.add_argument("part", nargs="?", default="speed", choices=["speed", "memory"])
+    parser.add_argument(
+        "--backend", default="native", choices=["native", "cuda"], help="cuda adds the GPU"
+    )
     arguments = parser.parse_args()
-    met = speed.run(arguments.turns) if arguments.part == "speed" else memory.run()
-    return 0 if met else 1
+    parts = {
+        "speed": lambda: speed.run(arguments.turns, arguments.backend == "cuda"),
+        "memory": memory.run,
+    }
+    try:
+        return 0 if parts[arguments.part]() else 1
+    except BackendError as error:
+        sys.exit(f"Error: {error}")
 
 
 if __name__ == "__main__":

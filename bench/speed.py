@@ -9,9 +9,10 @@ import numpy as np
 from bench import peers
 from bench.networks import Case, benchmark_cases
 from bench.timing import Timing, Trials, fastest, print_table, race, verdict
-from gpurel.backends import Backend
+from gpurel.backends import Backend, Placement, open_named
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.native import NativeBackend, vector_widths
+from gpurel.backends.selfcheck import sample_problem
 from gpurel.problem import prepare
 from gpurel.tally import ORDERINGS, Experiment
 
@@ -19,10 +20,13 @@ _GOALS = {"masks": 15, "orderings": 8}
 _NUMPY_GOAL = 15
 
 
-def run(turns: int) -> bool:
+def run(turns: int, with_cuda: bool) -> bool:
     widest, cases, met = vector_widths()[0], benchmark_cases(), []
+    if with_cuda:
+        with closing(open_named("cuda", sample_problem(), Placement())) as gpu:
+            print(f"GPU: {gpu.describe()}")
     for kernel, goal in _GOALS.items():
-        results = {case.name: _time_case(case, kernel, turns) for case in cases}
+        results = {case.name: _time_case(case, kernel, turns, with_cuda) for case in cases}
         times = {
             name: {who: timing.microseconds for who, timing in timings.items()}
             for name, timings in results.items()
@@ -44,11 +48,14 @@ def run(turns: int) -> bool:
             met.append(verdict("masks, igraph / numpy, grid 32x32", ratio, _NUMPY_GOAL))
         else:
             print(f"       orderings, igraph / numpy, grid 32x32: {ratio:.3g}")
+        if with_cuda:
+            gain = geometric_mean(row[widest] / row["cuda"] for row in times.values())
+            print(f"       {kernel}, one {widest} thread / cuda, geometric mean: {gain:.3g}")
         print()
     return all(met)
 
 
-def _time_case(case: Case, kernel: str, turns: int) -> dict[str, Timing]:
+def _time_case(case: Case, kernel: str, turns: int, with_cuda: bool) -> dict[str, Timing]:
     network = case.network
     problem = prepare(network, network.node_count)
     experiment = ORDERINGS if kernel == "orderings" else Experiment("masks", case.level)
@@ -56,6 +63,8 @@ def _time_case(case: Case, kernel: str, turns: int) -> dict[str, Timing]:
         width: NativeBackend(problem, 1, width) for width in vector_widths()
     }
     backends["numpy"] = NumpyBackend(problem)
+    if with_cuda:
+        backends["cuda"] = open_named("cuda", problem, Placement())
     forests = {
         f"forest {number}": (trials, 1)
         for number, trials in enumerate(peers.union_find(network, problem, experiment))

@@ -9,18 +9,20 @@ from typing import TYPE_CHECKING, Any
 from gpurel.errors import BackendError, InputError
 
 if TYPE_CHECKING:
+    from gpurel.analyses.doctor import doctor
     from gpurel.analyses.estimate import estimate
     from gpurel.indices import Estimate
     from gpurel.result import Result
     from gpurel.spectrum import Spectrum
 
-__all__ = ["BackendError", "Estimate", "InputError", "Result", "Spectrum", "estimate"]
+__all__ = ["BackendError", "Estimate", "InputError", "Result", "Spectrum", "doctor", "estimate"]
 
 # Loaded on first use, so that `gpurel --help` does not wait for NumPy.
 _HOMES = {
     "Estimate": "gpurel.indices",
     "Result": "gpurel.result",
     "Spectrum": "gpurel.spectrum",
+    "doctor": "gpurel.analyses.doctor",
     "estimate": "gpurel.analyses.estimate",
 }
 

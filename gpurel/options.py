@@ -59,6 +59,10 @@ def whole_number(value: object, flag: str, least: int, most: int) -> int:
     return int(number)
 
 
+def optional_count(value: object, flag: str, most: int) -> int | None:
+    return None if value is None else whole_number(value, flag, 1, most)
+
+
 def one_of(value: object, flag: str, choices: Sequence[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value

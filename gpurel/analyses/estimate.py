@@ -23,13 +23,13 @@ from gpurel.report.files import check_output, save
 from gpurel.report.progress import progress_bar
 from gpurel.result import Record, Result, Run
 from gpurel.runs import Runner
+from gpurel.runs.cost import total_cost
 from gpurel.tally import MAX_TRIALS
 
 DEFAULT_TRIALS = 100_000
 
 # A drawn seed survives JSON readers that hold numbers as doubles.
 _DRAWN_SEED_BITS = 48
-_MOST_THREADS = 4096
 
 
 def estimate(
@@ -48,6 +48,7 @@ def estimate(
     seed: int | str | None = None,
     backend: str = "auto",
     threads: int | str | None = None,
+    devices: Iterable[int] | int | str | None = None,
     batch_size: float | str | None = None,
     format: str | None = None,
     encoding: str | None = None,
@@ -86,6 +87,8 @@ def estimate(
     backend : {"auto", "cuda", "native", "numpy"}
     threads, batch_size : int, optional
         Neither these nor the backend change the result for a seed.
+    devices : int, iterable of int, or str such as "0,1" or "all", optional
+        The GPUs to use, by CUDA's numbers. The default is GPU 0. They give the same result too.
     format, encoding, source_column, target_column, header, opposite_links : optional
         How to read the network: see docs/input.md.
     output : path, optional
@@ -122,15 +125,12 @@ def estimate(
     )
     planner = PLANNERS[options.one_of(method, "--method", list(PLANNERS))]
     confidence = options.confidence_level(confidence)
-    trials = _count(trials, "--trials", MAX_TRIALS) or DEFAULT_TRIALS
-    batch_size = _count(batch_size, "--batch-size", MAX_TRIALS)
+    trials = options.optional_count(trials, "--trials", MAX_TRIALS) or DEFAULT_TRIALS
+    batch_size = options.optional_count(batch_size, "--batch-size", MAX_TRIALS)
     if seed is None:
         seed = secrets.randbits(_DRAWN_SEED_BITS)
     seed = options.whole_number(seed, "--seed", 0, 2**64 - 1)
-    placement = backends.Placement(
-        options.one_of(backend, "--backend", ["auto", *backends.NAMES]),
-        _count(threads, "--threads", _MOST_THREADS),
-    )
+    placement = backends.parse_placement(backend=backend, threads=threads, devices=devices)
     destination = None if output is None else check_output(output, network)
 
     reading = Reading(format, encoding, source_column, target_column, header, opposite_links)
@@ -146,7 +146,8 @@ def estimate(
 
     started = time.perf_counter()
     problem = prepare(graph, criterion.nodes_needed(graph))
-    with closing(backends.open_backend(problem, placement, notices.add)) as engine:
+    core_seconds = total_cost(plan.trials, edge_count) / 1e9
+    with closing(backends.open_backend(problem, placement, core_seconds, notices.add)) as engine:
         with progress_bar(quiet) as progress:
             runner = Runner(engine, edge_count, seed, batch_size, progress)
             plan.run(runner)
@@ -168,10 +169,6 @@ def estimate(
     if destination:
         save(result, destination)
     return result
-
-
-def _count(value: object, flag: str, most: int) -> int | None:
-    return None if value is None else options.whole_number(value, flag, 1, most)
 
 
 def _levels(value: object, edge_count: int) -> IntArray:

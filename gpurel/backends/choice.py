@@ -2,16 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
+from gpurel import options
 from gpurel.backends.base import Backend
 from gpurel.backends.cuda import CudaBackend
-from gpurel.backends.cuda.runtime import cupy_is_installed
+from gpurel.backends.cuda.runtime import chosen_devices, cupy_is_installed
 from gpurel.backends.fallback import NumpyBackend
-from gpurel.backends.native import NativeBackend
-from gpurel.errors import BackendError
+from gpurel.backends.native import NativeBackend, usable_cores
+from gpurel.backends.selfcheck import WrongCountsError, check_against_numpy
+from gpurel.errors import BackendError, InputError
 from gpurel.problem import Problem
 
 NAMES = ("cuda", "native", "numpy")
+
+# NVRTC takes about this long to compile the kernels, on a machine's first run.
+_COMPILE_SECONDS = 6
+_NUMPY_SLOWDOWN = 50
+_MOST_THREADS = 4096
+_MOST_DEVICES = 1024
 
 
 @dataclass(frozen=True)
@@ -20,26 +29,55 @@ class Placement:
 
     backend: str = "auto"
     threads: int | None = None
+    devices: tuple[int, ...] | None = (0,)
+    """None stands for all of them."""
 
 
-def open_backend(problem: Problem, placement: Placement, notify: Callable[[str], None]) -> Backend:
+def parse_placement(*, backend: object, threads: object, devices: object) -> Placement:
+    name = options.one_of(backend, "--backend", ["auto", *NAMES])
+    thread_count = options.optional_count(threads, "--threads", _MOST_THREADS)
+    if devices is None:
+        return Placement(name, thread_count)
+    if name not in ("auto", "cuda"):
+        raise InputError(f"--devices names GPUs, but --backend {name} uses none.")
+    if isinstance(devices, str) and devices == "all":
+        return Placement("cuda", thread_count, None)
+    spans = options.number_spans(devices, "--devices")
+    numbers = {number for span in spans for number in span[:_MOST_DEVICES]}
+    return Placement("cuda", thread_count, tuple(sorted(numbers)))
+
+
+def open_backend(
+    problem: Problem, placement: Placement, core_seconds: float, notify: Callable[[str], None]
+) -> Backend:
+    """`core_seconds` is about how long the job would take one native thread."""
     if placement.backend != "auto":
-        return _open(placement.backend, problem, placement)
-    if cupy_is_installed():
+        return open_named(placement.backend, problem, placement)
+    native, why_not_native = None, ""
+    try:
+        native = open_named("native", problem, placement)
+        seconds = core_seconds / min(usable_cores(), placement.threads or _MOST_THREADS)
+    except BackendError as error:
+        why_not_native, seconds = str(error), core_seconds * _NUMPY_SLOWDOWN
+    if seconds > _COMPILE_SECONDS and cupy_is_installed():
         try:
-            return _open("cuda", problem, placement)
+            return open_named("cuda", problem, placement)
+        except WrongCountsError:
+            raise
         except BackendError as error:
             notify(f"Not using a GPU. {error}")
-    try:
-        return _open("native", problem, placement)
-    except BackendError as error:
-        notify(f"Falling back to NumPy, which is many times slower. {error}")
-        return _open("numpy", problem, placement)
+    if native:
+        return native
+    notify(f"Falling back to NumPy, which is many times slower. {why_not_native}")
+    return NumpyBackend(problem)
 
 
-def _open(name: str, problem: Problem, placement: Placement) -> Backend:
+def open_named(name: str, problem: Problem, placement: Placement) -> Backend:
     if name == "cuda":
-        return CudaBackend(problem)
+        devices = chosen_devices(placement.devices)
+        for device in devices:
+            check_against_numpy(partial(CudaBackend, devices=[device]))
+        return CudaBackend(problem, devices)
     if name == "native":
         return NativeBackend(problem, placement.threads)
     return NumpyBackend(problem)

@@ -44,7 +44,7 @@ def vector_widths() -> list[str]:
     return list(_extension().supported_kernels())
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
@@ -116,7 +116,7 @@ class NativeBackend:
 def _fit_memory(problem: Problem, threads: int | None, width: str | None) -> tuple[str, int]:
     """Keep a huge network's scratch in budget: narrower vectors first, then fewer threads."""
     budget = max(_LEAST_SCRATCH_BYTES, _SCRATCH_BYTES_PER_EDGE * problem.edge_count)
-    wanted = threads or _usable_cores()
+    wanted = threads or usable_cores()
     supported = _extension().supported_kernels()
     for candidate in [width] if width else supported:
         room = budget // (4 * supported[candidate].parts * kernels.scratch_rows(problem, ORDERINGS))

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 import gpurel
+from gpurel.cli.doctor import doctor
 from gpurel.cli.estimate import estimate
 from gpurel.notices import LOGGER
 
@@ -19,6 +20,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(estimate)
+app.command()(doctor)
 
 
 def _print_version(wanted: bool) -> None:

@@ -24,6 +24,7 @@ def estimate(
     seed: flags.Seed = None,
     backend: flags.Backend = None,
     threads: flags.Threads = None,
+    devices: flags.Devices = None,
     batch_size: flags.BatchSize = None,
     format: flags.Format = None,
     encoding: flags.Encoding = None,

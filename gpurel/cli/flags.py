@@ -40,6 +40,10 @@ Seed = Annotated[Text, _flag("N", "Repeats a run, on any backend. Default: drawn
 
 Backend = Annotated[Text, _flag("NAME", "auto (default), cuda, native or numpy.")]
 Threads = Annotated[Text, _flag("N", "For the native backend. Default: all cores.")]
+Devices = Annotated[
+    Text, _flag("LIST", "The GPUs to use, by number: 0,1 or 0-3 or all. Default: 0.")
+]
+CompileFor = Annotated[Text, _flag("ARCHS", "Also compile for these GPUs, such as sm_80,sm_90.")]
 BatchSize = Annotated[Text, _flag("N", "The most trials in a batch. Default: from measured time.")]
 
 Format = Annotated[Text, _flag("NAME", "csv, edgelist, gml or graphml. Default: from the content.")]

@@ -1,12 +1,10 @@
 """A result on one screen: the indices, then as much of the spectrum as fits."""
 
-from collections.abc import Sequence
 
 import numpy as np
-from rich.console import Console
-from rich.table import Table
 
 from gpurel.report.index_rows import index_rows
+from gpurel.report.terminal import plain_console, plain_table
 from gpurel.report.units import number
 from gpurel.result import Result
 from gpurel.spectrum import Spectrum
@@ -17,11 +15,6 @@ _LOW_LEVELS_SHOWN = 4
 _MOST_CHOSEN_LEVELS = 25
 
 
-def plain_console() -> Console:
-    """Prints users' text as it is, with no markup read into it."""
-    return Console(markup=False, highlight=False, emoji=False)
-
-
 def print_result(result: Result, *, levels_were_chosen: bool) -> None:
     console, run, spectrum = plain_console(), result.run, result.spectrum
     interval = f"{100 * run.confidence:.10g}% interval"
@@ -29,13 +22,13 @@ def print_result(result: Result, *, levels_were_chosen: bool) -> None:
     console.print()
     lines_used = 6
     if result.indices:
-        console.print(_table(["", "Value", interval, ""], index_rows(result.indices)))
+        console.print(plain_table(["", "Value", interval, ""], index_rows(result.indices)))
         console.print()
         lines_used += len(result.indices) + 2
     room = _MOST_CHOSEN_LEVELS if levels_were_chosen else _SCREEN_LINES - lines_used
     shown = _places_to_show(spectrum, room)
     rows = [_spectrum_row(spectrum, place) for place in shown]
-    console.print(_table(["Failed edges, i", "Down, Z_i", interval, "Method"], rows))
+    console.print(plain_table(["Failed edges, i", "Down, Z_i", interval, "Method"], rows))
     console.print()
     if len(shown) < len(spectrum.levels):
         console.print(
@@ -54,15 +47,6 @@ def _headline(result: Result) -> str:
         f"it has lost at most {counted(lost, 'node')}" if lost else "all nodes are connected"
     )
     return f"{size}. Up while {criterion}."
-
-
-def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
-    table = Table(box=None, pad_edge=False, header_style="bold")
-    for heading in headings:
-        table.add_column(heading, overflow="fold")
-    for row in rows:
-        table.add_row(*row)
-    return table
 
 
 def _spectrum_row(spectrum: Spectrum, place: int) -> list[str]:

@@ -1,5 +1,5 @@
 """Runs experiments on a backend, a batch at a time."""
 
-from gpurel.runs.runner import Progress, Runner
+from gpurel.runs.runner import Progress, Runner, seconds_per_trial
 
-__all__ = ["Progress", "Runner"]
+__all__ = ["Progress", "Runner", "seconds_per_trial"]

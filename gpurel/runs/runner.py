@@ -25,7 +25,7 @@ class Runner:
     ) -> None:
         self.edge_count = edge_count
         self.tallies: dict[Experiment, Tally] = {}
-        self._backend = backend
+        self.backend = backend
         self._seed = seed
         self._batch_size = batch_size
         self._progress = progress
@@ -46,7 +46,7 @@ class Runner:
             size = self._batch_size or self._next_batch_size(cost)
             batch = range(tally.trials, min(trials, tally.trials + size))
             started = time.perf_counter()
-            tally += Tally(self._backend.count(experiment, self._seed, batch), (batch,))
+            tally += Tally(self.backend.count(experiment, self._seed, batch), (batch,))
             self.tallies[experiment] = tally
             if len(batch) == size:
                 growth = min(8.0, _BATCH_SECONDS / max(time.perf_counter() - started, 1e-6))
@@ -60,17 +60,20 @@ class Runner:
         for experiment, count in trials.items():
             self.run(experiment, count)
 
-    def seconds_per_trial(self, experiment: Experiment, first: int) -> float:
-        """Time a moment's trials from `first` on, and throw their counts away."""
-        size = self._backend.smallest_batch()
-        while True:
-            started = time.perf_counter()
-            self._backend.count(experiment, self._seed, range(first, first + size))
-            seconds = time.perf_counter() - started
-            if seconds > _BATCH_SECONDS / 4 or 4 * size > first:
-                return seconds / size
-            size *= 4
-
     def _next_batch_size(self, cost: float) -> int:
-        step = self._backend.smallest_batch()
+        step = self.backend.smallest_batch()
         return step * max(1, int(self._batch_cost / cost / step))
+
+
+def seconds_per_trial(backend: Backend, experiment: Experiment, first: int) -> float:
+    """Time a moment's trials, between `first` and twice that, and throw their counts away."""
+    size = min(first, backend.smallest_batch())
+    # The first call also pays for starting up.
+    backend.count(experiment, 0, range(first, first + 1))
+    while True:
+        started = time.perf_counter()
+        backend.count(experiment, 0, range(first, first + size))
+        seconds = time.perf_counter() - started
+        if seconds > _BATCH_SECONDS / 4 or 4 * size > first:
+            return seconds / size
+        size *= 4

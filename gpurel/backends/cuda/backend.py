@@ -2,17 +2,17 @@
 
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 
 from gpurel import kernels
 from gpurel.arrays import IntArray
+from gpurel.backends.cuda import pace
+from gpurel.backends.cuda.compiler import COMPILE_OPTIONS
 from gpurel.backends.cuda.device import Device
-from gpurel.backends.cuda.pace import MOST_WORDS
-from gpurel.backends.cuda.runtime import device_count, import_cupy, reporting_failures
-from gpurel.errors import InputError
+from gpurel.backends.cuda.runtime import import_cupy, reporting_failures
+from gpurel.errors import BackendError
 from gpurel.problem import Problem
 from gpurel.tally import Experiment
-
-COMPILE_OPTIONS = ("--std=c++17",)
 
 _POLL_SECONDS = 5e-5
 
@@ -20,26 +20,18 @@ _POLL_SECONDS = 5e-5
 class CudaBackend:
     name = "cuda"
 
-    def __init__(self, problem: Problem, devices: Sequence[int] | None = (0,)) -> None:
-        """`devices` are CUDA's numbers for the GPUs to use. None takes them all."""
-        present = range(device_count())
-        for number in devices or ():
-            if number not in present:
-                raise InputError(
-                    f"--devices names GPU {number}, but this machine has "
-                    f"only {', '.join(map(str, present))}."
-                )
+    def __init__(self, problem: Problem, devices: Sequence[int] = (0,)) -> None:
         self._problem = problem
         with reporting_failures():
             module = import_cupy().RawModule(code=kernels.cuda_source(), options=COMPILE_OPTIONS)
-            self._devices = [Device(number, module, problem) for number in devices or present]
+            self._devices = [Device(number, module, problem) for number in devices]
 
     def describe(self) -> str:
         return ", ".join(device.name for device in self._devices)
 
     def smallest_batch(self) -> int:
         # Each device cuts what it is given into batches of 10^5 to 10^6 trials.
-        return len(self._devices) * MOST_WORDS * kernels.TRIALS_PER_WORD
+        return len(self._devices) * pace.MOST_WORDS * kernels.TRIALS_PER_WORD
 
     def count(self, experiment: Experiment, seed: int, trials: range) -> IntArray:
         with reporting_failures():
@@ -55,8 +47,10 @@ class CudaBackend:
             return sum((device.counts() for device in self._devices), none)
 
     def close(self) -> None:
-        for device in self._devices:
-            device.release_scratch()
+        # After a device fault every call fails, and must not hide the first error.
+        with suppress(BackendError), reporting_failures():
+            for device in self._devices:
+                device.release_scratch()
 
     def _keep_devices_busy(self, trials: range) -> None:
         # Polling, since a blocking wait would hold back Ctrl-C.

@@ -1,5 +1,6 @@
 """One GPU: its copy of the network, its scratch memory, and the batch that it is running."""
 
+import os
 from collections import defaultdict
 from itertools import pairwise
 from typing import Any
@@ -26,12 +27,12 @@ class Device:
         self._module = module
         self._problem = problem
         self._device = cupy.cuda.Device(number)
-        self._paces: defaultdict[str, Pace] = defaultdict(Pace)
+        self._paces: defaultdict[tuple[str, int], Pace] = defaultdict(Pace)
         self._scratch: Any = None
         self._scratch_limit: int | None = None
         self._events: list[Any] = []
         self._running_words = 0
-        self.name: str = cupy.cuda.runtime.getDeviceProperties(number)["name"].decode()
+        self.name = os.fsdecode(cupy.cuda.runtime.getDeviceProperties(number)["name"])
         with self._device:
             self._stream = cupy.cuda.Stream(non_blocking=True)
             self._cancel_stream = cupy.cuda.Stream(non_blocking=True)
@@ -42,6 +43,8 @@ class Device:
         """Start counting from zero. The counts stay on the device until `counts` is called."""
         cupy = self._cupy
         self._experiment, self._seed = experiment, seed
+        # Levels within a factor of two cost about the same, and learn from each other.
+        self._pace = self._paces[experiment.kernel, experiment.level.bit_length()]
         with self._device, self._stream:
             self._kernel = self._module.get_function(f"count_{experiment.kernel}")
             self._binomials = cupy.asarray(kernels.binomial_table(self._problem, experiment))
@@ -51,14 +54,14 @@ class Device:
     def launch(self, trials: range) -> int:
         """Queue a batch from the start of `trials`, without waiting. Returns where it stops."""
         problem, experiment = self._problem, self._experiment
-        pace = self._paces[experiment.kernel]
+        pace = self._pace
         first_word = trials.start // TRIALS_PER_WORD
         words = min(pace.words, -(-trials.stop // TRIALS_PER_WORD) - first_word)
         with self._device, self._stream:
             threads = self._reserve(words)
             self._running_words = words = min(words, threads)
             stop = min(trials.stop, (first_word + words) * TRIALS_PER_WORD)
-            self._events = [self._stream.record()]
+            self._events = [self._mark_time()]
             for first_step, stop_step in pace.step_ranges(problem, experiment):
                 # CuPy does not check these against the kernel, so every size is spelled out.
                 arguments = (
@@ -79,7 +82,7 @@ class Device:
                     self._counts,
                 )
                 self._kernel((-(-words // _BLOCK),), (_BLOCK,), arguments)
-                self._events.append(self._stream.record())
+                self._events.append(self._mark_time())
         return stop
 
     def is_idle(self) -> bool:
@@ -89,7 +92,7 @@ class Device:
                     return False
                 elapsed = self._cupy.cuda.get_elapsed_time
                 seconds = [elapsed(start, end) / 1000 for start, end in pairwise(self._events)]
-            self._paces[self._experiment.kernel].record(self._running_words, seconds)
+            self._pace.record(self._running_words, seconds)
             self._events = []
         return True
 
@@ -111,6 +114,11 @@ class Device:
         self._scratch = None
         with self._device:
             self._cupy.get_default_memory_pool().free_all_blocks()
+
+    def _mark_time(self) -> Any:
+        event = self._cupy.cuda.Event()
+        event.record(self._stream)
+        return event
 
     def _reserve(self, words: int) -> int:
         """Make room for this many words, or as many as fit. Returns the threads in a row."""

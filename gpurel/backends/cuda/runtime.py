@@ -1,11 +1,11 @@
 """Finds CuPy and a device, or says exactly what is missing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any
 
-from gpurel.errors import BackendError
+from gpurel.errors import BackendError, InputError
 
 INSTALL_HINT = (
     'In the gpurel checkout, run `pip install ".[cuda13]"`, '
@@ -50,6 +50,16 @@ def device_count() -> int:
     return count
 
 
+def chosen_devices(numbers: Sequence[int] | None) -> Sequence[int]:
+    """These GPUs if they exist, or all of them for None."""
+    present = range(device_count())
+    for number in numbers or ():
+        if number not in present:
+            listed = ", ".join(map(str, present))
+            raise InputError(f"--devices names GPU {number}, but this machine's are: {listed}.")
+    return numbers or present
+
+
 @contextmanager
 def reporting_failures() -> Iterator[None]:
     """Turn what CuPy raises into a BackendError."""
@@ -67,7 +77,7 @@ def reporting_failures() -> Iterator[None]:
         raise BackendError(f"The GPU kernels do not compile: {error}") from error
     except (cupy.cuda.runtime.CUDARuntimeError, cupy.cuda.driver.CUDADriverError) as error:
         raise BackendError(f"The GPU failed: {error}. Try `gpurel doctor`.") from error
-    except (RuntimeError, OSError) as error:
+    except (RuntimeError, OSError, ImportError) as error:
         # CuPy has no type of its own for a missing NVRTC or missing headers.
         raise BackendError(f"CUDA is incomplete: {_one_line(error)} {INSTALL_HINT}") from error
 
