@@ -11,7 +11,7 @@ from gpurel.backends.cuda.runtime import device_count
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.native import NativeBackend, vector_widths
 
-pytest_plugins = ["tests.command_line", "tests.readers.helpers"]
+pytest_plugins = ["tests.command_line", "tests.cuda.fixtures", "tests.readers.helpers"]
 
 settings.register_profile(
     "seeded",
@@ -34,7 +34,7 @@ def why_not(probe):
 
 
 def backend_choices():
-    """NumPy, the native kernels at every vector width that this machine has, and the GPU."""
+    """NumPy, the native kernels at every vector width that this machine has, and the CUDA path."""
     no_native, no_gpu = why_not(vector_widths), why_not(device_count)
     choices = [pytest.param(NumpyBackend, id="numpy")]
     if no_native:
@@ -48,14 +48,22 @@ def backend_choices():
         pytest.mark.gpu,
         pytest.mark.skipif(bool(no_gpu), reason=f"needs a GPU: {no_gpu}".split(". ")[0]),
     ]
-    return [*choices, pytest.param(CudaBackend, id="cuda", marks=needs_gpu)]
+    return [
+        *choices,
+        pytest.param("emulated", id="ptx"),
+        pytest.param(CudaBackend, id="cuda", marks=needs_gpu),
+    ]
 
 
 @pytest.fixture(params=backend_choices())
 def load(request):
     """Loads a problem onto each backend in turn."""
+    backend = request.param
+    if backend == "emulated":
+        request.getfixturevalue("gpu")
+        backend = CudaBackend
     with ExitStack() as stack:
-        yield lambda problem: stack.enter_context(closing(request.param(problem)))
+        yield lambda problem: stack.enter_context(closing(backend(problem)))
 
 
 @pytest.fixture

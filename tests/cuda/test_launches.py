@@ -1,0 +1,137 @@
+"""The real backend's batching, on the emulator. Expected counts are the NumPy backend's."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import gpurel
+from gpurel import kernels
+from gpurel.backends.cuda import CudaBackend, device, pace
+from gpurel.backends.fallback import NumpyBackend
+from gpurel.backends.selfcheck import EXPERIMENTS, sample_problem
+from gpurel.problem import Problem
+from gpurel.tally import ORDERINGS, Experiment
+from tests.cuda.stand_in import FIRST_STEP, ROW_THREADS, START, STOP, STOP_STEP
+from tests.references import GERMANY50
+
+TORUS = sample_problem(lost_nodes=3)
+PATH_WITH_A_TWIN = Problem(3, np.array([[0, 1], [0, 1], [1, 2]], dtype=np.uint32), 3)
+ONE_FAILURE = Experiment("masks", 1)
+
+
+def assert_numpy_counts(backend, problem, experiment, trials):
+    expected = NumpyBackend(problem).count(experiment, 5, trials)
+    assert backend.count(experiment, 5, trials).tolist() == expected.tolist()
+
+
+def batch_sizes(gpu):
+    firsts = [launch.arguments for launch in gpu.launches if launch.arguments[FIRST_STEP] == 0]
+    return [arguments[STOP] - arguments[START] for arguments in firsts]
+
+
+def test_batches_grow_from_1e5_to_1e6_trials_and_only_counts_come_back(gpu):
+    assert_numpy_counts(
+        CudaBackend(PATH_WITH_A_TWIN), PATH_WITH_A_TWIN, ONE_FAILURE, range(1_100_007)
+    )
+
+    assert batch_sizes(gpu) == [100_000, 1_000_000, 7]
+    assert [size for action, size in gpu.history if action == "download"] == [8]
+
+
+def test_the_network_goes_up_once_and_no_launch_of_a_batch_waits(gpu):
+    backend = CudaBackend(TORUS)
+    for experiment in EXPERIMENTS * 2:
+        assert_numpy_counts(backend, TORUS, experiment, range(70))
+
+    assert sum(detail is TORUS.edges for _, detail in gpu.history) == 1
+    later = [
+        before
+        for before, (action, launch) in pairwise(gpu.history)
+        if action == "launch" and launch.arguments[FIRST_STEP] > 0
+    ]
+    assert len(later) > 20
+    assert {action for action, _ in later} == {"launch"}
+
+
+@pytest.mark.parametrize("experiment", EXPERIMENTS, ids=lambda experiment: experiment.kernel)
+def test_batches_shrink_to_fit_free_memory(gpu, experiment):
+    gpu.free_bytes = 4 * kernels.scratch_rows(TORUS, experiment) * 9
+    assert_numpy_counts(CudaBackend(TORUS), TORUS, experiment, range(3, 500))
+    assert batch_sizes(gpu) == [7 * 32 - 3, 7 * 32, 52]
+
+
+def test_out_of_memory_halves_the_batch_and_keeps_the_result(gpu):
+    gpu.largest_allocation = 4 * kernels.scratch_rows(TORUS, ORDERINGS) * 20
+    assert_numpy_counts(CudaBackend(TORUS), TORUS, ORDERINGS, range(64 * 32))
+    assert batch_sizes(gpu) == [16 * 32] * 4
+
+
+def test_memory_too_short_for_one_word_is_a_clear_error(gpu):
+    backend = CudaBackend(TORUS)
+    gpu.largest_allocation = 450
+    with pytest.raises(gpurel.BackendError, match="too little free memory"):
+        backend.count(ORDERINGS, 1, range(1000))
+
+
+@pytest.mark.parametrize(("round_seconds", "most_launches"), [(1e-5, 1), (0.02, 8), (0.3, 30)])
+def test_launches_are_sized_from_measured_time(gpu, monkeypatch, round_seconds, most_launches):
+    def seconds_for(launch):
+        return round_seconds * (min(launch.arguments[STOP_STEP], 23) - launch.arguments[FIRST_STEP])
+
+    monkeypatch.setattr(pace, "MOST_WORDS", 2)
+    monkeypatch.setattr(device, "Pace", lambda: pace.Pace(words=2))
+    gpu.seconds_for = seconds_for
+    backend = CudaBackend(TORUS)
+    for _ in range(4):
+        gpu.history.clear()
+        assert_numpy_counts(backend, TORUS, ORDERINGS, range(64))
+        assert max(map(seconds_for, gpu.launches)) <= max(0.2, round_seconds)
+    assert len(gpu.launches) <= most_launches
+
+
+def test_a_batch_that_cannot_be_split_by_steps_gets_fewer_trials():
+    exact = pace.Pace()
+    exact.record(exact.words, [1e-4])
+    assert exact.words * 32 == 1_000_000
+    for _ in range(3):
+        exact.record(exact.words, [exact.words * 2e-5])
+    assert exact.words * 2e-5 == pytest.approx(0.1, rel=0.01)
+
+
+def test_offsets_past_2_to_the_32(gpu, monkeypatch):
+    monkeypatch.setattr(device, "_WARP", 2**25)
+    gpu.free_bytes = 2**40
+    assert_numpy_counts(CudaBackend(TORUS), TORUS, ORDERINGS, range(64))
+    assert gpu.launches[0].arguments[ROW_THREADS] * kernels.scratch_rows(TORUS, ORDERINGS) > 2**33
+
+
+def test_an_argument_of_the_wrong_size_is_noticed(gpu, monkeypatch):
+    backend = CudaBackend(TORUS)
+    monkeypatch.setattr(np, "uint64", np.uint32)
+    with pytest.raises(AssertionError, match="wrong arguments"):
+        backend.count(ORDERINGS, 1, range(10))
+
+
+def test_ctrl_c_cancels_the_queued_work_and_leaves_the_backend_usable(gpu):
+    def interrupt():
+        raise KeyboardInterrupt
+
+    backend, gpu.on_poll = CudaBackend(TORUS), interrupt
+    with pytest.raises(KeyboardInterrupt):
+        backend.count(ORDERINGS, 1, range(10**12))
+    assert not backend._devices[0].counts().any()
+
+    gpu.on_poll = lambda: None
+    assert_numpy_counts(backend, TORUS, ORDERINGS, range(40))
+
+
+@pytest.mark.parametrize(("devices", "used"), [("all", {0, 1, 2}), ("2,0", {0, 2}), (1, {1})])
+def test_devices_share_the_batches_and_give_the_same_result(gpu, devices, used):
+    gpu.device_count, gpu.free_bytes = 3, 16_000
+    options = {"method": "orderings", "trials": 700, "seed": 4, "mtbf": 100, "mttr": 1}
+    result = gpurel.estimate(GERMANY50, devices=devices, **options)
+
+    assert result.run.backend == "cuda"
+    assert {launch.device for launch in gpu.launches if launch.arguments[1] == 88} == used
+    assert result.indices == gpurel.estimate(GERMANY50, backend="numpy", **options).indices
