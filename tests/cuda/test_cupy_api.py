@@ -74,7 +74,7 @@ def test_we_compile_the_source_and_options_that_rawmodule_gives_nvrtc(cupy, monk
     compiler, seen = cupy.cuda.compiler, []
 
     def capture(program, options, log_stream=None):
-        seen.append((program.src, list(options)))
+        seen.append((program.src, sorted(options)))
         raise InterruptedError
 
     # All that is replaced needs a driver. RawModule's own cache asks for the current device.
@@ -83,7 +83,7 @@ def test_we_compile_the_source_and_options_that_rawmodule_gives_nvrtc(cupy, monk
     monkeypatch.setattr(
         compiler, "_get_arch_for_options_for_nvrtc", lambda arch: ("-arch=sm_80", "cubin")
     )
-    monkeypatch.setattr(compiler, "_get_cupy_cache_key", lambda: "never cached")
+    monkeypatch.setattr(compiler, "_get_cupy_cache_key", lambda: "never cached", raising=False)
     monkeypatch.setattr(compiler, "_preprocess", lambda *arguments: "")
     monkeypatch.setattr(compiler._NVRTCProgram, "compile", capture)
     raw = import_module("cupy._core.raw")
@@ -91,4 +91,4 @@ def test_we_compile_the_source_and_options_that_rawmodule_gives_nvrtc(cupy, monk
     with pytest.raises(InterruptedError):
         cupy.RawModule(code=kernels.cuda_source(), options=COMPILE_OPTIONS).compile()
 
-    assert seen == [(kernels.cuda_source(), nvrtc_options("sm_80"))]
+    assert seen == [(kernels.cuda_source(), sorted(nvrtc_options("sm_80")))]

@@ -34,8 +34,12 @@ class Compiled:
 def nvrtc_options(arch: str) -> list[str]:
     """COMPILE_OPTIONS, and all that RawModule adds to them."""
     import_cupy()
-    with_headers = import_module("cupy._core.core").assemble_cupy_compiler_options(COMPILE_OPTIONS)
-    return [*with_headers, "-ftz=true", f"-arch={arch}", "--device-as-default-execution-space"]
+    core = import_module("cupy._core.core")
+    options = core.assemble_cupy_compiler_options(COMPILE_OPTIONS)
+    # From CuPy 14.3 on, the headers' folders are added in steps of their own.
+    if hasattr(core, "add_runtime_include_dirs"):
+        options = core.add_cupy_include_dirs(core.add_runtime_include_dirs(options))
+    return [*options, "-ftz=true", f"-arch={arch}", "--device-as-default-execution-space"]
 
 
 def compile_for(arch: str, source: str | None = None) -> Compiled:
