@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from bench import memory, speed
+from bench import memory, reading, speed
 from gpurel import BackendError
 
 
@@ -12,7 +12,7 @@ def main() -> int:
         prog="python -m bench", description="Time gpurel beside its peers."
     )
     parser.add_argument("--turns", type=int, default=15, help="how often each contender runs")
-    parser.add_argument("part", nargs="?", default="speed", choices=["speed", "memory"])
+    parser.add_argument("part", nargs="?", default="speed", choices=["speed", "memory", "reading"])
     parser.add_argument(
         "--backend", default="native", choices=["native", "cuda"], help="cuda adds the GPU"
     )
@@ -20,6 +20,7 @@ def main() -> int:
     parts = {
         "speed": lambda: speed.run(arguments.turns, arguments.backend == "cuda"),
         "memory": memory.run,
+        "reading": reading.run,
     }
     try:
         return 0 if parts[arguments.part]() else 1

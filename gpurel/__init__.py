@@ -11,11 +11,21 @@ from gpurel.errors import BackendError, InputError
 if TYPE_CHECKING:
     from gpurel.analyses.doctor import doctor
     from gpurel.analyses.estimate import estimate
+    from gpurel.analyses.inspect import inspect
     from gpurel.indices import Estimate
     from gpurel.result import Result
     from gpurel.spectrum import Spectrum
 
-__all__ = ["BackendError", "Estimate", "InputError", "Result", "Spectrum", "doctor", "estimate"]
+__all__ = [
+    "BackendError",
+    "Estimate",
+    "InputError",
+    "Result",
+    "Spectrum",
+    "doctor",
+    "estimate",
+    "inspect",
+]
 
 # Loaded on first use, so that `gpurel --help` does not wait for NumPy.
 _HOMES = {
@@ -24,6 +34,7 @@ _HOMES = {
     "Spectrum": "gpurel.spectrum",
     "doctor": "gpurel.analyses.doctor",
     "estimate": "gpurel.analyses.estimate",
+    "inspect": "gpurel.analyses.inspect",
 }
 
 

@@ -33,7 +33,10 @@ class Criterion:
             f"the largest has {sizes.max():,} of its {network.node_count:,} nodes."
         )
         if levels.stop == 0:
-            return [f"{split} So Z_0 = 1: it is down even with no failure."]
+            return [
+                f"{split} So Z_0 = 1: it is down even with no failure. "
+                "To study that part alone, give --largest-component."
+            ]
         if not levels:
             return ["One node is enough under this criterion, so the network is never down."]
         return [f"{split} The others count as lost."] if len(sizes) > 1 else []

@@ -3,11 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
 from gpurel import graphs
 from gpurel.arrays import IntArray, TextArray
+from gpurel.errors import InputError
+from gpurel.words import listed, quoted, suggestion
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +24,8 @@ class Network:
     """The edges' other data, as written. A missing value is empty."""
     notices: tuple[str, ...] = ()
     """What the user should know about how it was read."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """Other names for some nodes, by their own. They may repeat."""
 
     @property
     def node_count(self) -> int:
@@ -37,6 +42,38 @@ class Network:
     @cached_property
     def component_sizes(self) -> IntArray:
         return np.bincount(self.component_of)
+
+    def find_node(self, name: str) -> int:
+        """By its own name, or else by a label that no other node has."""
+        if name in self.names:
+            return self.names.index(name)
+        owners = [node for node, label in self.labels.items() if label == name]
+        if len(owners) == 1:
+            return self.names.index(owners[0])
+        if owners:
+            raise InputError(
+                f"Several nodes are labelled {quoted(name)}. Use an id: {listed(owners)}."
+            )
+        hint = suggestion(name, {*self.names, *self.labels.values()})
+        raise InputError(f"There is no node {quoted(name)}.{hint}")
+
+    def largest_component(self) -> "Network":
+        if len(self.component_sizes) == 1:
+            return self
+        inside = self.component_of == np.argmax(self.component_sizes)
+        kept = inside[self.ends[:, 0]]
+        names = list(compress(self.names, inside.tolist()))
+        notice = (
+            f"Kept the largest of {len(self.component_sizes):,} components: {len(names):,} of "
+            f"{self.node_count:,} nodes, and {kept.sum():,} of {self.edge_count:,} edges."
+        )
+        return Network(
+            names,
+            (np.cumsum(inside) - 1)[self.ends[kept]],
+            {name: cells[kept] for name, cells in self.columns.items()},
+            (*self.notices, notice),
+            {name: self.labels[name] for name in names if name in self.labels},
+        )
 
     def summary(self) -> dict[str, int]:
         return {

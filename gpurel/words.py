@@ -1,7 +1,10 @@
-"""Small helpers for messages."""
+"""Small helpers for messages, and for matching what users type."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+
+_MOST_LISTED = 30
 
 
 def counted(count: int, noun: str) -> str:
@@ -11,6 +14,16 @@ def counted(count: int, noun: str) -> str:
 def quoted(text: str) -> str:
     """A user's text, cut short and with its control characters escaped."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(texts: Sequence[str]) -> str:
+    more = ", ..." if len(texts) > _MOST_LISTED else ""
+    return ", ".join(map(quoted, texts[:_MOST_LISTED])) + more
+
+
+def plain(name: str) -> str:
+    """From_Bus, fromBus and "from bus" are one name."""
+    return re.sub(r"[\W_]", "", name).casefold()
 
 
 def suggestion(text: str, choices: Iterable[str]) -> str:

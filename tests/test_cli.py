@@ -14,6 +14,7 @@ import pytest
 
 import gpurel
 from gpurel.cli.estimate import estimate as estimate_command
+from gpurel.readers import Reading, ReadingOptions
 from gpurel.report import units
 from tests.command_line import COMMAND
 from tests.references import FIVE_NODES, GERMANY50, SPECTRA
@@ -55,7 +56,10 @@ def test_json_is_the_python_result(cli):
 
 def test_every_flag_is_a_python_keyword():
     flags = set(inspect.signature(estimate_command).parameters) - {"context", "json"}
-    assert flags == set(inspect.signature(gpurel.estimate).parameters)
+    keywords = set(inspect.signature(gpurel.estimate).parameters) - {"reading"}
+
+    assert flags == keywords | set(ReadingOptions.__annotations__)
+    assert {*ReadingOptions.__annotations__, "directed"} == set(Reading.__annotations__)
 
 
 def test_output_saves_json_or_csv(cli, tmp_path):

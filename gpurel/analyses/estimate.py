@@ -5,6 +5,7 @@ import secrets
 import time
 from collections.abc import Iterable
 from contextlib import closing
+from typing import Unpack
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from gpurel.methods import PLANNERS, Request
 from gpurel.notices import Notices
 from gpurel.problem import STREAM_VERSION, prepare
 from gpurel.rates import parse_rates
-from gpurel.readers import Reading, read_network
+from gpurel.readers import Reading, ReadingOptions, read_network
 from gpurel.report.files import check_output, save
 from gpurel.report.progress import progress_bar
 from gpurel.result import Record, Result, Run
@@ -50,14 +51,9 @@ def estimate(
     threads: int | str | None = None,
     devices: Iterable[int] | int | str | None = None,
     batch_size: float | str | None = None,
-    format: str | None = None,
-    encoding: str | None = None,
-    source_column: str | int | None = None,
-    target_column: str | int | None = None,
-    header: bool | None = None,
-    opposite_links: str = "auto",
     output: str | os.PathLike[str] | None = None,
     quiet: bool = False,
+    **reading: Unpack[ReadingOptions],
 ) -> Result:
     """Estimate Z_i, the chance that the network is down when exactly i edges have failed.
 
@@ -89,12 +85,12 @@ def estimate(
         Neither these nor the backend change the result for a seed.
     devices : int, iterable of int, or str such as "0,1" or "all", optional
         The GPUs to use, by CUDA's numbers. The default is GPU 0. They give the same result too.
-    format, encoding, source_column, target_column, header, opposite_links : optional
-        How to read the network: see docs/input.md.
     output : path, optional
         A .json or .csv file to save the result in.
     quiet : bool
         Show no progress bar, and do not send notices to the "gpurel" logger.
+    **reading
+        `format`, `source_column`, `largest_component` and the other options in docs/input.md.
 
     Returns
     -------
@@ -133,8 +129,7 @@ def estimate(
     placement = backends.parse_placement(backend=backend, threads=threads, devices=devices)
     destination = None if output is None else check_output(output, network)
 
-    reading = Reading(format, encoding, source_column, target_column, header, opposite_links)
-    graph = read_network(network, reading)
+    graph = read_network(network, Reading(**reading))
     edge_count = graph.edge_count
     criterion = parse_criterion(graph, lost_nodes=lost_nodes)
     wanted = None if levels is None else _levels(levels, edge_count)

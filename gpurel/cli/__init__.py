@@ -10,6 +10,8 @@ import typer
 import gpurel
 from gpurel.cli.doctor import doctor
 from gpurel.cli.estimate import estimate
+from gpurel.cli.inspect import inspect
+from gpurel.cli.run import PASS_FLAGS_ON, run
 from gpurel.notices import LOGGER
 
 app = typer.Typer(
@@ -20,6 +22,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(estimate)
+app.command()(inspect)
+app.command(context_settings=PASS_FLAGS_ON)(run)
 app.command()(doctor)
 
 

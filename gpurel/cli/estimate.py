@@ -6,8 +6,10 @@ import typer
 
 import gpurel
 from gpurel.cli import flags
+from gpurel.cli.reading_flags import with_reading_flags
 
 
+@with_reading_flags
 def estimate(
     context: typer.Context,
     network: flags.Network,
@@ -26,12 +28,6 @@ def estimate(
     threads: flags.Threads = None,
     devices: flags.Devices = None,
     batch_size: flags.BatchSize = None,
-    format: flags.Format = None,
-    encoding: flags.Encoding = None,
-    source_column: flags.SourceColumn = None,
-    target_column: flags.TargetColumn = None,
-    header: flags.Header = None,
-    opposite_links: flags.OppositeLinks = None,
     json: flags.Json = False,
     output: flags.Output = None,
     quiet: flags.Quiet = False,

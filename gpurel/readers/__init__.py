@@ -6,11 +6,11 @@ from gpurel.network import Network
 from gpurel.readers.document import open_document
 from gpurel.readers.formats import read_document
 from gpurel.readers.objects import read_object
-from gpurel.readers.reading import Reading
+from gpurel.readers.reading import Reading, ReadingOptions
 from gpurel.readers.rules import build_network
 from gpurel.readers.topohub_data import PREFIX, read_topohub
 
-__all__ = ["Reading", "read_network"]
+__all__ = ["Reading", "ReadingOptions", "read_network"]
 
 
 def read_network(source: object, reading: Reading) -> Network:
@@ -19,5 +19,5 @@ def read_network(source: object, reading: Reading) -> Network:
     elif isinstance(source, str | os.PathLike):
         links = read_document(open_document(os.fsdecode(source), reading))
     else:
-        links = read_object(source)
+        links = read_object(source, reading)
     return build_network(links, reading)

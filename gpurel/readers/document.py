@@ -1,13 +1,23 @@
 """A file's content, ready for a format's reader."""
 
+import gzip
+import io
 import sys
+import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import IO
 
 from gpurel.errors import InputError
+from gpurel.readers import limits
 from gpurel.readers.reading import Reading
-from gpurel.readers.text import decode
+from gpurel.readers.text import decode, lines_of
+
+_GZIP = b"\x1f\x8b"
+_ZIP = b"PK\x03\x04"
+_CHUNK_BYTES = 2**22
 
 
 @dataclass
@@ -24,22 +34,59 @@ class Document:
 
     @property
     def suffix(self) -> str:
-        return Path(self.name.lower()).suffix
+        return Path(self.name.lower().removesuffix(".gz")).suffix
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith(_ZIP)
+
+    @property
+    def last_line(self) -> int:
+        return self.line_at(len(self.text.rstrip()))
 
     def line_at(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1
+
+    def lines(self, comment: str) -> Iterator[tuple[int, str]]:
+        """The numbered lines, stripped, but for empty ones and those that start with `comment`."""
+        for number, line in enumerate(map(str.strip, lines_of(self.text)), 1):
+            if line and not line.startswith(comment):
+                yield number, line
 
 
 def open_document(path: str, reading: Reading) -> Document:
     name = "standard input" if path == "-" else path
     try:
-        data = sys.stdin.buffer.read() if path == "-" else Path(path).expanduser().read_bytes()
+        if path == "-":
+            data = _read_at_most(sys.stdin.buffer, limits.MAX_BYTES, f"{name} is")
+        else:
+            with Path(path).expanduser().open("rb") as file:
+                data = _read_at_most(file, limits.MAX_BYTES, f"{name} is")
     except FileNotFoundError:
         raise InputError(f"{name}: no such file.") from None
     except IsADirectoryError:
-        raise InputError(f"{name} is a folder. Name the network file in it.") from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"{name} cannot be read: {getattr(error, 'strerror', error)}.") from None
-    if not data.strip():
+        raise InputError(f"{name} is a folder. Name the file in it.") from None
+    except OSError as error:
+        raise InputError(f"{name} cannot be read: {error.strerror}.") from None
+    if data.startswith(_GZIP):
+        data = _unpack(data, name)
+    if not data or data.isspace():
         raise InputError(f"{name} is empty.")
     return Document(name, data, reading)
+
+
+def _unpack(data: bytes, name: str) -> bytes:
+    try:
+        with gzip.open(io.BytesIO(data)) as file:
+            return _read_at_most(file, limits.most_unpacked_bytes(len(data)), f"{name} unpacks to")
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{name}: the gzip data is broken or cut off ({error}).") from None
+
+
+def _read_at_most(file: IO[bytes] | gzip.GzipFile, limit: int, subject: str) -> bytes:
+    data = io.BytesIO()
+    while chunk := file.read(_CHUNK_BYTES):
+        if data.tell() + len(chunk) > limit:
+            raise InputError(f"{subject} more than {limit >> 20:,} MB, which is past the limit.")
+        data.write(chunk)
+    return data.getvalue()

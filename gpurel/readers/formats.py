@@ -2,45 +2,105 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from gpurel.errors import InputError
 from gpurel.options import one_of
+from gpurel.readers import tables
+from gpurel.readers.dimacs import read_dimacs
 from gpurel.readers.document import Document
+from gpurel.readers.dot import read_dot
+from gpurel.readers.epanet import read_epanet
+from gpurel.readers.gexf import read_gexf
 from gpurel.readers.gml import read_gml
 from gpurel.readers.graphml import read_graphml
 from gpurel.readers.links import Links
-from gpurel.readers.tables import read_delimited, read_edge_list
+from gpurel.readers.matpower import read_matpower
+from gpurel.readers.matrix_market import read_matrix_market
+from gpurel.readers.node_link import read_node_link
+from gpurel.readers.pajek import read_pajek
+from gpurel.readers.sndlib import read_sndlib
+from gpurel.readers.tables.end_columns import usual_end_columns
+from gpurel.readers.tntp import read_tntp
 
-READERS: dict[str, Callable[[Document, Links], None]] = {
-    "csv": read_delimited,
-    "edgelist": read_edge_list,
-    "gml": read_gml,
-    "graphml": read_graphml,
+Reader = Callable[[Document, Links], None]
+
+
+@dataclass(frozen=True)
+class Format:
+    read: Reader
+    signature: str | None = None
+    """A pattern that only this format has near its start."""
+    suffixes: tuple[str, ...] = ()
+    """Names that mean this format even when the content is too broken to show it."""
+
+
+def _xml(root: str) -> str:
+    return rf"\A\s*+(?:<[?!](?:--(?s:.*?)-->|[^<>]*+>?|)[\]>\s]*+)*+<(?:\w+:)?{root}\b"
+
+
+_DOT_COMMENTS = r"(?:\s++|//.*+|#.*+|/\*(?s:.*?)\*/)*+"
+
+# The first signature that matches wins.
+FORMATS = {
+    "csv": Format(tables.read_delimited),
+    "tsv": Format(tables.read_tab_separated),
+    "edgelist": Format(tables.read_edge_list),
+    "matrix": Format(tables.read_adjacency_matrix),
+    "xlsx": Format(tables.read_workbook),
+    "graphml": Format(read_graphml, _xml("graphml"), (".graphml",)),
+    "gexf": Format(read_gexf, _xml("gexf"), (".gexf",)),
+    "sndlib": Format(read_sndlib, _xml("network") + r"|\A\s*+\?SNDlib|^NODES *+\( *+$"),
+    "tntp": Format(read_tntp, r"^[ \t]*+<NUMBER OF (?:NODES|ZONES)>", (".tntp",)),
+    "json": Format(read_node_link, r'\A\s*+(?:\{\s*+"|\[\s*+[\[{])', (".json",)),
+    "dot": Format(
+        read_dot,
+        rf'(?i:\A{_DOT_COMMENTS}(?:strict\s++)?(?:di)?graph\b\s*+(?:"[^"]*+"|[\w.]++)?{_DOT_COMMENTS}\{{(?![\'}}]))',
+        (".dot", ".gv"),
+    ),
+    "gml": Format(read_gml, r'(?:^|")[ \t]*+graph\s*+\[', (".gml",)),
+    "mtx": Format(read_matrix_market, r"(?i:\A\s*+%%? ?MatrixMarket)", (".mtx",)),
+    "pajek": Format(read_pajek, r"(?i:^[ \t]*+\*vertices[ \t]++\d)"),
+    "epanet": Format(
+        read_epanet, r"(?i:^[ \t]*+\[(?:TITLE|JUNCTIONS|PIPES)\][ \t]*+(?:;|$))", (".inp",)
+    ),
+    "matpower": Format(
+        read_matpower, r"\A(?:\s++|%.*+)*+function\b.*=|^[ \t]*+mpc\.\w++ *+=", (".m",)
+    ),
+    "dimacs": Format(read_dimacs, r"\A(?:\s++|c.*+)*+p[ \t]++[a-z]{2,}+[ \t]++\d++[ \t]++\d"),
 }
 
-_SIGNATURES = {
-    "graphml": r"\A\s*<(?s:.*?)<?(\w+:)?graphml\b",
-    "gml": r"^[ \t]*graph\s*\[",
-}
-_SUFFIXES = {".gml": "gml", ".graphml": "graphml"}
-_SAMPLE_CHARACTERS = 65_536
+_SAMPLE_CHARACTERS = 2**18
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def read_document(document: Document) -> Links:
-    chosen = document.reading.format
-    name = _detect(document) if chosen is None else one_of(chosen, "--format", list(READERS))
     links = Links(document.name)
-    READERS[name](document, links)
+    _choose_reader(document)(document, links)
     links.notices[:0] = document.notices
     return links
 
 
-def _detect(document: Document) -> str:
+def _choose_reader(document: Document) -> Reader:
     """Content counts for more than the file's name."""
+    if document.reading.format is not None:
+        return FORMATS[one_of(document.reading.format, "--format", list(FORMATS))].read
+    if document.is_workbook:
+        return tables.read_workbook
+    if document.data.startswith(_OLD_EXCEL):
+        raise InputError(
+            f"{document.name} is an old or a protected workbook. Save it as .xlsx or CSV."
+        )
     sample = document.text[:_SAMPLE_CHARACTERS]
-    if not sample.strip():
+    if not document.text or document.text.isspace():
         raise InputError(f"{document.name} is empty.")
-    for name, signature in _SIGNATURES.items():
-        if re.search(signature, sample, re.MULTILINE):
-            return name
-    return _SUFFIXES.get(document.suffix, "csv")
+    for each in FORMATS.values():
+        if each.signature and re.search(each.signature, sample, re.MULTILINE):
+            return each.read
+    has_table_header = usual_end_columns(re.split("[,;\t]", sample.partition("\n")[0]))
+    for each in FORMATS.values():
+        if document.suffix in each.suffixes and not has_table_header:
+            return each.read
+    if re.match(r"\s*<[?!]", sample) or document.suffix == ".xml":
+        raise InputError(f"{document.name} is XML or HTML, but not GraphML, GEXF or SNDlib.")
+    return tables.read_any_table

@@ -20,7 +20,7 @@ def read_gml(document: Document, links: Links) -> None:
     graph = graphs[0]
     is_directed = ("directed", "1") in graph
     for node in graph.lists("node"):
-        links.add_node(node.require("id", links), node.line)
+        links.add_node(node.require("id", links), node.line, node.get("label"))
     for edge in graph.lists("edge"):
         source, target = edge.require("source", links), edge.require("target", links)
         data = {key: value for key, value in edge if key not in ("source", "target")}

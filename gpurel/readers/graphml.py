@@ -31,7 +31,8 @@ def read_graphml(document: Document, links: Links) -> None:
             if groups and groups[-1] == name:
                 links.allow_node(name)
             else:
-                links.add_node(name, element.line)
+                data = _data(element, names)
+                links.add_node(name, element.line, data.get("label") or data.get("name"))
         elif element.tag == "edge":
             source, target = element.require("source", links), element.require("target", links)
             default = "true" if element.inherited("edgedefault") == "directed" else "false"

@@ -11,6 +11,8 @@ from gpurel.arrays import BoolArray, IntArray, TextArray
 from gpurel.errors import InputError, error_at
 from gpurel.words import quoted
 
+Columns = Mapping[str, Sequence[str] | TextArray]
+
 _TEXT = np.dtypes.StringDType()
 
 
@@ -18,6 +20,7 @@ class Links:
     def __init__(self, name: str) -> None:
         self.name = name
         self.notices: list[str] = []
+        self.labels: dict[str, str] = {}
         self._numbers: defaultdict[str, int] = defaultdict(count().__next__)
         self._ends = array("q")
         self._is_arc = array("b")
@@ -32,8 +35,10 @@ class Links:
     def error(self, line: int | None, cause: str) -> InputError:
         return error_at(self.name, line, cause)
 
-    def add_node(self, name: str, line: int | None = None) -> None:
+    def add_node(self, name: str, line: int | None = None, label: str | None = None) -> None:
         self.allow_node(name, line)
+        if label and label != name:
+            self.labels[name] = label
         self._numbers[name]
 
     def allow_node(self, name: str, line: int | None = None) -> None:
@@ -56,18 +61,23 @@ class Links:
                 self._first_use[name] = line
             self._ends.append(self._numbers[name])
         for column, value in (data or {}).items():
-            if isinstance(value, str | int | float | np.number):
+            if isinstance(value, str | int | float | np.number | np.bool_):
                 self._cells[str(column)][len(self)] = str(value)
         self._is_arc.append(is_arc)
 
-    def add_links(
-        self, ends: Sequence[str], columns: Mapping[str, Sequence[str]], *, are_arcs: bool = False
-    ) -> None:
+    def add_links(self, ends: Sequence[str], columns: Columns, *, are_arcs: bool = False) -> None:
         """Many at once. `ends` has each link's source, then its target."""
+        self.add_numbered_links(ends, np.arange(len(ends)), columns, are_arcs=are_arcs)
+
+    def add_numbered_links(
+        self, names: Sequence[str], ends: IntArray, columns: Columns, *, are_arcs: bool
+    ) -> None:
+        """The same, with `ends` as places in `names`."""
         for column, cells in columns.items():
             self._blocks[column].append((len(self), np.array(cells, dtype=_TEXT)))
-        self._ends.extend(map(self._numbers.__getitem__, ends))
-        self._is_arc.frombytes(bytes([are_arcs]) * (len(ends) // 2))
+        numbers = np.fromiter(map(self._numbers.__getitem__, names), np.int64, len(names))
+        self._ends.frombytes(numbers[ends].tobytes())
+        self._is_arc.frombytes(bytes([are_arcs]) * (ends.size // 2))
 
     def require_declared_ends(self) -> None:
         """Where a source lists its nodes, a link to any other is a slip that changes the answer."""

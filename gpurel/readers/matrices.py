@@ -7,6 +7,7 @@ import numpy as np
 import numpy.typing as npt
 
 from gpurel.readers.links import Links
+from gpurel.readers.reading import Reading
 
 
 def add_matrix_entries(
@@ -15,23 +16,23 @@ def add_matrix_entries(
     rows: npt.NDArray[Any],
     columns: npt.NDArray[Any],
     values: npt.NDArray[Any],
+    reading: Reading,
 ) -> None:
     """Each entry that is not zero is one link, and shares it with its mirror image."""
     for name in names:
         links.add_node(name)
     present = values != 0
-    rows, columns, values = rows[present].astype(np.int64), columns[present], values[present]
+    rows, columns = rows[present].astype(np.int64), columns[present].astype(np.int64)
+    values = values[present]
     if not np.isfinite(values).all():
         raise links.error(None, "an entry is NaN or infinite. Use 0 where there is no link.")
-    mirrored = np.isin(columns.astype(np.int64) << 32 | rows, rows << 32 | columns)
-    kept = ~mirrored | (rows <= columns)
-    if not mirrored.all() and (rows < columns).any() and (rows > columns).any():
-        links.notices.append("The matrix is not symmetric. An entry on either side makes a link.")
+    is_symmetric = np.isin(columns << 32 | rows, rows << 32 | columns).all()
+    kept = (rows <= columns) | (reading.keeps_opposites or not is_symmetric)
     data = {}
     if (values[rows != columns] != 1).any():
         links.notices.append(
             "Each entry that is not zero was read as one link, whatever its value."
         )
         data["weight"] = [str(value) for value in values[kept].tolist()]
-    ends = np.column_stack([rows[kept], columns[kept]]).ravel().tolist()
-    links.add_links([names[end] for end in ends], data)
+    ends = np.column_stack([rows[kept], columns[kept]])
+    links.add_numbered_links(names, ends, data, are_arcs=True)

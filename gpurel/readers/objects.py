@@ -10,17 +10,18 @@ import numpy as np
 from gpurel.errors import InputError
 from gpurel.readers.links import Links
 from gpurel.readers.matrices import add_matrix_entries
+from gpurel.readers.reading import Reading
 
 _PAIRS_AT_ONCE = 10_000
 
 
-def read_object(source: Any) -> Links:
+def read_object(source: Any, reading: Reading) -> Links:
     # A library that was never imported cannot have made the object.
     networkx, sparse = sys.modules.get("networkx"), sys.modules.get("scipy.sparse")
     if networkx and isinstance(source, networkx.Graph):
         return _read_graph(source)
     if sparse and sparse.issparse(source):
-        return _read_sparse(source)
+        return _read_sparse(source, reading)
     if isinstance(source, Iterable) and not isinstance(source, bytes | dict):
         return _read_pairs(np.asarray(source) if hasattr(source, "__array__") else source)
     raise InputError(
@@ -46,21 +47,21 @@ class _Names(dict[object, str]):
 
 def _read_graph(graph: Any) -> Links:
     links, names = Links("the graph"), _Names()
-    for node in graph:
-        links.add_node(names[node])
+    for node, label in graph.nodes(data="label"):
+        links.add_node(names[node], label=None if label is None else str(label))
     for source, target, data in graph.edges(data=True):
         links.add_link(names[source], names[target], data=data, is_arc=graph.is_directed())
     return links
 
 
-def _read_sparse(matrix: Any) -> Links:
+def _read_sparse(matrix: Any, reading: Reading) -> Links:
     links = Links("the matrix")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise links.error(None, f"an adjacency matrix is square, but its shape is {matrix.shape}.")
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
     names = [str(number) for number in range(matrix.shape[0])]
-    add_matrix_entries(links, names, entries.row, entries.col, entries.data)
+    add_matrix_entries(links, names, entries.row, entries.col, entries.data, reading)
     return links
 
 

@@ -1,18 +1,49 @@
-"""The options that say how to read a network."""
+"""The options that say how to read a network. docs/input.md describes each."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import TypedDict
 
+from gpurel.errors import InputError
 from gpurel.options import one_of
+
+
+class ReadingOptions(TypedDict, total=False):
+    """Reading's fields, as the keywords of an analysis."""
+
+    format: str | None
+    encoding: str | None
+    sheet: str | None
+    source_column: str | int | None
+    target_column: str | int | None
+    header: bool | None
+    columns: Mapping[str, str | int] | Iterable[str]
+    opposite_links: str
+    merge_parallel: bool
+    keep_out_of_service: bool
+    largest_component: bool
 
 
 @dataclass(frozen=True)
 class Reading:
     format: str | None = None
     encoding: str | None = None
+    sheet: str | None = None
     source_column: str | int | None = None
     target_column: str | int | None = None
     header: bool | None = None
+    columns: Mapping[str, str | int] | Iterable[str] = ()
     opposite_links: str = "auto"
+    merge_parallel: bool = False
+    keep_out_of_service: bool = False
+    largest_component: bool = False
+    directed: bool = False
 
     def __post_init__(self) -> None:
         one_of(self.opposite_links, "--opposite-links", ("auto", "merge", "parallel"))
+        if self.directed and self.opposite_links == "merge":
+            raise InputError("--directed keeps opposite arcs apart, so they cannot be merged too.")
+
+    @property
+    def keeps_opposites(self) -> bool:
+        return self.directed or self.opposite_links == "parallel"

@@ -1,7 +1,10 @@
 """The one place where bytes become text."""
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
+from itertools import chain
 
 from gpurel.errors import InputError, error_at
 
@@ -15,6 +18,7 @@ _MARKS = {
 }
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)["']""")
 _SAMPLE_BYTES = 4096
+_BLOCK_CHARACTERS = 2**16
 
 
 def decode(data: bytes, name: str, encoding: str | None, notices: list[str]) -> str:
@@ -39,6 +43,20 @@ def decode(data: bytes, name: str, encoding: str | None, notices: list[str]) -> 
         line = text.count("\n", 0, text.index("\0")) + 1
         raise error_at(name, line, "this is binary data, not a network file that gpurel reads.")
     return text
+
+
+def blocks_of(text: str) -> Iterator[str]:
+    """Pieces that end where a line does."""
+    start = 0
+    while start < len(text):
+        stop = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
+        yield text[start:stop]
+        start = stop
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """A block at a time, since StringIO takes four bytes a character."""
+    return chain.from_iterable(map(io.StringIO, blocks_of(text)))
 
 
 def _marked_encoding(data: bytes) -> str | None:

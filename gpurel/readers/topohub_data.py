@@ -26,8 +26,8 @@ def read_topohub(source: str) -> Links:
     if None in names.values() or len(set(names.values())) < len(names):
         names = {number: number for number in names}
     links = Links(source)
-    for name in names.values():
-        links.add_node(str(name))
+    for node in topology["nodes"]:
+        links.add_node(str(names[node["id"]]), label=node.get("name"))
     for edge in topology["edges"]:
         ends = str(names[edge["source"]]), str(names[edge["target"]])
         links.add_link(*ends, data={"length": edge.get("dist")})

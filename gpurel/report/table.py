@@ -1,6 +1,5 @@
 """A result on one screen: the indices, then as much of the spectrum as fits."""
 
-
 import numpy as np
 
 from gpurel.report.index_rows import index_rows

@@ -1,6 +1,11 @@
 """Expected links are read off each sample by eye."""
 
+import io
+
+import openpyxl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from gpurel import InputError
 from tests.readers.helpers import links_of
@@ -50,6 +55,9 @@ def test_a_table_reads_the_same_however_it_was_saved(read, form):
         ("a b\nc d\n", [("a", "b"), ("c", "d")]),
         ("node1 node2\nnode2 node3\n", [("node1", "node2"), ("node2", "node3")]),
         ("a b\nu v\nb u\n", [("a", "b"), ("u", "v"), ("b", "u")]),
+        ("1\t2\n2\t3\n3 4\n", [("1", "2"), ("2", "3"), ("3", "4")]),
+        ("% asym unweighted\n1 2\n2 1\n2 3\n", [("1", "2"), ("2", "3")]),
+        ("% bip unweighted\n1 1\n", [("left 1", "right 1")]),
         ("from to\na b\n", [("a", "b")]),
         ("source,target\nsource,a\na,target\n", [("source", "a"), ("a", "target")]),
         ("# Links from a to b\n# FromNodeId\tToNodeId\n1\t2\n", [("1", "2")]),
@@ -99,3 +107,26 @@ def test_flags_name_the_end_columns(read, columns):
 def test_an_unclear_table_is_refused_with_its_line(read, text, message):
     with pytest.raises(InputError, match=message):
         read("links.csv", text)
+
+
+NAMES = st.text("ab07-", min_size=1, max_size=3) | st.text("xy", min_size=7, max_size=33)
+
+
+@given(st.lists(st.tuples(NAMES, NAMES), min_size=1), st.sampled_from([" ", ",", " ; ", "\t"]))
+def test_plain_tables_read_in_bulk_keep_every_name_and_its_order(read, rows, separator):
+    rows = [("first", "second"), *rows]
+    lines = [("from", "to", "row"), *((*row, str(number)) for number, row in enumerate(rows))]
+    network = read("links", "\n".join(map(separator.join, lines)), opposite_links="parallel")
+
+    assert network.names == list(dict.fromkeys(name for row in rows for name in row))
+    assert links_of(network) == [rows[int(number)] for number in network.columns["row"]]
+    assert network.edge_count == sum(a != b for a, b in rows)
+
+
+def test_a_workbook_shows_numbers_as_its_user_sees_them(read):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["from", "to"])
+    book.active.append([7, 7.0])
+    book.active["A2"].number_format = "000"
+    book.save(saved)
+    assert links_of(read("links.xlsx", saved.getvalue())) == [("007", "7")]

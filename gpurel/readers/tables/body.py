@@ -1,13 +1,16 @@
 """Reads a table's rows as links."""
 
 import re
-from itertools import chain, islice
+from itertools import chain, cycle, islice
 from operator import itemgetter
 
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
-from gpurel.readers.tables.layout import Layout, find_layout, is_number
-from gpurel.readers.tables.table import Row, Table, clean
+from gpurel.readers.tables import bulk
+from gpurel.readers.tables.cells import clean, is_number
+from gpurel.readers.tables.dialects import find_dialect
+from gpurel.readers.tables.layout import Layout, find_layout
+from gpurel.readers.tables.table import Row, Table
 from gpurel.words import quoted
 
 # Few enough that the garbage collector seldom meets them.
@@ -15,19 +18,46 @@ _ROWS_AT_ONCE = 256
 _DICTIONARY_ITEM = re.compile(r"""["']([^"']+)["']\s*:\s*(?:'([^']*)'|"([^"]*)"|([^,}]*))""")
 
 
-def read_table(table: Table, reading: Reading, links: Links) -> None:
+def read_edge_rows(table: Table, reading: Reading, links: Links) -> None:
     _Body(table, find_layout(table, reading, links), links).read()
 
 
 class _Body:
     def __init__(self, table: Table, layout: Layout, links: Links) -> None:
         self._table, self._layout, self._links = table, layout, links
+        self._dialect = find_dialect(table)
         self._ends_of = itemgetter(layout.source, layout.target)
         top = layout.header or next(row for index, row in table.head if index >= layout.first_row)
-        self._width = len(top)
+        self._width = max(len(top), layout.source + 1, layout.target + 1)
         self._headings = _unique_headings(layout.header or [])
 
     def read(self) -> None:
+        if not self._add_in_bulk():
+            self._add_by_rows()
+        if len(self._links) < self._dialect.promised_links:
+            self._links.notices.append(
+                f"The comments promise {self._dialect.promised_links:,} links, but the file has "
+                f"{len(self._links):,}. Check that it is not cut off."
+            )
+
+    def _add_in_bulk(self) -> bool:
+        """Adds every row or none."""
+        layout = self._layout
+        cells = self._table.plain_cells(layout.first_row, self._width)
+        if cells is None or self._dialect.is_bipartite:
+            return False
+        numbered = bulk.number_names(cells[:, [layout.source, layout.target]].ravel())
+        # An empty end, or a header that comes again, needs the slower way.
+        suspects = {"", *(self._ends_of(layout.header) if layout.header else ())}
+        if numbered is None or not suspects.isdisjoint(numbered[0]):
+            return False
+        columns = {
+            name: cells[:, place] for place, name in self._other_columns(self._width).items()
+        }
+        self._links.add_numbered_links(*numbered, columns, are_arcs=self._dialect.has_arcs)
+        return True
+
+    def _add_by_rows(self) -> None:
         index = self._layout.first_row
         rows = islice(self._table.rows(), index, None)
         while some := list(islice(rows, _ROWS_AT_ONCE)):
@@ -37,7 +67,7 @@ class _Body:
             index += len(some)
 
     def _add_regular_rows(self, rows: list[Row]) -> bool:
-        """The quick way, for rows that need no second look. Adds all of them or none."""
+        """Adds all of these rows, or none if any needs a second look."""
         if set(map(len, rows)) != {self._width} or self._layout.header in rows:
             return False
         ends = list(chain.from_iterable(map(self._ends_of, rows)))
@@ -51,7 +81,7 @@ class _Body:
         columns = {name: [clean(row[place]) for row in rows] for place, name in others.items()}
         if any(cells[0].startswith("{") for cells in columns.values()):
             return False
-        self._links.add_links(ends, columns)
+        self._links.add_links(self._named(ends), columns, are_arcs=self._dialect.has_arcs)
         return True
 
     def _add_row(self, index: int, row: Row) -> None:
@@ -60,6 +90,9 @@ class _Body:
             return
         while not row[-1]:
             row.pop()
+        if len(row) == 1 and all(map(is_number, row[0].split())):
+            # Numbered lists that were edited by hand mix tabs and spaces.
+            row = row[0].split()
         if len(row) <= max(layout.source, layout.target) or not all(self._ends_of(row)):
             self._refuse(index, row, "a link needs two ends")
         extras = [cell for cell in row[self._width :] if not cell.startswith("{")]
@@ -75,7 +108,13 @@ class _Body:
                     data[key] = "".join(forms).strip()
             else:
                 data[name] = row[place]
-        self._links.add_link(row[layout.source], row[layout.target], data=data)
+        source, target = self._named([row[layout.source], row[layout.target]])
+        self._links.add_link(source, target, data=data, is_arc=self._dialect.has_arcs)
+
+    def _named(self, ends: list[str]) -> list[str]:
+        if not self._dialect.is_bipartite:
+            return ends
+        return [f"{side} {end}" for side, end in zip(cycle(("left", "right")), ends)]
 
     def _other_columns(self, width: int) -> dict[int, str]:
         places = (

@@ -1,10 +1,10 @@
 """Finds the header, and in it the two columns that hold a link's ends."""
 
-import re
 from itertools import islice
 
 from gpurel.readers.reading import Reading
 from gpurel.readers.tables.table import Row, Table
+from gpurel.words import plain
 
 _SIDES = [
     ("source", "target"),
@@ -47,11 +47,6 @@ def _usual_pairs() -> dict[str, set[str]]:
 
 
 _PARTNERS = _usual_pairs()
-
-
-def plain(heading: str) -> str:
-    """From_Bus, fromBus and "from bus" are one heading."""
-    return re.sub(r"[\W_]", "", heading).casefold()
 
 
 def usual_end_columns(row: Row) -> list[tuple[int, int]]:

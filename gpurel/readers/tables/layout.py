@@ -1,18 +1,16 @@
 """Decides where a table's links start and which columns are their ends, or says what to give."""
 
-import re
 from dataclasses import dataclass
 
 from gpurel.errors import InputError
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
+from gpurel.readers.tables.cells import is_number
 from gpurel.readers.tables.end_columns import find_column, find_header, usual_end_columns
 from gpurel.readers.tables.table import Row, Table
-from gpurel.words import counted, quoted, suggestion
+from gpurel.words import counted, listed, quoted, suggestion
 
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _FLAGS = "--source-column and --target-column"
-_COLUMNS_SHOWN = 30
 
 
 @dataclass(frozen=True)
@@ -21,10 +19,6 @@ class Layout:
     header: Row | None
     source: int
     target: int
-
-
-def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
 
 
 def find_layout(table: Table, reading: Reading, links: Links) -> Layout:
@@ -63,7 +57,7 @@ def find_layout(table: Table, reading: Reading, links: Links) -> Layout:
         _check_first_two_are_ends(table, top, below, has_header, links, line)
     if has_header and reading.header is None:
         links.notices.append(
-            f"Read line {line} ({_listed(top)}) as a header. If not, give --no-header."
+            f"Read line {line} ({listed(top)}) as a header. If not, give --no-header."
         )
     return (
         Layout(index + 1, top, source, target)
@@ -78,7 +72,7 @@ def _chosen_column(top: Row, wanted: str | int, links: Links, line: int) -> int:
     column = find_column(top, wanted)
     if column is None:
         hint = suggestion(str(wanted), top)
-        cause = f"there is no column {quoted(str(wanted))} among {_listed(top)}.{hint}"
+        cause = f"there is no column {quoted(str(wanted))} among {listed(top)}.{hint}"
         raise links.error(line, cause)
     return column
 
@@ -112,7 +106,7 @@ def _check_first_two_are_ends(
     rows = below if has_header else [top, *below]
     filled = [cell for cell in top if cell]
     if len(filled) < 2:
-        raise links.error(line, f"a link needs two ends, but the line holds {_listed(filled)}.")
+        raise links.error(line, f"a link needs two ends, but the line holds {listed(filled)}.")
     thirds = [row[2] for row in rows if len(row) > 2 and row[2] and not row[2].startswith("{")]
     if has_header:
         is_clear = len(filled) == 2 and top[:2] == filled
@@ -129,11 +123,6 @@ def _check_first_two_are_ends(
     if not is_clear:
         raise links.error(
             line,
-            f"cannot tell which columns hold the ends of a link. They are {_listed(top)}. "
+            f"cannot tell which columns hold the ends of a link. They are {listed(top)}. "
             f"Give {_FLAGS}, by name or by number from 1.",
         )
-
-
-def _listed(row: Row) -> str:
-    more = ", ..." if len(row) > _COLUMNS_SHOWN else ""
-    return ", ".join(quoted(cell) for cell in row[:_COLUMNS_SHOWN]) + more

@@ -1,15 +1,16 @@
 """Rows of text cells, whatever kind of file they come from."""
 
-import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
 
+from gpurel.readers.tables.bulk import ByteCells
+from gpurel.readers.tables.cells import clean
+
 Row = list[str]
 
 _HEAD_ROWS = 1000
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060")) | {0xA0: " ", 0x202F: " "}
 
 
 class Table(ABC):
@@ -23,6 +24,10 @@ class Table(ABC):
         """The line on which the row with this index starts."""
         return index + 1
 
+    def plain_cells(self, first_row: int, width: int) -> ByteCells | None:
+        """The rows from this one on, all at once, if they are regular enough for that."""
+        return None
+
     def is_comment(self, row: Row) -> bool:
         """`#1` can be a name, so the mark needs a space after it or a row to itself."""
         first = row[0]
@@ -35,10 +40,3 @@ class Table(ABC):
         """The first rows that are not empty, cleaned, with their indices."""
         rows = ((index, [clean(cell) for cell in row]) for index, row in enumerate(self.rows()))
         return list(islice(((index, row) for index, row in rows if any(row)), _HEAD_ROWS))
-
-
-def clean(cell: str) -> str:
-    """Without the differences that nobody can see."""
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
-    return cell.strip()

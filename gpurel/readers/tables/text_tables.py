@@ -6,14 +6,16 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from gpurel.errors import InputError
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
+from gpurel.readers.tables import bulk
 from gpurel.readers.tables.end_columns import find_header
 from gpurel.readers.tables.table import Row, Table
+from gpurel.readers.text import blocks_of, lines_of
 
 if TYPE_CHECKING:
     from _csv import Reader
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
 _DELIMITERS = "\t;,|"
 _EXCEL_HINT = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _SPACED_CELL = re.compile(r""""([^"]*)"(?!\S)|(\{.*\})\s*$|(\S+)""")
-_BLOCK_CHARACTERS = 2**16
+_SAMPLE_CHARACTERS = 2**20
 # A geometry column can pass the csv module's default of 131,072 characters.
 _LONGEST_CELL = 2**27
 
@@ -48,8 +50,11 @@ class DelimitedTable(Table):
             pass
         return reader.line_num + 1
 
+    def plain_cells(self, first_row: int, width: int) -> bulk.ByteCells | None:
+        return bulk.plain_cells(self._text, self.line_of(first_row), self._delimiter, width)
+
     def _reader(self) -> "Reader":
-        lines = _lines(self._text)
+        lines = lines_of(self._text)
         return csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=True)
 
     def _broken_row(self, error: csv.Error) -> InputError:
@@ -69,9 +74,12 @@ class SpacedTable(Table):
         self._text = text
 
     def rows(self) -> Iterator[Row]:
-        for block in _blocks(self._text):
+        for block in blocks_of(self._text):
             is_plain = not any(mark in block for mark in '"{#\xa0')
             yield from map(str.split if is_plain else _split_spaced, io.StringIO(block))
+
+    def plain_cells(self, first_row: int, width: int) -> bulk.ByteCells | None:
+        return bulk.plain_cells(self._text, self.line_of(first_row), None, width)
 
     def is_comment(self, row: Row) -> bool:
         return row[0].startswith(("#", "%"))
@@ -86,25 +94,12 @@ def _split_spaced(line: str) -> Row:
     return cells
 
 
-def _blocks(text: str) -> Iterator[str]:
-    start = 0
-    while start < len(text):
-        stop = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
-        yield text[start:stop]
-        start = stop
-
-
-def _lines(text: str) -> Iterator[str]:
-    """A block at a time, since StringIO takes four bytes a character."""
-    return chain.from_iterable(map(io.StringIO, _blocks(text)))
-
-
 def split_text(document: Document, links: Links) -> Table:
     """The split that shows a header, or else the first that gives most rows two or more cells."""
     text = document.text
     if hint := _EXCEL_HINT.match(text):
         return DelimitedTable("\n" * hint[0].count("\n") + text[hint.end() :], hint[1], links)
-    sample = text[: 16 * _BLOCK_CHARACTERS]
+    sample = text[:_SAMPLE_CHARACTERS]
     tables: list[Table] = [
         DelimitedTable(text, mark, links) for mark in _DELIMITERS if mark in sample
     ]

@@ -1,0 +1,63 @@
+"""Reads a config file: a command's name, and its flags as keys."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from gpurel.errors import error_at
+from gpurel.readers import Reading
+from gpurel.readers.document import open_document
+from gpurel.readers.topohub_data import PREFIX
+from gpurel.words import listed, plain, quoted, suggestion
+
+_PATH_KEYS = ("network", "output")
+
+
+def read_config(path: str, commands: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+    """Returns the command's name, and its settings as a command line would give them."""
+    try:
+        table = tomllib.loads(open_document(path, Reading()).text)
+    except tomllib.TOMLDecodeError as error:
+        raise error_at(path, None, f"this is not valid TOML: {error}.") from None
+    except RecursionError:
+        raise error_at(path, None, "it nests too deeply.") from None
+    name = next((table.pop(key) for key in list(table) if plain(key) == "command"), None)
+    if not isinstance(name, str) or name not in commands:
+        found = "it has no `command`" if name is None else f"`command` is {name!r}"
+        raise error_at(path, None, f"{found}. Set it to one of {listed(list(commands))}.")
+
+    parameters: dict[str, Any] = {}
+    for parameter in commands[name].params:
+        parameters |= dict.fromkeys(map(plain, [parameter.name, *parameter.opts]), parameter)
+    settings: dict[str, Any] = {}
+    for key, value in table.items():
+        parameter = parameters.get(plain(key))
+        if parameter is None:
+            known = {each.name for each in parameters.values()}
+            hint = suggestion(key, known) or f" See `gpurel {name} --help`."
+            raise error_at(path, None, f"{name} has no key {quoted(key)}.{hint}")
+        if parameter.name in settings:
+            raise error_at(path, None, f"{quoted(parameter.name)} is set twice.")
+        settings[parameter.name] = _as_flag_value(key, value, parameter, path)
+    for key in _PATH_KEYS:
+        if key in settings and settings[key] != "-" and not settings[key].startswith(PREFIX):
+            settings[key] = str(Path(path).parent / Path(settings[key]).expanduser())
+    return name, settings
+
+
+def _as_flag_value(key: str, value: Any, parameter: Any, path: str) -> bool | str | list[str]:
+    if getattr(parameter, "is_flag", False):
+        if not isinstance(value, bool):
+            raise error_at(path, None, f"{key} is {value!r}, but it must be true or false.")
+        return value
+    if isinstance(value, dict) and parameter.multiple:
+        value = [f"{ours}={theirs}" for ours, theirs in value.items()]
+    items = value if isinstance(value, list) else [value]
+    if any(isinstance(item, bool | dict | list) for item in items):
+        raise error_at(path, None, f"{key} is {value!r}, but it must be a number or text.")
+    texts = [str(item).strip() for item in items]
+    if not all(text.isprintable() for text in texts):
+        way_out = "Write a Windows path in 'single quotes'."
+        raise error_at(path, None, f"{key} is {value!r}, with a control character. {way_out}")
+    return texts if parameter.multiple else ",".join(texts)

@@ -1,0 +1,26 @@
+"""Reads the column that says whether a link is in service."""
+
+import numpy as np
+
+from gpurel.arrays import BoolArray, TextArray
+from gpurel.words import listed, plain
+
+_OUT = {"false", "no", "n", "off", "out", "outofservice", "inactive", "disabled"}
+_IN = {"", "true", "yes", "y", "on", "in", "inservice", "active", "enabled", "up", "ok"}
+
+
+def out_of_service(cells: TextArray, notices: list[str]) -> BoolArray:
+    values: list[str] = cells.tolist()
+    verdicts = {value: _is_out(value) for value in dict.fromkeys(values)}
+    # "Open" stops a power line and lets water through, so such words decide nothing.
+    if unknown := [value for value, verdict in verdicts.items() if verdict is None]:
+        notices.append(f"Kept the links whose status is {listed(unknown)}. Use 0 to leave one out.")
+    return np.array([verdicts[value] is True for value in values], dtype=np.bool_)
+
+
+def _is_out(value: str) -> bool | None:
+    try:
+        return float(value.replace(",", ".")) == 0
+    except ValueError:
+        word = plain(value)
+        return word in _OUT if word in _OUT | _IN else None

@@ -1,0 +1,54 @@
+"""SNDlib's native text and its XML. Demands look like links in both, but are not."""
+
+import re
+
+from gpurel.readers.document import Document
+from gpurel.readers.links import Links
+from gpurel.readers.xml_elements import elements
+from gpurel.words import quoted
+
+_SECTION = re.compile(r"([A-Z_]+)\s*\(")
+_LINK = re.compile(r"([^\s(]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)\s*([^\s(]*)")
+
+
+def read_sndlib(document: Document, links: Links) -> None:
+    if document.text.lstrip().startswith("<"):
+        _read_xml(document, links)
+    else:
+        _read_native(document, links)
+    links.require_declared_ends()
+
+
+def _read_native(document: Document, links: Links) -> None:
+    section = None
+    for line, text in document.lines(comment="#"):
+        text = re.split(r"\s#", text)[0].strip()
+        if section is None:
+            match = _SECTION.fullmatch(text)
+            section = match[1] if match and match[1] in ("NODES", "LINKS") else None
+        elif text == ")":
+            section = None
+        elif section == "NODES":
+            links.add_node(re.split(r"[\s(]", text)[0], line)
+        elif match := _LINK.match(text):
+            links.add_link(match[2], match[3], line, {"id": match[1], "capacity": match[4]})
+        else:
+            raise links.error(
+                line, f"expected `ID ( SOURCE TARGET ) ...`, but found {quoted(text)}."
+            )
+    if section:
+        raise links.error(document.last_line, f"the file ends inside {section}. Is it cut off?")
+
+
+def _read_xml(document: Document, links: Links) -> None:
+    for element in elements(document.text, ("node", "link", "demand"), links):
+        if element.tag == "node":
+            links.add_node(element.require("id", links), element.line)
+        elif element.tag == "link":
+            sources, targets = element.all("source"), element.all("target")
+            if len(sources) != 1 or len(targets) != 1:
+                raise links.error(element.line, "a <link> needs one <source> and one <target>.")
+            data = {"id": element.attributes.get("id")}
+            for module in element.all("preInstalledModule"):
+                data |= {child.tag: child.text for child in module.children}
+            links.add_link(sources[0].text, targets[0].text, element.line, data)

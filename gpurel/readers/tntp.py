@@ -1,0 +1,32 @@
+"""TNTP road networks. Each row is an arc."""
+
+import re
+
+from gpurel.readers import numbered
+from gpurel.readers.document import Document
+from gpurel.readers.links import Links
+
+_METADATA = re.compile(r"<([^>]*)>\s*(\S*)")
+_COLUMNS = ["capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type"]
+_HIGHEST_NUMBER = 10**18
+
+
+def read_tntp(document: Document, links: Links) -> None:
+    count = promised = None
+    for line, text in document.lines(comment="~"):
+        if match := _METADATA.match(text):
+            key = " ".join(match[1].upper().split())
+            if key == "NUMBER OF NODES":
+                count = numbered.node_count(match[2], document, links, line)
+            elif key == "NUMBER OF LINKS":
+                promised = numbered.whole(match[2], "the number of links", links, line)
+        elif words := text.replace(";", " ").split():
+            if count is None or promised is None:
+                cause = "a TNTP network file starts with <NUMBER OF NODES> and <NUMBER OF LINKS>."
+                raise links.error(line, cause)
+            ends = numbered.numbered_ends(words, _HIGHEST_NUMBER, links, line)
+            links.add_link(*ends, line, dict(zip(_COLUMNS, words[2:], strict=False)), is_arc=True)
+    numbered.check_link_count(promised or 0, len(links), document, links)
+    # Some cities number their nodes sparsely, and then the count names none.
+    if count and all(int(name) <= count for name in links.names()):
+        numbered.add_numbered_nodes(links, count)
