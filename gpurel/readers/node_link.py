@@ -19,7 +19,12 @@ def read_node_link(document: Document, links: Links) -> None:
     try:
         top = json.loads(document.text, parse_int=_Integer, parse_float=str, parse_constant=str)
     except json.JSONDecodeError as error:
-        hint = " Is it cut off?" if error.lineno >= document.last_line else ""
+        hint = (
+            ""
+            if document.text.rstrip().endswith(("}", "]"))
+            and error.pos < len(document.text.rstrip())
+            else " Is it cut off?"
+        )
         raise links.error(error.lineno, f"the JSON is broken: {error.msg}.{hint}") from None
     except RecursionError:
         raise links.error(None, "the JSON nests too deeply.") from None

@@ -68,7 +68,7 @@ WITH_LONE_NODE = {
     }
     """,
     "pajek": '% made by hand\n*Vertices 5\n1 "one\n2 "one"\n*Edges :1 "red"\n1 2 1.5\n'
-    '*Arcs\n2: 1 2\n2: 2 1\n*Edgeslist\n3 1 2 4\n*Partition p\n*Vertices 5\n1\n',
+    "*Arcs\n2: 1 2\n2: 2 1\n*Edgeslist\n3 1 2 4\n*Partition p\n*Vertices 5\n1\n",
     "mtx": "%%MatrixMarket matrix coordinate real symmetric\n% note\n5 5 7\n1 1 9\n5 1 0\n"
     + each("{1} {0} -1.5\n", LINKS),
     "dimacs": "c roads\np sp 5 10\n" + each("a {} {} 7\n", ARCS),
@@ -81,7 +81,8 @@ WITH_LONE_NODE = {
     + each('<node id="{}"/>\n', NODES)
     + "</nodes><links>\n"
     + each("<link><source>{}</source><target>{}</target></link>\n", LINKS)
-    + "</links></networkStructure><demand><source>1</source><target>5</target></demand></network>\n",
+    + "</links></networkStructure>"
+    + "<demand><source>1</source><target>5</target></demand></network>\n",
     "matpower": "function mpc = t\n%{\nmpc.bus = [9];\n%}\nmpc.bus = [\n"
     + each(" {} 1 0;\n", NODES)
     + "];\nmpc.gen = [1 5];\nmpc.branch = [ % ohms\n"

@@ -67,6 +67,14 @@ def test_names_are_text(read, text, links):
     assert links_of(read("links.txt", text)) == links
 
 
+@pytest.mark.parametrize("pair", [("Bonn", "BONN"), ("Bad Ems", "Bad  Ems."), ("12", "12.0")])
+def test_names_that_look_alike_get_a_notice(read, pair):
+    network = read("links.csv", "from,to\n{},x\nx,{}\n".format(*pair))
+    assert network.notices == (
+        "{!r} and {!r} look alike, but were read as two nodes.".format(*pair),
+    )
+
+
 def test_networkx_edge_list_data_become_columns(read):
     network = read("a.edgelist", "a b {'length': 3, 'kind': 'fibre, new'}\nb c {}\n")
     columns = {name: cells.tolist() for name, cells in network.columns.items()}
@@ -98,6 +106,11 @@ def test_flags_name_the_end_columns(read, columns):
         ("from,to\na,b\nWashington, DC,b\n", "line 3: expected 2 cells"),
         ("a b\nb c\nNew York a\n", "line 3: expected 2 cells"),
         ("a b\nb c\nc\n", "line 3: a link needs two ends"),
+        ("from,km\na,1\nb,2\n", "cannot tell which columns"),
+        ("from,to,length\n-,-,km\na,b,1\n", "line 2: a link needs two ends"),
+        ("from,to\na,b\nb,#N/A\n", "line 3: a link needs two ends"),
+        (",A,B\n,km,km\nA,0,1\nB,1,0\n", "line 2: this row does not fit"),
+        (",A,B\nA,0,n/a\nB,1,0\n", "line 2: 'n/a' is not a number"),
         ("source,target\n", "no links"),
         ("# nothing\n", "no links"),
         ("\ufeff\n", "is empty"),
@@ -109,7 +122,7 @@ def test_an_unclear_table_is_refused_with_its_line(read, text, message):
         read("links.csv", text)
 
 
-NAMES = st.text("ab07-", min_size=1, max_size=3) | st.text("xy", min_size=7, max_size=33)
+NAMES = st.text("ab07_", min_size=1, max_size=3) | st.text("xy", min_size=7, max_size=33)
 
 
 @given(st.lists(st.tuples(NAMES, NAMES), min_size=1), st.sampled_from([" ", ",", " ; ", "\t"]))

@@ -37,9 +37,11 @@ def find_matrix(table: Table, links: Links, *, plain: bool | None) -> MatrixLayo
     labels = [row[0] for row in below]
     # R writes no cell for the corner.
     for names in (top[1:], top):
-        is_labelled = len(set(labels)) == len(labels) > 1 and set(labels) <= set(names)
-        is_evident = len(labels) == len(names) and not all(map(is_number, top))
-        if is_labelled and (is_evident or not top[0]) and all(map(_is_entry, below[0][1:])):
+        matches = len(set(labels) & set(names))
+        is_square = matches == len(labels) == len(names) > 1 and not all(map(is_number, top))
+        # With an empty corner it is a matrix even if it is flawed, and the flaw gets its line.
+        is_cornered = not top[0] and matches > max(1, len(labels) / 2)
+        if all(names) and (is_cornered or (is_square and all(map(_is_entry, below[0][1:])))):
             return MatrixLayout(top_index + 1, margin + 1, names, has_row_labels=True)
 
     has_header = len(below) == len(top) or not all(map(is_number, top))

@@ -10,11 +10,14 @@ from gpurel.readers.tables import bulk
 from gpurel.readers.tables.cells import clean, is_number
 from gpurel.readers.tables.dialects import find_dialect
 from gpurel.readers.tables.layout import Layout, find_layout
+from gpurel.readers.tables.lookalikes import lookalike_notices
 from gpurel.readers.tables.table import Row, Table
 from gpurel.words import quoted
 
 # Few enough that the garbage collector seldom meets them.
 _ROWS_AT_ONCE = 256
+# What a spreadsheet shows where there is no value.
+_NOT_NAMES = {"", "-", "#N/A", "#REF!", "#VALUE!", "#NAME?"}
 _DICTIONARY_ITEM = re.compile(r"""["']([^"']+)["']\s*:\s*(?:'([^']*)'|"([^"]*)"|([^,}]*))""")
 
 
@@ -34,6 +37,7 @@ class _Body:
     def read(self) -> None:
         if not self._add_in_bulk():
             self._add_by_rows()
+        self._links.notices += lookalike_notices(self._links.names())
         if len(self._links) < self._dialect.promised_links:
             self._links.notices.append(
                 f"The comments promise {self._dialect.promised_links:,} links, but the file has "
@@ -47,8 +51,8 @@ class _Body:
         if cells is None or self._dialect.is_bipartite:
             return False
         numbered = bulk.number_names(cells[:, [layout.source, layout.target]].ravel())
-        # An empty end, or a header that comes again, needs the slower way.
-        suspects = {"", *(self._ends_of(layout.header) if layout.header else ())}
+        # A missing end, or a header that comes again, needs the slower way.
+        suspects = {*_NOT_NAMES, *(self._ends_of(layout.header) if layout.header else ())}
         if numbered is None or not suspects.isdisjoint(numbered[0]):
             return False
         columns = {
@@ -76,7 +80,7 @@ class _Body:
             ends = list(map(clean, ends))
         others = self._other_columns(self._width)
         marks = joined + "".join(map(itemgetter(0), rows)) if others else joined
-        if not all(ends) or "#" in marks or "%" in marks:
+        if _NOT_NAMES.intersection(ends) or "#" in marks or "%" in marks:
             return False
         columns = {name: [clean(row[place]) for row in rows] for place, name in others.items()}
         if any(cells[0].startswith("{") for cells in columns.values()):
@@ -93,7 +97,7 @@ class _Body:
         if len(row) == 1 and all(map(is_number, row[0].split())):
             # Numbered lists that were edited by hand mix tabs and spaces.
             row = row[0].split()
-        if len(row) <= max(layout.source, layout.target) or not all(self._ends_of(row)):
+        if len(row) <= max(layout.source, layout.target) or _NOT_NAMES & {*self._ends_of(row)}:
             self._refuse(index, row, "a link needs two ends")
         extras = [cell for cell in row[self._width :] if not cell.startswith("{")]
         if extras and (layout.header or not all(map(is_number, extras))):

@@ -109,7 +109,8 @@ def _check_first_two_are_ends(
         raise links.error(line, f"a link needs two ends, but the line holds {listed(filled)}.")
     thirds = [row[2] for row in rows if len(row) > 2 and row[2] and not row[2].startswith("{")]
     if has_header:
-        is_clear = len(filled) == 2 and top[:2] == filled
+        share_names = {row[0] for row in rows} & {row[1] for row in rows if len(row) > 1}
+        is_clear = len(filled) == 2 and top[:2] == filled and bool(share_names)
     else:
         firsts = [row[0] for row in rows]
         is_numbered = len(rows) > 2 and firsts == [str(number + 1) for number in range(len(rows))]
