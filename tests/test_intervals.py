@@ -106,3 +106,7 @@ def test_an_interval_keeps_its_digits_at_1e_300():
 
     assert [found.low, found.value, found.high] == pytest.approx([11e-302] * 3, rel=1e-9, abs=0)
     assert result.indices["mean_down_time"].high == pytest.approx(0.5)
+
+
+def test_an_unavailability_too_small_for_a_float_is_not_passed_off_as_zero():
+    assert "is not 0" in gpurel.estimate(GERMANY50, mtbf=1e200, mttr=1, trials=1000).notices[0]

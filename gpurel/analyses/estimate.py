@@ -151,9 +151,9 @@ def estimate(
     evidence = Evidence(edge_count, open_levels, runner.tallies)
     spectrum = evidence.spectrum(wanted, confidence)
     indices = estimate_indices(evidence, rates, confidence)
-    notices.extend(
-        _cautions(indices, is_partial=wanted is not None and method in ("exact", "masks"))
-    )
+    is_partial = wanted is not None and method in ("exact", "masks")
+    can_go_down = bool(open_levels) and rates.failure_probability != 0
+    notices.extend(_cautions(indices, is_partial, can_go_down))
     sampled = any(experiment.kernel != "exact" for experiment in runner.tallies)
     seconds = time.perf_counter() - started
     run = Run(engine.name, hardware, method, seed, trials * sampled, confidence, seconds, True)
@@ -176,7 +176,7 @@ def _levels(value: object, edge_count: int) -> IntArray:
     return np.unique(np.concatenate([np.arange(span.start, span.stop) for span in spans]))
 
 
-def _cautions(indices: dict[str, Estimate], is_partial: bool) -> list[str]:
+def _cautions(indices: dict[str, Estimate], is_partial: bool, can_go_down: bool) -> list[str]:
     cautions = []
     if is_partial and any(index.low < index.high for index in indices.values()):
         cautions.append(
@@ -187,5 +187,9 @@ def _cautions(indices: dict[str, Estimate], is_partial: bool) -> list[str]:
         cautions.append(
             "The indices hang on levels where few or no failures were seen, so rely on their "
             "intervals, not their values. More --trials narrow them."
+        )
+    if chance and chance.high == 0 and can_go_down:
+        cautions.append(
+            "The unavailability is not 0, but is below 1e-308, the least a float holds."
         )
     return cautions

@@ -33,15 +33,12 @@ def _steady_state_rows(indices: Mapping[str, Estimate]) -> list[list[str]]:
             f"{percent(up.low, down.high, math.floor)} to {percent(up.high, down.low, math.ceil)}"
         )
     in_nines = f"{nines(down.value)} nines" if 0 < down.value < 0.5 else ""
-    downtime = f"{duration(down.value * HOURS_A_YEAR)} a year"
+    downtime = f"{duration(down.value * HOURS_A_YEAR)} a year" if 0 < down.value < 1 else ""
+    is_exact = up.low == up.high and down.low == down.high
+    down_ends = f"{number(down.low)} to {number(down.high)}"
     rows = [
-        [
-            "Availability",
-            percent(up.value, down.value),
-            "exact" if up.low == up.high and down.low == down.high else ends,
-            in_nines,
-        ],
-        ["Unavailability", number(down.value), _span(down), downtime],
+        ["Availability", percent(up.value, down.value), "exact" if is_exact else ends, in_nines],
+        ["Unavailability", number(down.value), "exact" if is_exact else down_ends, downtime],
     ]
     if frequency := indices.get("failure_frequency"):
         yearly = number(frequency.value * HOURS_A_YEAR)
