@@ -130,6 +130,7 @@ def test_a_count_may_have_thousands_of_digits():
         ({"confidence": 95}, "such as 0.95"),
         ({"method": "quick"}, "one of: auto, exact, masks, orderings"),
         ({"backend": "gpu"}, "one of: auto, cuda, native, numpy"),
+        ({"directed": True}, "no direction"),
         ({"threads": 0}, "--threads"),
         ({"method": "exact"}, "far too long"),
         ({"method": "exact", "levels": 13, "backend": "numpy"}, "days here"),

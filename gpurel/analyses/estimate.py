@@ -129,6 +129,8 @@ def estimate(
     placement = backends.parse_placement(backend=backend, threads=threads, devices=devices)
     destination = None if output is None else check_output(output, network)
 
+    if dict(reading).get("directed"):
+        raise InputError("estimate takes links to have no direction. Leave out `directed`.")
     graph = read_network(network, Reading(**reading))
     edge_count = graph.edge_count
     criterion = parse_criterion(graph, lost_nodes=lost_nodes)

@@ -1,11 +1,14 @@
 """Matrix Market. SciPy's reader trusts the header's sizes, and loses which entries were listed."""
 
+import re
 from collections.abc import Iterator
 
 from gpurel.readers import numbered
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
 from gpurel.words import counted, quoted
+
+_SIZES_IN_COMMENT = re.compile(r"(?:%.*\n)*?% *(\d+) +\1 +(\d+) *\n(?!%)")
 
 Entry = tuple[int, tuple[str, str], list[str]]
 
@@ -16,6 +19,11 @@ def read_matrix_market(document: Document, links: Links) -> None:
     lines = document.lines(comment="%")
     line, text = next(lines, (document.last_line, ""))
     sizes = text.split()
+    # Some of Network Repository's files have their sizes in a comment.
+    if (commented := _SIZES_IN_COMMENT.match(document.text)) and (
+        len(sizes) != 3 or sizes[0] != sizes[1]
+    ):
+        lines, sizes = document.lines(comment="%"), [commented[1], *commented.groups()]
     if len(sizes) != (2 if "array" in banner else 3):
         raise links.error(line, f"expected the matrix's sizes, but found {quoted(text)}.")
     count = numbered.node_count(sizes[0], document, links, line)

@@ -24,6 +24,8 @@ def read_tntp(document: Document, links: Links) -> None:
             if count is None or promised is None:
                 cause = "a TNTP network file starts with <NUMBER OF NODES> and <NUMBER OF LINKS>."
                 raise links.error(line, cause)
+            if not len(links) and words[0][0].isalpha():
+                continue  # The headings, without their usual ~
             ends = numbered.numbered_ends(words, _HIGHEST_NUMBER, links, line)
             links.add_link(*ends, line, dict(zip(_COLUMNS, words[2:], strict=False)), is_arc=True)
     numbered.check_link_count(promised or 0, len(links), document, links)

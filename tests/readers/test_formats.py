@@ -97,6 +97,17 @@ def test_other_ways_to_write_a_network(read, content):
     assert sorted_links(read("network", content)) == [("A", "B"), ("A", "C")]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "%MatrixMarket matrix coordinate pattern symmetric\n% 3 3 2\n2 1\n3 2\n",
+        "<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 2\ninit_node term_node\n1 2;\n2 3;\n",
+    ],
+)
+def test_a_comment_mark_too_many_or_too_few(read, text):
+    assert sorted_links(read("network", text)) == [("1", "2"), ("2", "3")]
+
+
 def test_three_weighted_edges_are_not_a_matrix_unless_the_flag_says_so(read):
     text = "1 2 5\n2 3 5\n3 4 1\n"
     assert read("network", text).node_count == 4

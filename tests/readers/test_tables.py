@@ -58,6 +58,8 @@ def test_a_table_reads_the_same_however_it_was_saved(read, form):
         ("1\t2\n2\t3\n3 4\n", [("1", "2"), ("2", "3"), ("3", "4")]),
         ("% asym unweighted\n1 2\n2 1\n2 3\n", [("1", "2"), ("2", "3")]),
         ("% bip unweighted\n1 1\n", [("left 1", "right 1")]),
+        ("(0, 0) (0, 1) {}\n", [("(0, 0)", "(0, 1)")]),
+        ("a b fibre\nb c copper\n", [("a", "b"), ("b", "c")]),
         ("from to\na b\n", [("a", "b")]),
         ("source,target\nsource,a\na,target\n", [("source", "a"), ("a", "target")]),
         ("# Links from a to b\n# FromNodeId\tToNodeId\n1\t2\n", [("1", "2")]),
@@ -73,6 +75,12 @@ def test_names_that_look_alike_get_a_notice(read, pair):
     assert network.notices == (
         "{!r} and {!r} look alike, but were read as two nodes.".format(*pair),
     )
+
+
+def test_a_first_row_that_could_be_the_sizes_gets_a_notice(read):
+    text = "4 4\n1 2\n2 3\n3 4\n4 1\n"
+    assert "give --header" in read("links.txt", text).notices[0]
+    assert read("links.txt", text, header=True).notices == ()
 
 
 def test_networkx_edge_list_data_become_columns(read):
@@ -122,7 +130,7 @@ def test_an_unclear_table_is_refused_with_its_line(read, text, message):
         read("links.csv", text)
 
 
-NAMES = st.text("ab07_", min_size=1, max_size=3) | st.text("xy", min_size=7, max_size=33)
+NAMES = st.text("ab07_", min_size=1, max_size=3) | st.text("xy", min_size=7, max_size=17)
 
 
 @given(st.lists(st.tuples(NAMES, NAMES), min_size=1), st.sampled_from([" ", ",", " ; ", "\t"]))
@@ -134,6 +142,8 @@ def test_plain_tables_read_in_bulk_keep_every_name_and_its_order(read, rows, sep
     assert network.names == list(dict.fromkeys(name for row in rows for name in row))
     assert links_of(network) == [rows[int(number)] for number in network.columns["row"]]
     assert network.edge_count == sum(a != b for a, b in rows)
+    pairs = "\n".join(separator.join(line[:2]) for line in lines)
+    assert links_of(read("links", pairs, opposite_links="parallel")) == links_of(network)
 
 
 def test_a_workbook_shows_numbers_as_its_user_sees_them(read):

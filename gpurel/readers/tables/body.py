@@ -38,11 +38,25 @@ class _Body:
         if not self._add_in_bulk():
             self._add_by_rows()
         self._links.notices += lookalike_notices(self._links.names())
+        if self._first_row_could_be_sizes():
+            self._links.notices.append(
+                "The first row was read as a link, but it could be the numbers of nodes and links. "
+                "If it is, give --header."
+            )
         if len(self._links) < self._dialect.promised_links:
             self._links.notices.append(
                 f"The comments promise {self._dialect.promised_links:,} links, but the file has "
                 f"{len(self._links):,}. Check that it is not cut off."
             )
+
+    def _first_row_could_be_sizes(self) -> bool:
+        layout, others = self._layout, len(self._links) - 1
+        if layout.header or others < 2:
+            return False
+        top = next(row for index, row in self._table.head if index >= layout.first_row)
+        return top[1:] == [str(others)] and top[0] in (
+            str(len(self._links.names()) + extra) for extra in (-1, 0)
+        )
 
     def _add_in_bulk(self) -> bool:
         """Adds every row or none."""

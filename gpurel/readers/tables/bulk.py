@@ -13,8 +13,9 @@ from gpurel.readers.text import lines_of
 
 ByteCells = npt.NDArray[np.bytes_]
 
-_CELL_BYTES = (8, 16, 32)
-_MOST_COLUMNS = 6
+_CELL_BYTES = (8, 16)
+# Wider rows would take more memory than the slower way does.
+_MOST_ROW_BYTES = 32
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -22,11 +23,13 @@ def plain_cells(text: str, first_line: int, delimiter: str | None, width: int) -
     """The cells from this line on, if all are short ASCII and no row needs a second look."""
     parts = text.split("\n", first_line - 1)
     body = parts[-1] if len(parts) == first_line else ""
-    if width > _MOST_COLUMNS or not body.strip() or not body.isascii():
+    if not body.strip() or not body.isascii():
         return None
-    if any(mark in body for mark in '"{#%\x1c\x1d\x1e\x1f'):
+    if any(mark in body for mark in '"({#%\x1c\x1d\x1e\x1f'):
         return None
     for size in _CELL_BYTES:
+        if size * width > _MOST_ROW_BYTES:
+            break
         try:
             cells: Any = np.loadtxt(lines_of(body), f"S{size}", None, delimiter, ndmin=2)
         except ValueError:

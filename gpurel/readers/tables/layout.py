@@ -117,7 +117,10 @@ def _check_first_two_are_ends(
         seconds = {row[1] for row in rows if len(row) > 1}
         # An id column comes before two columns that share names, and is no end itself.
         could_be_ids = table.usually_has_header and is_numbered and bool(seconds & set(thirds))
-        is_clear = all(map(is_number, thirds)) and not could_be_ids
+        is_data = all(map(is_number, thirds)) or (
+            not seconds.isdisjoint(firsts) and {*firsts, *seconds}.isdisjoint(thirds)
+        )
+        is_clear = is_data and not could_be_ids
         if not is_clear and len(thirds) < len(rows):
             # A stray row is reported at its own line.
             is_clear = len(top) == 2

@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 
 _DELIMITERS = "\t;,|"
 _EXCEL_HINT = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
-_SPACED_CELL = re.compile(r""""([^"]*)"(?!\S)|(\{.*\})\s*$|(\S+)""")
+_SPACED_CELL = re.compile(r""""([^"]*)"(?!\S)|(\{.*\})\s*$|(\([^()]*\)(?!\S)|\S+)""")
+_OPEN_BRACKET = re.compile(r" \{|^\([^)]*$")
 _SAMPLE_CHARACTERS = 2**20
 # A geometry column can pass the csv module's default of 131,072 characters.
 _LONGEST_CELL = 2**27
@@ -66,7 +67,7 @@ class DelimitedTable(Table):
 
 
 class SpacedTable(Table):
-    """Cells between spaces or tabs. A quoted name, or NetworkX's {...}, is one cell."""
+    """Cells between spaces or tabs. A quoted name, or NetworkX's (...) or {...}, is one cell."""
 
     usually_has_header = False
 
@@ -75,7 +76,7 @@ class SpacedTable(Table):
 
     def rows(self) -> Iterator[Row]:
         for block in blocks_of(self._text):
-            is_plain = not any(mark in block for mark in '"{#\xa0')
+            is_plain = not any(mark in block for mark in '"{#(')
             yield from map(str.split if is_plain else _split_spaced, io.StringIO(block))
 
     def plain_cells(self, first_row: int, width: int) -> bulk.ByteCells | None:
@@ -120,7 +121,7 @@ def split_text(document: Document, links: Links) -> Table:
 
 def _share_with_two_cells(table: Table) -> float:
     rows = [row for _, row in table.head if not table.is_comment(row)]
-    # Spaces and braces in the first cell show that the delimiter lies inside NetworkX's {...}.
-    fits = Counter(len(row) > 1 and " {" not in row[0] for row in rows)
+    # An open bracket in the first cell shows that the delimiter lies inside NetworkX's own.
+    fits = Counter(len(row) > 1 and not _OPEN_BRACKET.search(row[0]) for row in rows)
     # Rounded, so that a title with a space in it does not make spaces the delimiter.
     return 1.0 if fits[True] > fits[False] else fits[True] / max(1, len(rows))
