@@ -76,7 +76,7 @@ def _time_case(case: Case, kernel: str, turns: int, with_cuda: bool) -> dict[str
         ours = {
             name: (
                 _trials(stack.enter_context(closing(backend)), experiment),
-                backend.smallest_batch(),
+                backend.smallest_batch(experiment),
             )
             for name, backend in backends.items()
         }

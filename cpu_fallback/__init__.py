@@ -5,6 +5,19 @@ It shares no code with them, yet gives the same counts. One bit is one trial: an
 """
 
 from cpu_fallback.connectivity import Graph
-from cpu_fallback.counting import count_exact, count_masks, count_orderings
+from cpu_fallback.counting import (
+    count_cuts,
+    count_exact,
+    count_masks,
+    count_orderings,
+    count_splitting,
+)
 
-__all__ = ["Graph", "count_exact", "count_masks", "count_orderings"]
+__all__ = [
+    "Graph",
+    "count_cuts",
+    "count_exact",
+    "count_masks",
+    "count_orderings",
+    "count_splitting",
+]

@@ -1,5 +1,7 @@
 """Which trials are down: those where no component has `nodes_needed` nodes."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 import numpy.typing as npt
 
@@ -17,8 +19,10 @@ class Graph:
         self.node_count = node_count
         self.edge_count = len(edges)
         self._nodes_needed = nodes_needed
-        self._edges = edges.astype(np.int64)
-        self._stages = [(rows, *self._edges[rows].T.copy()) for rows in self._split_into_stages()]
+        self.edges = edges.astype(np.int64)
+        self.watch: Callable[[], None] = lambda: None
+        """Called at every sweep, so that the caller can give up by raising."""
+        self._stages = [(rows, *self.edges[rows].T.copy()) for rows in self._split_into_stages()]
 
     def root_only(self, word_count: int) -> Words:
         reached = np.zeros((self.node_count, word_count), dtype=np.uint32)
@@ -37,11 +41,19 @@ class Graph:
         down |= unsure & ~spreading & ~self._has_enough(~reached)
         return down | self._down_by_components(working, unsure & ~down)
 
+    def spread_fully(self, working: Words, label: Words, lanes: Words) -> None:
+        """In each of `lanes`, give the label to all of the one component that has it."""
+        unsettled = self._spread(working, label, lanes, _MOST_SWEEPS)
+        for trials, component in self._components(working, unsettled):
+            for trial, row in zip(trials.tolist(), component, strict=True):
+                column, bit = label[:, trial // LANES], np.uint32(1 << trial % LANES)
+                column[row == row[np.argmax(column & bit)]] |= bit
+
     def _split_into_stages(self) -> list[Integers]:
         """Groups of edges that share no node, so that one array operation crosses a whole group."""
         free_from = [0] * self.node_count
         stages = []
-        for near, far in zip(*self._edges.T.tolist(), strict=True):
+        for near, far in zip(*self.edges.T.tolist(), strict=True):
             stage = max(free_from[near], free_from[far])
             stages.append(stage)
             free_from[near] = free_from[far] = stage + 1
@@ -54,6 +66,7 @@ class Graph:
         for sweep in range(limit):
             if not lanes.any():
                 break
+            self.watch()
             before = reached.copy()
             for works, near, far in stages[:: -1 if sweep % 2 else 1]:
                 at_near, at_far = reached.take(near, axis=0), reached.take(far, axis=0)
@@ -79,20 +92,28 @@ class Graph:
         return marked
 
     def _down_by_components(self, working: Words, lanes: Words) -> Words:
-        """Lay the trials side by side as one graph, and have SciPy find its components."""
+        down = unpack(lanes).copy()
+        for trials, component in self._components(working, lanes):
+            largest = np.bincount(component.ravel())[component].max(axis=1)
+            down[trials] = largest < self._nodes_needed
+        return pack(down)
+
+    def _components(self, working: Words, lanes: Words) -> Iterator[tuple[Integers, Integers]]:
+        """Some trials at a time, with a row for each that gives every node's component.
+
+        The trials lie side by side as one graph, for SciPy to search.
+        """
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
-        down = unpack(lanes).copy()
-        trials = np.flatnonzero(down)
+        trials = np.flatnonzero(unpack(lanes))
         step = max(1, _EDGES_AT_ONCE // (self.edge_count + self.node_count))
         for start in range(0, len(trials), step):
+            self.watch()
             some = trials[start : start + step]
             edge, copy = np.nonzero(working[:, some // LANES] >> some % LANES & 1)
-            near, far = self._edges[edge].T + copy * self.node_count
+            near, far = self.edges[edge].T + copy * self.node_count
             size = len(some) * self.node_count
             matrix = coo_array((np.ones(len(edge)), (near, far)), shape=(size, size))
             component = connected_components(matrix, directed=False)[1]
-            largest = np.bincount(component)[component].reshape(len(some), -1).max(axis=1)
-            down[some] = largest < self._nodes_needed
-        return pack(down)
+            yield some, component.reshape(len(some), -1).astype(np.int64)

@@ -1,13 +1,15 @@
 """Counts over a range of trials, a chunk at a time so that memory stays bounded."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from cpu_fallback.bits import LANES, Flags, Integers, Words, pack, unpack
 from cpu_fallback.connectivity import Graph
+from cpu_fallback.cuts import last_cuts
 from cpu_fallback.masks import enumerated_masks, random_masks
 from cpu_fallback.orderings import critical_levels
+from cpu_fallback.splitting import POPULATION, final_levels
 
 _CELLS_AT_ONCE = 2**21
 _WORDS_AT_ONCE = 512
@@ -37,14 +39,30 @@ def count_orderings(graph: Graph, seed: int, trials: range) -> Integers:
     return counts
 
 
+def count_cuts(graph: Graph, seed: int, trials: range) -> Integers:
+    """For each trial, the size of its last cut times 2^32, plus the failures that go with it."""
+    found = []
+    for words, wanted in _chunks(graph, trials):
+        sizes, failures = last_cuts(graph, seed, words)
+        found.append((sizes << 32 | failures)[wanted])
+    return np.concatenate(found)
+
+
+def count_splitting(graph: Graph, ladder: Sequence[int], seed: int, trials: range) -> Integers:
+    """For each population in turn, how many of its lanes end at each level."""
+    chunks = _chunks(graph, trials, POPULATION // LANES)
+    return np.concatenate([final_levels(graph, ladder, seed, words).ravel() for words, _ in chunks])
+
+
 def _count_down(graph: Graph, working: Words, wanted: Flags) -> int:
     down = graph.find_down(working, graph.root_only(working.shape[1]), pack(wanted))
     return int(np.count_nonzero(unpack(down)))
 
 
-def _chunks(graph: Graph, trials: range) -> Iterator[tuple[Integers, Flags]]:
-    """Word numbers, and which of their trials are in the range."""
+def _chunks(graph: Graph, trials: range, whole: int = 1) -> Iterator[tuple[Integers, Flags]]:
+    """Word numbers, in multiples of `whole`, and which of their trials are in the range."""
     step = min(_WORDS_AT_ONCE, max(1, _CELLS_AT_ONCE // max(graph.edge_count, graph.node_count)))
+    step += -step % whole
     end = -(-trials.stop // LANES)
     for first in range(trials.start // LANES, end, step):
         last = min(first + step, end)

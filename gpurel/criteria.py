@@ -37,7 +37,7 @@ class Criterion:
                 f"{split} So Z_0 = 1: it is down even with no failure. "
                 "To study that part alone, give --largest-component."
             ]
-        if not levels:
+        if self.nodes_needed(network) == 1:
             return ["One node is enough under this criterion, so the network is never down."]
         return [f"{split} The others count as lost."] if len(sizes) > 1 else []
 

@@ -99,9 +99,26 @@ def survival(z: FloatArray, failed_by_then: float) -> float:
     return steady_state(z, log_odds(failed_by_then)).availability
 
 
-def limit_mean_up_time(smallest_cut: int, cuts: int, failure_rate: float, rho: float) -> float:
+def log_binomial(total: int, chosen: int) -> float:
+    """ln C(total, chosen)."""
+    return math.lgamma(total + 1) - math.lgamma(chosen + 1) - math.lgamma(total - chosen + 1)
+
+
+def cut_count(z: float, element_count: int, level: int) -> float:
+    """Y_i = Z_i C(n, i)."""
+    return _exp(math.log(z) + log_binomial(element_count, level)) if z else 0.0
+
+
+def is_under_one_cut(z: float, element_count: int, level: int) -> bool:
+    """Y_i is a whole number, so a Z_i that is at most this is 0."""
+    return cut_count(z, element_count, level) < 0.999
+
+
+def limit_mean_up_time(
+    smallest_cut: int, cuts: float, failure_rate: float, repair_rate: float
+) -> float:
     """1 / (λ ρ^(s-1) s Y_s): the mean up time as ρ → 0, given the Y_s cuts of least size s."""
-    log_rate = math.log(failure_rate) + (smallest_cut - 1) * math.log(rho)
+    log_rate = smallest_cut * math.log(failure_rate) - (smallest_cut - 1) * math.log(repair_rate)
     return _exp(-log_rate - math.log(smallest_cut * cuts))
 
 

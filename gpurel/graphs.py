@@ -62,34 +62,3 @@ def depths(parents: IntArray) -> IntArray:
         depth += further
         ancestor = ancestor[ancestor]
     return depth
-
-
-def count_bridges(component_of: IntArray, ends: IntArray) -> int:
-    """The number of edges that lie on no cycle.
-
-    Each edge outside a spanning forest adds a random 64-bit label to one end and takes it from the
-    other. A tree edge is a bridge when the labels below it cancel, which they do by chance once in
-    2^64. Unlike a depth-first search, this is all array operations.
-    """
-    top = len(component_of)
-    roots = np.empty(component_of.max() + 1, dtype=np.int64)
-    roots[component_of] = np.arange(top)
-    joined = np.concatenate([ends, np.column_stack([roots, np.full_like(roots, top)])])
-    parents = breadth_first(adjacency(top + 1, joined), top)[1]
-
-    tails, heads = ends.T
-    children = np.where(
-        parents[tails] == heads, tails, np.where(parents[heads] == tails, heads, top)
-    )
-    labels = np.random.default_rng(0).integers(2**64, size=len(ends), dtype=np.uint64)
-    labels[children != top] = 0
-    below = np.zeros(top + 1, dtype=np.uint64)
-    np.add.at(below, tails, labels)
-    np.subtract.at(below, heads, labels)
-    # Each pass doubles the number of generations summed. The top node soaks up the overflow.
-    ancestor = np.where(parents >= 0, parents, top)
-    while (ancestor != top).any():
-        np.add.at(below, ancestor, below.copy())
-        ancestor = ancestor[ancestor]
-    has_no_twin = np.bincount(children, minlength=top + 1) == 1
-    return int(np.count_nonzero(((below == 0) & has_no_twin)[:top]))

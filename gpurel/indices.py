@@ -37,14 +37,7 @@ def estimate_indices(evidence: Evidence, rates: Rates, confidence: float) -> dic
     if log_rho is not None:
         state = formulas.steady_state(evidence.z, log_rho)
         down, up, failures = formulas.steady_state_by_critical_level(evidence.edge_count, log_rho)
-        # The smaller of the two has all its digits, and gives the other.
-        if state.unavailability < 0.5:
-            unavailability = bounds.chance(state.unavailability, down)
-            indices["availability"] = _complement(unavailability)
-            indices["unavailability"] = unavailability
-        else:
-            indices["availability"] = bounds.chance(state.availability, up)
-            indices["unavailability"] = _complement(indices["availability"])
+        indices["availability"], indices["unavailability"] = bounds.up_and_down(state, up, down)
         if failure_rate is not None:
             indices["failure_frequency"] = bounds.mean(
                 state.failure_frequency(failure_rate), np.exp(failures), failure_rate
@@ -63,6 +56,12 @@ def estimate_indices(evidence: Evidence, rates: Rates, confidence: float) -> dic
             1 / failure_rate,
         )
     return indices
+
+
+def estimate_unavailability(evidence: Evidence, log_rho: float, confidence: float) -> Estimate:
+    state = formulas.steady_state(evidence.z, log_rho)
+    down, up, _ = formulas.steady_state_by_critical_level(evidence.edge_count, log_rho)
+    return _Bounds(evidence, confidence).up_and_down(state, up, down)[1]
 
 
 def is_unresolved(unavailability: Estimate) -> bool:
@@ -87,7 +86,17 @@ class _Bounds:
         low, high = -self._upper(-worth) * unit, self._upper(worth) * unit
         return Estimate(value, max(0.0, min(low, value)), max(high, value))
 
-    def chance(self, value: float, log_worth: FloatArray) -> Estimate:
+    def up_and_down(
+        self, state: formulas.SteadyState, log_up: FloatArray, log_down: FloatArray
+    ) -> tuple[Estimate, Estimate]:
+        """The smaller of the two chances has all its digits, and gives the other."""
+        if state.unavailability < 0.5:
+            down = self._chance(state.unavailability, log_down)
+            return _complement(down), down
+        up = self._chance(state.availability, log_up)
+        return up, _complement(up)
+
+    def _chance(self, value: float, log_worth: FloatArray) -> Estimate:
         estimate = self.mean(value, np.exp(log_worth), 1.0)
         return Estimate(value, estimate.low, min(1.0, estimate.high))
 
@@ -101,7 +110,8 @@ class _Bounds:
             log_low = -self._highest_log_ratio(-centre, log_bottom, log_top)
             log_high = self._highest_log_ratio(centre, log_top, log_bottom)
             low, high = np.exp(np.array([log_low, log_high]) + np.log(unit)).tolist()
-        return Estimate(value, min(low, value), max(high, value))
+        # With no failure seen where it matters, all that is known is the least that it can be.
+        return Estimate(low if value == math.inf else value, min(low, value), max(high, value))
 
     def _highest_log_ratio(
         self, centre: float, log_top: FloatArray, log_bottom: FloatArray

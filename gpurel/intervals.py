@@ -10,13 +10,16 @@ from gpurel.arrays import FloatArray, IntArray
 
 
 def clopper_pearson(
-    hits: IntArray, trials: int, confidence: float
+    hits: IntArray, trials: IntArray | int, confidence: float
 ) -> tuple[FloatArray, FloatArray]:
     """The two-sided interval for each number of hits. With no trials it is 0 to 1."""
     from scipy.special import betainccinv, betaincinv
 
     tail = (1 - confidence) / 2
+    # Many levels of one sample have the same hits.
     distinct, place = np.unique(hits, return_inverse=True)
+    if not isinstance(trials, int):
+        distinct, place = hits, np.arange(len(hits))
     misses = trials - distinct
     low = np.where(distinct > 0, betaincinv(np.maximum(distinct, 1), misses + 1, tail), 0.0)
     high = np.where(misses > 0, betainccinv(distinct + 1, np.maximum(misses, 1), tail), 1.0)

@@ -10,6 +10,7 @@ import numpy as np
 from gpurel import graphs
 from gpurel.arrays import IntArray, TextArray
 from gpurel.errors import InputError
+from gpurel.structure.cut_labels import CutLabels
 from gpurel.words import listed, quoted, suggestion
 
 
@@ -42,6 +43,10 @@ class Network:
     @cached_property
     def component_sizes(self) -> IntArray:
         return np.bincount(self.component_of)
+
+    @cached_property
+    def cut_labels(self) -> CutLabels:
+        return CutLabels(self.component_of, self.ends)
 
     def find_node(self, name: str) -> int:
         """By its own name, or else by a label that no other node has."""
@@ -80,5 +85,5 @@ class Network:
             "nodes": self.node_count,
             "edges": self.edge_count,
             "components": len(self.component_sizes),
-            "bridges": graphs.count_bridges(self.component_of, self.ends),
+            "bridges": self.cut_labels.bridge_count,
         }

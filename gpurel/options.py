@@ -47,6 +47,17 @@ def confidence_level(value: object) -> float:
     return number
 
 
+def precision(value: object) -> float:
+    """A share of the value, such as 0.05 or "5%"."""
+    if isinstance(value, str) and value.strip().endswith("%"):
+        number = positive_number(value.strip().removesuffix("%"), "--precision") / 100
+    else:
+        number = positive_number(value, "--precision")
+    if number > 1:
+        raise InputError(f"--precision is {value}, but it is a share of the value, such as 0.05.")
+    return number
+
+
 def whole_number(value: object, flag: str, least: int, most: int) -> int:
     """An integer, which may be written as 1e6."""
     number = exact_number(value, flag)

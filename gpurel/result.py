@@ -25,6 +25,8 @@ class Run:
     confidence: float
     seconds: float
     converged: bool
+    precision: float | None
+    precision_reached: float | None
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,11 @@ class Result:
     indices : dict of Estimate
         Those of `availability`, `unavailability`, `failure_frequency`, `mean_up_time`,
         `mean_down_time` and `mttf` that the given rates define.
+    limits : dict of Estimate
+        `smallest_cut` and `cut_count`, which are s and Y_s, and the `mean_up_time` and
+        `mean_down_time` that they give as ρ → 0. Those that are not known are left out.
+    unavailability_by_level : dict
+        Each level's share of the unavailability, for the levels that carry 99.9% of it.
     notices : tuple of str
         What the user should know about the input and the answer.
     """
@@ -62,6 +69,8 @@ class Result:
     run: Run
     spectrum: Spectrum = field(repr=False)
     indices: Mapping[str, Estimate]
+    limits: Mapping[str, Estimate] = field(repr=False)
+    unavailability_by_level: Mapping[int, float] = field(repr=False)
     notices: tuple[str, ...]
     _record: Record = field(repr=False)
 
@@ -75,6 +84,11 @@ class Result:
             "rates": record.rates.given(),
             "run": asdict(self.run),
             "indices": {name: index.to_dict() for name, index in self.indices.items()},
+            "limits": {name: limit.to_dict() for name, limit in self.limits.items()},
+            "unavailability_by_level": [
+                {"i": level, "share": share}
+                for level, share in self.unavailability_by_level.items()
+            ],
             "spectrum": self.spectrum.rows(),
             "notices": list(self.notices),
             "record": {

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any
+
+import numpy as np
 
 from gpurel.arrays import FloatArray, IntArray
 
@@ -18,9 +20,10 @@ class Spectrum:
     levels : ndarray of int
         Each row's i, in rising order.
     z, low, high : ndarray of float
-        Z_i and its Clopper-Pearson interval. All three are equal in an exact row.
+        Z_i and its interval. All three are equal in an exact row.
     methods : tuple of str
-        How each row was found: "exact", "masks" or "orderings".
+        How each row was found: "exact", "rare", "orderings" or "masks". It is "bounded" where a
+        time limit left the level with no trials.
     """
 
     levels: IntArray
@@ -30,6 +33,20 @@ class Spectrum:
     methods: tuple[str, ...]
     _edge_count: int = field(repr=False)
     _cut_counts: Mapping[int, int] = field(repr=False)
+
+    def never_falling(self) -> "Spectrum":
+        """Masks sample each level apart, so their rows can fall by chance. This pools those."""
+        if not (np.diff(self.z) < 0).any():
+            return self
+        from scipy.optimize import isotonic_regression
+
+        is_exact = self.low == self.high
+        floor = np.maximum.accumulate(np.where(is_exact, self.z, 0))
+        ceiling = np.minimum.accumulate(np.where(is_exact, self.z, 1)[::-1])[::-1]
+        z = self.z.copy()
+        z[~is_exact] = isotonic_regression(self.z[~is_exact]).x
+        z = np.clip(z, floor, ceiling)
+        return replace(self, z=z, low=np.minimum(self.low, z), high=np.maximum(self.high, z))
 
     def rows(self) -> list[dict[str, Any]]:
         """The rows of the JSON output. An exact one has `count`, which is Y_i in decimal."""

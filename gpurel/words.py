@@ -11,6 +11,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def share(fraction: float) -> str:
+    """As a percentage, to two or three digits."""
+    return f"{100 * fraction:.3g}%" if fraction >= 0.995 else f"{100 * fraction:.2g}%"
+
+
 def quoted(text: str) -> str:
     """A user's text, cut short and with its control characters escaped."""
     return repr(text if len(text) <= 60 else text[:57] + "...")

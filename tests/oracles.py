@@ -1,8 +1,9 @@
 """The random stream as docs/architecture.md states it, and NetworkX's verdict, a trial at a time.
 
-Nothing here is bit-sliced, bisects, or shares code with a backend.
+Nothing here is bit-sliced, or shares code with a backend.
 """
 
+import bisect
 import itertools
 from functools import cache
 
@@ -57,23 +58,88 @@ def enumerated_failures(edge_count, level):
     return [set(edges) if size == level else set(range(edge_count)) - set(edges) for edges in colex]
 
 
-def failure_order(edge_count, seed, trial):
+def failure_order(edge_count, seed, trial, stream=2, variant=0):
     word, lane = divmod(trial, 32)
+    return np.lexsort(coins(edge_count, seed, stream, word, variant)[::-1] >> lane & 1).tolist()
 
-    def coins(edge):
-        return [block(seed, 2, word, edge // 4, turn)[edge % 4] >> lane & 1 for turn in range(48)]
 
-    return sorted(range(edge_count), key=coins)
+@cache
+def coins(edge_count, seed, stream, word, variant):
+    """A row for each round."""
+    return np.array(
+        [
+            [block(seed, stream, word, e // 4, turn, variant)[e % 4] for e in range(edge_count)]
+            for turn in range(48)
+        ]
+    )
+
+
+def components(problem, failed):
+    graph = nx.empty_graph(problem.node_count)
+    graph.add_edges_from(ends for e, ends in enumerate(problem.edges.tolist()) if e not in failed)
+    return list(nx.connected_components(graph))
 
 
 def is_down(problem, failed):
-    graph = nx.empty_graph(problem.node_count)
-    graph.add_edges_from(ends for e, ends in enumerate(problem.edges.tolist()) if e not in failed)
-    return max(map(len, nx.connected_components(graph))) < problem.nodes_needed
+    return max(map(len, components(problem, failed))) < problem.nodes_needed
 
 
 def critical_level(problem, order):
     return next(i for i in range(len(order) + 1) if is_down(problem, set(order[:i])))
+
+
+def last_cut(problem, seed, trial):
+    """The edges between the last two components, and the most failures that leave just two."""
+    order = failure_order(problem.edge_count, seed, trial, stream=3)
+    failures = (
+        bisect.bisect(
+            range(len(order) + 1), 2, key=lambda i: len(components(problem, set(order[:i])))
+        )
+        - 1
+    )
+    side = components(problem, set(order[:failures]))[0]
+    return sum((a in side) != (b in side) for a, b in problem.edges.tolist()), failures
+
+
+def population_levels(problem, ladder, seed, first_trial):
+    """The critical levels at which the lanes of one population end, over all rungs."""
+    size, trials = problem.edge_count, range(first_trial, first_trial + 512)
+    down = cache(lambda failed: is_down(problem, failed))
+    masks, ended = dict.fromkeys(trials, range(size)), []
+    for rung, next_level in enumerate([*ladder[1:], 0]):
+        survivors = {}
+        for trial in trials:
+            order = [e for e in failure_order(size, seed, trial, 4, rung) if e in masks[trial]]
+            level = next(i for i in itertools.count() if down(frozenset(order[:i])))
+            if level <= next_level:
+                survivors[trial] = order[:level]
+            else:
+                ended.append(level)
+        if not survivors:
+            break
+        for trial in trials:
+            parent = next(each for each in offers(seed, trial, rung + 1) if each in survivors)
+            masks[trial], picks = set(survivors[parent]), refill_picks(size, seed, trial, rung + 1)
+            while len(masks[trial]) < next_level:
+                masks[trial].add(next(picks))
+    return ended
+
+
+def offers(seed, trial, rung):
+    yield trial
+    word, lane = divmod(trial, 32)
+    for number in itertools.count():
+        bits = block(seed, 5, word - word % 16, number // 4, rung)[number % 4]
+        yield (word ^ bits // 32 % 16) * 32 + (lane - bits) % 32
+
+
+def refill_picks(edge_count, seed, trial, rung):
+    word, lane = divmod(trial, 32)
+    for attempt in itertools.count():
+        bits = block(seed, 6, word, attempt, rung, lane // 4)[lane % 4]
+        pick, rest = divmod(bits * edge_count, 2**32)
+        if rest >= 2**32 % edge_count:
+            yield pick
 
 
 def problem_of(graph, lost_nodes=0):

@@ -38,7 +38,9 @@ def test_the_table_fits_a_screen_and_leads_with_the_indices(cli):
 
 def test_with_no_failures_seen_the_table_gives_only_the_safe_ends(cli, tmp_path):
     nx.write_edgelist(nx.convert_node_labels_to_integers(nx.hypercube_graph(6)), tmp_path / "cube")
-    lines = cli("estimate", tmp_path / "cube", *RATES, "--seed", 1).out.splitlines()
+    lines = cli(
+        "estimate", tmp_path / "cube", *RATES, "--method", "orderings", "--trials", 999
+    ).out.splitlines()
 
     assert len(lines) <= 23
     assert lines[3].split()[:3] == ["Availability", "at", "least"]

@@ -15,7 +15,7 @@ from gpurel import kernels
 from gpurel.backends import native as native_backend
 from tests.references import DATA, FIVE_NODES, GERMANY50, SPECTRA
 
-METHODS = ["auto", "exact", "masks", "orderings"]
+METHODS = ["auto", "exact", "masks", "orderings", "rare"]
 TWO_TRIANGLES = [(0, 1), (1, 2), (2, 0), (3, 4), (4, 5), (5, 3)]
 
 
@@ -100,6 +100,12 @@ def test_a_network_that_may_lose_every_node_is_never_down(lost_nodes):
     assert "never down" in result.notices[0]
 
 
+def test_a_tree_goes_down_at_its_first_failure():
+    result = gpurel.estimate(nx.path_graph(4), mtbf=300, mttr=1, backend="numpy")
+    assert result.indices["mean_up_time"].value == pytest.approx(100)
+    assert result.notices == ()
+
+
 def test_a_count_may_have_thousands_of_digits():
     row = gpurel.estimate(nx.path_graph(20_001), levels=10_000).to_dict()["spectrum"][0]
     assert Decimal(row["count"]) == math.comb(20_000, 10_000)
@@ -124,6 +130,10 @@ def test_a_count_may_have_thousands_of_digits():
         ({"levels": []}, "is empty"),
         ({"trials": 0}, "--trials is 0, but it must be at least 1"),
         ({"trials": 2.5}, "whole number"),
+        ({"precision": 0}, "--precision is 0, but it must be positive"),
+        ({"precision": 5}, "such as 0.05"),
+        ({"precision": "tight"}, "--precision is 'tight'"),
+        ({"time_limit": -1}, "--time-limit is -1"),
         ({"seed": -1}, "--seed"),
         ({"lost_nodes": -1}, "--lost-nodes"),
         ({"lost_nodes": "120%"}, "from 0% to 100%"),

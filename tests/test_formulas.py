@@ -88,7 +88,7 @@ def test_survival_of_three_pairs_in_series(failed):
 def test_limits_are_what_the_full_formulas_tend_to():
     # The five-node network has s = 2 and Y_2 = 2 (Tkachev, Table 1)
     state = formulas.steady_state(FIVE_NODES, math.log(1e-8))
-    assert formulas.limit_mean_up_time(2, 2, 3e-8, 1e-8) == close(state.mean_up_time(3e-8), 1e-6)
+    assert formulas.limit_mean_up_time(2, 2, 3e-8, 3.0) == close(state.mean_up_time(3e-8), 1e-6)
     assert formulas.limit_mean_down_time(2, 3.0) == close(state.mean_down_time(3e-8), 1e-6)
 
 

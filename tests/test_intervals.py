@@ -109,4 +109,4 @@ def test_an_interval_keeps_its_digits_at_1e_300():
 
 
 def test_an_unavailability_too_small_for_a_float_is_not_passed_off_as_zero():
-    assert "is not 0" in gpurel.estimate(GERMANY50, mtbf=1e200, mttr=1, trials=1000).notices[0]
+    assert "is not 0" in gpurel.estimate(GERMANY50, mtbf=1e200, mttr=1, trials=1000).notices[-1]

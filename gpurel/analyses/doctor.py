@@ -19,7 +19,7 @@ from gpurel.errors import BackendError
 from gpurel.runs import seconds_per_trial
 
 # Far enough into each experiment for a GPU to be timed on several full batches.
-_FIRST_TIMED_TRIAL = 10**9
+_FIRST_TIMED_TRIAL = 2**30
 
 
 def doctor(*, compile_for: str | Iterable[str] | None = None) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Z_i, and the indices that follow from it, for a network of identical edges."""
 
+import math
 import os
 import secrets
 import time
@@ -10,12 +11,13 @@ from typing import Unpack
 import numpy as np
 
 from gpurel import backends, options
+from gpurel.analyses.answer import Answer
+from gpurel.analyses.question import Question
 from gpurel.arrays import IntArray
 from gpurel.criteria import parse_criterion
+from gpurel.effort import parse_effort
 from gpurel.errors import InputError
-from gpurel.evidence import Evidence
-from gpurel.indices import Estimate, estimate_indices, is_unresolved
-from gpurel.methods import PLANNERS, Request
+from gpurel.methods import PLANNERS, pursue
 from gpurel.notices import Notices
 from gpurel.problem import STREAM_VERSION, prepare
 from gpurel.rates import parse_rates
@@ -24,10 +26,7 @@ from gpurel.report.files import check_output, save
 from gpurel.report.progress import progress_bar
 from gpurel.result import Record, Result, Run
 from gpurel.runs import Runner
-from gpurel.runs.cost import total_cost
 from gpurel.tally import MAX_TRIALS
-
-DEFAULT_TRIALS = 100_000
 
 # A drawn seed survives JSON readers that hold numbers as doubles.
 _DRAWN_SEED_BITS = 48
@@ -46,6 +45,8 @@ def estimate(
     levels: Iterable[int] | int | str | None = None,
     confidence: float | str = 0.95,
     trials: float | str | None = None,
+    precision: float | str | None = None,
+    time_limit: float | str | None = None,
     seed: int | str | None = None,
     backend: str = "auto",
     threads: int | str | None = None,
@@ -72,12 +73,18 @@ def estimate(
         Repairs an hour, or mean hours to repair. With a failure rate, either gives every index.
     failure_probability : float, optional
         The chance that an edge is down, in place of rates. It gives the availability.
-    method : {"auto", "exact", "masks", "orderings"}
+    method : {"auto", "exact", "masks", "orderings", "rare"}
     levels : int, iterable of int, or str such as "1-20,50", optional
         By default, from 0 up to the first level whose estimate is 1.
     confidence : float
     trials : int, optional
-        The number of random orders, or of masks at each level. The default is 100,000.
+        The number of random orders, or of masks at each level. The default is 100,000. With rates
+        that define the unavailability, it is enough for a precision of 1%, within a fixed budget.
+    precision : float or str such as "5%", optional
+        Run until the interval's half-width is this share of the value: of the unavailability, or
+        with no rates, of each Z_i. `trials` is then a limit.
+    time_limit : float, optional
+        Stop after this many seconds. `result.run.converged` tells whether that cut the run short.
     seed : int, optional
         By default one is drawn, and reported in `result.run.seed`.
     backend : {"auto", "cuda", "native", "numpy"}
@@ -119,9 +126,10 @@ def estimate(
         mttr=mttr,
         failure_probability=failure_probability,
     )
-    planner = PLANNERS[options.one_of(method, "--method", list(PLANNERS))]
-    confidence = options.confidence_level(confidence)
-    trials = options.optional_count(trials, "--trials", MAX_TRIALS) or DEFAULT_TRIALS
+    method = options.one_of(method, "--method", list(PLANNERS))
+    effort = parse_effort(
+        confidence=confidence, trials=trials, precision=precision, time_limit=time_limit
+    )
     batch_size = options.optional_count(batch_size, "--batch-size", MAX_TRIALS)
     if seed is None:
         seed = secrets.randbits(_DRAWN_SEED_BITS)
@@ -132,37 +140,51 @@ def estimate(
     if dict(reading).get("directed"):
         raise InputError("estimate takes links to have no direction. Leave out `directed`.")
     graph = read_network(network, Reading(**reading))
-    edge_count = graph.edge_count
     criterion = parse_criterion(graph, lost_nodes=lost_nodes)
-    wanted = None if levels is None else _levels(levels, edge_count)
-    open_levels = criterion.open_levels(graph)
-    listed = None if wanted is None else wanted.tolist()
-    plan = planner(Request(edge_count, open_levels, listed, trials, bool(rates.given())))
-    notices = Notices(quiet)
-    notices.extend([*graph.notices, *criterion.notices(graph)])
+    wanted = None if levels is None else _levels(levels, graph.edge_count)
 
     started = time.perf_counter()
+    watch = effort.start_clock()
+    question = Question(graph, criterion, rates, method, wanted, effort, watch)
+    plan = PLANNERS[method](question.request)
+    notices = Notices(quiet)
+    notices.extend([*graph.notices, *criterion.notices(graph)])
     problem = prepare(graph, criterion.nodes_needed(graph))
-    core_seconds = total_cost(plan.trials, edge_count) / 1e9
+    core_seconds = plan.expected_cost() / 1e9
     with closing(backends.open_backend(problem, placement, core_seconds, notices.add)) as engine:
         with progress_bar(quiet) as progress:
-            runner = Runner(engine, edge_count, seed, batch_size, progress)
-            plan.run(runner)
+            runner = Runner(engine, graph.edge_count, seed, batch_size, progress, watch)
+            ending = pursue(plan, runner, has_time_limit=effort.time_limit is not None)
         hardware = engine.describe()
 
-    evidence = Evidence(edge_count, open_levels, runner.tallies)
-    spectrum = evidence.spectrum(wanted, confidence)
-    indices = estimate_indices(evidence, rates, confidence)
-    is_partial = wanted is not None and method in ("exact", "masks")
-    can_go_down = bool(open_levels) and rates.failure_probability != 0
-    notices.extend(_cautions(indices, is_partial, can_go_down))
-    sampled = any(experiment.kernel != "exact" for experiment in runner.tallies)
-    seconds = time.perf_counter() - started
-    run = Run(engine.name, hardware, method, seed, trials * sampled, confidence, seconds, True)
-    record = Record(
-        criterion, rates, STREAM_VERSION, problem.fingerprint(), open_levels, runner.tallies
+    answer = Answer(question, runner.tallies, ending)
+    notices.extend(answer.notices())
+    run = Run(
+        backend=engine.name,
+        hardware=hardware,
+        method=method,
+        seed=seed,
+        trials=answer.trials,
+        confidence=effort.confidence,
+        seconds=time.perf_counter() - started,
+        converged=answer.converged,
+        precision=question.request.goal.precision if question.request.goal else None,
+        precision_reached=answer.reached if answer.reached != math.inf else None,
     )
-    result = Result(graph.summary(), run, spectrum, indices, tuple(notices.texts), record)
+    open_levels, tallies = (
+        question.request.open_levels,
+        {**question.request.known, **runner.tallies},
+    )
+    result = Result(
+        graph.summary(),
+        run,
+        answer.spectrum,
+        answer.indices,
+        answer.limits(),
+        answer.unavailability_by_level(),
+        tuple(notices.texts),
+        Record(criterion, rates, STREAM_VERSION, problem.fingerprint(), open_levels, tallies),
+    )
     if destination:
         save(result, destination)
     return result
@@ -176,22 +198,3 @@ def _levels(value: object, edge_count: int) -> IntArray:
             f"--levels asks for level {highest}, but the network has only {edge_count} edges."
         )
     return np.unique(np.concatenate([np.arange(span.start, span.stop) for span in spans]))
-
-
-def _cautions(indices: dict[str, Estimate], is_partial: bool, can_go_down: bool) -> list[str]:
-    cautions = []
-    if is_partial and any(index.low < index.high for index in indices.values()):
-        cautions.append(
-            "The indices rest on the levels in --levels alone. Their values interpolate the "
-            "other levels, and their intervals allow for anything that those could be."
-        )
-    if (chance := indices.get("unavailability")) and is_unresolved(chance):
-        cautions.append(
-            "The indices hang on levels where few or no failures were seen, so rely on their "
-            "intervals, not their values. More --trials narrow them."
-        )
-    if chance and chance.high == 0 and can_go_down:
-        cautions.append(
-            "The unavailability is not 0, but is below 1e-308, the least a float holds."
-        )
-    return cautions

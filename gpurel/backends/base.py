@@ -1,9 +1,17 @@
 """What the rest of gpurel asks of a backend."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 from gpurel.arrays import IntArray
 from gpurel.tally import Experiment
+
+Watch = Callable[[], None]
+"""Called often while trials run. It may raise TimeoutError, which abandons them."""
+
+
+def carry_on() -> None:
+    """The watch that never stops a run."""
 
 
 class Backend(Protocol):
@@ -14,11 +22,13 @@ class Backend(Protocol):
     def describe(self) -> str:
         """The hardware in use, in a few words."""
 
-    def smallest_batch(self) -> int:
+    def smallest_batch(self, experiment: Experiment) -> int:
         """The fewest trials that keep it busy."""
 
-    def count(self, experiment: Experiment, seed: int, trials: range) -> IntArray:
-        """Run these trials, in bounded memory however many they are."""
+    def count(
+        self, experiment: Experiment, seed: int, trials: range, watch: Watch = carry_on
+    ) -> IntArray:
+        """Run these trials. Only the counts, laid out by Experiment.no_counts, grow with them."""
 
     def close(self) -> None:
         """Give back its threads and memory."""

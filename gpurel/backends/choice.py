@@ -17,7 +17,7 @@ from gpurel.problem import Problem
 NAMES = ("cuda", "native", "numpy")
 
 # NVRTC takes about this long to compile the kernels, on a machine's first run.
-_COMPILE_SECONDS = 6
+_COMPILE_SECONDS = 8
 _NUMPY_SLOWDOWN = 50
 _MOST_THREADS = 4096
 _MOST_DEVICES = 1024

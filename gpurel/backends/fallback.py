@@ -4,6 +4,7 @@ import numpy as np
 
 import cpu_fallback
 from gpurel.arrays import IntArray
+from gpurel.backends.base import Watch, carry_on
 from gpurel.problem import Problem
 from gpurel.tally import Experiment
 
@@ -17,15 +18,27 @@ class NumpyBackend:
     def describe(self) -> str:
         return "1 thread"
 
-    def smallest_batch(self) -> int:
+    def smallest_batch(self, experiment: Experiment) -> int:
+        if experiment.ladder:
+            return experiment.unit
         return 8192 if self._graph.edge_count < 10_000 else 256
 
-    def count(self, experiment: Experiment, seed: int, trials: range) -> IntArray:
-        if experiment.kernel == "orderings":
-            return cpu_fallback.count_orderings(self._graph, seed, trials)
-        if experiment.kernel == "masks":
-            return np.array([cpu_fallback.count_masks(self._graph, experiment.level, seed, trials)])
-        return np.array([cpu_fallback.count_exact(self._graph, experiment.level, trials)])
+    def count(
+        self, experiment: Experiment, seed: int, trials: range, watch: Watch = carry_on
+    ) -> IntArray:
+        graph = self._graph
+        graph.watch = watch
+        match experiment.kernel:
+            case "exact":
+                return np.array([cpu_fallback.count_exact(graph, experiment.level, trials)])
+            case "masks":
+                return np.array([cpu_fallback.count_masks(graph, experiment.level, seed, trials)])
+            case "orderings":
+                return cpu_fallback.count_orderings(graph, seed, trials)
+            case "cuts":
+                return cpu_fallback.count_cuts(graph, seed, trials)
+            case "splitting":
+                return cpu_fallback.count_splitting(graph, experiment.ladder, seed, trials)
 
     def close(self) -> None:
         """It holds nothing between calls."""

@@ -10,11 +10,13 @@ import numpy.typing as npt
 
 from gpurel import kernels
 from gpurel.arrays import IntArray
+from gpurel.backends.base import Watch, carry_on
 from gpurel.errors import BackendError
 from gpurel.problem import Problem
 from gpurel.tally import ORDERINGS, Experiment
 
 _CACHE_LINE = 64
+_WATCH_SECONDS = 0.05
 _SCRATCH_BYTES_PER_EDGE = 700
 _LEAST_SCRATCH_BYTES = 700_000_000
 
@@ -58,16 +60,18 @@ class NativeBackend:
         self._width, self._threads = _fit_memory(problem, threads, width)
         self._kernels = _extension().supported_kernels()[self._width]
         self._trials_per_vector: int = self._kernels.parts * kernels.TRIALS_PER_WORD
-        self._scratch: list[npt.NDArray[np.uint32]] = []
+        self._scratch: dict[int, npt.NDArray[np.uint32]] = {}
         self._pool = ThreadPoolExecutor(self._threads, thread_name_prefix="gpurel")
 
     def describe(self) -> str:
         return f"{self._width}, {self._threads} thread{'s' if self._threads > 1 else ''}"
 
-    def smallest_batch(self) -> int:
-        return self._threads * self._trials_per_vector
+    def smallest_batch(self, experiment: Experiment) -> int:
+        return self._threads * max(self._trials_per_vector, experiment.unit)
 
-    def count(self, experiment: Experiment, seed: int, trials: range) -> IntArray:
+    def count(
+        self, experiment: Experiment, seed: int, trials: range, watch: Watch = carry_on
+    ) -> IntArray:
         problem = self._problem
         batch = _extension().Batch(
             self._kernels,
@@ -79,47 +83,58 @@ class NativeBackend:
             seed,
             trials.start,
             trials.stop,
-            kernels.binomial_table(problem, experiment),
+            kernels.lookup_table(problem, experiment),
         )
+        total = experiment.no_counts(problem.edge_count, len(trials))
+        trials_at_once = max(self._trials_per_vector, experiment.unit)
+        words = trials_at_once // kernels.TRIALS_PER_WORD
+        threads = min(self._threads, -(-len(trials) // trials_at_once))
+        if trials_at_once > self._trials_per_vector:
+            threads = max(1, min(threads, _threads_that_fit(problem, words)))
 
-        def work(scratch: npt.NDArray[np.uint32]) -> IntArray:
-            counts = experiment.no_counts(problem.edge_count)
-            batch.work(scratch, counts.view(np.uint64))
-            return counts
-
-        # This thread only waits, so that it sees Ctrl-C at once.
-        threads = min(self._threads, -(-len(trials) // self._trials_per_vector))
+        # Threads share the counts only where no two of them write to the same one.
+        is_shared = experiment.counts_each_unit
+        parts = [total if is_shared else np.zeros_like(total) for _ in range(threads)]
         workers = []
         try:
-            for thread in range(threads):
-                workers.append(self._pool.submit(work, self._scratch_for(thread)))
-            none = experiment.no_counts(problem.edge_count)
-            return sum((worker.result() for worker in workers), none)
+            for thread, counts in enumerate(parts):
+                scratch = self._scratch_for(thread, words)
+                workers.append(self._pool.submit(batch.work, scratch, counts.view(np.uint64)))
+            # This thread only waits, so that it sees Ctrl-C at once.
+            while wait(workers, _WATCH_SECONDS).not_done:
+                watch()
+            for worker in workers:
+                worker.result()
         except BaseException:
             batch.cancel()
             wait(workers)
             raise
+        return total if is_shared else sum(parts, total)
 
     def close(self) -> None:
         self._pool.shutdown()
         self._scratch.clear()
 
-    def _scratch_for(self, thread: int) -> npt.NDArray[np.uint32]:
-        if thread == len(self._scratch):
-            # Sized for the hungriest kernel. Pages that a kernel never touches cost nothing.
-            words = kernels.scratch_rows(self._problem, ORDERINGS) * self._kernels.parts
-            memory = np.empty(words + _CACHE_LINE // 4, dtype=np.uint32)
-            self._scratch.append(memory[-memory.ctypes.data % _CACHE_LINE // 4 :])
+    def _scratch_for(self, thread: int, words: int) -> npt.NDArray[np.uint32]:
+        # Sized for the hungriest kernel. Pages that a kernel never touches cost nothing.
+        size = kernels.scratch_rows(self._problem, ORDERINGS) * words
+        if len(self._scratch.get(thread, ())) < size:
+            memory = np.empty(size + _CACHE_LINE // 4, dtype=np.uint32)
+            self._scratch[thread] = memory[-memory.ctypes.data % _CACHE_LINE // 4 :]
         return self._scratch[thread]
+
+
+def _threads_that_fit(problem: Problem, words_each: int) -> int:
+    budget = max(_LEAST_SCRATCH_BYTES, _SCRATCH_BYTES_PER_EDGE * problem.edge_count)
+    return budget // (4 * words_each * kernels.scratch_rows(problem, ORDERINGS))
 
 
 def _fit_memory(problem: Problem, threads: int | None, width: str | None) -> tuple[str, int]:
     """Keep a huge network's scratch in budget: narrower vectors first, then fewer threads."""
-    budget = max(_LEAST_SCRATCH_BYTES, _SCRATCH_BYTES_PER_EDGE * problem.edge_count)
     wanted = threads or usable_cores()
     supported = _extension().supported_kernels()
     for candidate in [width] if width else supported:
-        room = budget // (4 * supported[candidate].parts * kernels.scratch_rows(problem, ORDERINGS))
+        room = _threads_that_fit(problem, supported[candidate].parts)
         if room >= wanted:
             break
     return candidate, threads or max(1, min(wanted, room))

@@ -12,14 +12,19 @@ from gpurel.backends.fallback import NumpyBackend
 from gpurel.errors import BackendError
 from gpurel.network import Network
 from gpurel.problem import Problem, prepare
-from gpurel.tally import ORDERINGS, Experiment
+from gpurel.tally import CUTS, ORDERINGS, POPULATION, Experiment
 
 # At these levels some trials are down and some are up, so a wrong count shows.
-EXPERIMENTS = (Experiment("exact", 30), Experiment("masks", 17), ORDERINGS)
+EXPERIMENTS = (
+    Experiment("exact", 30),
+    Experiment("masks", 17),
+    ORDERINGS,
+    CUTS,
+    Experiment("splitting", ladder=(50, 19, 16)),
+)
 
 _SIDE = 5
 _SEED = 0x0123456789ABCDEF
-_TRIALS = range(2**27 + 5, 2**27 + 140)
 
 
 class WrongCountsError(BackendError):
@@ -39,7 +44,7 @@ def check_against_numpy(load: Callable[[Problem], Backend]) -> None:
     for problem, expected in _expected_counts():
         with closing(load(problem)) as backend:
             for experiment, counts in expected.items():
-                if not np.array_equal(backend.count(experiment, _SEED, _TRIALS), counts):
+                if not np.array_equal(_count(backend, experiment), counts):
                     raise WrongCountsError(
                         f"The {experiment.kernel} kernel on {backend.name} ({backend.describe()}) "
                         "does not give NumPy's counts, so its results cannot be trusted. "
@@ -52,7 +57,10 @@ def _expected_counts() -> list[tuple[Problem, dict[Experiment, IntArray]]]:
     expected = []
     for problem in sample_problem(), sample_problem(lost_nodes=9):
         numpy = NumpyBackend(problem)
-        expected.append(
-            (problem, {each: numpy.count(each, _SEED, _TRIALS) for each in EXPERIMENTS})
-        )
+        expected.append((problem, {each: _count(numpy, each) for each in EXPERIMENTS}))
     return expected
+
+
+def _count(backend: Backend, experiment: Experiment) -> IntArray:
+    start, stop = (0, POPULATION) if experiment.ladder else (5, 140)
+    return backend.count(experiment, _SEED, range(2**27 + start, 2**27 + stop))

@@ -23,6 +23,8 @@ def estimate(
     levels: flags.Levels = None,
     confidence: flags.Confidence = None,
     trials: flags.Trials = None,
+    precision: flags.Precision = None,
+    time_limit: flags.TimeLimit = None,
     seed: flags.Seed = None,
     backend: flags.Backend = None,
     threads: flags.Threads = None,

@@ -36,10 +36,16 @@ FailureProbability = Annotated[
     Text, flag("Q", "The chance that an edge is down, in place of rates.")
 ]
 
-Method = Annotated[Text, flag("NAME", "auto (default), exact, masks or orderings.")]
+Method = Annotated[Text, flag("NAME", "auto (default), exact, masks, orderings or rare.")]
 Levels = Annotated[Text, flag("LIST", "The numbers of failed edges to report, such as 1-20,50.")]
 Confidence = Annotated[Text, flag("LEVEL", "Of the intervals. Default: 0.95.")]
-Trials = Annotated[Text, flag("N", "Random orders, or masks at each level. Default: 1e5.")]
+Trials = Annotated[
+    Text, flag("N", "Random orders, or masks a level. Default: 1e5, or with rates, enough for 1%.")
+]
+Precision = Annotated[
+    Text, flag("SHARE", "Run until the interval is within this share of the value, such as 0.05.")
+]
+TimeLimit = Annotated[Text, flag("SECONDS", "Stop after this long, with what has been found.")]
 Seed = Annotated[Text, flag("N", "Repeats a run, on any backend. Default: drawn and reported.")]
 
 Backend = Annotated[Text, flag("NAME", "auto (default), cuda, native or numpy.")]

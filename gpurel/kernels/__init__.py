@@ -20,13 +20,15 @@ _INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
 def scratch_rows(problem: Problem, experiment: Experiment) -> int:
     """Words of working memory for each word of trials: see scratch.h and orderings.h."""
     rows = _SMALL_ROWS + problem.edge_count + 3 * problem.node_count
-    if experiment.kernel == "orderings":
+    if experiment.kernel not in ("exact", "masks"):
         rows += 2 * problem.edge_count + problem.node_count
     return rows
 
 
-def binomial_table(problem: Problem, experiment: Experiment) -> npt.NDArray[np.uint64]:
-    """C(e, k) at [k - 1, e], which enumeration needs to find a combination from its rank."""
+def lookup_table(problem: Problem, experiment: Experiment) -> npt.NDArray[np.uint64]:
+    """For splitting, the ladder and a 0. For enumeration, C(e, k) at [k - 1, e]."""
+    if experiment.kernel == "splitting":
+        return np.array([*experiment.ladder, 0], dtype=np.uint64)
     edges, level = problem.edge_count, experiment.level
     size = min(level, edges - level) if experiment.kernel == "exact" else 0
     table = np.zeros((size, edges), dtype=np.uint64)

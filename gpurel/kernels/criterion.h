@@ -81,5 +81,12 @@ KERNEL_INLINE Word find_down(const Task& task, const EdgeList& list, Scratch scr
     return down | down_by_union_find(task, scratch.working, open, scratch.component);
 }
 
+struct IsDown {
+    KERNEL_INLINE Word operator()(const Task& task, const EdgeList& list, Scratch scratch,
+                                  Word lanes) const {
+        return find_down(task, list, scratch, lanes);
+    }
+};
+
 }  // namespace
 }  // namespace gpurel

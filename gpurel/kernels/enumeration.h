@@ -11,7 +11,7 @@ namespace {
 KERNEL_INLINE void unrank(const Task& task, u64 rank, u32 size, Plane chosen) {
     u32 limit = task.edge_count;
     for (u32 place = size; place-- > 0;) {
-        const u64* binomials = task.binomials + u64(place) * task.edge_count;
+        const u64* binomials = task.table + u64(place) * task.edge_count;
         u32 edge = place;
         for (u32 span = limit - place; span > 1; span -= span / 2) {
             edge += binomials[edge + span / 2] <= rank ? span / 2 : 0;

@@ -1,9 +1,9 @@
-// Finds the failure that takes each lane down, in a random order of all edges, by bisection.
+// Finds the failure that takes each lane down, in a random order of edges, by bisection.
 //
 // The order is never stored. Each round, undecided edges flip a coin, and those that draw 0 fail
 // before those that draw 1. If that much takes the lane down, the rest are settled as working.
 // Otherwise those that failed are settled as failed. The last undecided edge is the critical one.
-// The network must be up with no failures, and down with no edges.
+// The network must be up with no failures, and down once all the ordered edges have failed.
 #pragma once
 
 #include "criterion.h"
@@ -14,23 +14,40 @@ namespace {
 
 class Bisection {
 public:
-    KERNEL_INLINE Bisection(const Task& task, const Scratch& scratch, u64 first_word)
+    // Each `variant` of a stream gives other orders.
+    KERNEL_INLINE Bisection(const Task& task, const Scratch& scratch, const Random& random,
+                            u32 variant = 0)
         : task_(task),
           scratch_(scratch),
-          random_(task.seed, kOrderingStream, first_word),
+          random_(random),
+          variant_(variant),
           undecided_(scratch.rest),
           reached_when_down_(undecided_.from(task.edge_count)),
           list_storage_(reached_when_down_.from(task.node_count)) {}
 
+    // Before the first round: the edges to put in order. The others never fail.
+    // After the last: each lane's critical edge.
+    KERNEL_INLINE Plane undecided() const { return undecided_; }
+
+    // Nodes that are joined to the root even after the critical edge has failed.
+    KERNEL_INLINE Plane reached_when_down() const { return reached_when_down_; }
+
+    KERNEL_INLINE void order_all_edges() const {
+        if (task_.first_step == 0) fill(undecided_, task_.edge_count, splat(~0u));
+    }
+
     // Runs the task's rounds on `lanes`, from where the last launch left off.
-    KERNEL_INLINE void run(Word lanes) const {
+    // `is_down` works as find_down does, and may be any test that more failures never undo.
+    template <class Test>
+    KERNEL_INLINE void run(Word lanes, Test is_down) const {
         const Plane saved_lanes = scratch_.small, saved_down = saved_lanes.from(1);
         const Plane saved_list_size = saved_lanes.from(2);
         Word down = splat(~0u);
         u32 list_size = task_.edge_count;
         if (task_.first_step == 0) {
-            fill(scratch_.working, task_.edge_count, splat(0));
-            fill(undecided_, task_.edge_count, splat(~0u));
+            for (u32 edge = 0; edge < task_.edge_count; ++edge) {
+                scratch_.working[edge] = ~undecided_[edge];
+            }
             reach_root_only(task_, scratch_.reached);
             reach_root_only(task_, reached_when_down_);
         } else {
@@ -44,7 +61,7 @@ public:
             if (!any(lanes) || *task_.cancelled) break;
             restart_labels(list, down);
             if (round >= kFirstNarrowingRound) drop_settled_edges(list, lanes);
-            down = find_down(task_, list, scratch_, lanes);
+            down = is_down(task_, list, scratch_, lanes);
         }
         saved_lanes[0] = lanes;
         saved_down[0] = down;
@@ -87,16 +104,16 @@ private:
         for (u32 i = 0; i < kWordsAtOnce; ++i) {
             if (i < size) touched |= undecided[i];
         }
-        if (!any(touched)) return;
-        const Blocks coins = random_.draw({first / 4, pass.round, 0}, {first / 4 + 1, pass.round, 0});
+        if (!any(touched & pass.lanes)) return;
+        const Blocks coins =
+            random_.draw({first / 4, pass.round, variant_}, {first / 4 + 1, pass.round, variant_});
         KERNEL_UNROLL
         for (u32 i = 0; i < kWordsAtOnce; ++i) {
             if (i >= size) continue;
             const Word was_undecided = undecided[i], works = working[i];
             const Word still = was_undecided & (works ^ pass.down) & pass.lanes;
-            // A finished lane's critical edge fails for good, which spares its coins.
-            working[i] = select(still, coins.words[i], works & ~(was_undecided & ~pass.lanes));
-            undecided[i] = still;
+            working[i] = select(still, coins.words[i], works);
+            undecided[i] = select(pass.lanes, still, was_undecided);
             pass.two_left |= pass.one_left & still;
             pass.one_left |= still;
         }
@@ -133,6 +150,7 @@ private:
     const Task& task_;
     Scratch scratch_;
     Random random_;
+    u32 variant_;
     Plane undecided_;
     Plane reached_when_down_;
     Plane list_storage_;

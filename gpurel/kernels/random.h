@@ -9,6 +9,10 @@ namespace {
 
 constexpr u32 kMaskStream = 1;
 constexpr u32 kOrderingStream = 2;
+constexpr u32 kCutStream = 3;
+constexpr u32 kDescentStream = 4;
+constexpr u32 kParentStream = 5;
+constexpr u32 kRefillStream = 6;
 
 // What a block of four random words is for, apart from its stream and its trials.
 struct Purpose {

@@ -8,6 +8,11 @@ namespace {
 
 constexpr u32 kSmallRows = 32;
 
+// The most that any kernel needs.
+KERNEL_INLINE u32 scratch_rows(const Task& task) {
+    return kSmallRows + 3 * task.edge_count + 4 * task.node_count;
+}
+
 struct Scratch {
     Plane small;      // a counter's digits, a combination, or state between launches
     Plane working;    // by edge: it has not failed

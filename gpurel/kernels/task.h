@@ -7,6 +7,7 @@ using u32 = unsigned int;
 using u64 = unsigned long long;
 
 constexpr u32 kTrialsPerWord = 32;
+constexpr u32 kWordsPerPopulation = 16;
 constexpr u32 kToTheEnd = ~0u;
 
 struct alignas(8) Edge {
@@ -19,14 +20,15 @@ struct Task {
     u32 edge_count;
     u32 node_count;
     u32 nodes_needed;  // the network is up while a component has this many nodes
-    u32 level;         // failures in each mask; orderings ignore it
+    u32 level;         // failures in each mask, or for splitting, the rung's number
     u64 seed;
     u64 start;  // trials from start up to, but not including, stop are counted
     u64 stop;
-    const u64* binomials;          // for enumeration: C(e, k) at [(k - 1) * edge_count + e]
+    u64 origin;        // where trials or populations have counts of their own, this one's come first
+    const u64* table;  // see lookup_table() in kernels/__init__.py
     const volatile u32* cancelled;  // once set, kernels return early and their counts are void
     // A GPU splits a long job over several launches, with its state kept in scratch memory.
-    // A step is a draw for masks and a round for orderings. The last launch counts.
+    // A step is a draw for masks and a round for the others. The last launch counts.
     u32 first_step = 0;
     u32 stop_step = kToTheEnd;
 };

@@ -19,7 +19,9 @@ KERNEL_INLINE u32 find_root(Plane forest, u32 node) {
     }
 }
 
-KERNEL_INLINE bool lane_is_up(const Task& task, Plane working, u32 part, u32 lane, Plane forest) {
+// Joins one lane's working edges. It stops, and returns true, once a component has `enough` nodes.
+KERNEL_INLINE bool grow_forest(const Task& task, Plane working, u32 part, u32 lane, Plane forest,
+                               u32 enough) {
     for (u32 node = 0; node < task.node_count; ++node) forest.scalar(node) = kRootFlag | 1;
     for (u32 index = 0; index < task.edge_count; ++index) {
         if (!(working.at(index, part) & lane)) continue;
@@ -27,12 +29,12 @@ KERNEL_INLINE bool lane_is_up(const Task& task, Plane working, u32 part, u32 lan
         const u32 b = find_root(forest, task.edges[index].far);
         if (a == b) continue;
         const u32 size_a = forest.scalar(a) ^ kRootFlag, size_b = forest.scalar(b) ^ kRootFlag;
-        if (size_a + size_b >= task.nodes_needed) return true;
+        if (size_a + size_b >= enough) return true;
         const u32 larger = size_a < size_b ? b : a;
         forest.scalar(a ^ b ^ larger) = larger;
         forest.scalar(larger) = kRootFlag | (size_a + size_b);
     }
-    return task.nodes_needed <= 1;
+    return enough <= 1;
 }
 
 KERNEL_INLINE Word down_by_union_find(const Task& task, Plane working, Word lanes, Plane forest) {
@@ -40,11 +42,29 @@ KERNEL_INLINE Word down_by_union_find(const Task& task, Plane working, Word lane
         u32 down = part_of(lanes, part);
         for (u32 left = down; left != 0 && !*task.cancelled; left &= left - 1) {
             const u32 lane = left & (0u - left);
-            if (lane_is_up(task, working, part, lane, forest)) down ^= lane;
+            if (grow_forest(task, working, part, lane, forest, task.nodes_needed)) down ^= lane;
         }
         set_part(lanes, part, down);
     }
     return lanes;
+}
+
+// In each of `lanes`, gives the label to all of the one component that has it.
+KERNEL_INLINE void label_by_union_find(const Task& task, Plane working, Word lanes, Plane forest,
+                                       Plane label) {
+    for (u32 part = 0; part < kParts; ++part) {
+        for (u32 left = part_of(lanes, part); left != 0 && !*task.cancelled; left &= left - 1) {
+            const u32 lane = left & (0u - left);
+            grow_forest(task, working, part, lane, forest, ~0u);
+            u32 labelled = 0;
+            while (!(label.at(labelled, part) & lane)) ++labelled;
+            const u32 root = find_root(forest, labelled);
+            KERNEL_NO_UNROLL
+            for (u32 node = 0; node < task.node_count; ++node) {
+                if (find_root(forest, node) == root) label.at(node, part) |= lane;
+            }
+        }
+    }
 }
 
 }  // namespace

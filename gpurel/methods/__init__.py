@@ -4,13 +4,16 @@ from gpurel.methods.auto import plan_auto
 from gpurel.methods.exact import plan_exact
 from gpurel.methods.masks import plan_masks
 from gpurel.methods.orderings import plan_orderings
-from gpurel.methods.plan import Plan, Request
+from gpurel.methods.plan import BUDGET, Plan, Request
+from gpurel.methods.pursuit import Ending, pursue
+from gpurel.methods.rare import plan_rare
 
 PLANNERS = {
     "auto": plan_auto,
     "exact": plan_exact,
     "masks": plan_masks,
     "orderings": plan_orderings,
+    "rare": plan_rare,
 }
 
-__all__ = ["PLANNERS", "Plan", "Request"]
+__all__ = ["BUDGET", "PLANNERS", "Ending", "Plan", "Request", "pursue"]

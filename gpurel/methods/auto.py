@@ -1,34 +1,100 @@
-"""Enumerates the levels where that is cheaper than sampling, and samples the rest."""
+"""Enumerates the cheap levels, runs a pilot, and then spends effort where it helps most."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
+from gpurel.evidence.rare_gap import ENOUGH_HITS
 from gpurel.methods.exact import mask_count
-from gpurel.methods.masks import mask_trials
-from gpurel.methods.plan import Plan, Request
+from gpurel.methods.masks import more_masks
+from gpurel.methods.plan import Plan, Request, Trials, growth
+from gpurel.methods.rare import FEWEST_SPLITTING_TRIALS, first_rare_trials
+from gpurel.runs import Runner
 from gpurel.runs.cost import total_cost, trial_cost
 from gpurel.tally import ORDERINGS, Experiment
 
+# A trial of splitting costs many orderings, so it gets fewer.
+_ORDERINGS_PER_SPLITTING_TRIAL = 8
+# Rare sampling gets a pilot once orderings would need this many times the work of their own.
+_WORTH_A_PILOT = 30
+# One more level is enumerated if that costs at most this share of the sampling still to come.
+_ENUMERATION_SHARE = 1 / 8
+
 
 def plan_auto(request: Request) -> Plan:
-    # Indices rest on every level, whichever ones are to be shown.
-    levels = request.open_levels if request.wants_indices else request.levels_to_find()
-    edge_count = request.edge_count
-    orderings = {ORDERINGS: request.trials}
+    levels, edge_count = request.levels_to_find(for_indices=True), request.edge_count
+    orderings = {ORDERINGS: request.first_trials(ORDERINGS)}
     budget = total_cost(orderings, edge_count)
     exact = _smallest_levels(levels, edge_count, budget)
     if len(exact) == len(levels):
-        return Plan(exact)
+        return Plan(request, exact)
     if request.levels is not None and not request.wants_indices:
         rest = [level for level in levels if Experiment("exact", level) not in exact]
-        masks = mask_trials(rest, request.trials)
+        masks = {Experiment("masks", level): orderings[ORDERINGS] for level in rest}
         if total_cost(masks, edge_count) < budget:
-            return Plan(exact | masks)
-    return Plan(exact | orderings)
+            return _Auto(request, exact | masks)
+    return _Auto(request, exact | orderings)
 
 
-def _smallest_levels(
-    levels: Sequence[int], edge_count: int, budget: float
-) -> dict[Experiment, int]:
+@dataclass(frozen=True)
+class _Auto(Plan):
+    def begin(self, runner: Runner) -> None:
+        runner.run_all(self.trials)
+        if self._fewest_hits(runner) < ENOUGH_HITS and (rare := self._rare_pilot(runner)):
+            runner.run_all({ORDERINGS: self.request.first_trials(ORDERINGS)} | rare)
+
+    def go_on(self, runner: Runner, shortfall: float, budget: float) -> Trials:
+        done = runner.trials()
+        if ORDERINGS not in done:
+            return more_masks(self.request, runner, shortfall)
+        samplers = [key for key in done if key.kernel not in ("exact", "masks")]
+        alone = {key: self._shortfall_of(key, runner) for key in samplers}
+        spent = {key: done[key] * trial_cost(key, runner.edge_count) for key in samplers}
+        # Where neither has a hit, only the rare sample can hope for one.
+        best = min(samplers, key=lambda key: (math.sqrt(spent[key]) * alone[key], key == ORDERINGS))
+        to_come = min(budget, spent[best] * (min(alone[best], 10) ** 2 - 1))
+        if exact := self._next_exact_level(runner, _ENUMERATION_SHARE * to_come):
+            return exact
+        is_slow = samplers == [ORDERINGS] and alone[best] > math.sqrt(_WORTH_A_PILOT)
+        if is_slow and (rare := self._rare_pilot(runner)):
+            return rare
+        return {best: int(done[best] * growth(alone[best]))}
+
+    def _fewest_hits(self, runner: Runner) -> int:
+        """The plain trials that were down, at the lowest level that was sampled and is wanted."""
+        if ORDERINGS not in runner.tallies:
+            masks = [tally for key, tally in runner.tallies.items() if key.kernel == "masks"]
+            return min(int(tally.counts[0]) for tally in masks)
+        levels = self.request.levels_to_find(for_indices=True)
+        lowest = next(level for level in levels if Experiment("exact", level) not in runner.tallies)
+        gaps = self.request.evidence(runner.tallies).gaps
+        below = max((gap.below for gap in gaps if gap.below < lowest < gap.above), default=None)
+        if below is None:
+            return ENOUGH_HITS
+        return int(runner.tallies[ORDERINGS].counts[below + 1 : lowest + 1].sum())
+
+    def _rare_pilot(self, runner: Runner) -> Trials:
+        request = self.request
+        if request.needs_all_nodes:
+            return first_rare_trials(request, runner)
+        if (request.trials or math.inf) < FEWEST_SPLITTING_TRIALS:
+            return {}
+        share = request.first_trials(ORDERINGS) // _ORDERINGS_PER_SPLITTING_TRIAL
+        return first_rare_trials(replace(request, trials=share), runner)
+
+    def _shortfall_of(self, sampler: Experiment, runner: Runner) -> float:
+        assert self.request.goal
+        tallies = runner.tallies.items()
+        alone = {key: tally for key, tally in tallies if key == sampler or key.kernel == "exact"}
+        return self.request.goal.shortfall(self.request.evidence(alone))
+
+    def _next_exact_level(self, runner: Runner, budget: float) -> Trials:
+        levels = self.request.levels_to_find(for_indices=True)
+        level = next(level for level in levels if Experiment("exact", level) not in runner.tallies)
+        return _smallest_levels([level], runner.edge_count, budget)
+
+
+def _smallest_levels(levels: Sequence[int], edge_count: int, budget: float) -> Trials:
     """As many levels as the budget pays for. The smallest lie at the two ends."""
     chosen = {}
     low, high = 0, len(levels) - 1

@@ -34,12 +34,12 @@ def plan_exact(request: Request) -> Plan:
                 f"{MAX_TRIALS:.0e} masks of {request.edge_count:,} edges. {_WAY_OUT}"
             )
         trials[Experiment("exact", level)] = count
-    return _Enumeration(trials)
+    return _Enumeration(request, trials)
 
 
 @dataclass(frozen=True)
 class _Enumeration(Plan):
-    def run(self, runner: Runner) -> None:
+    def begin(self, runner: Runner) -> None:
         if total_cost(self.trials, runner.edge_count) > _SURELY_QUICK_COST:
             largest = max(self.trials, key=self.trials.__getitem__)
             masks = sum(self.trials.values())
@@ -49,4 +49,4 @@ class _Enumeration(Plan):
                     f"Exact enumeration of {masks:.1e} masks would take too long: "
                     f"about {seconds / _DAY_SECONDS:,.1f} days here. {_WAY_OUT}"
                 )
-        super().run(runner)
+        super().begin(runner)

@@ -1,37 +1,82 @@
 """Random masks with exactly i failures, drawn afresh for each level."""
 
-from collections.abc import Iterable
+import math
 from dataclasses import dataclass
 from itertools import islice
 
-from gpurel.methods.plan import Plan, Request
+import numpy as np
+
+from gpurel import formulas
+from gpurel.intervals import clopper_pearson
+from gpurel.methods.plan import DEFAULT_TRIALS, Plan, Request, Trials, growth
 from gpurel.runs import Runner
+from gpurel.runs.cost import trial_cost
 from gpurel.tally import Experiment
+
+_PILOT_TRIALS = 10_000
+# Once sampling error is this share of the goal, the width comes from levels that were left out.
+_STALLED = 0.1
 
 
 def plan_masks(request: Request) -> Plan:
-    trials = mask_trials(request.levels_to_find(), request.trials)
-    return _UntilAllDown(trials) if request.levels is None and trials else Plan(trials)
-
-
-def mask_trials(levels: Iterable[int], trials: int) -> dict[Experiment, int]:
-    return {Experiment("masks", level): trials for level in levels}
+    trials = request.trials or DEFAULT_TRIALS
+    if request.goal and not request.goal.is_default:
+        trials = min(trials, _PILOT_TRIALS)
+    return _Masks(request, {Experiment("masks", i): trials for i in request.levels_to_find()})
 
 
 @dataclass(frozen=True)
-class _UntilAllDown(Plan):
-    """Stops at a level where every trial is down, found first so that the time left is known."""
+class _Masks(Plan):
+    def begin(self, runner: Runner) -> None:
+        end = len(self.trials) if self.request.levels else self._find_all_down(runner)
+        runner.run_all(dict(islice(self.trials.items(), end)))
 
-    def run(self, runner: Runner) -> None:
+    def go_on(self, runner: Runner, shortfall: float, budget: float) -> Trials:
+        return more_masks(self.request, runner, shortfall)
+
+    def _find_all_down(self, runner: Runner) -> int:
+        """The place of a level where every trial is down. With it, the time left is known."""
         experiments = list(self.trials)
         some_up, all_down = -1, len(experiments)
         while all_down - some_up > 1:
             # Double from the cheap end, then bisect.
             place = min(2 * some_up + 2, (some_up + all_down) // 2)
-            runner.expect(dict(islice(self.trials.items(), place + 1)))
+            runner.expect(runner.cost_to_reach(dict(islice(self.trials.items(), place + 1))))
             tally = runner.run(experiments[place], self.trials[experiments[place]])
             if tally.counts[0] == tally.trials:
                 all_down = place
             else:
                 some_up = place
-        runner.run_all(dict(islice(self.trials.items(), all_down)))
+        return all_down
+
+
+def more_masks(request: Request, runner: Runner, shortfall: float) -> Trials:
+    """More trials for the levels that keep the goal from being met."""
+    goal = request.goal
+    masks = {key: tally for key, tally in runner.tallies.items() if key.kernel == "masks"}
+    if goal is None or not masks:
+        return {}
+    down, trials = np.array([(tally.counts[0], tally.trials) for tally in masks.values()]).T
+    if goal.log_rho is None:
+        low, high = clopper_pearson(down, trials, goal.confidence_to_stop)
+        shortfalls = (high - low) * trials / np.maximum(2 * down, 1e-9) / goal.precision
+        wanted = trials * [growth(each) if each > 1 else 1 for each in shortfalls]
+    else:
+        all_chances = np.exp(formulas.log_level_probabilities(request.edge_count, goal.log_rho))
+        chances = all_chances[[key.level for key in masks]]
+        # One more hit and one more miss keep a level with none of either in the running.
+        spreads = chances * np.sqrt((down + 1.0) * (trials - down + 1.0)) / (trials + 2)
+        error = 2 * math.hypot(*spreads / np.sqrt(trials))
+        if error <= _STALLED * goal.precision * np.sum(chances * down / trials):
+            return {}
+        # Neyman's allocation: trials in proportion to spread, over the root of their cost.
+        costs = np.array([trial_cost(key, request.edge_count) for key in masks])
+        shares = spreads / spreads.max() / np.sqrt(costs)
+        wanted = (
+            shares * min(2, growth(shortfall)) * np.sum(trials * costs) / np.sum(shares * costs)
+        )
+    return {
+        key: int(count)
+        for key, count in zip(masks, wanted, strict=True)
+        if count > masks[key].trials
+    }

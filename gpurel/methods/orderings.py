@@ -5,4 +5,6 @@ from gpurel.tally import ORDERINGS
 
 
 def plan_orderings(request: Request) -> Plan:
-    return Plan({ORDERINGS: request.trials} if request.open_levels else {})
+    return Plan(
+        request, {ORDERINGS: request.first_trials(ORDERINGS)} if request.open_levels else {}
+    )

@@ -1,10 +1,25 @@
 """What a method is asked for, and what it answers with."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
+from gpurel.evidence import Evidence
+from gpurel.goal import Goal
 from gpurel.runs import Runner
-from gpurel.tally import Experiment
+from gpurel.runs.cost import total_cost, trial_cost
+from gpurel.tally import CUTS, Experiment, Tally
+
+DEFAULT_TRIALS = 100_000
+
+BUDGET = 2e10
+"""The work that a run with rates may do unasked: about ten seconds of `native` on two cores."""
+
+_PILOT_COST = BUDGET / 10
+_FEWEST_PILOT_TRIALS = 1024
+_TYPICAL_RELATIVE_VARIANCE = 50
+
+Trials = dict[Experiment, int]
+"""How far to take each of some experiments."""
 
 
 @dataclass(frozen=True)
@@ -14,18 +29,63 @@ class Request:
     """Z_i is known outside these."""
     levels: Sequence[int] | None
     """The levels that the user asked for, if any, in rising order."""
-    trials: int
+    trials: int | None
+    """With a goal, this is a limit."""
     wants_indices: bool
+    needs_all_nodes: bool
+    goal: Goal | None = None
+    known: Mapping[Experiment, Tally] = field(default_factory=dict)
+    """Levels that were counted with no kernel."""
 
-    def levels_to_find(self) -> Sequence[int]:
-        if self.levels is None:
-            return self.open_levels
-        return [level for level in self.levels if level in self.open_levels]
+    def levels_to_find(self, *, for_indices: bool = False) -> list[int] | range:
+        """Indices rest on every level, whichever ones are to be shown."""
+        counted = max((experiment.level for experiment in self.known), default=-1)
+        unknown = range(max(self.open_levels.start, counted + 1), self.open_levels.stop)
+        if self.levels is None or (for_indices and self.wants_indices):
+            return unknown
+        return [level for level in self.levels if level in unknown]
+
+    def first_trials(self, experiment: Experiment) -> int:
+        """All the trials of a run with no goal, or else those of a short pilot."""
+        if self.goal is None:
+            return self.trials or DEFAULT_TRIALS
+        affordable = int(_PILOT_COST / trial_cost(experiment, self.edge_count))
+        pilot = min(DEFAULT_TRIALS, max(_FEWEST_PILOT_TRIALS, affordable))
+        return min(pilot, self.trials or pilot)
+
+    def evidence(self, tallies: Mapping[Experiment, Tally]) -> Evidence:
+        return Evidence(self.edge_count, self.open_levels, {**self.known, **tallies})
 
 
 @dataclass(frozen=True)
 class Plan:
-    trials: dict[Experiment, int]
+    """Some work to begin with, and a rule for more. The rule sees counts, never the clock."""
 
-    def run(self, runner: Runner) -> None:
+    request: Request
+    trials: Trials
+
+    def expected_cost(self) -> float:
+        """A rough guess, for choosing a backend."""
+        edge_count, goal = self.request.edge_count, self.request.goal
+        cost = total_cost(self.trials, edge_count)
+        if goal is None or all(key.kernel == "exact" for key in self.trials):
+            return cost
+        trials = _TYPICAL_RELATIVE_VARIANCE * (2 / max(goal.precision, 1e-9)) ** 2
+        to_goal = min(trials, self.request.trials or trials) * trial_cost(CUTS, edge_count)
+        return max(cost, min(to_goal, BUDGET) if goal.is_default else to_goal)
+
+    def begin(self, runner: Runner) -> None:
         runner.run_all(self.trials)
+
+    def go_on(self, runner: Runner, shortfall: float, budget: float) -> Trials:
+        """The next step, while the interval is `shortfall` times too wide. It may be empty.
+
+        A step that costs more than `budget` is cut down to it, unless it is an enumeration.
+        """
+        sampled = {key: count for key, count in runner.trials().items() if key.kernel != "exact"}
+        return {key: int(count * growth(shortfall)) for key, count in sampled.items()}
+
+
+def growth(shortfall: float) -> float:
+    """Aims a little past the goal, and takes long strides, so that there are few looks at it."""
+    return min(4.0, max(1.3, 1.15 * min(shortfall, 2) ** 2))

@@ -13,7 +13,11 @@ from gpurel.result import Result
 
 
 def as_json(result: Result) -> str:
-    return json.dumps(result.to_dict(), indent=2, allow_nan=False) + "\n"
+    fields = result.to_dict()
+    # The record is for programs, and indented it would run to thousands of lines.
+    record = json.dumps(fields.pop("record"), separators=(",", ":"))
+    head = json.dumps(fields, indent=2, allow_nan=False).removesuffix("\n}")
+    return f'{head},\n  "record": {record}\n}}\n'
 
 
 def as_csv(result: Result) -> str:

@@ -3,14 +3,15 @@
 import numpy as np
 
 from gpurel.report.index_rows import index_rows
+from gpurel.report.limit_lines import limit_lines
 from gpurel.report.terminal import plain_console, plain_table
 from gpurel.report.units import number
 from gpurel.result import Result
 from gpurel.spectrum import Spectrum
-from gpurel.words import counted
+from gpurel.words import counted, share
 
 _SCREEN_LINES = 23
-_LOW_LEVELS_SHOWN = 4
+_LOW_LEVELS_SHOWN = 3
 _MOST_CHOSEN_LEVELS = 25
 
 
@@ -24,6 +25,10 @@ def print_result(result: Result, *, levels_were_chosen: bool) -> None:
         console.print(plain_table(["", "Value", interval, ""], index_rows(result.indices)))
         console.print()
         lines_used += len(result.indices) + 2
+    if lines := limit_lines(result):
+        console.print("\n".join(lines))
+        console.print()
+        lines_used += len(lines) + 1
     room = _MOST_CHOSEN_LEVELS if levels_were_chosen else _SCREEN_LINES - lines_used
     shown = _places_to_show(spectrum, room)
     rows = [_spectrum_row(spectrum, place) for place in shown]
@@ -36,6 +41,10 @@ def print_result(result: Result, *, levels_were_chosen: bool) -> None:
     elif not result.indices:
         console.print("Add --mtbf and --mttr, in hours, for availability and mean times.")
     effort = f"{counted(run.trials, 'trial')}, seed {run.seed}" if run.trials else "No sampling"
+    if run.trials and run.precision_reached:
+        effort += f", ±{share(run.precision_reached)}"
+    if not run.converged:
+        effort += ", not converged"
     console.print(f"{effort}; {run.backend} ({run.hardware}), {run.seconds:.2f} s")
 
 

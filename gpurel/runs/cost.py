@@ -4,17 +4,27 @@ The unit is about a nanosecond of one AVX-512 core. These are constants, not mea
 machine, so that a plan, and with it the result for a seed, is the same everywhere.
 """
 
+from collections.abc import Mapping
+
 from gpurel.tally import Experiment
+
+# A network of this many edges has outgrown the cache enough to double a bisection's cost.
+_EDGES_IN_CACHE = 80_000
+_MOST_CACHE_SLOWDOWN = 4
 
 
 def trial_cost(experiment: Experiment, edge_count: int) -> float:
-    if experiment.kernel == "orderings":
-        return 20 + 1.1 * edge_count
     check = 15 + 0.05 * edge_count
     if experiment.kernel == "exact":
         return check
-    return check + 3 * min(experiment.level, edge_count - experiment.level)
+    if experiment.kernel == "masks":
+        return check + 3 * min(experiment.level, edge_count - experiment.level)
+    slowdown = min(_MOST_CACHE_SLOWDOWN, 1 + edge_count / _EDGES_IN_CACHE)
+    bisection = 20 + 1.1 * edge_count * slowdown
+    if experiment.kernel == "splitting":
+        return (40 + bisection) * len(experiment.ladder)
+    return bisection * (1.8 if experiment.kernel == "cuts" else 1)
 
 
-def total_cost(trials: dict[Experiment, int], edge_count: int) -> float:
+def total_cost(trials: Mapping[Experiment, int], edge_count: int) -> float:
     return sum(count * trial_cost(experiment, edge_count) for experiment, count in trials.items())

@@ -15,7 +15,7 @@ from gpurel.backends.cuda.compiler import COMPILE_OPTIONS
 
 Launch = namedtuple("Launch", "device kernel blocks threads arguments")
 # Places in the kernels' parameter list: see entry.cu.
-START, STOP, FIRST_STEP, STOP_STEP, ROW_THREADS = 6, 7, 10, 11, 13
+START, STOP, FIRST_STEP, STOP_STEP, ROW_THREADS = 6, 7, 11, 12, 14
 
 gpu = None
 

@@ -10,7 +10,7 @@ from gpurel.backends.cuda import compiler, pace
 from gpurel.backends.cuda.device import Device
 from gpurel.runs import runner
 from tests.cuda.emulator import compiled
-from tests.references import FIVE_NODES
+from tests.references import FIVE_NODES, GERMANY50
 
 
 def fail_with(error):
@@ -82,9 +82,9 @@ def test_auto_leaves_a_small_job_on_the_cpu(gpu):
 
 @pytest.mark.usefixtures("every_job_is_large")
 def test_auto_takes_the_gpu_for_a_large_job_or_says_why_not(gpu):
-    assert gpurel.estimate(FIVE_NODES).run.hardware == "Emulator 0"
+    assert gpurel.estimate(GERMANY50, levels=9, trials=99).run.hardware == "Emulator 0"
     gpu.device_count = 0
-    result = gpurel.estimate(FIVE_NODES)
+    result = gpurel.estimate(GERMANY50, levels=9, trials=99)
     assert result.run.backend != "cuda"
     assert result.notices[0].startswith("Not using a GPU. The NVIDIA driver finds no GPU")
 
@@ -92,9 +92,7 @@ def test_auto_takes_the_gpu_for_a_large_job_or_says_why_not(gpu):
 @pytest.mark.parametrize("backend", ["cuda", "auto"])
 @pytest.mark.usefixtures("faulty_gpu", "every_job_is_large")
 def test_a_gpu_that_differs_from_numpy_stops_the_run(cli, backend):
-    assert_refused(
-        cli("estimate", FIVE_NODES, "--backend", backend), "does not give NumPy's counts"
-    )
+    assert_refused(cli("estimate", GERMANY50, "--backend", backend), "does not give NumPy's counts")
 
 
 @pytest.mark.parametrize(
@@ -112,7 +110,7 @@ def test_doctor_checks_and_times_a_device(cli, gpu, monkeypatch):
     cuda = cli("doctor", "--json").json["backends"]["cuda"]
 
     assert (cuda["available"], cuda["hardware"]) == (True, "Emulator 0")
-    assert list(cuda["trials_per_second"]) == ["exact", "masks", "orderings"]
+    assert list(cuda["trials_per_second"]) == ["exact", "masks", "orderings", "cuts", "splitting"]
     assert "Trials a second: exact" in cli("doctor").out
 
 
@@ -128,13 +126,13 @@ def test_doctor_compiles_for_a_gpu_that_is_not_there(cli, cupy, monkeypatch):
     monkeypatch.setattr(compiler, "compile_for", compiled)
     rows = cli("doctor", "--compile-for", "sm_80", "--json").json["kernels"]
 
-    assert [list(row) for row in rows] == [["name", "arch", "registers", "spill_bytes"]] * 3
+    assert [list(row) for row in rows] == [["name", "arch", "registers", "spill_bytes"]] * 6
     assert all(row["arch"] == "sm_80" and 16 < row["registers"] < 256 for row in rows)
 
 
-@pytest.mark.parametrize("experiment", range(3))
+@pytest.mark.parametrize("experiment", range(len(selfcheck.EXPERIMENTS)))
 def test_the_self_check_could_see_a_wrong_count(experiment):
     counts = [
         expected[selfcheck.EXPERIMENTS[experiment]] for _, expected in selfcheck._expected_counts()
     ]
-    assert any(0 < each.max() < len(selfcheck._TRIALS) for each in counts)
+    assert any(len(set(each)) > 2 or 0 < each[0] < 135 for each in counts)

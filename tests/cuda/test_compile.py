@@ -35,9 +35,9 @@ def test_no_kernel_spills_and_the_self_check_covers_them_all(cupy, arch):
     usages = compiled(arch).kernels
     names = sorted(f"count_{kernel}" for kernel in typing.get_args(Kernel))
 
-    assert [usage.name for usage in usages] == names
+    assert [usage.name for usage in usages] == ["breed", *names]
     assert sorted(f"count_{experiment.kernel}" for experiment in EXPERIMENTS) == names
-    assert [usage.spill_bytes for usage in usages] == [0] * len(names)
+    assert [usage.spill_bytes for usage in usages] == [0] * len(usages)
 
 
 @pytest.mark.slow
@@ -50,7 +50,7 @@ def test_the_ptx_for_every_other_architecture_gives_numpy_counts(emulate, arch):
 def with_fault(right, wrong):
     source = kernels.cuda_source()
     assert source.count(right) == 1
-    masks_only = re.sub(r"DEFINE_KERNEL\(count_(?!masks)\w+\)", "", source)
+    masks_only = re.sub(r"(?m)^DEFINE_KERNEL\((?!count_masks)\w+\)", "", source)
     return compile_for("sm_80", masks_only.replace(right, wrong)).ptx
 
 

@@ -42,7 +42,7 @@ def test_batches_grow_from_1e5_to_1e6_trials_and_only_counts_come_back(gpu):
 def test_the_network_goes_up_once_and_no_launch_of_a_batch_waits(gpu):
     backend = CudaBackend(TORUS)
     for experiment in EXPERIMENTS * 2:
-        assert_numpy_counts(backend, TORUS, experiment, range(70))
+        assert_numpy_counts(backend, TORUS, experiment, range(max(70, experiment.unit)))
 
     assert sum(detail is TORUS.edges for _, detail in gpu.history) == 1
     later = [
@@ -54,11 +54,20 @@ def test_the_network_goes_up_once_and_no_launch_of_a_batch_waits(gpu):
     assert {action for action, _ in later} == {"launch"}
 
 
-@pytest.mark.parametrize("experiment", EXPERIMENTS, ids=lambda experiment: experiment.kernel)
+@pytest.mark.parametrize("experiment", EXPERIMENTS[:-1], ids=lambda experiment: experiment.kernel)
 def test_batches_shrink_to_fit_free_memory(gpu, experiment):
     gpu.free_bytes = 4 * kernels.scratch_rows(TORUS, experiment) * 9
     assert_numpy_counts(CudaBackend(TORUS), TORUS, experiment, range(3, 500))
     assert batch_sizes(gpu) == [7 * 32 - 3, 7 * 32, 52]
+
+
+@pytest.mark.parametrize("words_that_fit", [25, 45])
+def test_batches_of_splitting_hold_whole_populations(gpu, words_that_fit):
+    splitting = EXPERIMENTS[-1]
+    gpu.device_count = 2
+    gpu.free_bytes = 4 * kernels.scratch_rows(TORUS, splitting) * words_that_fit
+    assert_numpy_counts(CudaBackend(TORUS, [0, 1]), TORUS, splitting, range(512, 2048))
+    assert set(batch_sizes(gpu)) == ({512} if words_that_fit == 25 else {512, 1024})
 
 
 def test_out_of_memory_halves_the_batch_and_keeps_the_result(gpu):

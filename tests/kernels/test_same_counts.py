@@ -38,7 +38,7 @@ def test_larger_networks_give_numpy_counts_however_the_trials_are_cut(load, name
         assert total.tolist() == expected.tolist()
 
 
-@pytest.mark.parametrize("method", ["auto", "masks", "orderings"])
+@pytest.mark.parametrize("method", ["auto", "masks", "orderings", "rare"])
 @pytest.mark.usefixtures("native")
 def test_a_seed_gives_one_result_wherever_it_runs(method):
     def run(**where):

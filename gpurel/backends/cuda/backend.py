@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from gpurel import kernels
 from gpurel.arrays import IntArray
+from gpurel.backends.base import Watch, carry_on
 from gpurel.backends.cuda import pace
 from gpurel.backends.cuda.compiler import COMPILE_OPTIONS
 from gpurel.backends.cuda.device import Device
@@ -29,21 +30,23 @@ class CudaBackend:
     def describe(self) -> str:
         return ", ".join(device.name for device in self._devices)
 
-    def smallest_batch(self) -> int:
+    def smallest_batch(self, experiment: Experiment) -> int:
         # Each device cuts what it is given into batches of 10^5 to 10^6 trials.
-        return len(self._devices) * pace.MOST_WORDS * kernels.TRIALS_PER_WORD
+        return max(experiment.unit, len(self._devices) * pace.MOST_WORDS * kernels.TRIALS_PER_WORD)
 
-    def count(self, experiment: Experiment, seed: int, trials: range) -> IntArray:
+    def count(
+        self, experiment: Experiment, seed: int, trials: range, watch: Watch = carry_on
+    ) -> IntArray:
         with reporting_failures():
             for device in self._devices:
-                device.begin(experiment, seed)
+                device.begin(experiment, seed, trials)
             try:
-                self._keep_devices_busy(trials)
-            except KeyboardInterrupt:
+                self._keep_devices_busy(trials, watch)
+            except (KeyboardInterrupt, TimeoutError):
                 for device in self._devices:
                     device.cancel()
                 raise
-            none = experiment.no_counts(self._problem.edge_count)
+            none = experiment.no_counts(self._problem.edge_count, len(trials))
             return sum((device.counts() for device in self._devices), none)
 
     def close(self) -> None:
@@ -52,7 +55,7 @@ class CudaBackend:
             for device in self._devices:
                 device.release_scratch()
 
-    def _keep_devices_busy(self, trials: range) -> None:
+    def _keep_devices_busy(self, trials: range, watch: Watch) -> None:
         # Polling, since a blocking wait would hold back Ctrl-C.
         while True:
             idle = [device for device in self._devices if device.is_idle()]
@@ -61,4 +64,5 @@ class CudaBackend:
             for device in idle:
                 if trials:
                     trials = range(device.launch(trials), trials.stop)
+            watch()
             time.sleep(_POLL_SECONDS)

@@ -2,6 +2,7 @@
 
 import os
 from collections import defaultdict
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -30,7 +31,7 @@ class Device:
         self._paces: defaultdict[tuple[str, int], Pace] = defaultdict(Pace)
         self._scratch: Any = None
         self._scratch_limit: int | None = None
-        self._events: list[Any] = []
+        self._events: list[list[Any]] = []
         self._running_words = 0
         self.name = os.fsdecode(cupy.cuda.runtime.getDeviceProperties(number)["name"])
         with self._device:
@@ -39,50 +40,38 @@ class Device:
             with self._stream:
                 self._edges = cupy.asarray(problem.edges)
 
-    def begin(self, experiment: Experiment, seed: int) -> None:
+    def begin(self, experiment: Experiment, seed: int, trials: range) -> None:
         """Start counting from zero. The counts stay on the device until `counts` is called."""
         cupy = self._cupy
-        self._experiment, self._seed = experiment, seed
+        self._experiment, self._seed, self._origin = experiment, seed, trials.start
+        self._words_per_unit = -(-experiment.unit // TRIALS_PER_WORD)
         # Levels within a factor of two cost about the same, and learn from each other.
         self._pace = self._paces[experiment.kernel, experiment.level.bit_length()]
+        size = len(experiment.no_counts(self._problem.edge_count, len(trials)))
         with self._device, self._stream:
-            self._kernel = self._module.get_function(f"count_{experiment.kernel}")
-            self._binomials = cupy.asarray(kernels.binomial_table(self._problem, experiment))
-            self._counts = cupy.zeros(len(experiment.no_counts(self._problem.edge_count)), np.int64)
+            self._table = cupy.asarray(kernels.lookup_table(self._problem, experiment))
+            self._counts = cupy.zeros(size, np.int64)
             self._cancelled = cupy.zeros(1, np.uint32)
 
     def launch(self, trials: range) -> int:
         """Queue a batch from the start of `trials`, without waiting. Returns where it stops."""
-        problem, experiment = self._problem, self._experiment
-        pace = self._pace
+        experiment, pace = self._experiment, self._pace
         first_word = trials.start // TRIALS_PER_WORD
         words = min(pace.words, -(-trials.stop // TRIALS_PER_WORD) - first_word)
+        words += -words % self._words_per_unit
         with self._device, self._stream:
             threads = self._reserve(words)
             self._running_words = words = min(words, threads)
             stop = min(trials.stop, (first_word + words) * TRIALS_PER_WORD)
-            self._events = [self._mark_time()]
-            for first_step, stop_step in pace.step_ranges(problem, experiment):
-                # CuPy does not check these against the kernel, so every size is spelled out.
-                arguments = (
-                    self._edges,
-                    np.uint32(problem.edge_count),
-                    np.uint32(problem.node_count),
-                    np.uint32(problem.nodes_needed),
-                    np.uint32(experiment.level),
-                    np.uint64(self._seed),
-                    np.uint64(trials.start),
-                    np.uint64(stop),
-                    self._binomials,
-                    self._cancelled,
-                    np.uint32(first_step),
-                    np.uint32(stop_step),
-                    self._scratch,
-                    np.uint32(threads),
-                    self._counts,
-                )
-                self._kernel((-(-words // _BLOCK),), (_BLOCK,), arguments)
-                self._events.append(self._mark_time())
+            queue = partial(self._queue, range(trials.start, stop), words, threads)
+            self._events = []
+            for level in range(len(experiment.ladder)) or [experiment.level]:
+                if experiment.ladder:
+                    queue("breed", level, (0, 0))
+                self._events.append([self._mark_time()])
+                for steps in pace.step_ranges(self._problem, experiment):
+                    queue(f"count_{experiment.kernel}", level, steps)
+                    self._events[-1].append(self._mark_time())
         return stop
 
     def is_idle(self) -> bool:
@@ -91,8 +80,8 @@ class Device:
                 if not self._stream.done:
                     return False
                 elapsed = self._cupy.cuda.get_elapsed_time
-                seconds = [elapsed(start, end) / 1000 for start, end in pairwise(self._events)]
-            self._pace.record(self._running_words, seconds)
+                times = [[elapsed(*pair) for pair in pairwise(rung)] for rung in self._events]
+            self._pace.record(self._running_words, (np.max(times, axis=0) / 1000).tolist())
             self._events = []
         return True
 
@@ -115,6 +104,31 @@ class Device:
         with self._device:
             self._cupy.get_default_memory_pool().free_all_blocks()
 
+    def _queue(
+        self, trials: range, words: int, threads: int, name: str, level: int, steps: tuple[int, int]
+    ) -> None:
+        problem = self._problem
+        # CuPy does not check these against the kernel, so every size is spelled out.
+        arguments = (
+            self._edges,
+            np.uint32(problem.edge_count),
+            np.uint32(problem.node_count),
+            np.uint32(problem.nodes_needed),
+            np.uint32(level),
+            np.uint64(self._seed),
+            np.uint64(trials.start),
+            np.uint64(trials.stop),
+            np.uint64(self._origin),
+            self._table,
+            self._cancelled,
+            np.uint32(steps[0]),
+            np.uint32(steps[1]),
+            self._scratch,
+            np.uint32(threads),
+            self._counts,
+        )
+        self._module.get_function(name)((-(-words // _BLOCK),), (_BLOCK,), arguments)
+
     def _mark_time(self) -> Any:
         event = self._cupy.cuda.Event()
         event.record(self._stream)
@@ -124,11 +138,11 @@ class Device:
         """Make room for this many words, or as many as fit. Returns the threads in a row."""
         rows = kernels.scratch_rows(self._problem, self._experiment)
         # Whole warps keep every row aligned.
-        threads = -(-words // _WARP) * _WARP
+        threads, least = -(-words // _WARP) * _WARP, self._words_per_unit
         while True:
             if self._scratch_limit is not None:
-                threads = max(1, min(threads, self._scratch_limit // rows))
-            threads -= threads % _WARP if threads > _WARP else 0
+                threads = max(least, min(threads, self._scratch_limit // rows))
+            threads -= threads % (_WARP if threads > _WARP else least)
             if self._scratch is not None and self._scratch.size >= rows * threads:
                 return threads
             self.release_scratch()
@@ -138,6 +152,6 @@ class Device:
             try:
                 self._scratch = self._cupy.empty(rows * threads, np.uint32)
             except self._cupy.cuda.memory.OutOfMemoryError:
-                if threads == 1:
+                if threads == least:
                     raise
                 self._scratch_limit = rows * (threads // 2)

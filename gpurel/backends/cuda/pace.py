@@ -34,8 +34,7 @@ class Pace:
         steps = {
             "exact": 0,
             "masks": min(experiment.level, problem.edge_count - experiment.level),
-            "orderings": problem.edge_count.bit_length() + _EXTRA_ROUNDS,
-        }[experiment.kernel]
+        }.get(experiment.kernel, problem.edge_count.bit_length() + _EXTRA_ROUNDS)
         launches = min(self.launches, steps + 1)
         starts = [(steps + 1) * launch // launches for launch in range(launches)]
         return list(zip(starts, [*starts[1:], _TO_THE_END], strict=True))

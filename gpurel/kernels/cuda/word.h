@@ -46,5 +46,23 @@ KERNEL_INLINE Word fetch_or(Plane plane, Word rows, u32 bits) {
     return before;
 }
 
+KERNEL_INLINE Word fetch_or_each(Plane plane, Word rows, Word bits) {
+    return fetch_or(plane, rows, bits);
+}
+
+// Reads a plane of another thread in the same population: word w sees that of word w ^ offset.
+class Partner {
+public:
+    Partner() = default;
+
+    KERNEL_INLINE Partner(Plane plane, u32 own, u32 offset, u32 /*rows*/)
+        : plane_{plane.first + (own ^ offset) - own, plane.threads} {}
+
+    KERNEL_INLINE Word operator[](u32 row) const { return plane_[row]; }
+
+private:
+    Plane plane_;
+};
+
 }  // namespace
 }  // namespace gpurel

@@ -21,26 +21,28 @@ Kernel find_kernel(const Kernels& kernels, const std::string& name) {
     if (name == "masks") return kernels.masks;
     if (name == "exact") return kernels.exact;
     if (name == "orderings") return kernels.orderings;
+    if (name == "cuts") return kernels.cuts;
+    if (name == "splitting") return kernels.splitting;
     throw nb::value_error(("no kernel is called " + name).c_str());
 }
 
-// A range of trials. Any number of threads share it, and take a vector of words at a time.
+// A range of trials. Any number of threads share it, and take a vector or a population at a time.
 class Batch {
 public:
     Batch(const Kernels& kernels, const std::string& kernel, Array<const u32> edges, u32 node_count,
-          u32 nodes_needed, u32 level, u64 seed, u64 start, u64 stop, Array<const u64> binomials)
+          u32 nodes_needed, u32 level, u64 seed, u64 start, u64 stop, Array<const u64> table)
         : kernel_(find_kernel(kernels, kernel)),
-          parts_(kernels.parts),
+          words_at_once_(kernel == "splitting" ? kWordsPerPopulation : kernels.parts),
           edges_(edges),
-          binomials_(binomials),
+          table_(table),
           task_{reinterpret_cast<const Edge*>(edges.data()), u32(edges.size() / 2), node_count,
-                nodes_needed, level, seed, start, stop, binomials.data(), &cancelled_},
-          next_word_(start / kTrialsPerWord / parts_ * parts_) {}
+                nodes_needed, level, seed, start, stop, start, table.data(), &cancelled_},
+          next_word_(start / kTrialsPerWord / words_at_once_ * words_at_once_) {}
 
     void work(Array<u32> memory, Array<u64> counts) {
         const nb::gil_scoped_release release;
         while (!cancelled_) {
-            const u64 word = next_word_.fetch_add(parts_, std::memory_order_relaxed);
+            const u64 word = next_word_.fetch_add(words_at_once_, std::memory_order_relaxed);
             if (word * kTrialsPerWord >= task_.stop) break;
             kernel_(task_, word, memory.data(), counts.data());
         }
@@ -50,9 +52,9 @@ public:
 
 private:
     Kernel kernel_;
-    u32 parts_;
+    u32 words_at_once_;
     Array<const u32> edges_;
-    Array<const u64> binomials_;
+    Array<const u64> table_;
     volatile u32 cancelled_ = 0;
     Task task_;
     // Threads write this and only read the rest, so keep it off their cache lines.

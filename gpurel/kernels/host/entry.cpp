@@ -12,8 +12,25 @@ void run(const Task& task, u64 first_word, void* memory, u64* counts) {
     kernel(copy, first_word, {static_cast<Word*>(memory)}, counts);
 }
 
+// Takes one population down the ladder. Each of its Words has scratch memory of its own.
+void run_population(const Task& task, u64 first_word, void* memory, u64* counts) {
+    const auto on_every_word = [&](Kernel kernel, const Task& rung) {
+        Word* scratch = static_cast<Word*>(memory);
+        for (u32 word = 0; word < kWordsPerPopulation; word += kParts) {
+            kernel(rung, first_word + word, scratch, counts);
+            scratch += scratch_rows(task);
+        }
+    };
+    for (Task rung = task; task.table[rung.level] != 0 && !*task.cancelled; ++rung.level) {
+        on_every_word(run<breed>, rung);
+        on_every_word(run<count_splitting>, rung);
+    }
+}
+
 }  // namespace
 
-const Kernels GPUREL_KERNELS{kParts, run<count_masks>, run<count_exact>, run<count_orderings>};
+const Kernels GPUREL_KERNELS{
+    kParts, run<count_masks>, run<count_exact>, run<count_orderings>, run<count_cuts>, run_population,
+};
 
 }  // namespace gpurel

@@ -12,6 +12,8 @@ struct Kernels {
     Kernel masks;
     Kernel exact;
     Kernel orderings;
+    Kernel cuts;
+    Kernel splitting;  // runs a whole population
 };
 
 extern const Kernels portable_kernels, avx2_kernels, avx512_kernels;

@@ -92,5 +92,42 @@ KERNEL_INLINE Word fetch_or(Plane plane, Word rows, u32 bits) {
     return before;
 }
 
+// Likewise, with bits of each part's own.
+KERNEL_INLINE Word fetch_or_each(Plane plane, Word rows, Word bits) {
+    Word before{};
+    for (u32 part = 0; part < kParts; ++part) {
+        u32& cell = plane.at(rows[part], part);
+        before[part] = cell;
+        cell |= bits[part];
+    }
+    return before;
+}
+
+// Reads a plane of other words in the same population: word w sees that of word w ^ offset.
+class Partner {
+public:
+    Partner() = default;
+
+    // `own` is the place of this Word's first part, and each Word has `rows` of scratch.
+    KERNEL_INLINE Partner(Plane plane, u32 own, u32 offset, u32 rows)
+        : first_(plane.first + u64((own ^ offset) / kParts) * rows - u64(own / kParts) * rows) {
+        for (u32 part = 0; part < kParts; ++part) order_[part] = (part ^ offset) % kParts;
+    }
+
+    KERNEL_INLINE Word operator[](u32 row) const {
+#ifdef __clang__
+        Word shuffled{};
+        for (u32 part = 0; part < kParts; ++part) shuffled[part] = first_[row][order_[part]];
+        return shuffled;
+#else
+        return __builtin_shuffle(first_[row], order_);
+#endif
+    }
+
+private:
+    const Word* first_ = nullptr;
+    Word order_{};
+};
+
 }  // namespace
 }  // namespace gpurel

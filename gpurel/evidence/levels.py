@@ -7,10 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from gpurel.arrays import BoolArray, FloatArray, IntArray
-from gpurel.gaps import Gap, MasksGap, OrderingsGap
+from gpurel.evidence.cut_sample import CutSample
+from gpurel.evidence.gaps import Gap, MasksGap, OrderingsGap
+from gpurel.evidence.rare_gap import join
+from gpurel.evidence.rare_sample import RareSample
+from gpurel.evidence.split_sample import SplitSample
 from gpurel.intervals import upper_bound
 from gpurel.spectrum import Spectrum
-from gpurel.tally import ORDERINGS, Experiment, Tally
+from gpurel.tally import CUTS, ORDERINGS, Experiment, Tally
 
 
 class Evidence:
@@ -32,6 +36,7 @@ class Evidence:
             if experiment.kernel == "exact" and tally.trials == math.comb(edge_count, level):
                 self._cut_counts[level] = int(tally.counts[0])
                 self._exact_z[level] = self._cut_counts[level] / tally.trials
+        self._settle_neighbours()
         exact = np.flatnonzero(~np.isnan(self._exact_z))
         self.gaps = [
             self._gap(int(exact[place]), int(exact[place + 1]))
@@ -43,6 +48,23 @@ class Evidence:
     @property
     def is_exact(self) -> bool:
         return all(gap.share == 0 for gap in self.gaps)
+
+    @cached_property
+    def fewest_failures(self) -> int:
+        """Every level below this one is exactly 0."""
+        return int(np.count_nonzero(self._exact_z == 0))
+
+    @property
+    def lowest_level_seen_down(self) -> int:
+        if self._exact_z[self.fewest_failures] > 0:
+            return self.fewest_failures
+        return self.gaps[0].lowest_level_seen_down()
+
+    def cut_count(self, level: int) -> int | None:
+        """Y_i, if it is known exactly."""
+        if self._exact_z[level] in (0, 1):
+            return math.comb(self.edge_count, level) * int(self._exact_z[level])
+        return self._cut_counts.get(level)
 
     @cached_property
     def z(self) -> FloatArray:
@@ -66,8 +88,8 @@ class Evidence:
         sums, ceiling = [], 0.0
         for gap in self.gaps:
             worst = gap.share * float(worth[gap.critical_levels].max())
-            if sampled := gap.sampled_sum(worth):
-                sums.append(sampled)
+            if sampled := gap.sampled_sums(worth, confidence):
+                sums += sampled
                 ceiling += worst
             else:
                 total += worst
@@ -83,7 +105,7 @@ class Evidence:
             inside = (levels > gap.below) & (levels < gap.above)
             if inside.any():
                 z[inside], low[inside], high[inside] = gap.rows(levels[inside], confidence)
-                methods[inside] = gap.method
+                methods[inside] = gap.methods(levels[inside])
         return Spectrum(levels, z, low, high, tuple(methods), self.edge_count, self._cut_counts)
 
     def _first_level_all_down(self) -> int:
@@ -93,7 +115,28 @@ class Evidence:
                 all_down[experiment.level] = tally.counts[0] == tally.trials
         return int(np.argmax(all_down)) if all_down.any() else self.edge_count
 
+    def _settle_neighbours(self) -> None:
+        """Z never falls, so it is 0 below any level with no cut."""
+        clear = [level for level, count in self._cut_counts.items() if count == 0]
+        self._exact_z[: max(clear, default=0)] = 0
+
+    @cached_property
+    def _rare_sample(self) -> RareSample | None:
+        for experiment, tally in self._tallies.items():
+            if experiment == CUTS:
+                return CutSample(tally, self.edge_count, self.fewest_failures)
+            if experiment.kernel == "splitting":
+                return SplitSample(experiment, tally, self.fewest_failures)
+        return None
+
     def _gap(self, below: int, above: int) -> Gap:
+        gap = self._plain_gap(below, above)
+        if self._rare_sample is None:
+            return gap
+        orderings = self._tallies.get(ORDERINGS)
+        return join(gap, self._rare_sample, orderings.counts if orderings else None)
+
+    def _plain_gap(self, below: int, above: int) -> Gap:
         ends = below, above, float(self._exact_z[below]), float(self._exact_z[above])
         if ORDERINGS in self._tallies:
             return OrderingsGap(*ends, self._tallies[ORDERINGS].counts[below + 1 : above + 1])

@@ -33,6 +33,9 @@ class Gap:
     def critical_levels(self) -> slice:
         return slice(self.below + 1, self.above + 1)
 
+    def methods(self, levels: IntArray) -> list[str]:
+        return [self.method] * len(levels)
+
     def best_guess(self) -> FloatArray:
         """Z at every level inside the gap, never decreasing."""
         return self._interpolate(np.zeros(0, dtype=np.int64), np.zeros(0))
@@ -42,9 +45,13 @@ class Gap:
         z = self.best_guess()[levels - self.below - 1]
         return z, np.full_like(z, self.z_below), np.full_like(z, self.z_above)
 
-    def sampled_sum(self, worth: FloatArray) -> SampledSum | None:
-        """The gap's part in the mean of worth[critical level], erring high. None if unsampled."""
-        return None
+    def sampled_sums(self, worth: FloatArray, confidence: float) -> list[SampledSum]:
+        """The gap's part in the mean of worth[critical level], erring high: a sum a sample."""
+        return []
+
+    def lowest_level_seen_down(self) -> int:
+        """The gap's top if no trial went down inside it."""
+        return self.above
 
     def _interpolate(self, levels: IntArray, z: FloatArray) -> FloatArray:
         """Join known points by powers of the level, as a spectrum rises, or by lines from 0."""
@@ -83,19 +90,19 @@ class OrderingsGap(Gap):
         low, high = clopper_pearson(np.cumsum(self.counts)[places], self._trials, confidence)
         return self.best_guess()[places], self._scale(low), self._scale(high)
 
-    def sampled_sum(self, worth: FloatArray) -> SampledSum | None:
+    def lowest_level_seen_down(self) -> int:
+        return int(np.flatnonzero(self.counts).min(initial=len(self.counts) - 1)) + self.below + 1
+
+    def sampled_sums(self, worth: FloatArray, confidence: float) -> list[SampledSum]:
         trials = self._trials
         if trials < 2:
-            return None
+            return []
         worth = worth[self.critical_levels] * self.share
         seen = np.flatnonzero(self.counts)
         mean = float(np.sum(worth[seen] * (self.counts[seen] / trials)))
-        return SampledSum(
-            mean,
-            (worth[seen] - mean) / trials,
-            self.counts[seen].astype(np.float64) * (trials / (trials - 1)),
-            (float(worth.max()) - mean) / trials,
-        )
+        frequencies = self.counts[seen].astype(np.float64) * (trials / (trials - 1))
+        headroom = (float(worth.max()) - mean) / trials
+        return [SampledSum(mean, (worth[seen] - mean) / trials, frequencies, headroom)]
 
     def _scale(self, fraction: FloatArray) -> FloatArray:
         return np.where(fraction < 1, self.z_below + self.share * fraction, self.z_above)
@@ -119,16 +126,22 @@ class MasksGap(Gap):
             z = isotonic_regression(z, weights=self.trials).x
         return self._interpolate(self.levels, np.clip(z, self.z_below, self.z_above))
 
-    def rows(self, levels: IntArray, confidence: float) -> tuple[FloatArray, ...]:
-        places = np.searchsorted(self.levels, levels)
-        down, trials = self.down[places], self.trials[places]
-        low, high = np.empty((2, len(levels)))
-        for size in np.unique(trials):
-            alike = trials == size
-            low[alike], high[alike] = clopper_pearson(down[alike], int(size), confidence)
-        return down / trials, low, high
+    def methods(self, levels: IntArray) -> list[str]:
+        return [self.method if found else Gap.method for found in np.isin(levels, self.levels)]
 
-    def sampled_sum(self, worth: FloatArray) -> SampledSum | None:
+    def rows(self, levels: IntArray, confidence: float) -> tuple[FloatArray, ...]:
+        """A level that a time limit left unsampled lies between its neighbours' intervals."""
+        low, high = clopper_pearson(self.down, self.trials, confidence)
+        low = np.append(self.z_below, low)[np.searchsorted(self.levels, levels, side="right")]
+        high = np.append(high, self.z_above)[np.searchsorted(self.levels, levels)]
+        z = self.best_guess()[levels - self.below - 1]
+        z[np.isin(levels, self.levels)] = (self.down / self.trials)[np.isin(self.levels, levels)]
+        return z, np.minimum(low, z), np.maximum(high, z)
+
+    def lowest_level_seen_down(self) -> int:
+        return int(self.levels[self.down > 0].min(initial=self.above))
+
+    def sampled_sums(self, worth: FloatArray, confidence: float) -> list[SampledSum]:
         # Between two sampled levels, the critical one could be any, so take the worst.
         starts = np.concatenate([[0], self.levels - self.below])
         worst = np.maximum.reduceat(worth[self.critical_levels], starts)
@@ -141,4 +154,4 @@ class MasksGap(Gap):
         outcomes = np.concatenate([self.down, self.trials - self.down])
         frequencies = outcomes * np.tile(self.trials / np.maximum(self.trials - 1, 1), 2)
         frequencies = np.where(single, 0.25, frequencies)
-        return SampledSum(mean, deviations, frequencies, float(deviations.max()))
+        return [SampledSum(mean, deviations, frequencies, float(deviations.max()))]

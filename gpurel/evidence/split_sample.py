@@ -1,0 +1,67 @@
+"""Z_i from populations that were carried down a ladder. Their groups are independent."""
+
+import math
+
+import numpy as np
+
+from gpurel.arrays import FloatArray
+from gpurel.evidence.rare_sample import RareSample, steps_of_cut
+from gpurel.formulas import log_binomial
+from gpurel.intervals import SampledSum
+from gpurel.populations import group_sizes, rungs_of
+from gpurel.tally import POPULATION, Experiment, Tally
+
+# Fewer groups than this say too little of their own spread, so the worst is assumed.
+_FEWEST_GROUPS = 8
+_BEST_CHANCE_TO_SPREAD = 0.5
+
+
+class SplitSample(RareSample):
+    def __init__(self, experiment: Experiment, tally: Tally, fewest_failures: int) -> None:
+        self._ladder, self._fewest_failures = experiment.ladder, fewest_failures
+        self._trials = tally.trials
+        self._groups, self._levels = tally.rows_and_columns()
+        self._group_shares = group_sizes(tally.ranges) * POPULATION / tally.trials
+        scales = np.array(experiment.scales)[rungs_of(experiment.ladder, self._levels)]
+        self._chances = np.ldexp(tally.counts.astype(np.float64) / tally.trials, -scales)
+        self.steps = np.bincount(self._levels, self._chances, experiment.ladder[0] + 2).astype(
+            float
+        )
+
+    def sampled_sum(self, worth: FloatArray, confidence: float) -> SampledSum:
+        from scipy.special import ndtri, stdtrit
+
+        shares = self._group_shares
+        parts = np.bincount(self._groups, self._chances * worth[self._levels], len(shares))
+        mean = float(parts.sum())
+        deviations = (parts - shares * mean)[shares > 0]
+        groups = len(deviations)
+        if groups < _FEWEST_GROUPS:
+            return SampledSum(mean, deviations, np.ones(groups), (worth.max() - mean) / groups)
+        unseen = self._unseen_cut(confidence)
+        headroom = max(
+            deviations.max(),
+            (worth[self._bulk].max() - mean) / self._trials,
+            np.sum(unseen * (worth[: len(unseen)] - mean)),
+        )
+        # Student's law, since the spread comes from few groups.
+        tail = (1 - confidence) / 2
+        frequency = (stdtrit(groups - 1, tail) / ndtri(tail)) ** 2 * groups / (groups - 1)
+        return SampledSum(mean, deviations, np.full(groups, frequency), headroom)
+
+    def _unseen_cut(self, confidence: float) -> FloatArray:
+        """What one more trial would add to `steps`, if it had a cut that no population met.
+
+        It is the smallest cut that could have been missed. A smaller one, if there were even one
+        such, would have been in enough masks on the second rung to spread through a population.
+        """
+        edge_count, level = self._ladder[:2]
+        smallest_seen = int(self._levels.min())
+        for size in range(self._fewest_failures, level + 1):
+            # The less it beats the other cuts by, the likelier it is to die out by chance.
+            advantage = 2 * (1 - size / smallest_seen) if size < smallest_seen else 1
+            tries = self._trials * min(advantage, _BEST_CHANCE_TO_SPREAD)
+            chance = math.exp(log_binomial(level, size) - log_binomial(edge_count, size))
+            if tries * chance < -math.log((1 - confidence) / 2):
+                return steps_of_cut(size, level) / tries
+        return np.zeros(0)

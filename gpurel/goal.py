@@ -1,0 +1,63 @@
+"""How narrow the intervals are to be, and how narrow they are."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpurel import formulas
+from gpurel.arrays import IntArray
+from gpurel.evidence import Evidence
+from gpurel.indices import estimate_unavailability
+
+DEFAULT_PRECISION = 0.01
+
+# A run tends to stop just when its spread looks small. Spending less of the error rate covers that.
+_ERROR_RATE_SPENT = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """A precision is an interval's half-width over its value.
+
+    It is that of the unavailability if there is a `log_rho`, or else of each of `levels`.
+    """
+
+    precision: float
+    is_default: bool
+    confidence: float
+    log_rho: float | None
+    levels: IntArray | None
+
+    @property
+    def confidence_to_stop(self) -> float:
+        """Gives intervals that still have the user's confidence, once they end the run."""
+        return 1 - (1 - self.confidence) * _ERROR_RATE_SPENT
+
+    def reached(self, evidence: Evidence) -> float:
+        """With no hits, it is infinite."""
+        return self._precision(evidence, skip_empty_levels=False)
+
+    def shortfall(self, evidence: Evidence) -> float:
+        """How many times too wide the intervals are, of those that more trials would narrow."""
+        return self._precision(evidence, skip_empty_levels=True) / self.precision
+
+    def _precision(self, evidence: Evidence, *, skip_empty_levels: bool) -> float:
+        if self.log_rho is not None:
+            chance = estimate_unavailability(evidence, self.log_rho, self.confidence_to_stop)
+            return _relative(chance.value, chance.low, chance.high)
+        rows = evidence.spectrum(self.levels, self.confidence_to_stop)
+        widest = 0.0
+        for level, z, low, high in zip(rows.levels, rows.z, rows.low, rows.high, strict=True):
+            if not (
+                skip_empty_levels and formulas.is_under_one_cut(high, evidence.edge_count, level)
+            ):
+                widest = max(widest, _relative(float(z), float(low), float(high)))
+        return widest
+
+
+def _relative(value: float, low: float, high: float) -> float:
+    if low == high:
+        return 0.0
+    with np.errstate(over="ignore"):
+        return float(np.float64(high - low) / (2 * value)) if value else math.inf

@@ -1,0 +1,150 @@
+// Carries a population of down masks down a ladder of levels. It suits any monotone criterion.
+//
+// On each rung, every lane has a mask with that many failures, and is down. It puts them in a new
+// random order, and drops those after the critical one. Lanes that are left with no more failures
+// than the next rung has survive. The others become copies of survivors. Then every lane fails new
+// random edges until it is on that rung. The top rung has all edges failed.
+#pragma once
+
+#include "orderings.h"
+
+namespace gpurel {
+namespace {
+
+// One Word's part in a population. Words read each other only in breed(), and only what
+// keep_survivors() left.
+class Population {
+public:
+    KERNEL_INLINE Population(const Task& task, const Scratch& scratch, u64 first_word)
+        : task_(task),
+          scratch_(scratch),
+          first_word_(first_word),
+          bisection_(task, scratch, {task.seed, kDescentStream, first_word}, task.level),
+          masks_(bisection_.undecided()),
+          kept_masks_(scratch.working),
+          // No counter has this many digits.
+          in_play_(scratch.small.from(kSmallRows - 2)),
+          survivors_(scratch.small.from(kSmallRows - 1)) {}
+
+    KERNEL_INLINE void breed() const {
+        if (task_.level == 0) {
+            fill(masks_, task_.edge_count, splat(~0u));
+            in_play_[0] = splat(~0u);
+        } else if (any(in_play_[0]) && has_survivors()) {
+            copy_survivors();
+            refill();
+        } else {
+            in_play_[0] = splat(0);
+        }
+    }
+
+    // Returns false once the population has died out.
+    KERNEL_INLINE bool descend() const {
+        if (!any(in_play_[0])) return false;
+        bisection_.run(splat(~0u), IsDown());
+        return true;
+    }
+
+    KERNEL_INLINE LaneCounter critical_levels() const { return bisection_.critical_levels(); }
+
+    KERNEL_INLINE Word keep_survivors(const LaneCounter& critical_levels) const {
+        for (u32 edge = 0; edge < task_.edge_count; ++edge) {
+            kept_masks_[edge] = ~scratch_.working[edge] | masks_[edge];
+        }
+        return survivors_[0] = ~critical_levels.at_least(u32(task_.table[task_.level + 1]) + 1);
+    }
+
+private:
+    static constexpr u32 kOffersAtOnce = 4;
+
+    static KERNEL_INLINE Word rotate(Word word, u32 by) { return word << by | word >> (-by % 32); }
+
+    KERNEL_INLINE Partner partner(Plane plane, u32 offset) const {
+        return {plane, u32(first_word_ % kWordsPerPopulation), offset, scratch_rows(task_)};
+    }
+
+    KERNEL_INLINE bool has_survivors() const {
+        Word found = splat(0);
+        KERNEL_NO_UNROLL
+        for (u32 offset = 0; offset < kWordsPerPopulation; ++offset) {
+            found |= partner(survivors_, offset)[0];
+        }
+        return any(found);
+    }
+
+    // Each offer pairs every lane with another at one random offset. A lane in need of a parent
+    // takes the first survivor that it is offered, so all survivors are equally likely.
+    KERNEL_INLINE void copy_survivors() const {
+        const Random random(task_.seed, kParentStream, first_word_ - first_word_ % kWordsPerPopulation);
+        Word needy = ~survivors_[0];
+        for (u32 edge = 0; edge < task_.edge_count; ++edge) masks_[edge] = kept_masks_[edge] & ~needy;
+        for (u32 block = 0; any(needy); ++block) {
+            const Blocks offsets = random.draw({block, task_.level, 0}, {block, task_.level, 0});
+            Partner parents[kOffersAtOnce];
+            Word takers[kOffersAtOnce];
+            u32 turns[kOffersAtOnce];
+            const Word needy_before = needy;
+            KERNEL_UNROLL
+            for (u32 i = 0; i < kOffersAtOnce; ++i) {
+                const u32 bits = part_of(offsets.words[i], 0);
+                const u32 offset = bits / kTrialsPerWord % kWordsPerPopulation;
+                turns[i] = bits % kTrialsPerWord;
+                parents[i] = partner(kept_masks_, offset);
+                takers[i] = needy & rotate(partner(survivors_, offset)[0], turns[i]);
+                needy &= ~takers[i];
+            }
+            if (!any(needy ^ needy_before)) continue;
+            KERNEL_NO_UNROLL
+            for (u32 edge = 0; edge < task_.edge_count; ++edge) {
+                Word copied = masks_[edge];
+                KERNEL_UNROLL
+                for (u32 i = 0; i < kOffersAtOnce; ++i) {
+                    copied |= rotate(parents[i][edge], turns[i]) & takers[i];
+                }
+                masks_[edge] = copied;
+            }
+        }
+    }
+
+    // Picks edges at random, and passes over those that have failed already.
+    KERNEL_INLINE void refill() const {
+        const Random random(task_.seed, kRefillStream, first_word_);
+        const Plane masks = masks_;
+        const u32 edge_count = task_.edge_count, level = u32(task_.table[task_.level]);
+        const u32 biased_below = (0u - edge_count) % edge_count;
+        const LaneCounter counter(scratch_.small, edge_count, [=](u32 edge) { return masks[edge]; });
+        KERNEL_NO_UNROLL
+        for (u32 first_lane = 0; first_lane < kTrialsPerWord; first_lane += kWordsAtOnce) {
+            Word failures[kWordsAtOnce];
+            KERNEL_UNROLL
+            for (u32 i = 0; i < kWordsAtOnce; ++i) failures[i] = counter.in_lane(first_lane + i);
+            for (u32 attempt = 0;; ++attempt) {
+                const Blocks bits = random.draw({attempt, task_.level, first_lane / 4},
+                                                {attempt, task_.level, first_lane / 4 + 1});
+                Word unfinished = splat(0);
+                KERNEL_UNROLL
+                for (u32 i = 0; i < kWordsAtOnce; ++i) {
+                    const u32 lane = first_lane + i;
+                    Word pick, low;
+                    multiply(bits.words[i], edge_count, pick, low);
+                    const Word wanted = below(failures[i], level) & ~below(low, biased_below) & 1u << lane;
+                    if (any(wanted)) failures[i] += (wanted & ~fetch_or_each(masks, pick, wanted)) >> lane;
+                    unfinished |= below(failures[i], level);
+                }
+                if (!any(unfinished) || (attempt % 256 == 255 && *task_.cancelled)) break;
+            }
+        }
+    }
+
+    const Task& task_;
+    Scratch scratch_;
+    u64 first_word_;
+    Bisection bisection_;
+    Plane masks_;       // by edge: it has failed
+    Plane kept_masks_;  // the same, as the last rung left it
+    Plane in_play_;
+    Plane survivors_;
+};
+
+}  // namespace
+}  // namespace gpurel

@@ -1,0 +1,83 @@
+"""Chooses the levels that splitting stops at, so that about a quarter of the lanes survive each.
+
+Short trial runs go further down each time. They use a seed and trial numbers of their own, so the
+ladder depends on the problem alone, and not on the trials that give the answer.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from gpurel.arrays import FloatArray
+from gpurel.evidence.rare_sample import chance_of_cut
+from gpurel.evidence.split_sample import SplitSample
+from gpurel.runs import Runner
+from gpurel.tally import MAX_TRIALS, POPULATION, Experiment
+
+_SURVIVING = 0.25
+_MOST_RUNGS = 96
+_MOST_TRIES = 10
+_TRY_OUT_TRIALS = range(MAX_TRIALS - 4 * POPULATION, MAX_TRIALS)
+_WEIGHT_BITS = 20
+# Below the last rung that matters, a few more let a smaller cut show itself.
+_SPARE_STEP = 0.8
+
+_Rungs = list[tuple[int, float]]
+"""Each one's level, and about what Z is there."""
+
+
+def choose_ladder(
+    runner: Runner, fewest_failures: int, lowest_to_find: Callable[[FloatArray], int]
+) -> Experiment:
+    """`lowest_to_find` takes the Z_i found so far, and gives the lowest level that matters."""
+    edge_count = runner.edge_count
+    rungs: _Rungs = [(edge_count, 1.0)]
+    for _ in range(_MOST_TRIES):
+        experiment = _experiment(rungs)
+        tally = runner.try_out(experiment, 0, _TRY_OUT_TRIALS)
+        z = np.cumsum(SplitSample(experiment, tally, fewest_failures).steps)[:-1]
+        lowest_seen, lowest_tried = int(np.argmax(z > 0)), rungs[-1][0]
+        floor = max(fewest_failures, lowest_to_find(z))
+        rungs = _rungs_on(z, max(floor, lowest_seen), lowest_tried)
+        if lowest_seen > lowest_tried or lowest_tried <= floor or len(rungs) >= _MOST_RUNGS:
+            break
+        if rungs[-1][0] <= floor:
+            break
+        rungs += _rungs_below(z, rungs[-1][0], floor, len(rungs))
+    level, chance = rungs[-1]
+    while len(rungs) < 2 or (level > floor and len(rungs) < _MOST_RUNGS):
+        level, chance = max(floor, int(level * _SPARE_STEP)), chance * _SURVIVING
+        rungs.append((min(level, edge_count - 1), chance))
+    return _experiment(rungs[:_MOST_RUNGS])
+
+
+def _experiment(rungs: _Rungs) -> Experiment:
+    scales = tuple(_WEIGHT_BITS - math.frexp(chance)[1] for _, chance in rungs)
+    return Experiment("splitting", ladder=tuple(level for level, _ in rungs), scales=scales)
+
+
+def _rungs_on(z: FloatArray, floor: int, lowest_tried: int) -> _Rungs:
+    """Down to `floor`, or to one step below the last rung tried, past which z has too few hits."""
+    levels = [len(z) - 1]
+    while levels[-1] > floor and levels[-1] >= lowest_tried:
+        levels.append(max(floor, _next_level(z, levels[-1])))
+    return [(level, float(z[level])) for level in levels]
+
+
+def _rungs_below(z: FloatArray, level: int, floor: int, most: int) -> _Rungs:
+    """Guesses that Z goes on falling as it would for cuts of one size."""
+    mean_critical_level = level - z[:level].sum() / z[level]
+    size = round(mean_critical_level / (level + 1 - mean_critical_level))
+    guess = z[level] * chance_of_cut(min(max(size, 1), level), level)
+    rungs: _Rungs = []
+    while len(rungs) < most and level > floor:
+        chance = guess[level] * _SURVIVING
+        level = max(floor, _next_level(guess, level))
+        guess[level] = guess[level] or chance
+        rungs.append((level, float(guess[level])))
+    return rungs
+
+
+def _next_level(z: FloatArray, level: int) -> int:
+    return min(level - 1, int(np.searchsorted(z[:level], z[level] * _SURVIVING)))
