@@ -2,8 +2,9 @@
 
 import argparse
 import sys
+from collections.abc import Callable
 
-from bench import memory, reading, speed
+from bench import coverage, memory, rare, reading, speed
 from gpurel import BackendError
 
 
@@ -12,15 +13,23 @@ def main() -> int:
         prog="python -m bench", description="Time gpurel beside its peers."
     )
     parser.add_argument("--turns", type=int, default=15, help="how often each contender runs")
-    parser.add_argument("part", nargs="?", default="speed", choices=["speed", "memory", "reading"])
+    parser.add_argument("--seeds", type=int, default=400, help="for each row of `coverage`")
+    parser.add_argument(
+        "part",
+        nargs="?",
+        default="speed",
+        choices=["speed", "memory", "reading", "rare", "coverage"],
+    )
     parser.add_argument(
         "--backend", default="native", choices=["native", "cuda"], help="cuda adds the GPU"
     )
     arguments = parser.parse_args()
-    parts = {
+    parts: dict[str, Callable[[], bool]] = {
         "speed": lambda: speed.run(arguments.turns, arguments.backend == "cuda"),
         "memory": memory.run,
         "reading": reading.run,
+        "rare": rare.run,
+        "coverage": lambda: coverage.run(arguments.seeds),
     }
     try:
         return 0 if parts[arguments.part]() else 1

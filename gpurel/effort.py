@@ -1,9 +1,9 @@
 """How hard to try: the flags that say when a run stops."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from time import monotonic
 
 from gpurel import options
 from gpurel.tally import MAX_TRIALS
@@ -18,10 +18,10 @@ class Effort:
 
     def start_clock(self) -> Callable[[], None]:
         """Returns a function that raises TimeoutError once the time limit has passed."""
-        deadline = time.monotonic() + (self.time_limit or math.inf)
+        deadline = monotonic() + (self.time_limit or math.inf)
 
         def watch() -> None:
-            if time.monotonic() > deadline:
+            if monotonic() > deadline:
                 raise TimeoutError
 
         return watch

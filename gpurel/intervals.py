@@ -47,7 +47,7 @@ def upper_bound(sums: Sequence[SampledSum], confidence: float) -> float:
     and Feuer (1997) do, with the extra trial as bad as can be. That trial is what covers outcomes
     that were never seen. The quantile is that of a gamma law with the same three cumulants.
     """
-    headroom = max(part.headroom for part in sums)
+    headroom = float(max(part.headroom for part in sums))
     mean = sum(part.mean for part in sums) + headroom
     frequencies = np.concatenate([[1.0], *(part.frequencies for part in sums)])
     deviations = np.concatenate([[headroom], *(part.deviations for part in sums)])

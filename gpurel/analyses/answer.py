@@ -76,14 +76,7 @@ class Answer:
         if self._misses_goal or self._ending != Ending.DONE:
             notices.append(f"Not converged. {self._shortfall()}")
         if self._lacks_hits:
-            subject = "The indices hang on levels where" if self._chance else "At these levels,"
-            way_out = "" if self._goal else " More --trials narrow them."
-            if question.method in PLAIN_METHODS:
-                way_out = " --method auto is made for this."
-            notices.append(
-                f"{subject} few or no failures were seen, so rely on the intervals, not the "
-                f"values.{way_out}"
-            )
+            notices.append(self._doubt())
         can_go_down = question.can_change and question.rates.failure_probability != 0
         if self._chance and self._chance.high == 0 and can_go_down:
             notices.append(
@@ -101,6 +94,21 @@ class Answer:
             return is_unresolved(self._chance)
         sampled = self.spectrum.low < self.spectrum.high
         return bool(sampled.any() and not self.spectrum.z[sampled].any())
+
+    def _doubt(self) -> str:
+        if self._chance and any(key.kernel == "splitting" for key in self._tallies):
+            return (
+                "The trials cannot rule out a smaller cut than any that they found, and it would "
+                "outweigh the rest. Rely on the intervals, not the values."
+            )
+        subject = "The indices hang on levels where" if self._chance else "At these levels,"
+        way_out = "" if self._goal else " More --trials narrow them."
+        if self._question.method in PLAIN_METHODS:
+            way_out = " --method auto is made for this."
+        return (
+            f"{subject} few or no failures were seen, so rely on the intervals, not the "
+            f"values.{way_out}"
+        )
 
     def _shortfall(self) -> str:
         cause, goal, reached = _CAUSES[self._ending], self._goal, self.reached

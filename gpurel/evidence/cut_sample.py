@@ -44,8 +44,11 @@ class CutSample(RareSample):
             ]
         )
         mean = float(np.sum(outcomes * (self._counts / trials)))
+        # Trials with few failures are rare and weigh much, so a small sample lacks the heaviest.
+        # The factor is fitted to keep coverage from 30 trials on: see bench/coverage.py.
+        beyond_largest = mean + (outcomes.max() - mean) * (1 + 3 / trials**0.25)
         worst = max(
-            outcomes.max(),
+            min(beyond_largest, worth.max()),
             np.sum(self._unseen * worth[: len(self._unseen)]),
             worth.max() if trials < _FEWEST_TRIALS else worth[self._bulk].max(),
         )

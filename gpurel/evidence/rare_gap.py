@@ -137,7 +137,7 @@ class RareGap(Gap):
             np.searchsorted(odds, np.linspace(max(odds[first_hit], -16), odds[-1], _KNOTS)),
             np.array([first_hit - 1, first_hit]),
         ]
-        return levels[np.unique(np.clip(np.concatenate(places), 0, len(levels) - 1))]
+        return np.unique(levels.take(np.concatenate(places), mode="clip"))
 
 
 def join(gap: Gap, sample: RareSample, orderings: IntArray | None) -> Gap:

@@ -39,8 +39,11 @@ class SplitSample(RareSample):
         if groups < _FEWEST_GROUPS:
             return SampledSum(mean, deviations, np.ones(groups), (worth.max() - mean) / groups)
         unseen = self._unseen_cut(confidence)
+        # The more that one group outweighs the others, the more a missing one might.
+        # The factors are fitted to keep coverage from 8 groups on: see bench/coverage.py.
+        largest = deviations.max()
         headroom = max(
-            deviations.max(),
+            largest * (0.5 + 3 * largest / np.abs(parts).sum()) if largest > 0 else 0.0,
             (worth[self._bulk].max() - mean) / self._trials,
             np.sum(unseen * (worth[: len(unseen)] - mean)),
         )

@@ -55,9 +55,18 @@ KERNEL_INLINE void seed_next_component(const Task& task, const Scratch& scratch,
 KERNEL_INLINE Word find_down(const Task& task, const EdgeList& list, Scratch scratch, Word lanes) {
     Propagation propagation(task, list, scratch.working);
     Word spreading = propagation.spread(scratch.reached, lanes, kUsualSweeps);
-    Word open = lanes & ~has_enough(task, scratch, scratch.reached);
-    const bool needs_all = task.nodes_needed == task.node_count;
-    if (!any(needs_all ? open & spreading : open)) return open;
+    Word open, unsure;
+    if (task.nodes_needed == task.node_count) {
+        open = lanes & ~has_enough(task, scratch, scratch.reached);
+        unsure = spreading;
+    } else {
+        const Plane reached = scratch.reached;
+        const LaneCounter size(scratch.small, task.node_count, [=](u32 node) { return reached[node]; });
+        open = lanes & ~size.at_least(task.nodes_needed);
+        // The root's component usually leaves too few nodes for another to be enough.
+        unsure = spreading | ~size.at_least(task.node_count - task.nodes_needed + 1);
+    }
+    if (!any(open & unsure)) return open;
 
     // Labels crawl near the percolation threshold, where isolated nodes often settle the matter.
     mark_nodes_with_an_edge(task, list, scratch);

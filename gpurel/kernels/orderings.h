@@ -38,8 +38,9 @@ public:
 
     // Runs the task's rounds on `lanes`, from where the last launch left off.
     // `is_down` works as find_down does, and may be any test that more failures never undo.
+    // If few edges can fail, most nodes are reached whatever the order, and are set aside at once.
     template <class Test>
-    KERNEL_INLINE void run(Word lanes, Test is_down) const {
+    KERNEL_INLINE void run(Word lanes, Test is_down, bool few_can_fail = false) const {
         const Plane saved_lanes = scratch_.small, saved_down = saved_lanes.from(1);
         const Plane saved_list_size = saved_lanes.from(2);
         Word down = splat(~0u);
@@ -56,6 +57,11 @@ public:
             list_size = saved_list_size.scalar(0);
         }
         EdgeList list(task_, list_storage_, list_size);
+        if (few_can_fail && task_.first_step == 0) {
+            Propagation(task_, list, scratch_.working).spread(scratch_.reached, lanes, kUsualSweeps);
+            restart_labels(list, down);
+            drop_settled_edges(list, lanes);
+        }
         for (u32 round = task_.first_step; round < task_.stop_step && any(lanes); ++round) {
             lanes = settle_and_flip(round, lanes, down);
             if (!any(lanes) || *task_.cancelled) break;

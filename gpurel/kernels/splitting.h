@@ -41,7 +41,7 @@ public:
     // Returns false once the population has died out.
     KERNEL_INLINE bool descend() const {
         if (!any(in_play_[0])) return false;
-        bisection_.run(splat(~0u), IsDown());
+        bisection_.run(splat(~0u), IsDown(), /*few_can_fail=*/task_.level > 0);
         return true;
     }
 

@@ -4,21 +4,25 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from gpurel import formulas
 from gpurel.evidence.rare_gap import ENOUGH_HITS
 from gpurel.methods.exact import mask_count
 from gpurel.methods.masks import more_masks
 from gpurel.methods.plan import Plan, Request, Trials, growth
 from gpurel.methods.rare import FEWEST_SPLITTING_TRIALS, first_rare_trials
+from gpurel.populations import GROUPS
 from gpurel.runs import Runner
 from gpurel.runs.cost import total_cost, trial_cost
-from gpurel.tally import ORDERINGS, Experiment
+from gpurel.tally import MAX_TRIALS, ORDERINGS, POPULATION, Experiment
 
 # A trial of splitting costs many orderings, so it gets fewer.
 _ORDERINGS_PER_SPLITTING_TRIAL = 8
 # Rare sampling gets a pilot once orderings would need this many times the work of their own.
 _WORTH_A_PILOT = 30
-# One more level is enumerated if that costs at most this share of the sampling still to come.
-_ENUMERATION_SHARE = 1 / 8
+# The share of sampling that an exact level is taken to save, where the counts cannot tell.
+_USUAL_SAVING = 1 / 8
 
 
 def plan_auto(request: Request) -> Plan:
@@ -53,7 +57,10 @@ class _Auto(Plan):
         # Where neither has a hit, only the rare sample can hope for one.
         best = min(samplers, key=lambda key: (math.sqrt(spent[key]) * alone[key], key == ORDERINGS))
         to_come = min(budget, spent[best] * (min(alone[best], 10) ** 2 - 1))
-        if exact := self._next_exact_level(runner, _ENUMERATION_SHARE * to_come):
+        levels = self.request.levels_to_find(for_indices=True)
+        level = next(level for level in levels if Experiment("exact", level) not in done)
+        saving = min(to_come, self._saving(level, runner) * (spent[best] + to_come))
+        if exact := _smallest_levels([level], runner.edge_count, saving):
             return exact
         is_slow = samplers == [ORDERINGS] and alone[best] > math.sqrt(_WORTH_A_PILOT)
         if is_slow and (rare := self._rare_pilot(runner)):
@@ -79,8 +86,10 @@ class _Auto(Plan):
             return first_rare_trials(request, runner)
         if (request.trials or math.inf) < FEWEST_SPLITTING_TRIALS:
             return {}
-        share = request.first_trials(ORDERINGS) // _ORDERINGS_PER_SPLITTING_TRIAL
-        return first_rare_trials(replace(request, trials=share), runner)
+        trials = request.first_trials(ORDERINGS) // _ORDERINGS_PER_SPLITTING_TRIAL
+        if request.goal:
+            trials = min(request.trials or MAX_TRIALS, GROUPS * POPULATION)
+        return first_rare_trials(replace(request, trials=trials), runner)
 
     def _shortfall_of(self, sampler: Experiment, runner: Runner) -> float:
         assert self.request.goal
@@ -88,10 +97,15 @@ class _Auto(Plan):
         alone = {key: tally for key, tally in tallies if key == sampler or key.kernel == "exact"}
         return self.request.goal.shortfall(self.request.evidence(alone))
 
-    def _next_exact_level(self, runner: Runner, budget: float) -> Trials:
-        levels = self.request.levels_to_find(for_indices=True)
-        level = next(level for level in levels if Experiment("exact", level) not in runner.tallies)
-        return _smallest_levels([level], runner.edge_count, budget)
+    def _saving(self, level: int, runner: Runner) -> float:
+        """The share of the sampling that would not be needed, were this level known exactly."""
+        assert self.request.goal
+        log_rho, z = self.request.goal.log_rho, self.request.evidence(runner.tallies).z
+        if log_rho is None or z[level] == 0:
+            return _USUAL_SAVING
+        down = formulas.steady_state_by_critical_level(runner.edge_count, log_rho)[0][level:-1]
+        parts = np.diff(z[level - 1 :]) * np.exp(down - down[0])
+        return float(1 - (1 - parts[0] / parts.sum()) ** 2) if parts[0] else _USUAL_SAVING
 
 
 def _smallest_levels(levels: Sequence[int], edge_count: int, budget: float) -> Trials:

@@ -20,9 +20,9 @@ def trial_cost(experiment: Experiment, edge_count: int) -> float:
     if experiment.kernel == "masks":
         return check + 3 * min(experiment.level, edge_count - experiment.level)
     slowdown = min(_MOST_CACHE_SLOWDOWN, 1 + edge_count / _EDGES_IN_CACHE)
-    bisection = 20 + 1.1 * edge_count * slowdown
     if experiment.kernel == "splitting":
-        return (40 + bisection) * len(experiment.ladder)
+        return (200 + 0.8 * edge_count * slowdown) * len(experiment.ladder)
+    bisection = 20 + 1.1 * edge_count * slowdown
     return bisection * (1.8 if experiment.kernel == "cuts" else 1)
 
 
