@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from bench import coverage, memory, rare, reading, speed
+from bench import coverage, memory, rare, reading, scale, speed
 from gpurel import BackendError
 
 
@@ -18,7 +18,7 @@ def main() -> int:
         "part",
         nargs="?",
         default="speed",
-        choices=["speed", "memory", "reading", "rare", "coverage"],
+        choices=["speed", "memory", "reading", "rare", "coverage", "scale"],
     )
     parser.add_argument(
         "--backend", default="native", choices=["native", "cuda"], help="cuda adds the GPU"
@@ -29,6 +29,7 @@ def main() -> int:
         "memory": memory.run,
         "reading": reading.run,
         "rare": rare.run,
+        "scale": scale.run,
         "coverage": lambda: coverage.run(arguments.seeds),
     }
     try:

@@ -60,13 +60,13 @@ STUDIES = [
     Study("rare", "neck", 0, 1e-4, {"trials": 1000}),
     Study("rare", "germany50", 2, 0.003, {"precision": 0.05}),
     Study("rare", "neck", 2, 1e-4, {"precision": 0.1}),
-    Study("rare", "neck", 2, 1e-4, {"trials": 4096}),
-    Study("rare", "petals", 8, 0.02, {"trials": 4096}),
+    Study("rare", "neck", 2, 1e-4, {"trials": 100}),
+    Study("rare", "petals", 8, 0.02, {"trials": 100}),
     Study("auto", "germany50", 0, 0.0025, {}),
     Study("auto", "germany50", 2, 0.003, {"precision": 0.05}),
     Study("auto", "clique", 0, 0.01, {"precision": 0.02}),
     Study("auto", "neck", 0, 1e-4, {"trials": 100}),
-    Study("auto", "neck", 2, 1e-4, {"trials": 5000}),
+    Study("auto", "neck", 2, 1e-4, {"trials": 20_000}),
 ]
 
 

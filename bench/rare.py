@@ -18,7 +18,7 @@ from gpurel import formulas
 from gpurel.backends.native import NativeBackend
 from gpurel.problem import prepare
 from gpurel.readers import Reading, read_network
-from gpurel.report.units import duration
+from gpurel.reporting.units import duration
 from gpurel.runs import seconds_per_trial
 from gpurel.tally import Experiment
 

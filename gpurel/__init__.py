@@ -6,12 +6,13 @@ The names in `__all__` are the public API. Submodules are not, and may change in
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from gpurel.errors import BackendError, InputError
+from gpurel.errors import BackendError, InputError, Interrupted
 
 if TYPE_CHECKING:
     from gpurel.analyses.doctor import doctor
     from gpurel.analyses.estimate import estimate
     from gpurel.analyses.inspect import inspect
+    from gpurel.analyses.reuse import load, merge, report
     from gpurel.indices import Estimate
     from gpurel.result import Result
     from gpurel.spectrum import Spectrum
@@ -20,11 +21,15 @@ __all__ = [
     "BackendError",
     "Estimate",
     "InputError",
+    "Interrupted",
     "Result",
     "Spectrum",
     "doctor",
     "estimate",
     "inspect",
+    "load",
+    "merge",
+    "report",
 ]
 
 # Loaded on first use, so that `gpurel --help` does not wait for NumPy.
@@ -35,6 +40,9 @@ _HOMES = {
     "doctor": "gpurel.analyses.doctor",
     "estimate": "gpurel.analyses.estimate",
     "inspect": "gpurel.analyses.inspect",
+    "load": "gpurel.analyses.reuse",
+    "merge": "gpurel.analyses.reuse",
+    "report": "gpurel.analyses.reuse",
 }
 
 

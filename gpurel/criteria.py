@@ -26,6 +26,10 @@ class Criterion:
         # It takes needed - 1 working edges to join that many nodes.
         return range(1, network.edge_count - needed + 2)
 
+    def can_change(self, network: Network) -> bool:
+        """Whether the network is up with no failures, and down with no edges."""
+        return 1 < self.nodes_needed(network) <= network.component_sizes.max()
+
     def notices(self, network: Network) -> list[str]:
         sizes, levels = network.component_sizes, self.open_levels(network)
         split = (

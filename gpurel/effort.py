@@ -1,12 +1,12 @@
 """How hard to try: the flags that say when a run stops."""
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from time import monotonic
 
 from gpurel import options
+from gpurel.rates import Rates
 from gpurel.tally import MAX_TRIALS
+
+_DEFAULT_PRECISION = 0.01
 
 
 @dataclass(frozen=True)
@@ -16,15 +16,10 @@ class Effort:
     precision: float | None
     time_limit: float | None
 
-    def start_clock(self) -> Callable[[], None]:
-        """Returns a function that raises TimeoutError once the time limit has passed."""
-        deadline = monotonic() + (self.time_limit or math.inf)
-
-        def watch() -> None:
-            if monotonic() > deadline:
-                raise TimeoutError
-
-        return watch
+    def aim(self, rates: Rates, method: str) -> float | None:
+        """The precision to run to, if any."""
+        aims_unasked = rates.log_rho is not None and self.trials is None and method != "exact"
+        return self.precision or (_DEFAULT_PRECISION if aims_unasked else None)
 
 
 def parse_effort(

@@ -1,4 +1,9 @@
-"""The two ways that gpurel refuses to go on."""
+"""The ways that an analysis can end with no full answer."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gpurel.result import Result
 
 
 class InputError(ValueError):
@@ -7,6 +12,17 @@ class InputError(ValueError):
 
 class BackendError(RuntimeError):
     """The machine or a backend failed, through no fault of the input."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C or SIGTERM ended a run. `result` is the answer so far, marked as partial."""
+
+    def __init__(self, result: "Result") -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return f"stopped after {self.result.run.trials:,} trials"
 
 
 def error_at(name: str, line: int | None, cause: str) -> InputError:

@@ -10,8 +10,6 @@ from gpurel.arrays import IntArray
 from gpurel.evidence import Evidence
 from gpurel.indices import estimate_unavailability
 
-DEFAULT_PRECISION = 0.01
-
 # A run tends to stop just when its spread looks small. Spending less of the error rate covers that.
 _ERROR_RATE_SPENT = 0.8
 

@@ -1,7 +1,7 @@
 """Each index's value from the formulas, and its interval from the evidence."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +27,10 @@ class Estimate:
 
     def to_dict(self) -> dict[str, float | None]:
         return {name: end if math.isfinite(end) else None for name, end in vars(self).items()}
+
+    @classmethod
+    def _from_dict(cls, ends: Mapping[str, float | None]) -> "Estimate":
+        return cls(**{name: math.inf if end is None else end for name, end in ends.items()})
 
 
 def estimate_indices(evidence: Evidence, rates: Rates, confidence: float) -> dict[str, Estimate]:

@@ -9,11 +9,11 @@ LOGGER = logging.getLogger("gpurel")
 class Notices:
     def __init__(self, quiet: bool) -> None:
         self.texts: list[str] = []
-        self._quiet = quiet
+        self.quiet = quiet
 
     def add(self, text: str) -> None:
         self.texts.append(text)
-        if not self._quiet:
+        if not self.quiet:
             LOGGER.warning(text)
 
     def extend(self, texts: Iterable[str]) -> None:

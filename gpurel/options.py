@@ -7,6 +7,9 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal, InvalidOperation
 from numbers import Real
 
+import numpy as np
+
+from gpurel.arrays import IntArray
 from gpurel.errors import InputError
 
 _SPAN = re.compile(r"\s*(\d{1,18})\s*(?:[-–]\s*(\d{1,18})\s*)?")
@@ -91,6 +94,16 @@ def number_spans(value: object, flag: str) -> list[range]:
     if not numbers:
         raise InputError(f"{flag} is empty. Leave it out to get the default.")
     return [range(number, number + 1) for number in numbers]
+
+
+def levels(value: object, edge_count: int) -> IntArray:
+    spans = number_spans(value, "--levels")
+    highest = max(span[-1] for span in spans)
+    if highest > edge_count:
+        raise InputError(
+            f"--levels asks for level {highest}, but the network has only {edge_count} edges."
+        )
+    return np.unique(np.concatenate([np.arange(span.start, span.stop) for span in spans]))
 
 
 def _span(text: str, value: str, flag: str) -> range:

@@ -10,16 +10,16 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from gpurel.arrays import IntArray
-from gpurel.tally import POPULATION, Experiment, Tally
+from gpurel.tally import POPULATION, Experiment, Span, Tally
 
 GROUPS = 64
 
 _LARGEST_PLAIN_WEIGHT = 2.0**52
 
 
-def tally_populations(experiment: Experiment, counts: IntArray, trials: range) -> Tally:
+def tally_populations(experiment: Experiment, counts: IntArray, trials: Span) -> Tally:
     """`counts` has, for each population in turn, the lanes that ended at each level."""
-    counts = counts.reshape(len(trials) // POPULATION, -1)
+    counts = counts.reshape(trials.size // POPULATION, -1)
     populations, levels = np.nonzero(counts)
     lanes, rungs = counts[populations, levels], rungs_of(experiment.ladder, levels)
     ended = np.zeros((len(counts), len(experiment.ladder)), dtype=np.int64)
@@ -43,10 +43,10 @@ def rungs_of(ladder: Sequence[int], levels: IntArray) -> IntArray:
     return len(ladder) - 1 - np.searchsorted(ladder[::-1], levels)
 
 
-def group_sizes(ranges: Iterable[range]) -> IntArray:
+def group_sizes(spans: Iterable[Span]) -> IntArray:
     """The populations in each group."""
 
     def before(trial: int) -> IntArray:
         return (trial // POPULATION + GROUPS - 1 - np.arange(GROUPS)) // GROUPS
 
-    return sum((before(span.stop) - before(span.start) for span in ranges), np.zeros(GROUPS, int))
+    return sum((before(span.stop) - before(span.start) for span in spans), np.zeros(GROUPS, int))

@@ -34,7 +34,9 @@ def parse_rates(
     repair_rate: object,
     mttr: object,
     failure_probability: object,
+    before: Rates | None = None,
 ) -> Rates:
+    """A rate that is not given stays as it was `before`."""
     failure = _rate(failure_rate, "--failure-rate", mtbf, "--mtbf")
     repair = _rate(repair_rate, "--repair-rate", mttr, "--mttr")
     if failure_probability is not None:
@@ -43,6 +45,10 @@ def parse_rates(
                 "--failure-probability takes the place of rates. Give one or the other."
             )
         return Rates(failure_probability=probability(failure_probability, "--failure-probability"))
+    if before is not None:
+        if failure is None and repair is None:
+            return before
+        failure, repair = failure or before.failure_rate, repair or before.repair_rate
     if failure is None and repair is not None:
         raise InputError("A repair rate needs a failure rate too. Add --mtbf or --failure-rate.")
     return Rates(failure, repair)

@@ -4,13 +4,10 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from gpurel.criteria import Criterion
 from gpurel.indices import Estimate
-from gpurel.rates import Rates
+from gpurel.record import Record
+from gpurel.saved.records import FORMAT, checksum, record_fields
 from gpurel.spectrum import Spectrum
-from gpurel.tally import Experiment, Tally
-
-FORMAT = 1
 
 
 @dataclass(frozen=True)
@@ -20,25 +17,14 @@ class Run:
     backend: str
     hardware: str
     method: str
-    seed: int
+    seed: int | None
     trials: int
     confidence: float
     seconds: float
     converged: bool
+    partial: bool
     precision: float | None
     precision_reached: float | None
-
-
-@dataclass(frozen=True)
-class Record:
-    """The counts behind a result, and what is needed to work it out again or to add to it."""
-
-    criterion: Criterion
-    rates: Rates
-    stream: int
-    fingerprint: str
-    open_levels: range
-    tallies: Mapping[Experiment, Tally]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +63,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         record = self._record
+        fields = record_fields(record)
         return {
             "format": FORMAT,
             "network": dict(self.network),
@@ -91,10 +78,23 @@ class Result:
             ],
             "spectrum": self.spectrum.rows(),
             "notices": list(self.notices),
-            "record": {
-                "stream": record.stream,
-                "fingerprint": record.fingerprint,
-                "open_levels": [record.open_levels.start, record.open_levels.stop],
-                "tallies": [record.tallies[key].to_dict(key) for key in sorted(record.tallies)],
-            },
+            "checksum": checksum(fields),
+            "record": fields,
         }
+
+    @classmethod
+    def _from_dict(cls, saved: Mapping[str, Any], record: Record) -> "Result":
+        indices, limits = (
+            {name: Estimate._from_dict(ends) for name, ends in saved[part].items()}
+            for part in ("indices", "limits")
+        )
+        return cls(
+            record.network,
+            Run(**saved["run"]),
+            Spectrum._from_rows(saved["spectrum"], record.edge_count),
+            indices,
+            limits,
+            {row["i"]: row["share"] for row in saved["unavailability_by_level"]},
+            tuple(saved["notices"]),
+            record,
+        )

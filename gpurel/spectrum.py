@@ -1,7 +1,7 @@
 """Z_i at the levels that were asked for."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any
@@ -34,7 +34,14 @@ class Spectrum:
     _edge_count: int = field(repr=False)
     _cut_counts: Mapping[int, int] = field(repr=False)
 
-    def never_falling(self) -> "Spectrum":
+    @classmethod
+    def _from_rows(cls, rows: Sequence[Mapping[str, Any]], edge_count: int) -> "Spectrum":
+        z, low, high = (np.array([row[end] for row in rows], float) for end in ("z", "low", "high"))
+        counts = {row["i"]: int(Decimal(row["count"])) for row in rows if row["method"] == "exact"}
+        levels, methods = np.array([row["i"] for row in rows]), tuple(row["method"] for row in rows)
+        return cls(levels, z, low, high, methods, edge_count, counts)
+
+    def _never_falling(self) -> "Spectrum":
         """Masks sample each level apart, so their rows can fall by chance. This pools those."""
         if not (np.diff(self.z) < 0).any():
             return self

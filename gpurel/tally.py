@@ -1,7 +1,8 @@
 """Integer counts, and the trials behind them. Every way of splitting work ends in adding these."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,9 @@ MAX_TRIALS = 2**53
 
 POPULATION = 512
 """The trials that splitting carries down its ladder together."""
+
+FIRST_TRY_OUT = MAX_TRIALS - 4 * POPULATION
+"""The trials from here on only shape plans, and are never part of an answer."""
 
 
 @dataclass(frozen=True, order=True)
@@ -47,63 +51,66 @@ ORDERINGS = Experiment("orderings")
 CUTS = Experiment("cuts")
 
 
+class Span(NamedTuple):
+    """One seed's trials, from `start` up to but not including `stop`."""
+
+    seed: int
+    start: int
+    stop: int
+
+    @property
+    def size(self) -> int:
+        return self.stop - self.start
+
+    def holds_start_of(self, other: "Span") -> bool:
+        return self.seed == other.seed and self.start <= other.start < self.stop
+
+    def without(self, done: Iterable["Span"]) -> list["Span"]:
+        """The holes that `done` leaves, up to its own end if that is later. It is in order."""
+        holes, start = [], self.start
+        for span in done:
+            holes.append(Span(self.seed, start, span.start))
+            start = span.stop
+        return [hole for hole in [*holes, self._replace(start=start)] if hole.size > 0]
+
+
 @dataclass(frozen=True, eq=False)
 class Tally:
     """What some trials of one experiment came to."""
 
     counts: IntArray
     """Python integers, where 64 bits might not do."""
-    ranges: tuple[range, ...] = ()
+    spans: tuple[Span, ...] = ()
     cells: IntArray | None = None
     """For a sparse table, each count's row times 2^32 plus its column, in rising order."""
 
     @classmethod
-    def of_cells(cls, cells: IntArray, counts: IntArray, ranges: tuple[range, ...]) -> "Tally":
+    def of_cells(cls, cells: IntArray, counts: IntArray, spans: tuple[Span, ...]) -> "Tally":
         """Sums the counts of equal cells."""
         if counts.sum(dtype=np.float64) > 2.0**62:
             counts = counts.astype(object)
         order = np.argsort(cells, kind="stable")
         starts = np.flatnonzero(np.diff(cells[order], prepend=-1))
-        return cls(np.add.reduceat(counts[order], starts), ranges, cells[order[starts]])
+        return cls(np.add.reduceat(counts[order], starts), spans, cells[order[starts]])
 
     @property
     def trials(self) -> int:
-        return sum(span.stop - span.start for span in self.ranges)
+        return sum(span.size for span in self.spans)
 
     def rows_and_columns(self) -> tuple[IntArray, IntArray]:
         assert self.cells is not None
         return self.cells >> 32, self.cells & 0xFFFFFFFF
 
     def __add__(self, other: "Tally") -> "Tally":
-        joined: list[range] = []
-        for span in sorted(self.ranges + other.ranges, key=lambda span: span.start):
-            if joined and span.start < joined[-1].stop:
+        joined: list[Span] = []
+        for span in sorted(self.spans + other.spans):
+            if joined and joined[-1].holds_start_of(span):
                 raise ValueError(f"trial {span.start} would be counted twice")
-            if joined and span.start == joined[-1].stop:
-                joined[-1] = range(joined[-1].start, span.stop)
+            if joined and (span.seed, span.start) == (joined[-1].seed, joined[-1].stop):
+                joined[-1] = joined[-1]._replace(stop=span.stop)
             else:
                 joined.append(span)
         if self.cells is None or other.cells is None:
             return Tally(self.counts + other.counts, tuple(joined))
         cells = np.concatenate([self.cells, other.cells])
         return Tally.of_cells(cells, np.concatenate([self.counts, other.counts]), tuple(joined))
-
-    def to_dict(self, experiment: Experiment) -> dict[str, Any]:
-        fields: dict[str, Any] = {
-            "kernel": experiment.kernel,
-            "ranges": [[span.start, span.stop] for span in self.ranges],
-        }
-        if experiment.ladder:
-            fields |= {"ladder": list(experiment.ladder), "scales": list(experiment.scales)}
-        if self.cells is not None:
-            rows, columns = self.rows_and_columns()
-            table = [
-                [int(row), columns[rows == row].tolist(), self.counts[rows == row].tolist()]
-                for row in np.unique(rows)
-            ]
-            return fields | {"table": table}
-        if experiment.kernel == "orderings":
-            down = [[int(level), int(self.counts[level])] for level in np.flatnonzero(self.counts)]
-        else:
-            down = [[experiment.level, int(self.counts[0])]]
-        return fields | {"down": down}

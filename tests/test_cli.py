@@ -15,7 +15,7 @@ import pytest
 import gpurel
 from gpurel.cli.estimate import estimate as estimate_command
 from gpurel.readers import Reading, ReadingOptions
-from gpurel.report import units
+from gpurel.reporting import units
 from tests.command_line import COMMAND
 from tests.references import FIVE_NODES, GERMANY50, SPECTRA
 

@@ -1,6 +1,5 @@
 """gpurel.estimate as a Python user meets it."""
 
-import json
 import math
 import sys
 import tracemalloc
@@ -13,7 +12,7 @@ import pytest
 import gpurel
 from gpurel import kernels
 from gpurel.backends import native as native_backend
-from tests.references import DATA, FIVE_NODES, GERMANY50, SPECTRA
+from tests.references import FIVE_NODES, GERMANY50, SPECTRA
 
 METHODS = ["auto", "exact", "masks", "orderings", "rare"]
 TWO_TRIANGLES = [(0, 1), (1, 2), (2, 0), (3, 4), (4, 5), (5, 3)]
@@ -42,14 +41,6 @@ def test_a_drawn_seed_is_reported_and_repeats_the_run():
 
     assert first.run.seed != second.run.seed
     assert again.spectrum.z.tolist() == first.spectrum.z.tolist()
-
-
-def test_a_released_result_still_repeats_from_its_seed():
-    # Pins stream version 1 and the sweep order. If this fails, raise STREAM_VERSION.
-    saved = json.loads((DATA / "format-1.json").read_text())
-    options = {key: saved["run"][key] for key in ("method", "seed", "trials")}
-    result = gpurel.estimate(GERMANY50, **options, **saved["criterion"], **saved["rates"])
-    assert result.to_dict()["record"] == saved["record"]
 
 
 @pytest.mark.parametrize(

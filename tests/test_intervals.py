@@ -11,7 +11,7 @@ import gpurel
 from gpurel.evidence import Evidence
 from gpurel.indices import estimate_indices
 from gpurel.rates import Rates
-from gpurel.tally import ORDERINGS, Experiment, Tally
+from gpurel.tally import ORDERINGS, Experiment, Span, Tally
 from tests.references import GERMANY50, INDEX_NAMES, SPECTRA, rates_of, true_z
 
 GERMANY = SPECTRA["sndlib/germany50"]
@@ -30,13 +30,13 @@ def test_rows_have_the_clopper_pearson_interval(method):
 
 def simulated_tallies(case, method, trials, generator):
     """Counts drawn by NumPy from the exact spectrum, so that the kernels play no part."""
-    z, done = true_z(case), (range(trials),)
+    z, done = true_z(case), (Span(1, 0, trials),)
     if method == "masks":
         down = generator.binomial(trials, z)
         return {Experiment("masks", i): Tally(down[i : i + 1], done) for i in range(1, len(z))}
     tallies = {ORDERINGS: Tally(generator.multinomial(trials, np.diff(z, prepend=0)), done)}
     for level in (1, 2) if method == "auto" else ():
-        every = (range(math.comb(len(z) - 1, level)),)
+        every = (Span(0, 0, math.comb(len(z) - 1, level)),)
         tallies[Experiment("exact", level)] = Tally(np.array([int(case["counts"][level])]), every)
     return tallies
 

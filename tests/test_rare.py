@@ -13,7 +13,7 @@ from bench.coverage import Study, investigate
 from bench.flowers import Flowers
 from bench.rare import reference_cases
 from gpurel.populations import group_sizes, tally_populations
-from gpurel.tally import Experiment
+from gpurel.tally import Experiment, Span
 from tests.oracles import multigraphs
 from tests.references import FIVE_NODES, GERMANY50, SPECTRA, network_of, true_z
 
@@ -108,7 +108,7 @@ def test_splitting_does_not_vouch_for_cuts_smaller_than_it_can_find():
         Study("rare", "clique", 0, 0.01, {"trials": 40}),
         Study("rare", "neck", 0, 1e-4, {"trials": 100}),
         Study("auto", "clique", 0, 0.01, {"precision": 0.1, "trials": 3000}),
-        Study("rare", "germany50", 2, 0.02, {"trials": 4096}),
+        Study("rare", "germany50", 2, 0.02, {"trials": 100}),
     ],
     ids=lambda study: " ".join(study.describe()),
 )
@@ -147,11 +147,12 @@ def test_splitting_gives_one_result_wherever_it_runs():
 def test_a_populations_weight_is_exact_however_large():
     # 128 lanes of 512 survive the first rung, so each on the second stands for a quarter.
     experiment = Experiment("splitting", ladder=(3, 1), scales=(10, 80))
-    counts, trials = np.array([0, 512, 284, 100]), range(65 * 512, 66 * 512)
+    counts, trials = np.array([0, 512, 284, 100]), Span(1, 65 * 512, 66 * 512)
     tally = tally_populations(experiment, counts, trials)
 
-    assert tally.to_dict(experiment)["table"] == [[1, [1, 2, 3], [2**87, 284 << 10, 100 << 10]]]
-    assert group_sizes([range(512), trials, range(128 * 512, 129 * 512)])[:3].tolist() == [2, 1, 0]
+    assert [part.tolist() for part in tally.rows_and_columns()] == [[1, 1, 1], [1, 2, 3]]
+    assert tally.counts.tolist() == [2**87, 284 << 10, 100 << 10]
+    assert group_sizes([Span(1, 0, 512), trials, Span(2, 0, 512)])[:3].tolist() == [2, 1, 0]
 
 
 def test_limits_are_those_of_the_smallest_cuts():

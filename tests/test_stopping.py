@@ -7,8 +7,8 @@ import networkx as nx
 import pytest
 
 import gpurel
-from gpurel import effort
 from gpurel.methods import pursuit
+from gpurel.runs import watch
 from tests.references import GERMANY50, SPECTRA, rates_of, true_z
 
 SAMPLERS = ["auto", "masks", "orderings", "rare"]
@@ -23,7 +23,7 @@ def precision_of(estimate):
 @pytest.fixture
 def ticking_clock(monkeypatch):
     """A second passes each time that the time limit is looked at."""
-    monkeypatch.setattr(effort, "monotonic", itertools.count().__next__)
+    monkeypatch.setattr(watch, "monotonic", itertools.count().__next__)
 
 
 @pytest.mark.usefixtures("native")

@@ -1,35 +1,37 @@
 """Z_i, and the indices that follow from it, for a network of identical edges."""
 
-import math
 import os
 import secrets
 import time
 from collections.abc import Iterable
-from contextlib import closing
-from typing import Unpack
-
-import numpy as np
+from dataclasses import replace
+from typing import Any, Unpack
 
 from gpurel import backends, options
-from gpurel.analyses.answer import Answer
-from gpurel.analyses.question import Question
-from gpurel.arrays import IntArray
+from gpurel.analyses.answer import conclude
+from gpurel.analyses.request import request_for
 from gpurel.criteria import parse_criterion
-from gpurel.effort import parse_effort
-from gpurel.errors import InputError
+from gpurel.effort import Effort, parse_effort
+from gpurel.errors import InputError, Interrupted
 from gpurel.methods import PLANNERS, pursue
 from gpurel.notices import Notices
-from gpurel.problem import STREAM_VERSION, prepare
+from gpurel.problem import STREAM_VERSION, Problem, prepare
 from gpurel.rates import parse_rates
 from gpurel.readers import Reading, ReadingOptions, read_network
-from gpurel.report.files import check_output, save
-from gpurel.report.progress import progress_bar
-from gpurel.result import Record, Result, Run
+from gpurel.record import PLAIN_METHODS, Record
+from gpurel.reporting.files import check_output, save
+from gpurel.reporting.progress import progress_bar
+from gpurel.result import Result
 from gpurel.runs import Runner
+from gpurel.runs.checkpoint import Checkpoint, open_checkpoint
+from gpurel.runs.site import Site
+from gpurel.runs.watch import Watchman
+from gpurel.saved.files import check_writable
+from gpurel.structure.first_levels import FirstLevels, first_levels
 from gpurel.tally import MAX_TRIALS
 
 # A drawn seed survives JSON readers that hold numbers as doubles.
-_DRAWN_SEED_BITS = 48
+_SEED_BITS = 48
 
 
 def estimate(
@@ -52,6 +54,9 @@ def estimate(
     threads: int | str | None = None,
     devices: Iterable[int] | int | str | None = None,
     batch_size: float | str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
     output: str | os.PathLike[str] | None = None,
     quiet: bool = False,
     **reading: Unpack[ReadingOptions],
@@ -92,6 +97,12 @@ def estimate(
         Neither these nor the backend change the result for a seed.
     devices : int, iterable of int, or str such as "0,1" or "all", optional
         The GPUs to use, by CUDA's numbers. The default is GPU 0. They give the same result too.
+    checkpoint : path, optional
+        Save the tallies here every few seconds. If it exists, the run resumes from it.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers run the trials.
+    client : distributed.Client, optional
+        The same, through a client of your own.
     output : path, optional
         A .json or .csv file to save the result in.
     quiet : bool
@@ -108,7 +119,9 @@ def estimate(
     InputError
         The network or an option is wrong.
     BackendError
-        The backend that was asked for does not work here.
+        The backend that was asked for does not work here, or the cluster failed.
+    Interrupted
+        A KeyboardInterrupt whose `result` is the answer so far.
 
     Examples
     --------
@@ -130,71 +143,82 @@ def estimate(
     effort = parse_effort(
         confidence=confidence, trials=trials, precision=precision, time_limit=time_limit
     )
-    batch_size = options.optional_count(batch_size, "--batch-size", MAX_TRIALS)
-    if seed is None:
-        seed = secrets.randbits(_DRAWN_SEED_BITS)
-    seed = options.whole_number(seed, "--seed", 0, 2**64 - 1)
+    seed = None if seed is None else options.whole_number(seed, "--seed", 0, 2**64 - 1)
     placement = backends.parse_placement(backend=backend, threads=threads, devices=devices)
-    destination = None if output is None else check_output(output, network)
+    site = Site(
+        placement, options.optional_count(batch_size, "--batch-size", MAX_TRIALS), scheduler, client
+    )
+    destination = None if output is None else check_output(output, network, checkpoint)
+    kept_in = None if checkpoint is None else check_writable(checkpoint, "--checkpoint", network)
 
     if dict(reading).get("directed"):
         raise InputError("estimate takes links to have no direction. Leave out `directed`.")
     graph = read_network(network, Reading(**reading))
     criterion = parse_criterion(graph, lost_nodes=lost_nodes)
-    wanted = None if levels is None else _levels(levels, graph.edge_count)
+    wanted = None if levels is None else options.levels(levels, graph.edge_count)
 
-    started = time.perf_counter()
-    watch = effort.start_clock()
-    question = Question(graph, criterion, rates, method, wanted, effort, watch)
-    plan = PLANNERS[method](question.request)
-    notices = Notices(quiet)
-    notices.extend([*graph.notices, *criterion.notices(graph)])
-    problem = prepare(graph, criterion.nodes_needed(graph))
-    core_seconds = plan.expected_cost() / 1e9
-    with closing(backends.open_backend(problem, placement, core_seconds, notices.add)) as engine:
-        with progress_bar(quiet) as progress:
-            runner = Runner(engine, graph.edge_count, seed, batch_size, progress, watch)
-            ending = pursue(plan, runner, has_time_limit=effort.time_limit is not None)
-        hardware = engine.describe()
-
-    answer = Answer(question, runner.tallies, ending)
-    notices.extend(answer.notices())
-    run = Run(
-        backend=engine.name,
-        hardware=hardware,
-        method=method,
-        seed=seed,
-        trials=answer.trials,
-        confidence=effort.confidence,
-        seconds=time.perf_counter() - started,
-        converged=answer.converged,
-        precision=question.request.goal.precision if question.request.goal else None,
-        precision_reached=answer.reached if answer.reached != math.inf else None,
-    )
-    open_levels, tallies = (
-        question.request.open_levels,
-        {**question.request.known, **runner.tallies},
-    )
-    result = Result(
-        graph.summary(),
-        run,
-        answer.spectrum,
-        answer.indices,
-        answer.limits(),
-        answer.unavailability_by_level(),
-        tuple(notices.texts),
-        Record(criterion, rates, STREAM_VERSION, problem.fingerprint(), open_levels, tallies),
-    )
+    started, watch, notices = time.perf_counter(), Watchman(effort.time_limit), Notices(quiet)
+    with open_checkpoint(kept_in, notices.add) as keeper:
+        if seed is None:
+            seed = (
+                keeper.saved.seeds[0] if keeper and keeper.saved else secrets.randbits(_SEED_BITS)
+            )
+        problem = prepare(graph, criterion.nodes_needed(graph))
+        open_levels = criterion.open_levels(graph)
+        facts = FirstLevels(open_levels.start)
+        needs_facts = method not in PLAIN_METHODS or rates.given() or effort.precision
+        if needs_facts and criterion.can_change(graph):
+            facts = first_levels(graph, problem.nodes_needed, watch)
+        record = Record(
+            network=graph.summary(),
+            criterion=criterion,
+            fingerprint=problem.fingerprint(),
+            stream=STREAM_VERSION,
+            open_levels=open_levels,
+            first_levels=facts,
+            notices=(*graph.notices, *criterion.notices(graph)),
+            method=method,
+            seeds=(seed,),
+            rates=rates,
+            levels=wanted,
+            confidence=effort.confidence,
+            precision=effort.aim(rates, method),
+            is_default_precision=effort.precision is None,
+        )
+        result = _run(record, problem, effort, site, keeper, watch, notices, started)
     if destination:
         save(result, destination)
+    if watch.was_interrupted:
+        raise Interrupted(result)
     return result
 
 
-def _levels(value: object, edge_count: int) -> IntArray:
-    spans = options.number_spans(value, "--levels")
-    highest = max(span[-1] for span in spans)
-    if highest > edge_count:
-        raise InputError(
-            f"--levels asks for level {highest}, but the network has only {edge_count} edges."
-        )
-    return np.unique(np.concatenate([np.arange(span.start, span.stop) for span in spans]))
+def _run(
+    record: Record,
+    problem: Problem,
+    effort: Effort,
+    site: Site,
+    keeper: Checkpoint | None,
+    watch: Watchman,
+    notices: Notices,
+    started: float,
+) -> Result:
+    plan = PLANNERS[record.method](request_for(record, effort.trials))
+    if keeper:
+        keeper.begin(record)
+    notices.extend(record.notices)
+    with (
+        site.open(problem, plan.expected_cost() / 1e9, notices.add) as source,
+        progress_bar(notices.quiet) as progress,
+        watch.catching_signals(),
+    ):
+        journal = keeper.journal if keeper else None
+        runner = Runner(source, record.edge_count, record.seeds[0], progress, watch, journal)
+        try:
+            ending = pursue(plan, runner, has_time_limit=effort.time_limit is not None)
+            record = replace(record, ending=ending, tallies=runner.tallies)
+        finally:
+            if keeper:
+                keeper.finish(record)
+        hardware = source.describe()
+    return conclude(record, source.name, hardware, started, notices)

@@ -7,7 +7,7 @@ from gpurel.arrays import IntArray
 from gpurel.tally import Experiment
 
 Watch = Callable[[], None]
-"""Called often while trials run. It may raise TimeoutError, which abandons them."""
+"""Called often while trials run. It may raise StopRequestError, which abandons them."""
 
 
 def carry_on() -> None:

@@ -11,6 +11,7 @@ import gpurel
 from gpurel.cli.doctor import doctor
 from gpurel.cli.estimate import estimate
 from gpurel.cli.inspect import inspect
+from gpurel.cli.reuse import merge, report
 from gpurel.cli.run import PASS_FLAGS_ON, run
 from gpurel.notices import LOGGER
 
@@ -23,6 +24,8 @@ app = typer.Typer(
 )
 app.command()(estimate)
 app.command()(inspect)
+app.command()(report)
+app.command()(merge)
 app.command(context_settings=PASS_FLAGS_ON)(run)
 app.command()(doctor)
 

@@ -11,7 +11,7 @@ from gpurel.readers.document import open_document
 from gpurel.readers.topohub_data import PREFIX
 from gpurel.words import listed, plain, quoted, suggestion
 
-_PATH_KEYS = ("network", "output")
+_PATH_KEYS = ("network", "output", "checkpoint", "result", "results")
 
 
 def read_config(path: str, commands: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
@@ -41,9 +41,16 @@ def read_config(path: str, commands: Mapping[str, Any]) -> tuple[str, dict[str, 
             raise error_at(path, None, f"{quoted(parameter.name)} is set twice.")
         settings[parameter.name] = _as_flag_value(key, value, parameter, path)
     for key in _PATH_KEYS:
-        if key in settings and settings[key] != "-" and not settings[key].startswith(PREFIX):
-            settings[key] = str(Path(path).parent / Path(settings[key]).expanduser())
+        if isinstance(value := settings.get(key), list):
+            settings[key] = [_beside(path, each) for each in value]
+        elif value is not None:
+            settings[key] = _beside(path, value)
     return name, settings
+
+
+def _beside(config: str, name: str) -> str:
+    is_file = name != "-" and not name.startswith(PREFIX)
+    return str(Path(config).parent / Path(name).expanduser()) if is_file else name
 
 
 def _as_flag_value(key: str, value: Any, parameter: Any, path: str) -> bool | str | list[str]:
@@ -60,4 +67,4 @@ def _as_flag_value(key: str, value: Any, parameter: Any, path: str) -> bool | st
     if not all(text.isprintable() for text in texts):
         way_out = "Write a Windows path in 'single quotes'."
         raise error_at(path, None, f"{key} is {value!r}, with a control character. {way_out}")
-    return texts if parameter.multiple else ",".join(texts)
+    return texts if parameter.multiple or parameter.nargs == -1 else ",".join(texts)

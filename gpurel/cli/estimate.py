@@ -1,12 +1,11 @@
 """gpurel estimate"""
 
-import sys
-
 import typer
 
 import gpurel
 from gpurel.cli import flags
 from gpurel.cli.reading_flags import with_reading_flags
+from gpurel.cli.showing import show
 
 
 @with_reading_flags
@@ -30,6 +29,8 @@ def estimate(
     threads: flags.Threads = None,
     devices: flags.Devices = None,
     batch_size: flags.BatchSize = None,
+    checkpoint: flags.Checkpoint = None,
+    scheduler: flags.Scheduler = None,
     json: flags.Json = False,
     output: flags.Output = None,
     quiet: flags.Quiet = False,
@@ -39,17 +40,4 @@ def estimate(
     Finds Z_i, the chance that the network is down when exactly i edges have failed. With --mtbf
     and --mttr, it also gives availability, mean up and down time, and mean time to failure.
     """
-    from gpurel.report.files import as_json, check_output, save
-    from gpurel.report.table import print_result
-
-    destination = None if output is None else check_output(output, network)
-    result = gpurel.estimate(**flags.given(context, without=("json", "output")))
-    # A full disk must not cost the printed answer, nor a closed pipe the saved one.
-    try:
-        if destination:
-            save(result, destination)
-    finally:
-        if json:
-            sys.stdout.write(as_json(result))
-        else:
-            print_result(result, levels_were_chosen=levels is not None)
+    show(gpurel.estimate, context)

@@ -53,6 +53,10 @@ Threads = Annotated[Text, flag("N", "For the native backend. Default: all cores.
 Devices = Annotated[
     Text, flag("LIST", "The GPUs to use, by number: 0,1 or 0-3 or all. Default: 0.")
 ]
+Checkpoint = Annotated[
+    Text, flag("FILE", "Save progress here every few seconds. The same command resumes.")
+]
+Scheduler = Annotated[Text, flag("ADDRESS", "Run on a Dask cluster, such as tcp://host:8786.")]
 CompileFor = Annotated[Text, flag("ARCHS", "Also compile for these GPUs, such as sm_80,sm_90.")]
 BatchSize = Annotated[Text, flag("N", "The most trials in a batch. Default: from measured time.")]
 

@@ -9,6 +9,7 @@ import numpy as np
 from gpurel.arrays import BoolArray, FloatArray, IntArray
 from gpurel.evidence.cut_sample import CutSample
 from gpurel.evidence.gaps import Gap, MasksGap, OrderingsGap
+from gpurel.evidence.pooled_gap import PooledGap
 from gpurel.evidence.rare_gap import join
 from gpurel.evidence.rare_sample import RareSample
 from gpurel.evidence.split_sample import SplitSample
@@ -111,7 +112,7 @@ class Evidence:
     def _first_level_all_down(self) -> int:
         all_down = self.z == 1
         for experiment, tally in self._tallies.items():
-            if experiment.kernel == "masks":
+            if experiment.kernel == "masks" and ORDERINGS not in self._tallies:
                 all_down[experiment.level] = tally.counts[0] == tally.trials
         return int(np.argmax(all_down)) if all_down.any() else self.edge_count
 
@@ -122,12 +123,10 @@ class Evidence:
 
     @cached_property
     def _rare_sample(self) -> RareSample | None:
-        for experiment, tally in self._tallies.items():
-            if experiment == CUTS:
-                return CutSample(tally, self.edge_count, self.fewest_failures)
-            if experiment.kernel == "splitting":
-                return SplitSample(experiment, tally, self.fewest_failures)
-        return None
+        if CUTS in self._tallies:
+            return CutSample(self._tallies[CUTS], self.edge_count, self.fewest_failures)
+        splitting = {key: tally for key, tally in self._tallies.items() if key.ladder}
+        return SplitSample(splitting, self.fewest_failures) if splitting else None
 
     def _gap(self, below: int, above: int) -> Gap:
         gap = self._plain_gap(below, above)
@@ -138,14 +137,15 @@ class Evidence:
 
     def _plain_gap(self, below: int, above: int) -> Gap:
         ends = below, above, float(self._exact_z[below]), float(self._exact_z[above])
-        if ORDERINGS in self._tallies:
-            return OrderingsGap(*ends, self._tallies[ORDERINGS].counts[below + 1 : above + 1])
         sampled = sorted(
             (experiment.level, int(tally.counts[0]), tally.trials)
             for experiment, tally in self._tallies.items()
             if experiment.kernel == "masks" and below < experiment.level < above
         )
-        if not sampled:
-            return Gap(*ends)
-        levels, down, trials = np.array(sampled).T
-        return MasksGap(*ends, levels, down, trials)
+        masks = MasksGap(*ends, *np.array(sampled).T) if sampled else None
+        if ORDERINGS not in self._tallies:
+            return masks or Gap(*ends)
+        orderings = OrderingsGap(*ends, self._tallies[ORDERINGS].counts[below + 1 : above + 1])
+        if masks and orderings.share > 0 and orderings.counts.sum() > 1:
+            return PooledGap(*ends, orderings, masks)
+        return masks or orderings

@@ -1,6 +1,7 @@
 """Z_i from populations that were carried down a ladder. Their groups are independent."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -17,16 +18,21 @@ _BEST_CHANCE_TO_SPREAD = 0.5
 
 
 class SplitSample(RareSample):
-    def __init__(self, experiment: Experiment, tally: Tally, fewest_failures: int) -> None:
-        self._ladder, self._fewest_failures = experiment.ladder, fewest_failures
-        self._trials = tally.trials
-        self._groups, self._levels = tally.rows_and_columns()
-        self._group_shares = group_sizes(tally.ranges) * POPULATION / tally.trials
-        scales = np.array(experiment.scales)[rungs_of(experiment.ladder, self._levels)]
-        self._chances = np.ldexp(tally.counts.astype(np.float64) / tally.trials, -scales)
-        self.steps = np.bincount(self._levels, self._chances, experiment.ladder[0] + 2).astype(
-            float
-        )
+    def __init__(self, tallies: Mapping[Experiment, Tally], fewest_failures: int) -> None:
+        """Merged runs may have different ladders. Each estimates the same chances."""
+        self._fewest_failures = fewest_failures
+        self._top_rungs = min(experiment.ladder[:2] for experiment in tallies)
+        self._trials = sum(tally.trials for tally in tallies.values())
+        spans = [span for tally in tallies.values() for span in tally.spans]
+        self._group_shares = group_sizes(spans) * POPULATION / self._trials
+        parts = []
+        for experiment, tally in tallies.items():
+            groups, levels = tally.rows_and_columns()
+            scales = np.array(experiment.scales)[rungs_of(experiment.ladder, levels)]
+            chances = np.ldexp(tally.counts.astype(np.float64) / self._trials, -scales)
+            parts.append((groups, levels, chances))
+        self._groups, self._levels, self._chances = map(np.concatenate, zip(*parts, strict=True))
+        self.steps = np.bincount(self._levels, self._chances, self._top_rungs[0] + 2).astype(float)
 
     def sampled_sum(self, worth: FloatArray, confidence: float) -> SampledSum:
         from scipy.special import ndtri, stdtrit
@@ -58,7 +64,7 @@ class SplitSample(RareSample):
         It is the smallest cut that could have been missed. A smaller one, if there were even one
         such, would have been in enough masks on the second rung to spread through a population.
         """
-        edge_count, level = self._ladder[:2]
+        edge_count, level = self._top_rungs
         smallest_seen = int(self._levels.min())
         for size in range(self._fewest_failures, level + 1):
             # The less it beats the other cuts by, the likelier it is to die out by chance.

@@ -4,8 +4,8 @@ from gpurel.methods.auto import plan_auto
 from gpurel.methods.exact import plan_exact
 from gpurel.methods.masks import plan_masks
 from gpurel.methods.orderings import plan_orderings
-from gpurel.methods.plan import BUDGET, Plan, Request
-from gpurel.methods.pursuit import Ending, pursue
+from gpurel.methods.plan import Plan, Request
+from gpurel.methods.pursuit import pursue
 from gpurel.methods.rare import plan_rare
 
 PLANNERS = {
@@ -16,4 +16,4 @@ PLANNERS = {
     "rare": plan_rare,
 }
 
-__all__ = ["BUDGET", "PLANNERS", "Ending", "Plan", "Request", "pursue"]
+__all__ = ["PLANNERS", "Plan", "Request", "pursue"]

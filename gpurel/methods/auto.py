@@ -11,7 +11,7 @@ from gpurel.evidence.rare_gap import ENOUGH_HITS
 from gpurel.methods.exact import mask_count
 from gpurel.methods.masks import more_masks
 from gpurel.methods.plan import Plan, Request, Trials, growth
-from gpurel.methods.rare import FEWEST_SPLITTING_TRIALS, first_rare_trials
+from gpurel.methods.rare import SPLITTING_TRIALS, first_rare_trials
 from gpurel.populations import GROUPS
 from gpurel.runs import Runner
 from gpurel.runs.cost import total_cost, trial_cost
@@ -84,7 +84,7 @@ class _Auto(Plan):
         request = self.request
         if request.needs_all_nodes:
             return first_rare_trials(request, runner)
-        if (request.trials or math.inf) < FEWEST_SPLITTING_TRIALS:
+        if (request.trials or math.inf) < SPLITTING_TRIALS:
             return {}
         trials = request.first_trials(ORDERINGS) // _ORDERINGS_PER_SPLITTING_TRIAL
         if request.goal:

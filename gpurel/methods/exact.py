@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from gpurel.errors import InputError
 from gpurel.methods.plan import Plan, Request
-from gpurel.runs import Runner, seconds_per_trial
+from gpurel.runs import Runner
 from gpurel.runs.cost import total_cost
 from gpurel.tally import MAX_TRIALS, Experiment
 
@@ -43,7 +43,7 @@ class _Enumeration(Plan):
         if total_cost(self.trials, runner.edge_count) > _SURELY_QUICK_COST:
             largest = max(self.trials, key=self.trials.__getitem__)
             masks = sum(self.trials.values())
-            seconds = masks * seconds_per_trial(runner.backend, largest, self.trials[largest] // 2)
+            seconds = masks * runner.source.seconds_per_trial(largest, self.trials[largest] // 2)
             if seconds > _DAY_SECONDS:
                 raise InputError(
                     f"Exact enumeration of {masks:.1e} masks would take too long: "

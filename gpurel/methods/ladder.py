@@ -13,12 +13,12 @@ from gpurel.arrays import FloatArray
 from gpurel.evidence.rare_sample import chance_of_cut
 from gpurel.evidence.split_sample import SplitSample
 from gpurel.runs import Runner
-from gpurel.tally import MAX_TRIALS, POPULATION, Experiment
+from gpurel.tally import FIRST_TRY_OUT, MAX_TRIALS, Experiment, Span
 
 _SURVIVING = 0.25
 _MOST_RUNGS = 96
 _MOST_TRIES = 10
-_TRY_OUT_TRIALS = range(MAX_TRIALS - 4 * POPULATION, MAX_TRIALS)
+_TRY_OUT_TRIALS = Span(0, FIRST_TRY_OUT, MAX_TRIALS)
 _WEIGHT_BITS = 20
 # Below the last rung that matters, a few more let a smaller cut show itself.
 _SPARE_STEP = 0.8
@@ -35,8 +35,8 @@ def choose_ladder(
     rungs: _Rungs = [(edge_count, 1.0)]
     for _ in range(_MOST_TRIES):
         experiment = _experiment(rungs)
-        tally = runner.try_out(experiment, 0, _TRY_OUT_TRIALS)
-        z = np.cumsum(SplitSample(experiment, tally, fewest_failures).steps)[:-1]
+        tally = runner.try_out(experiment, _TRY_OUT_TRIALS)
+        z = np.cumsum(SplitSample({experiment: tally}, fewest_failures).steps)[:-1]
         lowest_seen, lowest_tried = int(np.argmax(z > 0)), rungs[-1][0]
         floor = max(fewest_failures, lowest_to_find(z))
         rungs = _rungs_on(z, max(floor, lowest_seen), lowest_tried)

@@ -1,8 +1,8 @@
 """Goes on with a plan until its goal is met. This is the one stopping rule."""
 
 import math
-from enum import Enum, auto
 
+from gpurel.ending import Ending, StopRequestError
 from gpurel.methods.plan import BUDGET, Plan, Trials
 from gpurel.runs import Runner
 from gpurel.runs.cost import total_cost
@@ -14,21 +14,12 @@ _HOPELESS_PRECISION = 10
 _SMALLEST_STEP = 0.02
 
 
-class Ending(Enum):
-    DONE = auto()
-    """It did all that could help. The goal, if there is one, may still not be met."""
-    BUDGET = auto()
-    TRIALS = auto()
-    TIME = auto()
-    NO_HITS = auto()
-
-
 def pursue(plan: Plan, runner: Runner, *, has_time_limit: bool) -> Ending:
     try:
         plan.begin(runner)
         return _refine(plan, runner, has_time_limit)
-    except TimeoutError:
-        return Ending.TIME
+    except StopRequestError as stop:
+        return stop.ending
 
 
 def _refine(plan: Plan, runner: Runner, has_time_limit: bool) -> Ending:

@@ -13,8 +13,11 @@ from gpurel.runs import Runner
 from gpurel.runs.cost import trial_cost
 from gpurel.tally import CUTS, POPULATION, Experiment
 
-FEWEST_SPLITTING_TRIALS = 8 * POPULATION
+SPLITTING_TRIALS = 32 * POPULATION
+"""With fewer, the interval is mostly an allowance for not knowing the spread."""
 
+# On a network so large that those would take most of the budget, it makes do with these.
+_FEWEST_SPLITTING_TRIALS = 8 * POPULATION
 _SEARCH_COST = BUDGET / 40
 # The ladder leaves out levels that together could add less than this share to the unavailability.
 _NEGLIGIBLE = 1e-9
@@ -43,7 +46,9 @@ def first_rare_trials(request: Request, runner: Runner) -> Trials:
         return {CUTS: request.first_trials(CUTS)}
     fewest = request.evidence(runner.tallies).fewest_failures
     experiment = choose_ladder(runner, fewest, lambda z: _lowest_level_to_find(request, z))
-    return {experiment: max(FEWEST_SPLITTING_TRIALS, request.first_trials(experiment))}
+    affordable = int(BUDGET / 2 / trial_cost(experiment, request.edge_count))
+    least = max(_FEWEST_SPLITTING_TRIALS, min(SPLITTING_TRIALS, affordable))
+    return {experiment: max(least, request.first_trials(experiment))}
 
 
 def _lowest_level_to_find(request: Request, z: FloatArray) -> int:

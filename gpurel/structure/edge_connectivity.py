@@ -14,6 +14,7 @@ import numpy as np
 
 from gpurel import graphs
 from gpurel.arrays import IntArray
+from gpurel.ending import StopRequestError
 
 _MOST_STEPS = 5e7
 
@@ -39,7 +40,7 @@ def edge_connectivity(
     for turn, node in enumerate(np.random.default_rng(0).permutation(node_count).tolist()):
         try:
             watch()
-        except TimeoutError:
+        except StopRequestError:
             return None
         if turn:
             best = _flow_to_set(node, neighbours, has_joined, edges_to_set, best)

@@ -8,7 +8,7 @@ import gpurel
 from gpurel.backends import choice, selfcheck
 from gpurel.backends.cuda import compiler, pace
 from gpurel.backends.cuda.device import Device
-from gpurel.runs import runner
+from gpurel.runs import local
 from tests.cuda.emulator import compiled
 from tests.references import FIVE_NODES, GERMANY50
 
@@ -106,7 +106,7 @@ def test_wrong_devices_are_bad_input(gpu, options, message):
 
 def test_doctor_checks_and_times_a_device(cli, gpu, monkeypatch):
     monkeypatch.setattr(pace, "MOST_WORDS", 2)
-    monkeypatch.setattr(runner, "_BATCH_SECONDS", 0)
+    monkeypatch.setattr(local, "_BATCH_SECONDS", 0)
     cuda = cli("doctor", "--json").json["backends"]["cuda"]
 
     assert (cuda["available"], cuda["hardware"]) == (True, "Emulator 0")

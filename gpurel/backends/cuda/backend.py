@@ -11,6 +11,7 @@ from gpurel.backends.cuda import pace
 from gpurel.backends.cuda.compiler import COMPILE_OPTIONS
 from gpurel.backends.cuda.device import Device
 from gpurel.backends.cuda.runtime import import_cupy, reporting_failures
+from gpurel.ending import StopRequestError
 from gpurel.errors import BackendError
 from gpurel.problem import Problem
 from gpurel.tally import Experiment
@@ -42,7 +43,7 @@ class CudaBackend:
                 device.begin(experiment, seed, trials)
             try:
                 self._keep_devices_busy(trials, watch)
-            except (KeyboardInterrupt, TimeoutError):
+            except (KeyboardInterrupt, StopRequestError):
                 for device in self._devices:
                     device.cancel()
                 raise

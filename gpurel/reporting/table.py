@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gpurel.report.index_rows import index_rows
-from gpurel.report.limit_lines import limit_lines
-from gpurel.report.terminal import plain_console, plain_table
-from gpurel.report.units import number
+from gpurel.reporting.index_rows import index_rows
+from gpurel.reporting.limit_lines import limit_lines
+from gpurel.reporting.terminal import plain_console, plain_table
+from gpurel.reporting.units import number
 from gpurel.result import Result
 from gpurel.spectrum import Spectrum
 from gpurel.words import counted, share
@@ -40,7 +40,8 @@ def print_result(result: Result, *, levels_were_chosen: bool) -> None:
         )
     elif not result.indices:
         console.print("Add --mtbf and --mttr, in hours, for availability and mean times.")
-    effort = f"{counted(run.trials, 'trial')}, seed {run.seed}" if run.trials else "No sampling"
+    seeds = counted(len(result._record.seeds), "seed") if run.seed is None else f"seed {run.seed}"
+    effort = f"{counted(run.trials, 'trial')}, {seeds}" if run.trials else "No sampling"
     if run.trials and run.precision_reached:
         effort += f", ±{share(run.precision_reached)}"
     if not run.converged:
@@ -54,7 +55,7 @@ def _headline(result: Result) -> str:
     criterion = (
         f"it has lost at most {counted(lost, 'node')}" if lost else "all nodes are connected"
     )
-    return f"{size}. Up while {criterion}."
+    return f"{'Partial result. ' * result.run.partial}{size}. Up while {criterion}."
 
 
 def _spectrum_row(spectrum: Spectrum, place: int) -> list[str]:

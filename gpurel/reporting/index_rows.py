@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from gpurel.indices import Estimate, is_unresolved
-from gpurel.report.units import HOURS_A_YEAR, duration, nines, number, percent
+from gpurel.reporting.units import HOURS_A_YEAR, duration, nines, number, percent
 
 _TIMES = {
     "mean_up_time": "Mean up time",

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gpurel.report.terminal import plain_console, plain_table
+from gpurel.reporting.terminal import plain_console, plain_table
 from gpurel.words import counted, listed, quoted
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from gpurel.indices import Estimate
-from gpurel.report.units import number
+from gpurel.reporting.units import number
 from gpurel.result import Result
 from gpurel.words import counted
 

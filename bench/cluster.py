@@ -1,0 +1,46 @@
+"""A real Dask scheduler and workers on loopback, each a process of its own."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+_ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+_START_SECONDS = 60
+
+
+class Cluster:
+    def __init__(self) -> None:
+        self._folder = tempfile.TemporaryDirectory()
+        self._processes: list[subprocess.Popen[bytes]] = []
+        file = Path(self._folder.name, "scheduler.json")
+        self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", str(file))
+        deadline = time.monotonic() + _START_SECONDS
+        while not (file.exists() and file.read_text().rstrip().endswith("}")):
+            if time.monotonic() > deadline or self.scheduler.poll() is not None:
+                self.close()
+                raise RuntimeError("The Dask scheduler did not start.")
+            time.sleep(0.05)
+        self.address: str = json.loads(file.read_text())["address"]
+
+    def add_worker(self, preload: str = "") -> "subprocess.Popen[bytes]":
+        """It has one thread. `preload` is Python code that it runs first."""
+        flags = ["--nthreads", "1", "--no-nanny", "--local-directory", self._folder.name]
+        if preload:
+            script = Path(self._folder.name, f"preload_{len(self._processes)}.py")
+            script.write_text(preload)
+            flags += ["--preload", str(script)]
+        return self._start("worker", self.address, *flags)
+
+    def close(self) -> None:
+        for process in self._processes:
+            process.kill()
+            process.wait()
+        self._folder.cleanup()
+
+    def _start(self, role: str, *flags: str) -> "subprocess.Popen[bytes]":
+        command = [sys.executable, "-m", "dask", role, *flags, *_ON_LOOPBACK]
+        self._processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+        return self._processes[-1]

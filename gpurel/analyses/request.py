@@ -1,0 +1,45 @@
+"""What the methods are asked for, and what is known of the answer before any trial."""
+
+import math
+
+import numpy as np
+
+from gpurel.goal import Goal
+from gpurel.methods import Request
+from gpurel.record import PLAIN_METHODS, Record
+from gpurel.tally import Experiment, Span, Tally
+
+
+def request_for(
+    record: Record, trials: int | None = None, *, use_all_facts: bool = False
+) -> Request:
+    """The plain methods sample every level as asked, but would never reach a precision on a 0."""
+    use_all_facts = use_all_facts or record.method not in PLAIN_METHODS
+    open_levels, first, goal = record.open_levels, record.first_levels, None
+    if record.precision is not None:
+        goal = Goal(
+            record.precision,
+            record.is_default_precision,
+            record.confidence,
+            record.rates.log_rho,
+            record.levels,
+        )
+    if use_all_facts or goal:
+        open_levels = range(first.fewest_failures, open_levels.stop)
+    known = {
+        Experiment("exact", level): Tally(
+            np.array([count]), (Span(0, 0, math.comb(record.edge_count, level)),)
+        )
+        for level, count in first.cut_counts.items()
+        if use_all_facts and level in open_levels
+    }
+    return Request(
+        edge_count=record.edge_count,
+        open_levels=open_levels,
+        levels=None if record.levels is None else record.levels.tolist(),
+        trials=trials,
+        wants_indices=bool(record.rates.given()),
+        needs_all_nodes=record.criterion.lost_nodes == 0,
+        goal=goal,
+        known=known,
+    )

@@ -1,0 +1,23 @@
+"""Why a run ended."""
+
+from enum import StrEnum, auto
+
+
+class Ending(StrEnum):
+    DONE = auto()
+    """It did all that could help. The goal, if there is one, may still not be met."""
+    BUDGET = auto()
+    TRIALS = auto()
+    NO_HITS = auto()
+    TIME = auto()
+    INTERRUPTED = auto()
+    SAVED = auto()
+    """Its trials were run earlier, for other rates or as separate runs."""
+
+
+class StopRequestError(Exception):
+    """Abandons the trials that are running. Those that were tallied still count."""
+
+    def __init__(self, ending: Ending) -> None:
+        super().__init__(ending)
+        self.ending = ending

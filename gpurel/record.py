@@ -1,0 +1,65 @@
+"""All that is needed to work a result out again, or to add to it, without the network."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from gpurel.arrays import IntArray
+from gpurel.criteria import Criterion
+from gpurel.ending import Ending
+from gpurel.rates import Rates
+from gpurel.structure.first_levels import FirstLevels
+from gpurel.tally import Experiment, Tally
+
+PLAIN_METHODS = ("masks", "orderings")
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    network: Mapping[str, int]
+    criterion: Criterion
+    fingerprint: str
+    stream: int
+    open_levels: range
+    """Z_i is 0 below these and 1 above them, on any network of this size."""
+    first_levels: FirstLevels
+    notices: tuple[str, ...]
+    """Those about the network, which hold for any answer."""
+    method: str
+    seeds: tuple[int, ...]
+    rates: Rates
+    levels: IntArray | None
+    confidence: float
+    precision: float | None
+    is_default_precision: bool
+    ending: Ending = Ending.INTERRUPTED
+    tallies: Mapping[Experiment, Tally] = field(default_factory=dict)
+
+    @property
+    def edge_count(self) -> int:
+        return self.network["edges"]
+
+    @property
+    def trials(self) -> int:
+        """Of the largest sample. If there is none, 0."""
+        samples: Counter[tuple[str, int]] = Counter()
+        for experiment, tally in self.tallies.items():
+            if experiment.kernel != "exact":
+                samples[experiment.kernel, experiment.level] += tally.trials
+        return max(samples.values(), default=0)
+
+    def difference_from(self, other: "Record") -> str | None:
+        """Why these trials say nothing of the other's problem, in words that follow "is for"."""
+        ours, theirs = (
+            f"{r.network['nodes']:,} nodes and {r.edge_count:,} edges" for r in (self, other)
+        )
+        if ours != theirs:
+            return f"another network: {ours}, not {theirs}"
+        if self.criterion != other.criterion:
+            lost, wanted = self.criterion.lost_nodes, other.criterion.lost_nodes
+            return f"another criterion: --lost-nodes {lost}, not {wanted}"
+        if self.stream != other.stream:
+            return f"version {self.stream} of the random stream, not {other.stream}"
+        if self.fingerprint != other.fingerprint:
+            return "another network of the same size, or the same with its nodes in another order"
+        return None

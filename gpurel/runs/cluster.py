@@ -1,0 +1,263 @@
+"""Spreads batches over a Dask cluster's workers, each of which uses its own best backend.
+
+Every task is tied to one worker, and sized to its measured speed. Only a task's answer counts, so
+the trials of a worker that vanishes are simply handed out again.
+"""
+
+import secrets
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import asdict, astuple, dataclass, field
+from typing import Any
+
+from gpurel.backends import Placement
+from gpurel.backends.base import Watch
+from gpurel.errors import BackendError
+from gpurel.problem import Problem
+from gpurel.runs.cost import trial_cost
+from gpurel.runs.scheduler import Scheduler
+from gpurel.runs.source import Job
+from gpurel.tally import POPULATION, Experiment, Tally
+from gpurel.words import counted
+
+# A second task waits behind the first, so that a worker never waits for the network.
+_TASKS_PER_WORKER = 2
+_TASK_SECONDS = 1.0
+_LEAST_TASK_SECONDS = 0.05
+_POLL_SECONDS = 0.05
+_ROLL_CALL_SECONDS = 0.5
+_FIRST_WORKER_SECONDS = 15
+# How long to wait for a silent scheduler, a silent worker, or a worker to replace the last one.
+_PATIENCE_SECONDS = 60
+_SETBACKS_PER_WORKER = 5
+# Work a second, until it is measured: see cost.py. That of `native` is for one thread.
+_FIRST_SPEEDS = {"cuda": 2e10, "native": 5e8, "numpy": 1e7}
+
+
+@dataclass
+class _Task:
+    job: Job
+    cost: float
+    answer: "Future[Any]"
+
+
+@dataclass
+class _Worker:
+    greeting: "Future[Any] | None"
+    """Until this is answered, the worker has no backend open."""
+    speed: float = 0.0
+    tasks: list[_Task] = field(default_factory=list)
+    last_heard: float = field(default_factory=time.monotonic)
+
+    @property
+    def is_overdue(self) -> bool:
+        expected = sum(task.cost for task in self.tasks) / self.speed if self.tasks else 0
+        return (
+            bool(self.tasks)
+            and time.monotonic() - self.last_heard > _PATIENCE_SECONDS + 20 * expected
+        )
+
+
+class ClusterSource:
+    name = "dask"
+
+    def __init__(
+        self,
+        scheduler: Scheduler,
+        problem: Problem,
+        placement: Placement,
+        core_seconds: float,
+        batch_size: int | None,
+        notify: Callable[[str], None],
+    ) -> None:
+        self._scheduler, self._edge_count, self._notify = scheduler, problem.edge_count, notify
+        self._run = secrets.token_hex(8)
+        self._job = asdict(placement) | {
+            "edges": problem.edges.astype("<u4").tobytes(),
+            "node_count": problem.node_count,
+            "nodes_needed": problem.nodes_needed,
+            "core_seconds": core_seconds,
+            "batch_size": batch_size,
+        }
+        self._workers: dict[str, _Worker] = {}
+        self._hardware: dict[str, str] = {}
+        self._notices: set[str] = set()
+        self._waiting: deque[Job] = deque()
+        self._waiting_cost = 0.0
+        self._is_under_way = False
+        self._setbacks = self._most_workers = 0
+        self._last_error = "its workers keep vanishing, perhaps for lack of memory"
+        self._roll_call = scheduler.workers()
+        self._last_roll_call = self._last_had_workers = time.monotonic()
+
+    def describe(self) -> str:
+        kinds = Counter(self._hardware.values())
+        return "; ".join(f"{counted(n, 'worker')}: {kind}" for kind, n in kinds.items()) or "unused"
+
+    def tallies(self, jobs: Iterable[Job], watch: Watch) -> Iterator[tuple[Experiment, Tally]]:
+        for job in jobs:
+            self._waiting.append(job)
+            self._waiting_cost += self._cost(job)
+        self._last_roll_call = self._last_had_workers = time.monotonic()
+        while self._waiting or any(worker.tasks for worker in self._workers.values()):
+            watch()
+            self._call_the_roll()
+            for address, worker in list(self._workers.items()):
+                yield from self._collect(address, worker)
+            if self._has_started():
+                self._hand_out()
+            self._wait_for_news()
+
+    def seconds_per_trial(self, experiment: Experiment, first: int) -> float:
+        while not self._has_started():
+            self._call_the_roll()
+            for address, worker in list(self._workers.items()):
+                self._hear_greeting(address, worker)
+            self._wait_for_news()
+        return trial_cost(experiment, self._edge_count) / self._total_speed()
+
+    def close(self) -> None:
+        self._roll_call.cancel()
+        addresses = list(self._workers)
+        for address in addresses:
+            self._drop(address)
+        goodbyes = [self._scheduler.call(address, "end", self._run) for address in addresses]
+        for late in wait(goodbyes, timeout=0.3).not_done:
+            late.cancel()
+
+    def _has_started(self) -> bool:
+        """At first, all workers get a moment to answer, so that a wrong one is always reported."""
+        ready = [worker.greeting is None for worker in self._workers.values()]
+        if self._is_under_way or not any(ready):
+            return any(ready)
+        waited = time.monotonic() - min(worker.last_heard for worker in self._workers.values())
+        self._is_under_way = all(ready) or waited > _FIRST_WORKER_SECONDS
+        return self._is_under_way
+
+    def _call_the_roll(self) -> None:
+        now, where = time.monotonic(), f"The Dask scheduler at {self._scheduler.address}"
+        if not self._roll_call.done():
+            if now - self._last_roll_call > _PATIENCE_SECONDS:
+                raise BackendError(f"{where} has stopped answering.")
+            return
+        if self._workers and now - self._last_roll_call < _ROLL_CALL_SECONDS:
+            return
+        if self._roll_call.exception():
+            raise BackendError(f"{where} has gone away.")
+        present = self._roll_call.result()
+        self._roll_call, self._last_roll_call = self._scheduler.workers(), now
+        for address, worker in list(self._workers.items()):
+            if address not in present or worker.is_overdue:
+                self._drop(address)
+                self._notify(f"Lost the worker {address}. Its trials go to the others.")
+        self._most_workers = max(self._most_workers, len(present))
+        if self._setbacks > _SETBACKS_PER_WORKER * self._most_workers:
+            raise BackendError(f"{where} gets no batch done: {self._last_error}.")
+        for address in present:
+            if address not in self._workers:
+                greeting = self._scheduler.call(address, "begin", self._run, self._job)
+                self._workers[address] = _Worker(greeting)
+        if any(worker.greeting is None for worker in self._workers.values()):
+            self._last_had_workers = now
+        patience = _PATIENCE_SECONDS if present or self._hardware else _FIRST_WORKER_SECONDS
+        if now - self._last_had_workers > patience:
+            state = "no worker that answers" if present else "no workers"
+            raise BackendError(
+                f"{where} has had {state} for {patience} seconds. "
+                f"Start one with `dask worker {self._scheduler.address}`."
+            )
+
+    def _hear_greeting(self, address: str, worker: _Worker) -> None:
+        if worker.greeting and worker.greeting.done():
+            if (answer := self._answer(worker.greeting)) is None:
+                self._drop(address)
+                return
+            worker.greeting = None
+            threads = answer["threads"] if answer["backend"] == "native" else 1
+            worker.speed = _FIRST_SPEEDS[answer["backend"]] * threads
+            self._hardware[address] = f"{answer['backend']}, {answer['hardware']}"
+            for notice in set(answer["notices"]) - self._notices:
+                self._notices.add(notice)
+                self._notify(f"On the worker {address}: {notice}")
+
+    def _collect(self, address: str, worker: _Worker) -> Iterator[tuple[Experiment, Tally]]:
+        self._hear_greeting(address, worker)
+        finished = [task for task in worker.tasks if task.answer.done()]
+        if finished:
+            seconds = max(time.monotonic() - worker.last_heard, 1e-3)
+            measured = sum(task.cost for task in finished) / seconds
+            worker.speed = min(4 * worker.speed, (worker.speed + measured) / 2, 2 * measured)
+            worker.last_heard += seconds
+        for task in finished:
+            if (answer := self._answer(task.answer)) is None:
+                self._drop(address)
+                return
+            worker.tasks.remove(task)
+            self._setbacks = 0
+            (experiment, span), (counts, cells) = task.job, answer
+            yield experiment, Tally(counts, (span,), cells)
+
+    def _hand_out(self) -> None:
+        for queued in range(_TASKS_PER_WORKER):
+            for address, worker in self._workers.items():
+                if self._waiting and worker.greeting is None and len(worker.tasks) == queued:
+                    if not worker.tasks:
+                        worker.last_heard = time.monotonic()
+                    experiment, span = job = self._next_job(worker.speed)
+                    answer = self._scheduler.call(
+                        address, "count", self._run, astuple(experiment), tuple(span)
+                    )
+                    worker.tasks.append(_Task(job, self._cost(job), answer))
+
+    def _next_job(self, speed: float) -> Job:
+        """Tasks shrink toward the end, so that the workers finish together."""
+        seconds_left = self._waiting_cost / self._total_speed()
+        seconds = min(_TASK_SECONDS, max(_LEAST_TASK_SECONDS, seconds_left / 3))
+        experiment, span = self._waiting.popleft()
+        size = int(speed * seconds / trial_cost(experiment, self._edge_count))
+        stop = min(span.stop, span.start + max(POPULATION, size - size % POPULATION))
+        if stop < span.stop:
+            self._waiting.appendleft((experiment, span._replace(start=stop)))
+        job = experiment, span._replace(stop=stop)
+        self._waiting_cost -= self._cost(job)
+        return job
+
+    def _drop(self, address: str) -> None:
+        """If it is still there, the next roll call greets it afresh."""
+        worker = self._workers.pop(address)
+        self._setbacks += 1
+        if worker.greeting:
+            worker.greeting.cancel()
+        for task in worker.tasks:
+            task.answer.cancel()
+            self._waiting.appendleft(task.job)
+            self._waiting_cost += task.cost
+
+    def _answer(self, future: "Future[Any]") -> Any:
+        """None if Dask lost the task. A worker's own failure ends the run."""
+        if future.cancelled():
+            return None
+        if error := future.exception():
+            self._last_error = repr(error)
+            return None
+        outcome, answer = future.result()
+        if outcome == "refused":
+            raise BackendError(answer)
+        return answer
+
+    def _wait_for_news(self) -> None:
+        workers = self._workers.values()
+        pending = [task.answer for worker in workers for task in worker.tasks]
+        pending += [worker.greeting for worker in workers if worker.greeting]
+        if pending:
+            wait(pending, _POLL_SECONDS, FIRST_COMPLETED)
+        elif self._waiting or not self._is_under_way:
+            time.sleep(_POLL_SECONDS)
+
+    def _total_speed(self) -> float:
+        return sum(worker.speed for worker in self._workers.values())
+
+    def _cost(self, job: Job) -> float:
+        return job[1].size * trial_cost(job[0], self._edge_count)

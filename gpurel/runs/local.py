@@ -1,0 +1,86 @@
+"""Feeds this machine's backend with batches, sized from measured time."""
+
+import time
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from gpurel.arrays import IntArray
+from gpurel.backends import Backend
+from gpurel.backends.base import Watch
+from gpurel.populations import tally_populations
+from gpurel.runs.cost import trial_cost
+from gpurel.runs.source import Job
+from gpurel.tally import Experiment, Span, Tally
+
+_BATCH_SECONDS = 0.2
+_FIRST_BATCH_COST = 5e6
+# Where each trial or population has counts of its own, these bound the memory for them.
+_MOST_COUNTS_IN_A_BATCH = 2**24
+_MOST_TRIALS_UNTALLIED = 2**22
+
+
+class LocalSource:
+    def __init__(self, backend: Backend, edge_count: int, batch_size: int | None = None) -> None:
+        self.name = backend.name
+        self._backend = backend
+        self._edge_count = edge_count
+        self._batch_size = batch_size
+        self._batch_cost = _FIRST_BATCH_COST
+
+    def describe(self) -> str:
+        return self._backend.describe()
+
+    def tallies(self, jobs: Iterable[Job], watch: Watch) -> Iterator[tuple[Experiment, Tally]]:
+        for experiment, (seed, start, stop) in jobs:
+            cost = trial_cost(experiment, self._edge_count)
+            while start < stop:
+                watch()
+                size = self._next_batch_size(experiment, cost)
+                batch = Span(seed, start, min(stop, start + size))
+                started = time.perf_counter()
+                counts = self._backend.count(experiment, seed, range(start, batch.stop), watch)
+                if batch.size == size:
+                    growth = min(8.0, _BATCH_SECONDS / max(time.perf_counter() - started, 1e-6))
+                    self._batch_cost = size * cost * growth
+                yield experiment, _tally(experiment, counts, batch)
+                start = batch.stop
+
+    def seconds_per_trial(self, experiment: Experiment, first: int) -> float:
+        return seconds_per_trial(self._backend, experiment, first)
+
+    def close(self) -> None:
+        self._backend.close()
+
+    def _next_batch_size(self, experiment: Experiment, cost: float) -> int:
+        step, unit = self._backend.smallest_batch(experiment), experiment.unit
+        size = self._batch_size or step * max(1, int(self._batch_cost / cost / step))
+        if experiment.counts_each_unit:
+            counts_each = len(experiment.no_counts(self._edge_count, unit))
+            size = min(size, _MOST_COUNTS_IN_A_BATCH // counts_each * unit, _MOST_TRIALS_UNTALLIED)
+        return max(unit, size - size % unit)
+
+
+def _tally(experiment: Experiment, counts: IntArray, batch: Span) -> Tally:
+    if experiment.kernel == "splitting":
+        return tally_populations(experiment, counts, batch)
+    if experiment.kernel == "cuts":
+        cells, repeats = np.unique(counts, return_counts=True)
+        return Tally(repeats, (batch,), cells)
+    return Tally(counts, (batch,))
+
+
+def seconds_per_trial(backend: Backend, experiment: Experiment, first: int) -> float:
+    """Time a moment's trials, between `first` and twice that, and throw their counts away."""
+    most = min(first, _MOST_TRIALS_UNTALLIED) if experiment.counts_each_unit else first
+    size = min(most, backend.smallest_batch(experiment))
+    size -= size % experiment.unit
+    # The first call also pays for starting up.
+    backend.count(experiment, 0, range(first, first + experiment.unit))
+    while True:
+        started = time.perf_counter()
+        backend.count(experiment, 0, range(first, first + size))
+        seconds = time.perf_counter() - started
+        if seconds > _BATCH_SECONDS / 4 or 4 * size > most:
+            return seconds / size
+        size *= 4

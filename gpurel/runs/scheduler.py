@@ -1,0 +1,116 @@
+"""A connection to a Dask scheduler, on which no call blocks."""
+
+import asyncio
+import threading
+from collections.abc import Callable, Coroutine
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Any
+
+from gpurel.errors import BackendError, InputError
+from gpurel.problem import STREAM_VERSION
+
+_CONNECT_SECONDS = 10
+
+
+class Scheduler:
+    """Takes a user's client, or else makes one, which only dials out and opens no port."""
+
+    def __init__(self, address: object, client: Any) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise BackendError(
+                'A cluster needs Dask. In a checkout, run pip install ".[dask]".'
+            ) from None
+        self._is_ours = client is None
+        if client is None:
+            client = _connect(distributed, address)
+        elif address is not None:
+            raise InputError("`scheduler` and `client` set the same thing. Give one of them.")
+        elif not isinstance(client, distributed.Client) or client.asynchronous:
+            raise InputError(f"`client` is {client!r}, but it must be a blocking Dask Client.")
+        elif client.status != "running":
+            raise InputError(f"`client` is {client.status}, but it must be running.")
+        self._client = client
+        self.address: str = client.scheduler.address
+
+    def workers(self) -> "Future[list[str]]":
+        async def ask() -> list[str]:
+            if self._client.status != "running":
+                raise ConnectionError
+            return list(await self._client.nthreads())
+
+        return self._start(ask())
+
+    def call(self, worker: str, function: str, *arguments: object) -> "Future[Any]":
+        """Call a function of worker.py on that worker alone. Cancelling it frees the task."""
+
+        async def ask() -> Any:
+            task = self._client.submit(
+                _entry(worker, function, arguments), workers=[worker], pure=False
+            )
+            return await task
+
+        return self._start(ask())
+
+    def close(self) -> None:
+        if self._is_ours:
+            with suppress(OSError):
+                self._client.close(timeout=2)
+
+    def _start(self, work: Coroutine[Any, Any, Any]) -> "Future[Any]":
+        return asyncio.run_coroutine_threadsafe(work, self._client.loop.asyncio_loop)
+
+
+def _connect(distributed: Any, address: object) -> Any:
+    if not isinstance(address, str) or not address.strip():
+        raise InputError(f"--scheduler is {address!r}. Give an address, such as tcp://host:8786.")
+    connected: Future[Any] = Future()
+
+    def connect() -> None:
+        try:
+            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            connected.set_result(client)
+        except Exception as error:
+            connected.set_exception(error)
+
+    # Dask's own timeout does not cover a port that accepts the call and then says nothing.
+    threading.Thread(target=connect, daemon=True).start()
+    try:
+        return connected.result(_CONNECT_SECONDS + 2)
+    except (ValueError, TypeError) as error:
+        raise InputError(
+            f"--scheduler is {address!r}: {error}. Give an address, such as tcp://host:8786."
+        ) from None
+    except Exception as error:
+        cause = str(error.__cause__ or error) or "it does not answer"
+        raise BackendError(
+            f"The Dask scheduler at {address} cannot be reached: {cause}. "
+            "Check that `dask scheduler` runs there, and that its port is open to this machine."
+        ) from None
+
+
+def _entry(worker: str, function: str, arguments: tuple[object, ...]) -> Callable[[], Any]:
+    """A closure travels by value, so it runs even where gpurel is missing, and can say so."""
+    stream = STREAM_VERSION
+
+    def gpurel() -> Any:
+        try:
+            from gpurel.runs import worker as ours
+        except ImportError as error:
+            return (
+                "refused",
+                f"The worker {worker} cannot import gpurel: {error}. Install it there.",
+            )
+        if ours.stream_version() != stream:
+            return "refused", (
+                f"The worker {worker} has version {ours.stream_version()} of the random stream, "
+                f"and this machine has version {stream}. Install the same gpurel on both."
+            )
+        try:
+            return "done", getattr(ours, function)(*arguments)
+        except Exception as error:
+            return "refused", f"The worker {worker} failed: {error or type(error).__name__}"
+
+    return gpurel

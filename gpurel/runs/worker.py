@@ -1,0 +1,83 @@
+"""What runs on a Dask worker. Only plain data goes to and fro, so any two versions can talk."""
+
+import threading
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from gpurel import backends, problem
+from gpurel.backends.base import carry_on
+from gpurel.runs.local import LocalSource
+from gpurel.tally import Experiment, Span
+
+# A client that is killed never says goodbye, so only the latest runs keep their backends.
+_MOST_RUNS = 4
+
+
+@dataclass
+class _Run:
+    source: LocalSource
+    # A backend uses all of the worker's threads, so tasks take turns on it.
+    turn: threading.Lock = field(default_factory=threading.Lock)
+
+
+_runs: dict[tuple[str, str], _Run] = {}
+_runs_lock = threading.Lock()
+
+
+def stream_version() -> int:
+    return problem.STREAM_VERSION
+
+
+def begin(run: str, job: dict[str, Any]) -> dict[str, Any]:
+    """Take the network, and open this worker's best backend on it."""
+    from distributed import get_worker
+
+    worker, notices = get_worker(), list[str]()
+    edges = np.frombuffer(job["edges"], "<u4").reshape(-1, 2).astype(np.uint32)
+    threads = job["threads"] or worker.state.nthreads
+    backend = backends.open_backend(
+        problem.Problem(job["node_count"], edges, job["nodes_needed"]),
+        backends.Placement(job["backend"], threads, job["devices"]),
+        job["core_seconds"],
+        notices.append,
+    )
+    with _runs_lock:
+        _runs[run, worker.address] = _Run(LocalSource(backend, len(edges), job["batch_size"]))
+        stale = [key for key in _runs if key[1] == worker.address][:-_MOST_RUNS]
+    for key in stale:
+        _close(key)
+    description = {"backend": backend.name, "hardware": backend.describe(), "threads": threads}
+    return description | {"notices": notices}
+
+
+def count(run: str, experiment: tuple[Any, ...], span: tuple[int, int, int]) -> Any:
+    """A tally's counts and cells, or None if this worker no longer has the run's network."""
+    from distributed import get_worker
+
+    key = run, get_worker().address
+    if (found := _runs.get(key)) is None:
+        return None
+    with found.turn:
+        if _runs.get(key) is not found:
+            return None
+        batches = found.source.tallies([(Experiment(*experiment), Span(*span))], carry_on)
+        _, total = next(batches)
+        for _, tally in batches:
+            total += tally
+    return total.counts, total.cells
+
+
+def end(run: str) -> None:
+    from distributed import get_worker
+
+    _close((run, get_worker().address))
+
+
+def _close(key: tuple[str, str]) -> None:
+    with _runs_lock:
+        found = _runs.pop(key, None)
+    if found:
+        with found.turn:
+            found.source.close()

@@ -1,0 +1,1 @@
+"""Results and checkpoints as files. Every later release must open what this one writes."""

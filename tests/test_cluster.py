@@ -1,0 +1,219 @@
+"""A real scheduler and workers on loopback. The expected counts are those of a local run."""
+
+import signal
+import socket
+import sys
+from contextlib import closing
+
+import pytest
+
+import gpurel
+from bench.cluster import Cluster
+from gpurel.runs import cluster as cluster_source
+from gpurel.runs import scheduler
+from gpurel.runs.journal import Journal
+from tests.test_checkpoints import CUBE, RUNS, answer_of
+
+distributed = pytest.importorskip("distributed", reason="needs Dask, from the dask extra")
+pytestmark = pytest.mark.usefixtures("native")
+
+LONG_RUN = {"method": "orderings", "trials": 20_000, "seed": 5}
+NO_COMPILED_KERNELS = "import sys; sys.modules['_gpurel_native'] = None"
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with closing(Cluster()) as started:
+        started.add_worker()
+        yield started
+
+
+@pytest.fixture(scope="module")
+def client(cluster):
+    with distributed.Client(cluster.address, set_as_default=False) as connected:
+        connected.wait_for_workers(1, timeout=60)
+        yield connected
+
+
+@pytest.fixture
+def add_worker(cluster, client):
+    """Adds a worker for one test."""
+    added = []
+
+    def add(preload=""):
+        added.append(cluster.add_worker(preload))
+        client.wait_for_workers(1 + sum(each.poll() is None for each in added), timeout=60)
+        return added[-1]
+
+    yield add
+    for process in added:
+        process.kill()
+        process.wait()
+    while len(client.nthreads()) > 1:
+        pass
+
+
+@pytest.fixture
+def on_batch(monkeypatch):
+    """Maps a batch's number to what happens once it is back. Each batch is as small as can be."""
+    actions, add, count = {}, Journal.add, iter(range(10**9))
+
+    def acting(journal, experiment, batch):
+        add(journal, experiment, batch)
+        actions.pop(next(count), lambda: None)()
+
+    monkeypatch.setattr(Journal, "add", acting)
+    monkeypatch.setattr(cluster_source, "_TASK_SECONDS", 0)
+    yield actions
+    assert not actions
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """Each call's worker and function, with the number of unanswered calls before it."""
+    made, answers, call = [], [], scheduler.Scheduler.call
+
+    def listing(self, worker, function, *arguments):
+        made.append((worker, function, sum(not answer.done() for answer in answers)))
+        answers.append(call(self, worker, function, *arguments))
+        return answers[-1]
+
+    monkeypatch.setattr(scheduler.Scheduler, "call", listing)
+    return made
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_every_method_gives_the_counts_of_a_local_run(client, name):
+    result = gpurel.estimate(CUBE, client=client, seed=5, **RUNS[name])
+
+    assert answer_of(result) == answer_of(gpurel.estimate(CUBE, seed=5, **RUNS[name]))
+    assert (result.run.backend, client.status) == ("dask", "running")
+
+
+def test_a_killed_workers_trials_go_to_the_others(cluster, add_worker, on_batch, calls):
+    on_batch[6] = add_worker().kill
+    result = gpurel.estimate(CUBE, scheduler=cluster.address, **LONG_RUN)
+
+    assert answer_of(result) == answer_of(gpurel.estimate(CUBE, **LONG_RUN))
+    assert result.notices[0].startswith("Lost the worker")
+    greeted = [worker for worker, function, _ in calls if function == "begin"]
+    assert len(greeted) == len(set(greeted)) == 2
+    assert max(unanswered for _, _, unanswered in calls) < 4
+
+
+def test_unlike_workers_mix_and_a_checkpoint_keeps_the_holes_they_leave(
+    client, add_worker, on_batch, tmp_path
+):
+    slow = add_worker(NO_COMPILED_KERNELS)
+    on_batch[3] = lambda: slow.send_signal(signal.SIGSTOP)
+    on_batch[12] = lambda: signal.raise_signal(signal.SIGINT)
+    with pytest.raises(gpurel.Interrupted) as stop:
+        gpurel.estimate(CUBE, client=client, checkpoint=tmp_path / "run", **LONG_RUN)
+    partial = stop.value.result
+
+    assert "1 worker: numpy" in partial.run.hardware
+    assert "1 worker: native" in partial.run.hardware
+    assert len(partial.to_dict()["record"]["tallies"][0]["spans"]) > 1
+    resumed = gpurel.estimate(CUBE, checkpoint=tmp_path / "run", **LONG_RUN)
+    assert answer_of(resumed) == answer_of(gpurel.estimate(CUBE, **LONG_RUN))
+
+
+@pytest.mark.slow
+def test_a_worker_that_hangs_does_not_hold_up_the_end(client, add_worker, on_batch, monkeypatch):
+    monkeypatch.setattr(cluster_source, "_PATIENCE_SECONDS", 3)
+    hanging = add_worker()
+    on_batch[6] = lambda: hanging.send_signal(signal.SIGSTOP)
+    result = gpurel.estimate(CUBE, client=client, **LONG_RUN)
+    assert answer_of(result) == answer_of(gpurel.estimate(CUBE, **LONG_RUN))
+
+
+@pytest.mark.slow
+def test_a_worker_that_joins_late_takes_over(on_batch):
+    with closing(Cluster()) as own:
+        first = own.add_worker()
+        on_batch[2] = lambda: (first.kill(), own.add_worker())
+        result = gpurel.estimate(CUBE, scheduler=own.address, **LONG_RUN)
+    assert answer_of(result) == answer_of(gpurel.estimate(CUBE, **LONG_RUN))
+
+
+@pytest.mark.slow
+def test_a_scheduler_that_dies_ends_the_run_with_its_trials_saved(on_batch, tmp_path):
+    with closing(Cluster()) as own:
+        own.add_worker()
+        on_batch[2] = own.scheduler.kill
+        with pytest.raises(gpurel.BackendError, match="has gone away"):
+            gpurel.estimate(CUBE, scheduler=own.address, checkpoint=tmp_path / "run", **LONG_RUN)
+    assert gpurel.load(tmp_path / "run").run.trials > 0
+
+
+@pytest.mark.parametrize(
+    ("preload", "message"),
+    [
+        ("import gpurel.problem; gpurel.problem.STREAM_VERSION = 99", "version 99 of the random"),
+        pytest.param(
+            "import sys; sys.modules['gpurel'] = None",
+            "cannot import gpurel",
+            marks=pytest.mark.slow,
+        ),
+    ],
+)
+def test_a_wrong_worker_is_named_even_in_a_short_run(client, add_worker, preload, message):
+    add_worker(preload)
+    with pytest.raises(gpurel.BackendError, match=f"The worker tcp://127.0.0.1.* {message}"):
+        gpurel.estimate(CUBE, method="orderings", trials=10, client=client)
+
+
+def test_tasks_that_always_fail_end_the_run(client, monkeypatch):
+    def failing(*arguments):
+        return lambda: 1 / 0
+
+    monkeypatch.setattr(scheduler, "_entry", failing)
+    with pytest.raises(gpurel.BackendError, match="gets no batch done: ZeroDivisionError"):
+        gpurel.estimate(CUBE, client=client)
+
+
+def test_a_scheduler_with_no_workers(cli, monkeypatch):
+    monkeypatch.setattr(cluster_source, "_FIRST_WORKER_SECONDS", 0.3)
+    with closing(Cluster()) as empty:
+        outcome = cli("estimate", "topohub:sndlib/germany50", "--scheduler", empty.address)
+    assert (outcome.status, outcome.out) == (1, "")
+    assert f"Start one with `dask worker {empty.address}`" in outcome.err
+
+
+@pytest.mark.parametrize("listens", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_a_scheduler_that_cannot_be_reached(monkeypatch, listens):
+    monkeypatch.setattr(scheduler, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        if listens:
+            silent.listen()
+        with pytest.raises(gpurel.BackendError, match="cannot be reached"):
+            gpurel.estimate(CUBE, scheduler=f"127.0.0.1:{silent.getsockname()[1]}")
+
+
+def test_we_open_no_port(cluster, client, on_batch):
+    import psutil
+
+    states = []
+    on_batch[0] = lambda: states.extend(each.status for each in psutil.Process().net_connections())
+    gpurel.estimate(CUBE, method="orderings", trials=10, scheduler=cluster.address)
+    assert set(states) == {psutil.CONN_ESTABLISHED}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"scheduler": ""}, "Give an address"),
+        ({"scheduler": "gopher://127.0.0.1:1"}, "Give an address"),
+        ({"client": "tcp://127.0.0.1:1"}, "must be a blocking Dask Client"),
+    ],
+)
+def test_a_bad_address_or_client_is_bad_input(options, message):
+    with pytest.raises(gpurel.InputError, match=message):
+        gpurel.estimate(CUBE, **options)
+
+
+def test_without_dask_it_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(gpurel.BackendError, match=r"\[dask\]"):
+        gpurel.estimate(CUBE, scheduler="tcp://127.0.0.1:1")
