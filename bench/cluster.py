@@ -1,6 +1,7 @@
 """A real Dask scheduler and workers on loopback, each a process of its own."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -9,10 +10,16 @@ from pathlib import Path
 
 _ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 _START_SECONDS = 60
+# docs/cloud.md suggests these. Otherwise each process looks at itself up to 100 times a second.
+_LESS_MONITORING = {
+    "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
+    "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "1s",
+}
 
 
 class Cluster:
-    def __init__(self) -> None:
+    def __init__(self, *, with_defaults: bool = False) -> None:
+        self._settings = os.environ | ({} if with_defaults else _LESS_MONITORING)
         self._folder = tempfile.TemporaryDirectory()
         self._processes: list[subprocess.Popen[bytes]] = []
         file = Path(self._folder.name, "scheduler.json")
@@ -42,5 +49,7 @@ class Cluster:
 
     def _start(self, role: str, *flags: str) -> "subprocess.Popen[bytes]":
         command = [sys.executable, "-m", "dask", role, *flags, *_ON_LOOPBACK]
-        self._processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+        self._processes.append(
+            subprocess.Popen(command, stderr=subprocess.DEVNULL, env=self._settings)
+        )
         return self._processes[-1]

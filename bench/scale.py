@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -55,21 +56,31 @@ def _checkpoints() -> bool:
 
 def _workers() -> bool:
     job = _sized(_JOBS["orderings"], threads=1)
-    with closing(Cluster()) as one, closing(Cluster()) as two:
-        for cluster in one, two, two:
+    sites: dict[str, Callable[[], float]] = {
+        "one thread, no cluster": lambda: _seconds(job | {"threads": 1}),
+        "two threads, no cluster": lambda: _seconds(job | {"threads": 2}),
+        "one worker": lambda: _seconds_on_workers(job, 1),
+        "two workers": lambda: _seconds_on_workers(job, 2),
+        "two workers, with Dask's default monitoring": lambda: _seconds_on_workers(job, 2, True),
+    }
+    turns = [{name: time_it() for name, time_it in sites.items()} for _ in range(_TURNS)]
+    best = {name: min(turn[name] for turn in turns) for name in sites}
+    gains = {name: best["one worker"] / seconds for name, seconds in best.items()}
+    rows = [[name, f"{best[name]:.1f}", f"{gains[name]:.2f}"] for name in sites]
+    print_table(
+        f"{job['trials']:,} orderings of the 32x32 grid", ["Where", "Seconds", "Gain"], rows
+    )
+    return verdict("two workers' gain over one", gains["two workers"], 1.7)
+
+
+def _seconds_on_workers(job: dict[str, Any], workers: int, with_defaults: bool = False) -> float:
+    """Even an idle cluster takes some of a core, so only one runs at a time."""
+    with closing(Cluster(with_defaults=with_defaults)) as cluster:
+        for _ in range(workers):
             cluster.add_worker()
-        sites: dict[str, dict[str, Any]] = {
-            "one thread, no cluster": {"threads": 1},
-            "one worker": {"scheduler": one.address},
-            "two workers": {"scheduler": two.address},
-        }
-        for site in sites.values():
-            _seconds(job | site | {"trials": job["trials"] // 10})
-        turns = [[_seconds(job | site) for site in sites.values()] for _ in range(_TURNS)]
-    best = list(map(min, zip(*turns, strict=True)))
-    rows = [[name, f"{seconds:.1f}"] for name, seconds in zip(sites, best, strict=True)]
-    print_table(f"{job['trials']:,} orderings of the 32x32 grid", ["Where", "Seconds"], rows)
-    return verdict("one worker's time over two workers'", best[1] / best[2], 1.7)
+        job = job | {"scheduler": cluster.address}
+        _seconds(job | {"trials": job["trials"] // 10})
+        return _seconds(job)
 
 
 def _sized(job: dict[str, Any], threads: int | None) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """What an analysis found, and how."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from gpurel.indices import Estimate
@@ -63,7 +63,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         record = self._record
-        fields = record_fields(record)
+        kept = record_fields(record)
         return {
             "format": FORMAT,
             "network": dict(self.network),
@@ -78,8 +78,8 @@ class Result:
             ],
             "spectrum": self.spectrum.rows(),
             "notices": list(self.notices),
-            "checksum": checksum(fields),
-            "record": fields,
+            "checksum": checksum(kept),
+            "record": kept,
         }
 
     @classmethod
@@ -90,7 +90,7 @@ class Result:
         )
         return cls(
             record.network,
-            Run(**saved["run"]),
+            Run(*(saved["run"][each.name] for each in fields(Run))),
             Spectrum._from_rows(saved["spectrum"], record.edge_count),
             indices,
             limits,

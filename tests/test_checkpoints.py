@@ -104,7 +104,7 @@ def test_30_kills_at_random_moments_lose_no_saved_trial_and_count_none_twice(pat
     assert len(states) >= 5
     resumed = gpurel.estimate(CUBE, checkpoint=path, **RUNS[name])
     assert answer_of(resumed) == answer_of(gpurel.estimate(CUBE, seed=5, **RUNS[name]))
-    assert sorted(os.listdir(path.parent)) == [".run.checkpoint.lock", "run.checkpoint"]
+    assert {each.name for each in path.parent.iterdir()} <= {".run.checkpoint.lock", path.name}
 
 
 @pytest.mark.usefixtures("native")

@@ -60,7 +60,7 @@ def test_every_flag_is_a_python_keyword():
     flags = set(inspect.signature(estimate_command).parameters) - {"context", "json"}
     keywords = set(inspect.signature(gpurel.estimate).parameters) - {"reading"}
 
-    assert flags == keywords | set(ReadingOptions.__annotations__)
+    assert flags | {"client"} == keywords | set(ReadingOptions.__annotations__)
     assert {*ReadingOptions.__annotations__, "directed"} == set(Reading.__annotations__)
 
 

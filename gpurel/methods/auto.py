@@ -10,7 +10,7 @@ from gpurel import formulas
 from gpurel.evidence.rare_gap import ENOUGH_HITS
 from gpurel.methods.exact import mask_count
 from gpurel.methods.masks import more_masks
-from gpurel.methods.plan import Plan, Request, Trials, growth
+from gpurel.methods.plan import BUDGET, Plan, Request, Trials, growth
 from gpurel.methods.rare import SPLITTING_TRIALS, first_rare_trials
 from gpurel.populations import GROUPS
 from gpurel.runs import Runner
@@ -19,6 +19,8 @@ from gpurel.tally import MAX_TRIALS, ORDERINGS, POPULATION, Experiment
 
 # A trial of splitting costs many orderings, so it gets fewer.
 _ORDERINGS_PER_SPLITTING_TRIAL = 8
+# Placing a ladder and running the fewest populations costs about this many orderings.
+_LEAST_SPLITTING = 200_000
 # Rare sampling gets a pilot once orderings would need this many times the work of their own.
 _WORTH_A_PILOT = 30
 # The share of sampling that an exact level is taken to save, where the counts cannot tell.
@@ -85,6 +87,9 @@ class _Auto(Plan):
         if request.needs_all_nodes:
             return first_rare_trials(request, runner)
         if (request.trials or math.inf) < SPLITTING_TRIALS:
+            return {}
+        least_cost = _LEAST_SPLITTING * trial_cost(ORDERINGS, request.edge_count)
+        if request.goal and request.goal.is_default and least_cost > 2 * BUDGET:
             return {}
         trials = request.first_trials(ORDERINGS) // _ORDERINGS_PER_SPLITTING_TRIAL
         if request.goal:

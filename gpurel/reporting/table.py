@@ -1,6 +1,7 @@
 """A result on one screen: the indices, then as much of the spectrum as fits."""
 
 import numpy as np
+from rich.console import RenderableType
 
 from gpurel.reporting.index_rows import index_rows
 from gpurel.reporting.limit_lines import limit_lines
@@ -12,41 +13,42 @@ from gpurel.words import counted, share
 
 _SCREEN_LINES = 23
 _LOW_LEVELS_SHOWN = 3
+_FEWEST_LEVELS = 5
 _MOST_CHOSEN_LEVELS = 25
 
 
 def print_result(result: Result, *, levels_were_chosen: bool) -> None:
-    console, run, spectrum = plain_console(), result.run, result.spectrum
-    interval = f"{100 * run.confidence:.10g}% interval"
-    console.print(_headline(result))
-    console.print()
-    lines_used = 6
+    console, spectrum = plain_console(), result.spectrum
+    interval = f"{100 * result.run.confidence:.10g}% interval"
+    parts: list[RenderableType] = [_headline(result), ""]
     if result.indices:
-        console.print(plain_table(["", "Value", interval, ""], index_rows(result.indices)))
-        console.print()
-        lines_used += len(result.indices) + 2
+        parts += [plain_table(["", "Value", interval, ""], index_rows(result.indices)), ""]
     if lines := limit_lines(result):
-        console.print("\n".join(lines))
-        console.print()
-        lines_used += len(lines) + 1
-    room = _MOST_CHOSEN_LEVELS if levels_were_chosen else _SCREEN_LINES - lines_used
-    shown = _places_to_show(spectrum, room)
+        parts += [*lines, ""]
+    footer = _footer(result)
+    # The spectrum's heading, a gap and a hint take three more lines.
+    lines_used = 3 + sum(len(console.render_lines(part)) for part in [*parts, footer])
+    room = max(_FEWEST_LEVELS, _SCREEN_LINES - lines_used)
+    shown = _places_to_show(spectrum, _MOST_CHOSEN_LEVELS if levels_were_chosen else room)
     rows = [_spectrum_row(spectrum, place) for place in shown]
-    console.print(plain_table(["Failed edges, i", "Down, Z_i", interval, "Method"], rows))
-    console.print()
+    parts += [plain_table(["Failed edges, i", "Down, Z_i", interval, "Method"], rows), ""]
     if len(shown) < len(spectrum.levels):
-        console.print(
-            f"Shows {len(shown)} of {len(spectrum.levels):,} levels; --json has them all."
-        )
+        parts.append(f"Shows {len(shown)} of {len(spectrum.levels):,} levels; --json has them all.")
     elif not result.indices:
-        console.print("Add --mtbf and --mttr, in hours, for availability and mean times.")
+        parts.append("Add --mtbf and --mttr, in hours, for availability and mean times.")
+    for part in [*parts, footer]:
+        console.print(part)
+
+
+def _footer(result: Result) -> str:
+    run = result.run
     seeds = counted(len(result._record.seeds), "seed") if run.seed is None else f"seed {run.seed}"
     effort = f"{counted(run.trials, 'trial')}, {seeds}" if run.trials else "No sampling"
-    if run.trials and run.precision_reached:
+    if run.trials and run.precision_reached and run.precision_reached < 10:
         effort += f", ±{share(run.precision_reached)}"
     if not run.converged:
         effort += ", not converged"
-    console.print(f"{effort}; {run.backend} ({run.hardware}), {run.seconds:.2f} s")
+    return f"{effort}; {run.backend} ({run.hardware}), {run.seconds:.2f} s"
 
 
 def _headline(result: Result) -> str:

@@ -24,10 +24,10 @@ from gpurel.words import counted
 
 # A second task waits behind the first, so that a worker never waits for the network.
 _TASKS_PER_WORKER = 2
-_TASK_SECONDS = 1.0
-_LEAST_TASK_SECONDS = 0.05
+_TASK_SECONDS = 2.0
+_LEAST_TASK_SECONDS = 0.2
 _POLL_SECONDS = 0.05
-_ROLL_CALL_SECONDS = 0.5
+_ROLL_CALL_SECONDS = 1.0
 _FIRST_WORKER_SECONDS = 15
 # How long to wait for a silent scheduler, a silent worker, or a worker to replace the last one.
 _PATIENCE_SECONDS = 60

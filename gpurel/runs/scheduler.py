@@ -1,6 +1,7 @@
 """A connection to a Dask scheduler, on which no call blocks."""
 
 import asyncio
+import gc
 import threading
 from collections.abc import Callable, Coroutine
 from concurrent.futures import Future
@@ -11,6 +12,7 @@ from gpurel.errors import BackendError, InputError
 from gpurel.problem import STREAM_VERSION
 
 _CONNECT_SECONDS = 10
+_EXAMPLE = "Give an address, such as tcp://host:8786. For tls://, see docs/cloud.md."
 
 
 class Scheduler:
@@ -65,30 +67,37 @@ class Scheduler:
 
 def _connect(distributed: Any, address: object) -> Any:
     if not isinstance(address, str) or not address.strip():
-        raise InputError(f"--scheduler is {address!r}. Give an address, such as tcp://host:8786.")
+        raise InputError(f"--scheduler is {address!r}. {_EXAMPLE}")
     connected: Future[Any] = Future()
 
     def connect() -> None:
         try:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-            connected.set_result(client)
+        except (ValueError, TypeError) as error:
+            client = InputError(f"--scheduler is {address!r}: {error}. {_EXAMPLE}")
         except Exception as error:
-            connected.set_exception(error)
+            client = _unreachable(address, str(error.__cause__ or error).rpartition(">: ")[2])
+        if isinstance(client, Exception):
+            # A half-made client that is left until the program ends holds it up for 20 seconds.
+            gc.collect()
+        connected.set_result(client)
 
     # Dask's own timeout does not cover a port that accepts the call and then says nothing.
     threading.Thread(target=connect, daemon=True).start()
     try:
-        return connected.result(_CONNECT_SECONDS + 2)
-    except (ValueError, TypeError) as error:
-        raise InputError(
-            f"--scheduler is {address!r}: {error}. Give an address, such as tcp://host:8786."
-        ) from None
-    except Exception as error:
-        cause = str(error.__cause__ or error) or "it does not answer"
-        raise BackendError(
-            f"The Dask scheduler at {address} cannot be reached: {cause}. "
-            "Check that `dask scheduler` runs there, and that its port is open to this machine."
-        ) from None
+        client = connected.result(_CONNECT_SECONDS + 2)
+    except TimeoutError:
+        raise _unreachable(address, "") from None
+    if isinstance(client, Exception):
+        raise client
+    return client
+
+
+def _unreachable(address: str, cause: str) -> BackendError:
+    return BackendError(
+        f"The Dask scheduler at {address} cannot be reached: {cause or 'it does not answer'}. "
+        "Check that `dask scheduler` runs there, and that its port is open to this machine."
+    )
 
 
 def _entry(worker: str, function: str, arguments: tuple[object, ...]) -> Callable[[], Any]:
