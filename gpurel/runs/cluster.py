@@ -191,10 +191,15 @@ class ClusterSource:
             worker.speed = min(4 * worker.speed, (worker.speed + measured) / 2, 2 * measured)
             worker.last_heard += seconds
         for task in finished:
-            if (answer := self._answer(task.answer)) is None:
+            if (answer := self._answer(task.answer)) == "forgotten":
                 self._drop(address)
                 return
             worker.tasks.remove(task)
+            if answer is None:
+                # Dask fetches answers together, so another worker's death can cost this one.
+                self._setbacks += 1
+                self._hand_back(task)
+                continue
             self._setbacks = 0
             (experiment, span), (counts, cells) = task.job, answer
             yield experiment, Tally(counts, (span,), cells)
@@ -231,9 +236,12 @@ class ClusterSource:
         if worker.greeting:
             worker.greeting.cancel()
         for task in worker.tasks:
-            task.answer.cancel()
-            self._waiting.appendleft(task.job)
-            self._waiting_cost += task.cost
+            self._hand_back(task)
+
+    def _hand_back(self, task: _Task) -> None:
+        task.answer.cancel()
+        self._waiting.appendleft(task.job)
+        self._waiting_cost += task.cost
 
     def _answer(self, future: "Future[Any]") -> Any:
         """None if Dask lost the task. A worker's own failure ends the run."""

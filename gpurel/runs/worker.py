@@ -53,15 +53,15 @@ def begin(run: str, job: dict[str, Any]) -> dict[str, Any]:
 
 
 def count(run: str, experiment: tuple[Any, ...], span: tuple[int, int, int]) -> Any:
-    """A tally's counts and cells, or None if this worker no longer has the run's network."""
+    """A tally's counts and cells, or "forgotten" if this worker has let go of the network."""
     from distributed import get_worker
 
     key = run, get_worker().address
     if (found := _runs.get(key)) is None:
-        return None
+        return "forgotten"
     with found.turn:
         if _runs.get(key) is not found:
-            return None
+            return "forgotten"
         batches = found.source.tallies([(Experiment(*experiment), Span(*span))], carry_on)
         _, total = next(batches)
         for _, tally in batches:
