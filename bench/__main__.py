@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from bench import coverage, memory, rare, reading, scale, speed
+from bench import coverage, criteria, memory, rare, reading, scale, speed
 from gpurel import BackendError
 
 
@@ -18,7 +18,7 @@ def main() -> int:
         "part",
         nargs="?",
         default="speed",
-        choices=["speed", "memory", "reading", "rare", "coverage", "scale"],
+        choices=["speed", "memory", "reading", "criteria", "rare", "coverage", "scale"],
     )
     parser.add_argument(
         "--backend", default="native", choices=["native", "cuda"], help="cuda adds the GPU"
@@ -28,6 +28,7 @@ def main() -> int:
         "speed": lambda: speed.run(arguments.turns, arguments.backend == "cuda"),
         "memory": memory.run,
         "reading": reading.run,
+        "criteria": lambda: criteria.run(arguments.turns),
         "rare": rare.run,
         "scale": scale.run,
         "coverage": lambda: coverage.run(arguments.seeds),

@@ -16,7 +16,7 @@ import gpurel
 from bench.timing import print_table, verdict
 from gpurel import formulas
 from gpurel.backends.native import NativeBackend
-from gpurel.problem import prepare
+from gpurel.encoding import encode
 from gpurel.readers import Reading, read_network
 from gpurel.reporting.units import duration
 from gpurel.runs import seconds_per_trial
@@ -56,7 +56,7 @@ def reference_cases() -> list[Case]:
     """Each has exact values from outside gpurel: its `from` in the file says how."""
     cases = []
     for case in json.loads((_DATA / "rare.json").read_text()):
-        options: dict[str, Any] = {"lost_nodes": int((case["flags"] or [0])[-1])}
+        options: dict[str, Any] = case["criterion"]
         exact: dict[int | str, float]
         if "z" in case:
             exact = {int(level): z for level, z in case["z"].items()}
@@ -114,7 +114,7 @@ def _plain_seconds(case: Case, source: object, result: gpurel.Result) -> float:
         chances = np.exp(formulas.log_level_probabilities(network.edge_count, log_rho))[levels]
         relative_variance = (np.sum(chances * np.sqrt(z * (1 - z))) / np.sum(chances * z)) ** 2
         level = levels[np.argmax(chances * z)]
-    problem = prepare(network, network.node_count - case.options["lost_nodes"])
+    problem = encode(network, result._record.criterion)
     with closing(NativeBackend(problem)) as backend:
         seconds = seconds_per_trial(backend, Experiment("masks", int(level)), 2**30)
     return float(seconds * relative_variance * (1.96 / PRECISION) ** 2)

@@ -13,7 +13,7 @@ from gpurel.backends import Backend, Placement, open_named
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.native import NativeBackend, vector_widths
 from gpurel.backends.selfcheck import sample_problem
-from gpurel.problem import prepare
+from gpurel.sweep_order import prepare
 from gpurel.tally import ORDERINGS, Experiment
 
 _GOALS = {"masks": 15, "orderings": 8}

@@ -12,9 +12,12 @@ from cpu_fallback.counting import (
     count_orderings,
     count_splitting,
 )
+from cpu_fallback.routes import RoutedGraph, Rule
 
 __all__ = [
     "Graph",
+    "RoutedGraph",
+    "Rule",
     "count_cuts",
     "count_exact",
     "count_masks",

@@ -1,9 +1,8 @@
-"""Which trials are down: those where no component has `nodes_needed` nodes."""
+"""Which trials are down: those where no component has `nodes_needed` counted nodes."""
 
 from collections.abc import Callable, Iterator
 
 import numpy as np
-import numpy.typing as npt
 
 from cpu_fallback.bits import ALL, LANES, Integers, Words, count_by_trial, pack, unpack
 
@@ -15,10 +14,12 @@ _EDGES_AT_ONCE = 2**20
 class Graph:
     """A network and its criterion. Labels start at node 0."""
 
-    def __init__(self, node_count: int, edges: npt.NDArray[np.uint32], nodes_needed: int) -> None:
+    def __init__(self, node_count: int, edges: Words, nodes_needed: int, counted: range) -> None:
+        """If node 0 is not counted, it stands for the sources, and only its component counts."""
         self.node_count = node_count
-        self.edge_count = len(edges)
-        self._nodes_needed = nodes_needed
+        self.element_count = len(edges)
+        self.nodes_needed = nodes_needed
+        self.counted = counted
         self.edges = edges.astype(np.int64)
         self.watch: Callable[[], None] = lambda: None
         """Called at every sweep, so that the caller can give up by raising."""
@@ -38,7 +39,8 @@ class Graph:
             down = lanes & ~self._has_enough(self._with_an_edge(working) | reached)
             spreading = self._spread(working, reached, spreading & ~down, _MOST_SWEEPS)
         unsure = lanes & ~down & ~self._has_enough(reached)
-        down |= unsure & ~spreading & ~self._has_enough(~reached)
+        elsewhere = 0 * lanes if self.counted.start else self._has_enough(~reached)
+        down |= unsure & ~spreading & ~elsewhere
         return down | self._down_by_components(working, unsure & ~down)
 
     def spread_fully(self, working: Words, label: Words, lanes: Words) -> None:
@@ -79,10 +81,11 @@ class Graph:
         return lanes
 
     def _has_enough(self, marked: Words) -> Words:
-        if self._nodes_needed == self.node_count:
+        marked = marked[self.counted.start : self.counted.stop]
+        if self.nodes_needed == len(marked):
             everywhere: Words = np.bitwise_and.reduce(marked, axis=0)
             return everywhere
-        return pack(count_by_trial(marked) >= self._nodes_needed)
+        return pack(count_by_trial(marked) >= self.nodes_needed)
 
     def _with_an_edge(self, working: Words) -> Words:
         marked = np.zeros((self.node_count, working.shape[1]), dtype=np.uint32)
@@ -94,8 +97,9 @@ class Graph:
     def _down_by_components(self, working: Words, lanes: Words) -> Words:
         down = unpack(lanes).copy()
         for trials, component in self._components(working, lanes):
-            largest = np.bincount(component.ravel())[component].max(axis=1)
-            down[trials] = largest < self._nodes_needed
+            sizes = np.bincount(component[:, self.counted].ravel(), minlength=component.size)
+            largest = sizes[component[:, :1] if self.counted.start else component].max(axis=1)
+            down[trials] = largest < self.nodes_needed
         return pack(down)
 
     def _components(self, working: Words, lanes: Words) -> Iterator[tuple[Integers, Integers]]:
@@ -107,7 +111,7 @@ class Graph:
         from scipy.sparse.csgraph import connected_components
 
         trials = np.flatnonzero(unpack(lanes))
-        step = max(1, _EDGES_AT_ONCE // (self.edge_count + self.node_count))
+        step = max(1, _EDGES_AT_ONCE // (len(self.edges) + self.node_count))
         for start in range(0, len(trials), step):
             self.watch()
             some = trials[start : start + step]

@@ -18,7 +18,7 @@ _WORDS_AT_ONCE = 512
 def count_masks(graph: Graph, level: int, seed: int, trials: range) -> int:
     """How many of these random masks are down."""
     return sum(
-        _count_down(graph, random_masks(graph.edge_count, level, seed, words), wanted)
+        _count_down(graph, random_masks(graph.element_count, level, seed, words), wanted)
         for words, wanted in _chunks(graph, trials)
     )
 
@@ -26,14 +26,14 @@ def count_masks(graph: Graph, level: int, seed: int, trials: range) -> int:
 def count_exact(graph: Graph, level: int, ranks: range) -> int:
     """How many of the masks with these ranks are down."""
     return sum(
-        _count_down(graph, enumerated_masks(graph.edge_count, level, words), wanted)
+        _count_down(graph, enumerated_masks(graph.element_count, level, words), wanted)
         for words, wanted in _chunks(graph, ranks)
     )
 
 
 def count_orderings(graph: Graph, seed: int, trials: range) -> Integers:
     """How many of these random orders go down at each level."""
-    counts = np.zeros(graph.edge_count + 1, dtype=np.int64)
+    counts = np.zeros(graph.element_count + 1, dtype=np.int64)
     for words, wanted in _chunks(graph, trials):
         counts += np.bincount(critical_levels(graph, seed, words)[wanted], minlength=len(counts))
     return counts
@@ -61,7 +61,8 @@ def _count_down(graph: Graph, working: Words, wanted: Flags) -> int:
 
 def _chunks(graph: Graph, trials: range, whole: int = 1) -> Iterator[tuple[Integers, Flags]]:
     """Word numbers, in multiples of `whole`, and which of their trials are in the range."""
-    step = min(_WORDS_AT_ONCE, max(1, _CELLS_AT_ONCE // max(graph.edge_count, graph.node_count)))
+    rows = max(len(graph.edges), graph.node_count, graph.element_count)
+    step = min(_WORDS_AT_ONCE, max(1, _CELLS_AT_ONCE // rows))
     step += -step % whole
     end = -(-trials.stop // LANES)
     for first in range(trials.start // LANES, end, step):

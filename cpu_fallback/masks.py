@@ -9,16 +9,16 @@ _LANE_BITS = np.uint32(1) << np.arange(LANES, dtype=np.uint32)
 _DRAWS_AT_ONCE = 2**17
 
 
-def random_masks(edge_count: int, level: int, seed: int, words: Integers) -> Words:
+def random_masks(element_count: int, level: int, seed: int, words: Integers) -> Words:
     """Floyd's sampling: pick an edge up to `last`, and take `last` itself if the pick is taken."""
-    size = min(level, edge_count - level)
-    chosen = np.zeros((edge_count, len(words)), dtype=np.uint32)
+    size = min(level, element_count - level)
+    chosen = np.zeros((element_count, len(words)), dtype=np.uint32)
     cells = chosen.reshape(-1)
     columns = np.arange(len(words))[:, None]
     lane_bits = np.tile(_LANE_BITS, len(words))
     step = max(1, _DRAWS_AT_ONCE // len(lane_bits))
-    for first in range(edge_count - size, edge_count, step):
-        lasts = np.arange(first, min(first + step, edge_count))
+    for first in range(element_count - size, element_count, step):
+        lasts = np.arange(first, min(first + step, element_count))
         for last, picks in zip(lasts, _draw_below(lasts + 1, level, seed, words), strict=True):
             picked = (picks * len(words) + columns).ravel()
             taken = cells[picked] & lane_bits
@@ -43,17 +43,17 @@ def _draw_below(bounds: Integers, level: int, seed: int, words: Integers) -> Int
     return product >> 32
 
 
-def enumerated_masks(edge_count: int, level: int, words: Integers) -> Words:
+def enumerated_masks(element_count: int, level: int, words: Integers) -> Words:
     """Trial t is the combination of rank t, in colex order. Ranks past the last are junk."""
-    size = min(level, edge_count - level)
-    binomials = [np.ones(edge_count, dtype=np.int64)]
+    size = min(level, element_count - level)
+    binomials = [np.ones(element_count, dtype=np.int64)]
     for _ in range(size):
         binomials.append(np.cumsum(binomials[-1]) - binomials[-1])
-    chosen = np.zeros((edge_count, len(words)), dtype=np.uint32)
+    chosen = np.zeros((element_count, len(words)), dtype=np.uint32)
     rank = (words[:, None] * LANES + np.arange(LANES)).ravel()
     columns = np.repeat(np.arange(len(words)), LANES)
     lane_bits = np.tile(_LANE_BITS, len(words))
-    limit = np.full(len(rank), edge_count)
+    limit = np.full(len(rank), element_count)
     for table in binomials[:0:-1]:
         limit = np.minimum(np.searchsorted(table, rank, side="right"), limit) - 1
         rank -= table[limit]

@@ -34,7 +34,7 @@ def bisect(
 ) -> tuple[Words, Words]:
     """The edges that fail before the critical one, and that one. Only those in `masks` fail."""
     places = np.arange(len(orders.words))
-    failed, before, critical = np.zeros((3, graph.edge_count, len(places)), dtype=np.uint32)
+    failed, before, critical = np.zeros((3, graph.element_count, len(places)), dtype=np.uint32)
     undecided = ~failed if masks is None else masks.copy()
     reached_when_down = graph.root_only(len(places))
     round_number = 0

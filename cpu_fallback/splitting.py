@@ -18,9 +18,9 @@ _EDGES_AT_ONCE = 1024
 
 def final_levels(graph: Graph, ladder: Sequence[int], seed: int, words: Integers) -> Integers:
     """A row for each population: how many lanes, over all rungs, end at each critical level."""
-    counts = np.zeros((len(words) // _WORDS, graph.edge_count + 1), dtype=np.int64)
+    counts = np.zeros((len(words) // _WORDS, graph.element_count + 1), dtype=np.int64)
     rows = np.arange(len(counts))
-    masks = np.full((graph.edge_count, len(words)), ALL)
+    masks = np.full((graph.element_count, len(words)), ALL)
     for rung, next_level in enumerate([*ladder[1:], 0]):
         orders = Orders(seed, DESCENT_STREAM, words, rung)
         before, critical = bisect(graph, graph.find_down, orders, masks)
@@ -34,7 +34,7 @@ def final_levels(graph: Graph, ladder: Sequence[int], seed: int, words: Integers
         rows, levels, survives = rows[goes_on], levels[goes_on], survives[goes_on]
         words, masks = (a.compress(goes_on.repeat(_WORDS), -1) for a in (words, before | critical))
         parents = _parents(survives, seed, words[::_WORDS], rung + 1)
-        for first in range(0, graph.edge_count, _EDGES_AT_ONCE):
+        for first in range(0, graph.element_count, _EDGES_AT_ONCE):
             some = masks[first : first + _EDGES_AT_ONCE]
             some[:] = pack(unpack(some).take(parents, axis=1))
         _refill(masks, next_level - levels.ravel()[parents], seed, words, rung + 1)
@@ -63,14 +63,16 @@ def _parents(survives: Flags, seed: int, first_words: Integers, rung: int) -> In
 
 def _refill(masks: Words, missing: Integers, seed: int, words: Integers, rung: int) -> None:
     """Fail `missing` more edges in each trial, passing over picks that have failed already."""
-    edge_count, attempt = len(masks), 0
+    element_count, attempt = len(masks), 0
     while len(trials := np.flatnonzero(missing)):
         column, lane = np.divmod(trials, LANES)
         blocks = random_blocks(
             seed, REFILL_STREAM, words[column], np.array(attempt), rung, lane // 4
         )
-        pick, rest = np.divmod(blocks[lane % 4, np.arange(len(lane))] * np.int64(edge_count), 2**32)
-        is_new = (rest >= 2**32 % edge_count) & (masks[pick, column] >> lane & 1 == 0)
+        pick, rest = np.divmod(
+            blocks[lane % 4, np.arange(len(lane))] * np.int64(element_count), 2**32
+        )
+        is_new = (rest >= 2**32 % element_count) & (masks[pick, column] >> lane & 1 == 0)
         # Each lane has a bit of its own, so adding sets bits.
         np.add.at(masks, (pick, column), (is_new << lane).astype(np.uint32))
         missing[trials] -= is_new

@@ -48,7 +48,7 @@ class Goal:
         widest = 0.0
         for level, z, low, high in zip(rows.levels, rows.z, rows.low, rows.high, strict=True):
             if not (
-                skip_empty_levels and formulas.is_under_one_cut(high, evidence.edge_count, level)
+                skip_empty_levels and formulas.is_under_one_cut(high, evidence.element_count, level)
             ):
                 widest = max(widest, _relative(float(z), float(low), float(high)))
         return widest

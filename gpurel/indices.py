@@ -40,7 +40,9 @@ def estimate_indices(evidence: Evidence, rates: Rates, confidence: float) -> dic
     indices = {}
     if log_rho is not None:
         state = formulas.steady_state(evidence.z, log_rho)
-        down, up, failures = formulas.steady_state_by_critical_level(evidence.edge_count, log_rho)
+        down, up, failures = formulas.steady_state_by_critical_level(
+            evidence.element_count, log_rho
+        )
         indices["availability"], indices["unavailability"] = bounds.up_and_down(state, up, down)
         if failure_rate is not None:
             indices["failure_frequency"] = bounds.mean(
@@ -56,7 +58,7 @@ def estimate_indices(evidence: Evidence, rates: Rates, confidence: float) -> dic
     if failure_rate is not None:
         indices["mttf"] = bounds.mean(
             formulas.mean_time_to_failure(evidence.z, failure_rate),
-            formulas.life_by_critical_level(evidence.edge_count),
+            formulas.life_by_critical_level(evidence.element_count),
             1 / failure_rate,
         )
     return indices
@@ -64,7 +66,7 @@ def estimate_indices(evidence: Evidence, rates: Rates, confidence: float) -> dic
 
 def estimate_unavailability(evidence: Evidence, log_rho: float, confidence: float) -> Estimate:
     state = formulas.steady_state(evidence.z, log_rho)
-    down, up, _ = formulas.steady_state_by_critical_level(evidence.edge_count, log_rho)
+    down, up, _ = formulas.steady_state_by_critical_level(evidence.element_count, log_rho)
     return _Bounds(evidence, confidence).up_and_down(state, up, down)[1]
 
 

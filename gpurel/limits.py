@@ -19,7 +19,7 @@ def estimate_limits(
 
     Where s is in doubt, only its range is given.
     """
-    edge_count = evidence.edge_count
+    element_count = evidence.element_count
     if evidence.z[0] == 1 or evidence.z[-1] == 0:
         return {}
     size = smallest_cut or evidence.lowest_level_seen_down
@@ -27,7 +27,7 @@ def estimate_limits(
     possible = (
         int(level)
         for level, high in zip(rows.levels, rows.high, strict=True)
-        if not formulas.is_under_one_cut(high, edge_count, level)
+        if not formulas.is_under_one_cut(high, element_count, level)
     )
     least = smallest_cut or next(possible, size)
     limits = {"smallest_cut": Estimate(size, least, size)}
@@ -38,7 +38,7 @@ def estimate_limits(
         cuts = Estimate(count, count, count)
     else:
         ends = rows.z[-1], rows.low[-1], rows.high[-1]
-        cuts = Estimate(*(max(1.0, formulas.cut_count(z, edge_count, size)) for z in ends))
+        cuts = Estimate(*(max(1.0, formulas.cut_count(z, element_count, size)) for z in ends))
     limits["cut_count"] = cuts
     if rates.failure_rate and rates.repair_rate:
         limits["mean_up_time"] = Estimate(
@@ -55,7 +55,9 @@ def estimate_limits(
 def unavailability_by_level(evidence: Evidence, log_rho: float) -> dict[int, float]:
     """Each level's share, for the fewest levels that carry 99.9% of it."""
     with np.errstate(divide="ignore"):
-        terms = np.log(evidence.z) + formulas.log_level_probabilities(evidence.edge_count, log_rho)
+        terms = np.log(evidence.z) + formulas.log_level_probabilities(
+            evidence.element_count, log_rho
+        )
     if terms.max() == -math.inf:
         return {}
     shares = np.exp(terms - terms.max())

@@ -62,6 +62,11 @@ class Network:
         hint = suggestion(name, {*self.names, *self.labels.values()})
         raise InputError(f"There is no node {quoted(name)}.{hint}")
 
+    def edge_name(self, edge: int) -> str:
+        """To start a message with."""
+        tail, head = (quoted(self.names[end]) for end in self.ends[edge])
+        return f"The link from {tail} to {head}"
+
     def largest_component(self) -> "Network":
         if len(self.component_sizes) == 1:
             return self

@@ -36,6 +36,14 @@ def positive_number(value: object, flag: str) -> float:
     return float(number)
 
 
+def amount(value: object, flag: str) -> float:
+    """A number that may be 0, but not negative."""
+    number = exact_number(value, flag)
+    if number < 0:
+        raise InputError(f"{flag} is {value}, but it cannot be negative.")
+    return positive_number(value, flag) if number else 0.0
+
+
 def probability(value: object, flag: str) -> float:
     number = exact_number(value, flag)
     if not 0 <= number <= 1:
@@ -96,12 +104,12 @@ def number_spans(value: object, flag: str) -> list[range]:
     return [range(number, number + 1) for number in numbers]
 
 
-def levels(value: object, edge_count: int) -> IntArray:
+def levels(value: object, element_count: int) -> IntArray:
     spans = number_spans(value, "--levels")
     highest = max(span[-1] for span in spans)
-    if highest > edge_count:
+    if highest > element_count:
         raise InputError(
-            f"--levels asks for level {highest}, but the network has only {edge_count} edges."
+            f"--levels asks for level {highest}, but only {element_count} elements can fail."
         )
     return np.unique(np.concatenate([np.arange(span.start, span.stop) for span in spans]))
 

@@ -1,78 +1,103 @@
 """What a kernel needs and no more: numbered edges in sweep order, and the criterion."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 import numpy.typing as npt
 
-from gpurel import graphs
-from gpurel.arrays import IntArray, earlier_equals
-from gpurel.network import Network
-
 STREAM_VERSION = 1
-"""Names the map from a seed and a trial number to failed edges. The sweep order is part of it."""
+"""Names the map from a seed and a trial number to failures. The sweep order is part of it."""
+
+PERFECT = 2**32 - 1
+"""The element of an edge or node that never fails."""
+
+Words = npt.NDArray[np.uint32]
+IsUp = Callable[[npt.NDArray[np.bool_]], npt.ArrayLike]
+
+_HEADER = 6
+
+
+class RouteKind(IntEnum):
+    REACH = 1
+    HOPS = 2
+    DELAY = 3
+    FLOW = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    """For criteria where nodes fail, edges have a direction, or routes have limits."""
+
+    kind: RouteKind
+    is_directed: bool
+    limit: int
+    """The most hops or delay, or the least flow: below 2^30."""
+    edge_elements: Words
+    node_elements: Words
+    weights: Words
+    """Each edge's delay or capacity, up to limit + 1."""
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The network is up while some component has `nodes_needed` nodes. Labels start at node 0."""
+    """The network is up while a component has `nodes_needed` of the counted nodes.
+
+    Labels start at node 0. The counted nodes start there too, or else at node 1. Then node 0
+    stands for the sources, and only what it reaches counts. With no routes, elements are edges.
+    """
 
     node_count: int
-    edges: npt.NDArray[np.uint32]
+    edges: Words
     nodes_needed: int
+    terminals: range | None = None
+    """The counted nodes, unless all are."""
+    routes: Routes | None = None
+    is_up: IsUp | None = None
+    """A user's function, which takes the place of all but the elements."""
 
     @property
     def edge_count(self) -> int:
         return len(self.edges)
 
+    @property
+    def counted(self) -> range:
+        return range(self.node_count) if self.terminals is None else self.terminals
+
+    @cached_property
+    def element_count(self) -> int:
+        if self.routes is None:
+            return self.edge_count
+        elements = self.routes.edge_elements, self.routes.node_elements
+        return sum(int(np.count_nonzero(each != PERFECT)) for each in elements)
+
+    @cached_property
+    def rule(self) -> Words:
+        """The criterion in one array, which kernels/rule.h unpacks."""
+        header = [self.element_count, self.counted.start, len(self.counted)]
+        if (routes := self.routes) is None:
+            return np.array([*header, 0, 0, 0], dtype=np.uint32)
+        header += [routes.kind, routes.is_directed, routes.limit]
+        parts = np.array(header), routes.edge_elements, routes.node_elements, routes.weights
+        return np.concatenate(parts).astype(np.uint32)
+
+    @classmethod
+    def from_rule(cls, node_count: int, edges: Words, nodes_needed: int, rule: Words) -> "Problem":
+        _, first, counted, kind, is_directed, limit = rule[:_HEADER].tolist()
+        by_edge, by_node, weights = np.split(rule[_HEADER:], [len(edges), len(edges) + node_count])
+        routes = None
+        if kind:
+            routes = Routes(RouteKind(kind), bool(is_directed), limit, by_edge, by_node, weights)
+        return cls(node_count, edges, nodes_needed, range(first, first + counted), routes)
+
     def fingerprint(self) -> str:
         """Equal for two problems when the same trials give the same counts."""
-        sizes = f"{self.node_count} {self.nodes_needed} ".encode()
-        return hashlib.sha256(sizes + self.edges.astype("<u4").tobytes()).hexdigest()
-
-
-def prepare(network: Network, nodes_needed: int) -> Problem:
-    """Number the nodes breadth-first from a central root, and sort the edges to match."""
-    order, depth = _search_from_centre(network)
-    number = np.empty_like(order)
-    number[order] = np.arange(len(order))
-    edges = np.sort(number[network.ends], axis=1)
-    edges = edges[_sweep_order(edges, depth[order])]
-    return Problem(network.node_count, np.ascontiguousarray(edges, dtype=np.uint32), nodes_needed)
-
-
-def _search_from_centre(network: Network) -> tuple[IntArray, IntArray]:
-    """All nodes, the largest component first, and their distances from its centre."""
-    matrix = graphs.adjacency(network.node_count, network.ends)
-    in_largest = network.component_sizes[network.component_of] == network.component_sizes.max()
-    root = int(np.argmax(in_largest))
-    inside = network.component_of == network.component_of[root]
-
-    # Distances from a few far-flung nodes show the centre, even on a grid with many long paths.
-    furthest = np.zeros(network.node_count, dtype=np.int64)
-    degree = np.bincount(network.ends.ravel(), minlength=network.node_count)
-    order, parents = graphs.breadth_first(matrix, root)
-    for _ in range(2):
-        for _ in range(2):
-            order, parents = graphs.breadth_first(matrix, int(order[-1]))
-            furthest = np.maximum(furthest, graphs.depths(parents))
-        # Of equally central nodes, the best linked is least often cut off.
-        central = np.flatnonzero(inside & (furthest == furthest[inside].min()))
-        order, parents = graphs.breadth_first(matrix, int(central[np.argmax(degree[central])]))
-
-    depth = np.where(inside, graphs.depths(parents), network.node_count)
-    return np.concatenate([order, np.flatnonzero(~inside)]), depth
-
-
-def _sweep_order(edges: IntArray, depth: IntArray) -> IntArray:
-    """Layer by layer; within a layer, each node's first edge, then each node's second, and so on.
-
-    Neighbours in this order seldom share a node, so a sweep does not wait on its own stores.
-    """
-    by_far_end = np.lexsort((edges[:, 0], edges[:, 1]))
-    near, far = edges[by_far_end].T
-    layer = depth[near] + depth[far]
-    far_turn = earlier_equals(far)
-    near_turn = earlier_equals((near << 32) + 2 * far_turn + layer % 2)
-    return by_far_end[np.lexsort((near_turn, far_turn, layer))]
+        text = (
+            f"{self.node_count} {self.nodes_needed} ".encode() + self.edges.astype("<u4").tobytes()
+        )
+        if self.routes or self.counted != range(self.node_count):
+            text += self.rule.astype("<u4").tobytes()
+        return hashlib.sha256(text).hexdigest()

@@ -36,8 +36,8 @@ class Record:
     tallies: Mapping[Experiment, Tally] = field(default_factory=dict)
 
     @property
-    def edge_count(self) -> int:
-        return self.network["edges"]
+    def element_count(self) -> int:
+        return self.network.get("elements", self.network["edges"])
 
     @property
     def trials(self) -> int:
@@ -51,13 +51,12 @@ class Record:
     def difference_from(self, other: "Record") -> str | None:
         """Why these trials say nothing of the other's problem, in words that follow "is for"."""
         ours, theirs = (
-            f"{r.network['nodes']:,} nodes and {r.edge_count:,} edges" for r in (self, other)
+            f"{r.network['nodes']:,} nodes and {r.network['edges']:,} edges" for r in (self, other)
         )
         if ours != theirs:
             return f"another network: {ours}, not {theirs}"
-        if self.criterion != other.criterion:
-            lost, wanted = self.criterion.lost_nodes, other.criterion.lost_nodes
-            return f"another criterion: --lost-nodes {lost}, not {wanted}"
+        if difference := self.criterion.difference_from(other.criterion):
+            return f"another criterion: {difference}"
         if self.stream != other.stream:
             return f"version {self.stream} of the random stream, not {other.stream}"
         if self.fingerprint != other.fingerprint:

@@ -67,7 +67,7 @@ class Result:
         return {
             "format": FORMAT,
             "network": dict(self.network),
-            "criterion": asdict(record.criterion),
+            "criterion": record.criterion.given(),
             "rates": record.rates.given(),
             "run": asdict(self.run),
             "indices": {name: index.to_dict() for name, index in self.indices.items()},
@@ -91,7 +91,7 @@ class Result:
         return cls(
             record.network,
             Run(*(saved["run"][each.name] for each in fields(Run))),
-            Spectrum._from_rows(saved["spectrum"], record.edge_count),
+            Spectrum._from_rows(saved["spectrum"], record.element_count),
             indices,
             limits,
             {row["i"]: row["share"] for row in saved["unavailability_by_level"]},

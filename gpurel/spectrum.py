@@ -31,15 +31,15 @@ class Spectrum:
     low: FloatArray
     high: FloatArray
     methods: tuple[str, ...]
-    _edge_count: int = field(repr=False)
+    _element_count: int = field(repr=False)
     _cut_counts: Mapping[int, int] = field(repr=False)
 
     @classmethod
-    def _from_rows(cls, rows: Sequence[Mapping[str, Any]], edge_count: int) -> "Spectrum":
+    def _from_rows(cls, rows: Sequence[Mapping[str, Any]], element_count: int) -> "Spectrum":
         z, low, high = (np.array([row[end] for row in rows], float) for end in ("z", "low", "high"))
         counts = {row["i"]: int(Decimal(row["count"])) for row in rows if row["method"] == "exact"}
         levels, methods = np.array([row["i"] for row in rows]), tuple(row["method"] for row in rows)
-        return cls(levels, z, low, high, methods, edge_count, counts)
+        return cls(levels, z, low, high, methods, element_count, counts)
 
     def _never_falling(self) -> "Spectrum":
         """Masks sample each level apart, so their rows can fall by chance. This pools those."""
@@ -70,4 +70,4 @@ class Spectrum:
     def _cut_count(self, level: int, z: float) -> int:
         if level in self._cut_counts:
             return self._cut_counts[level]
-        return math.comb(self._edge_count, level) if z == 1 else 0
+        return math.comb(self._element_count, level) if z == 1 else 0

@@ -41,9 +41,9 @@ class Experiment:
         """Whether every trial or population has counts of its own, until they are tallied."""
         return self.kernel in ("cuts", "splitting")
 
-    def no_counts(self, edge_count: int, trials: int) -> IntArray:
+    def no_counts(self, element_count: int, trials: int) -> IntArray:
         """Room for what the kernel counts: see kernels/trials.h."""
-        width = edge_count + 1 if self.kernel in ("orderings", "splitting") else 1
+        width = element_count + 1 if self.kernel in ("orderings", "splitting") else 1
         return np.zeros(width * (trials // self.unit if self.counts_each_unit else 1), np.int64)
 
 

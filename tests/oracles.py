@@ -12,7 +12,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from gpurel.network import Network
-from gpurel.problem import Problem, prepare
+from gpurel.problem import Problem
+from gpurel.sweep_order import prepare
 
 
 def philox(counter, key):

@@ -60,7 +60,7 @@ def test_every_flag_is_a_python_keyword():
     flags = set(inspect.signature(estimate_command).parameters) - {"context", "json"}
     keywords = set(inspect.signature(gpurel.estimate).parameters) - {"reading"}
 
-    assert flags | {"client"} == keywords | set(ReadingOptions.__annotations__)
+    assert flags | {"client", "is_up"} == keywords | set(ReadingOptions.__annotations__)
     assert {*ReadingOptions.__annotations__, "directed"} == set(Reading.__annotations__)
 
 
@@ -105,7 +105,7 @@ def test_a_full_disk_keeps_the_old_file_and_still_prints(cli, tmp_path, monkeypa
         ([os.devnull], "is empty"),
         (["topohub:sndlib/germany5"], "Did you mean 'sndlib/germany50'"),
         ([FIVE_NODES, "--mtbf", "-3"], "--mtbf is -3"),
-        ([FIVE_NODES, "--levels", "8"], "only 7 edges"),
+        ([FIVE_NODES, "--levels", "8"], "only 7 elements"),
         ([GERMANY50, "--method", "exact"], "Use --method auto"),
     ],
 )

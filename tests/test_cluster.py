@@ -90,6 +90,12 @@ def test_every_method_gives_the_counts_of_a_local_run(client, name):
     assert (result.run.backend, client.status) == ("dask", "running")
 
 
+def test_a_criterion_with_routes_reaches_the_workers(client):
+    options = {"sources": (0,) * 5, "max_hops": 6, "fail": "both", "trials": 900, "seed": 5}
+    result = gpurel.estimate(CUBE, client=client, **options)
+    assert answer_of(result) == answer_of(gpurel.estimate(CUBE, **options))
+
+
 def test_a_killed_workers_trials_go_to_the_others(cluster, add_worker, on_batch, calls):
     on_batch[6] = add_worker().kill
     result = gpurel.estimate(CUBE, scheduler=cluster.address, **LONG_RUN)

@@ -44,7 +44,13 @@ def test_the_flowers_counts_are_those_of_enumeration(flowers, lost_nodes):
 
 
 @pytest.mark.usefixtures("native")
-@pytest.mark.parametrize("case", reference_cases(), ids=lambda case: case.name)
+@pytest.mark.parametrize(
+    "case",
+    [
+        pytest.param(case, id=case.name, marks=[pytest.mark.slow] * ("end to end" in case.name))
+        for case in reference_cases()
+    ],
+)
 def test_each_rare_reference_case_converges_on_its_exact_value(case):
     result = gpurel.estimate(case.network(), method="rare", precision=0.05, seed=1, **case.options)
 
@@ -92,9 +98,10 @@ def test_a_small_cut_that_no_trial_met_still_lies_in_the_interval():
 
 
 @pytest.mark.usefixtures("native")
-def test_splitting_does_not_vouch_for_cuts_smaller_than_it_can_find():
+@pytest.mark.parametrize("mtbf", [50, 1e4])
+def test_splitting_does_not_vouch_for_cuts_smaller_than_it_can_find(mtbf):
     result = gpurel.estimate(
-        Flowers(4, 40).edges(), lost_nodes=8, mtbf=1e4, mttr=1, method="rare", trials=4096, seed=1
+        Flowers(4, 40).edges(), lost_nodes=8, mtbf=mtbf, mttr=1, method="rare", trials=4096, seed=1
     )
     assert result.limits["smallest_cut"].low < 9 == result.limits["smallest_cut"].high
     assert "cannot rule out a smaller cut" in result.notices[-1]
@@ -108,7 +115,7 @@ def test_splitting_does_not_vouch_for_cuts_smaller_than_it_can_find():
         Study("rare", "clique", 0, 0.01, {"trials": 40}),
         Study("rare", "neck", 0, 1e-4, {"trials": 100}),
         Study("auto", "clique", 0, 0.01, {"precision": 0.1, "trials": 3000}),
-        Study("rare", "germany50", 2, 0.02, {"trials": 100}),
+        pytest.param(Study("rare", "germany50", 2, 0.02, {"trials": 100}), marks=pytest.mark.slow),
     ],
     ids=lambda study: " ".join(study.describe()),
 )

@@ -2,6 +2,7 @@
 
 import math
 import time
+from functools import cached_property
 
 from gpurel import limits
 from gpurel.analyses.request import request_for
@@ -29,7 +30,7 @@ def conclude(
     """`started` is on the clock of time.perf_counter."""
     answer = _Answer(record)
     notices.extend(answer.notices())
-    found_limits, by_level = answer.limits(), answer.unavailability_by_level()
+    found_limits, by_level = answer.limits, answer.unavailability_by_level()
     run = Run(
         backend=backend,
         hardware=hardware,
@@ -67,8 +68,9 @@ class _Answer:
 
     @property
     def converged(self) -> bool:
-        return not (self._stopped_short or self._misses_goal or self._lacks_hits)
+        return not (self._stopped_short or self._misses_goal or self._is_in_doubt)
 
+    @cached_property
     def limits(self) -> dict[str, Estimate]:
         record, first = self._record, self._record.first_levels
         if record.method in PLAIN_METHODS and not record.rates.given():
@@ -96,10 +98,10 @@ class _Answer:
             notices.append("The masks are kept, but the answer rests on the other trials alone.")
         if self._misses_goal or self._stopped_short:
             notices.append(f"Not converged. {self._shortfall()}")
-        if self._lacks_hits:
+        if self._is_in_doubt:
             notices.append(self._doubt())
         can_go_down = (
-            0 < record.open_levels.stop <= record.edge_count
+            0 < record.open_levels.stop <= record.element_count
             and record.rates.failure_probability != 0
         )
         if self._chance and self._chance.high == 0 and can_go_down:
@@ -123,11 +125,24 @@ class _Answer:
         sampled = self.spectrum.low < self.spectrum.high
         return bool(sampled.any() and not self.spectrum.z[sampled].any())
 
+    @property
+    def _is_in_doubt(self) -> bool:
+        """With no precision to meet, also if the interval is mostly room for an unseen cut."""
+        if self._lacks_hits or self._goal or not self._chance or not self._uses_splitting:
+            return self._lacks_hits
+        chance, size = self._chance, self.limits.get("smallest_cut")
+        is_lopsided = chance.high - chance.value > 2 * (chance.value - chance.low)
+        return is_lopsided and size is not None and size.low < size.high
+
+    @property
+    def _uses_splitting(self) -> bool:
+        return any(experiment.ladder for experiment in self._record.tallies)
+
     def _doubt(self) -> str:
-        if self._chance and any(key.ladder for key in self._record.tallies):
+        if self._chance and self._uses_splitting:
             return (
                 "These trials cannot rule out a smaller cut than any that they found, which would "
-                "outweigh the rest. Rely on the intervals, not the values."
+                "add much to the unavailability. Rely on the intervals, not the values."
             )
         subject = "The indices hang on levels where" if self._chance else "At these levels,"
         way_out = "" if self._goal else " More --trials narrow them."

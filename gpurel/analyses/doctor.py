@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import Any
 
 from gpurel import backends
-from gpurel.backends.cuda import compiler
+from gpurel.backends.cuda import CudaBackend, compiler
 from gpurel.backends.native import NativeBackend, usable_cores
 from gpurel.backends.selfcheck import (
     EXPERIMENTS,
@@ -53,11 +53,13 @@ def _kernel_rows(archs: str | Iterable[str]) -> list[dict[str, Any]]:
 
 def _examine(name: str) -> dict[str, Any]:
     try:
-        # Opening the cuda backend checks every device.
+        # Opening the cuda backend checks every device, on the kernels with no routes.
         backend = backends.open_named(name, sample_problem(), backends.Placement(devices=None))
         with closing(backend):
             if name == "native":
                 check_against_numpy(NativeBackend)
+            if name == "cuda":
+                check_against_numpy(CudaBackend)
             speeds = {
                 experiment.kernel: round(
                     1 / seconds_per_trial(backend, experiment, _FIRST_TIMED_TRIAL)

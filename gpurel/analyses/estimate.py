@@ -1,4 +1,4 @@
-"""Z_i, and the indices that follow from it, for a network of identical edges."""
+"""Z_i, and the indices that follow from it, for a network of identical elements."""
 
 import os
 import secrets
@@ -10,12 +10,13 @@ from typing import Any, Unpack
 from gpurel import backends, options
 from gpurel.analyses.answer import conclude
 from gpurel.analyses.request import request_for
+from gpurel.analyses.setting import Setting
 from gpurel.criteria import parse_criterion
 from gpurel.effort import Effort, parse_effort
-from gpurel.errors import InputError, Interrupted
+from gpurel.errors import Interrupted
 from gpurel.methods import PLANNERS, pursue
 from gpurel.notices import Notices
-from gpurel.problem import STREAM_VERSION, Problem, prepare
+from gpurel.problem import STREAM_VERSION, IsUp, Problem
 from gpurel.rates import parse_rates
 from gpurel.readers import Reading, ReadingOptions, read_network
 from gpurel.record import PLAIN_METHODS, Record
@@ -24,10 +25,11 @@ from gpurel.reporting.progress import progress_bar
 from gpurel.result import Result
 from gpurel.runs import Runner
 from gpurel.runs.checkpoint import Checkpoint, open_checkpoint
+from gpurel.runs.cost import Workload
 from gpurel.runs.site import Site
 from gpurel.runs.watch import Watchman
 from gpurel.saved.files import check_writable
-from gpurel.structure.first_levels import FirstLevels, first_levels
+from gpurel.structure.first_levels import FirstLevels
 from gpurel.tally import MAX_TRIALS
 
 # A drawn seed survives JSON readers that hold numbers as doubles.
@@ -38,6 +40,15 @@ def estimate(
     network: object,
     *,
     lost_nodes: int | str | None = None,
+    terminals: object = (),
+    sources: object = (),
+    directed: bool = False,
+    max_hops: int | str | None = None,
+    max_delay: float | str | None = None,
+    min_flow: float | str | None = None,
+    fail: str = "edges",
+    perfect: object = (),
+    is_up: IsUp | None = None,
     failure_rate: float | str | None = None,
     mtbf: float | str | None = None,
     repair_rate: float | str | None = None,
@@ -61,7 +72,7 @@ def estimate(
     quiet: bool = False,
     **reading: Unpack[ReadingOptions],
 ) -> Result:
-    """Estimate Z_i, the chance that the network is down when exactly i edges have failed.
+    """Estimate Z_i, the chance that the network is down when exactly i elements have failed.
 
     Each keyword is the flag of the same name in `gpurel estimate --help`.
 
@@ -72,12 +83,25 @@ def estimate(
     lost_nodes : int or str, optional
         The network is up while its largest component lacks at most this many nodes, or a share
         such as "1%". By default all nodes must be connected.
+    terminals, sources : a node or an iterable of nodes, optional
+        The nodes that must be connected, and those that they must be reached from.
+        docs/criteria.md has the rules.
+    directed : bool
+        Each link leads only from its first node to its second.
+    max_hops, max_delay, min_flow : float, optional
+        A limit on the routes from the sources. The last two use the `delay` and `capacity` columns.
+    fail : {"edges", "nodes", "both"}
+    perfect : a node or an iterable of nodes, optional
+        Nodes that never fail.
+    is_up : function, optional
+        A criterion of your own. It takes a boolean array with a row for each trial and a column
+        for each element, True where that works. It returns a boolean for each row.
     failure_rate, mtbf : float, optional
-        One edge's failures an hour, or its mean hours up. Either gives `mttf`.
+        One element's failures an hour, or its mean hours up. Either gives `mttf`.
     repair_rate, mttr : float, optional
         Repairs an hour, or mean hours to repair. With a failure rate, either gives every index.
     failure_probability : float, optional
-        The chance that an edge is down, in place of rates. It gives the availability.
+        The chance that an element is down, in place of rates. It gives the availability.
     method : {"auto", "exact", "masks", "orderings", "rare"}
     levels : int, iterable of int, or str such as "1-20,50", optional
         By default, from 0 up to the first level whose estimate is 1.
@@ -151,11 +175,20 @@ def estimate(
     destination = None if output is None else check_output(output, network, checkpoint)
     kept_in = None if checkpoint is None else check_writable(checkpoint, "--checkpoint", network)
 
-    if dict(reading).get("directed"):
-        raise InputError("estimate takes links to have no direction. Leave out `directed`.")
-    graph = read_network(network, Reading(**reading))
-    criterion = parse_criterion(graph, lost_nodes=lost_nodes)
-    wanted = None if levels is None else options.levels(levels, graph.edge_count)
+    graph = read_network(network, Reading(directed=directed, **reading))
+    criterion = parse_criterion(
+        graph,
+        lost_nodes=lost_nodes,
+        terminals=terminals,
+        sources=sources,
+        directed=directed,
+        max_hops=max_hops,
+        max_delay=max_delay,
+        min_flow=min_flow,
+        fail=fail,
+        perfect=perfect,
+        is_up=is_up,
+    )
 
     started, watch, notices = time.perf_counter(), Watchman(effort.time_limit), Notices(quiet)
     with open_checkpoint(kept_in, notices.add) as keeper:
@@ -163,20 +196,21 @@ def estimate(
             seed = (
                 keeper.saved.seeds[0] if keeper and keeper.saved else secrets.randbits(_SEED_BITS)
             )
-        problem = prepare(graph, criterion.nodes_needed(graph))
-        open_levels = criterion.open_levels(graph)
-        facts = FirstLevels(open_levels.start)
+        setting = Setting(graph, criterion, is_up)
+        problem = setting.problem
+        wanted = None if levels is None else options.levels(levels, problem.element_count)
         needs_facts = method not in PLAIN_METHODS or rates.given() or effort.precision
-        if needs_facts and criterion.can_change(graph):
-            facts = first_levels(graph, problem.nodes_needed, watch)
+        facts = (
+            setting.first_levels(watch) if needs_facts else FirstLevels(setting.open_levels.start)
+        )
         record = Record(
-            network=graph.summary(),
+            network=setting.summary(),
             criterion=criterion,
             fingerprint=problem.fingerprint(),
             stream=STREAM_VERSION,
-            open_levels=open_levels,
+            open_levels=setting.open_levels,
             first_levels=facts,
-            notices=(*graph.notices, *criterion.notices(graph)),
+            notices=setting.notices(),
             method=method,
             seeds=(seed,),
             rates=rates,
@@ -203,7 +237,8 @@ def _run(
     notices: Notices,
     started: float,
 ) -> Result:
-    plan = PLANNERS[record.method](request_for(record, effort.trials))
+    workload = Workload.of(problem)
+    plan = PLANNERS[record.method](request_for(record, effort.trials, workload))
     if keeper:
         keeper.begin(record)
     notices.extend(record.notices)
@@ -213,7 +248,7 @@ def _run(
         watch.catching_signals(),
     ):
         journal = keeper.journal if keeper else None
-        runner = Runner(source, record.edge_count, record.seeds[0], progress, watch, journal)
+        runner = Runner(source, workload, record.seeds[0], progress, watch, journal)
         try:
             ending = pursue(plan, runner, has_time_limit=effort.time_limit is not None)
             record = replace(record, ending=ending, tallies=runner.tallies)

@@ -4,14 +4,20 @@ import math
 
 import numpy as np
 
+from gpurel.criteria import Criterion
 from gpurel.goal import Goal
 from gpurel.methods import Request
 from gpurel.record import PLAIN_METHODS, Record
+from gpurel.runs.cost import Workload
 from gpurel.tally import Experiment, Span, Tally
 
 
 def request_for(
-    record: Record, trials: int | None = None, *, use_all_facts: bool = False
+    record: Record,
+    trials: int | None = None,
+    workload: Workload | None = None,
+    *,
+    use_all_facts: bool = False,
 ) -> Request:
     """The plain methods sample every level as asked, but would never reach a precision on a 0."""
     use_all_facts = use_all_facts or record.method not in PLAIN_METHODS
@@ -28,18 +34,18 @@ def request_for(
         open_levels = range(first.fewest_failures, open_levels.stop)
     known = {
         Experiment("exact", level): Tally(
-            np.array([count]), (Span(0, 0, math.comb(record.edge_count, level)),)
+            np.array([count]), (Span(0, 0, math.comb(record.element_count, level)),)
         )
         for level, count in first.cut_counts.items()
         if use_all_facts and level in open_levels
     }
     return Request(
-        edge_count=record.edge_count,
+        workload=workload or Workload(record.element_count),
         open_levels=open_levels,
         levels=None if record.levels is None else record.levels.tolist(),
         trials=trials,
         wants_indices=bool(record.rates.given()),
-        needs_all_nodes=record.criterion.lost_nodes == 0,
+        needs_all_nodes=record.criterion == Criterion(),
         goal=goal,
         known=known,
     )

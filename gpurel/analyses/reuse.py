@@ -166,7 +166,7 @@ def _open_all(results: list[Saved]) -> list[tuple[str, Result]]:
 
 def _revise(record: Record, levels: object, confidence: object) -> Record:
     if levels is not None:
-        record = replace(record, levels=options.levels(levels, record.edge_count))
+        record = replace(record, levels=options.levels(levels, record.element_count))
     if confidence is not None:
         record = replace(record, confidence=options.confidence_level(confidence))
     was_cut_short = record.ending in (Ending.TIME, Ending.INTERRUPTED)

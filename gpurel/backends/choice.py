@@ -51,6 +51,10 @@ def open_backend(
     problem: Problem, placement: Placement, core_seconds: float, notify: Callable[[str], None]
 ) -> Backend:
     """`core_seconds` is about how long the job would take one native thread."""
+    if problem.is_up:
+        if placement.backend not in ("auto", "numpy"):
+            raise InputError(f"`is_up` is Python, so it cannot run on {placement.backend}.")
+        return NumpyBackend(problem)
     if placement.backend != "auto":
         return open_named(placement.backend, problem, placement)
     native, why_not_native = None, ""
@@ -76,7 +80,7 @@ def open_named(name: str, problem: Problem, placement: Placement) -> Backend:
     if name == "cuda":
         devices = chosen_devices(placement.devices)
         for device in devices:
-            check_against_numpy(partial(CudaBackend, devices=[device]))
+            check_against_numpy(partial(CudaBackend, devices=[device]), like=problem)
         return CudaBackend(problem, devices)
     if name == "native":
         return NativeBackend(problem, placement.threads)

@@ -5,6 +5,7 @@ import numpy as np
 import cpu_fallback
 from gpurel.arrays import IntArray
 from gpurel.backends.base import Watch, carry_on
+from gpurel.backends.custom import CustomGraph
 from gpurel.problem import Problem
 from gpurel.tally import Experiment
 
@@ -13,7 +14,15 @@ class NumpyBackend:
     name = "numpy"
 
     def __init__(self, problem: Problem) -> None:
-        self._graph = cpu_fallback.Graph(problem.node_count, problem.edges, problem.nodes_needed)
+        basics = problem.node_count, problem.edges, problem.nodes_needed, problem.counted
+        if problem.is_up:
+            self._graph: cpu_fallback.Graph = CustomGraph(problem, problem.is_up)
+        elif routes := problem.routes:
+            _, *details = vars(routes).values()
+            rule = cpu_fallback.Rule(routes.kind.name.lower(), *details)
+            self._graph = cpu_fallback.RoutedGraph(*basics, rule)
+        else:
+            self._graph = cpu_fallback.Graph(*basics)
 
     def describe(self) -> str:
         return "1 thread"
@@ -21,7 +30,7 @@ class NumpyBackend:
     def smallest_batch(self, experiment: Experiment) -> int:
         if experiment.ladder:
             return experiment.unit
-        return 8192 if self._graph.edge_count < 10_000 else 256
+        return 8192 if self._graph.element_count < 10_000 else 256
 
     def count(
         self, experiment: Experiment, seed: int, trials: range, watch: Watch = carry_on

@@ -79,13 +79,15 @@ class NativeBackend:
             problem.edges,
             problem.node_count,
             problem.nodes_needed,
+            problem.rule,
+            problem.routes is not None,
             experiment.level,
             seed,
             trials.start,
             trials.stop,
             kernels.lookup_table(problem, experiment),
         )
-        total = experiment.no_counts(problem.edge_count, len(trials))
+        total = experiment.no_counts(problem.element_count, len(trials))
         trials_at_once = max(self._trials_per_vector, experiment.unit)
         words = trials_at_once // kernels.TRIALS_PER_WORD
         threads = min(self._threads, -(-len(trials) // trials_at_once))

@@ -3,15 +3,19 @@
 from collections.abc import Callable
 from contextlib import closing
 from functools import cache
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from gpurel.arrays import IntArray
 from gpurel.backends.base import Backend
 from gpurel.backends.fallback import NumpyBackend
+from gpurel.criteria import Criterion
+from gpurel.encoding import encode
 from gpurel.errors import BackendError
 from gpurel.network import Network
-from gpurel.problem import Problem, prepare
+from gpurel.problem import Problem, RouteKind
 from gpurel.tally import CUTS, ORDERINGS, POPULATION, Experiment
 
 # At these levels some trials are down and some are up, so a wrong count shows.
@@ -23,6 +27,15 @@ EXPERIMENTS = (
     Experiment("splitting", ladder=(50, 19, 16)),
 )
 
+_CORNERS = {"sources": ("0",), "terminals": ("12",)}
+_CRITERIA: dict[RouteKind | None, list[dict[str, Any]]] = {
+    None: [{}, {"lost_nodes": 9}],
+    RouteKind.REACH: [{"directed": True, "lost_nodes": 9}, {"fail": "both", "lost_nodes": 9}],
+    RouteKind.HOPS: [_CORNERS | {"max_hops": 5}],
+    RouteKind.DELAY: [_CORNERS | {"max_delay": 16}],
+    RouteKind.FLOW: [_CORNERS | {"min_flow": 4}],
+}
+
 _SIDE = 5
 _SEED = 0x0123456789ABCDEF
 
@@ -31,17 +44,22 @@ class WrongCountsError(BackendError):
     """Unlike a missing backend, this is never a reason to try another."""
 
 
-def sample_problem(lost_nodes: int = 0) -> Problem:
-    """A 5 by 5 torus."""
+def sample_problem(**criterion: Any) -> Problem:
+    """A 5 by 5 torus, with delays and capacities from 1 to 7."""
     nodes = np.arange(_SIDE**2).reshape(_SIDE, _SIDE)
     neighbours = np.concatenate([np.roll(nodes, 1, axis).ravel() for axis in (0, 1)])
     ends = np.column_stack([np.tile(nodes.ravel(), 2), neighbours])
-    return prepare(Network(list(map(str, range(nodes.size))), ends), nodes.size - lost_nodes)
+    weights = (np.arange(len(ends)) % 7 + 1).astype(np.dtypes.StringDType())
+    network = Network(
+        list(map(str, range(nodes.size))), ends, {"delay": weights, "capacity": weights}
+    )
+    return encode(network, Criterion(**criterion))
 
 
-def check_against_numpy(load: Callable[[Problem], Backend]) -> None:
-    """Run a few words of every kernel, under both criteria."""
-    for problem, expected in _expected_counts():
+def check_against_numpy(load: Callable[[Problem], Backend], like: Problem | None = None) -> None:
+    """Run a few words of each kernel, under criteria of the same kind as `like`, or of all."""
+    kinds = list(_CRITERIA) if like is None else [like.routes.kind if like.routes else None]
+    for problem, expected in chain.from_iterable(map(_expected_counts, kinds)):
         with closing(load(problem)) as backend:
             for experiment, counts in expected.items():
                 if not np.array_equal(_count(backend, experiment), counts):
@@ -53,11 +71,17 @@ def check_against_numpy(load: Callable[[Problem], Backend]) -> None:
 
 
 @cache
-def _expected_counts() -> list[tuple[Problem, dict[Experiment, IntArray]]]:
+def _expected_counts(kind: RouteKind | None) -> list[tuple[Problem, dict[Experiment, IntArray]]]:
     expected = []
-    for problem in sample_problem(), sample_problem(lost_nodes=9):
-        numpy = NumpyBackend(problem)
-        expected.append((problem, {each: _count(numpy, each) for each in EXPERIMENTS}))
+    for place, criterion in enumerate(_CRITERIA[kind]):
+        problem = sample_problem(**criterion)
+        numpy, experiments = NumpyBackend(problem), list(EXPERIMENTS)
+        if kind:
+            # The criteria with routes all share one set of kernels, so one of them tries splitting.
+            experiments = experiments[:3] + experiments[4:] * (
+                kind == RouteKind.REACH and not place
+            )
+        expected.append((problem, {each: _count(numpy, each) for each in experiments}))
     return expected
 
 

@@ -18,6 +18,14 @@ def estimate(
     repair_rate: flags.RepairRate = None,
     failure_probability: flags.FailureProbability = None,
     lost_nodes: flags.LostNodes = None,
+    terminals: flags.Terminals = None,
+    sources: flags.Sources = None,
+    directed: flags.Directed = False,
+    max_hops: flags.MaxHops = None,
+    max_delay: flags.MaxDelay = None,
+    min_flow: flags.MinFlow = None,
+    fail: flags.Fail = None,
+    perfect: flags.Perfect = None,
     method: flags.Method = None,
     levels: flags.Levels = None,
     confidence: flags.Confidence = None,
@@ -35,9 +43,9 @@ def estimate(
     output: flags.Output = None,
     quiet: flags.Quiet = False,
 ) -> None:
-    """Availability and mean times of a network of identical edges.
+    """Availability and mean times of a network of identical elements.
 
-    Finds Z_i, the chance that the network is down when exactly i edges have failed. With --mtbf
+    Finds Z_i, the chance that the network is down when exactly i elements have failed. With --mtbf
     and --mttr, it also gives availability, mean up and down time, and mean time to failure.
     """
     show(gpurel.estimate, context)

@@ -28,16 +28,28 @@ LostNodes = Annotated[
     Text, flag("K", "Up while at most K nodes, or a share such as 1%, are cut off. Default: 0.")
 ]
 
-Mtbf = Annotated[Text, flag("HOURS", "One edge's mean time up between failures.")]
-Mttr = Annotated[Text, flag("HOURS", "One edge's mean time to repair.")]
+Terminals = Annotated[
+    list[str] | None, flag("NAME", "A node that must stay connected. Default: all.", "--terminal")
+]
+Sources = Annotated[
+    list[str] | None, flag("NAME", "A node that the terminals may be reached from.", "--source")
+]
+MaxHops = Annotated[Text, flag("H", "The most edges on a route from a source.")]
+MaxDelay = Annotated[Text, flag("D", "The most that the delay column sums to along such a route.")]
+MinFlow = Annotated[Text, flag("F", "The least flow to the terminals, over the capacity column.")]
+Fail = Annotated[Text, flag("WHAT", "edges (default), nodes or both.")]
+Perfect = Annotated[list[str] | None, flag("NAME", "A node that never fails.", "--perfect")]
+
+Mtbf = Annotated[Text, flag("HOURS", "One element's mean time up between failures.")]
+Mttr = Annotated[Text, flag("HOURS", "One element's mean time to repair.")]
 FailureRate = Annotated[Text, flag("RATE", "Failures an hour, in place of --mtbf.")]
 RepairRate = Annotated[Text, flag("RATE", "Repairs an hour, in place of --mttr.")]
 FailureProbability = Annotated[
-    Text, flag("Q", "The chance that an edge is down, in place of rates.")
+    Text, flag("Q", "The chance that an element is down, in place of rates.")
 ]
 
 Method = Annotated[Text, flag("NAME", "auto (default), exact, masks, orderings or rare.")]
-Levels = Annotated[Text, flag("LIST", "The numbers of failed edges to report, such as 1-20,50.")]
+Levels = Annotated[Text, flag("LIST", "The numbers of failed elements to report, such as 1-20,50.")]
 Confidence = Annotated[Text, flag("LEVEL", "Of the intervals. Default: 0.95.")]
 Trials = Annotated[
     Text, flag("N", "Random orders, or masks a level. Default: 1e5, or with rates, enough for 1%.")
@@ -63,7 +75,7 @@ BatchSize = Annotated[Text, flag("N", "The most trials in a batch. Default: from
 Nodes = Annotated[
     list[str] | None, flag("NAME", "Look up a node by its id or its label.", "--node")
 ]
-Directed = Annotated[bool, switch("--directed", "Keep opposite arcs apart.")]
+Directed = Annotated[bool, switch("--directed", "Each link leads only from its first node.")]
 
 Json = Annotated[bool, switch("--json", "Print JSON in place of the table.")]
 Output = Annotated[Text, flag("FILE", "Also save the result, as .json or .csv.")]

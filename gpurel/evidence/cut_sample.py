@@ -18,12 +18,12 @@ _EARLY_SHARE = 0.1
 
 
 class CutSample(RareSample):
-    def __init__(self, tally: Tally, edge_count: int, smallest_cut: int) -> None:
+    def __init__(self, tally: Tally, element_count: int, smallest_cut: int) -> None:
         sizes, failures = tally.rows_and_columns()
         self._trials = tally.trials
         self._counts = tally.counts.astype(np.float64)
         self._by_size = []
-        self.steps = np.zeros(edge_count + 2)
+        self.steps = np.zeros(element_count + 2)
         for size in np.unique(sizes).tolist():
             levels = failures[sizes == size]
             steps = steps_of_cut(size, int(levels[-1]))

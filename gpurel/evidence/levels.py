@@ -25,16 +25,16 @@ class Evidence:
     """
 
     def __init__(
-        self, edge_count: int, open_levels: range, tallies: Mapping[Experiment, Tally]
+        self, element_count: int, open_levels: range, tallies: Mapping[Experiment, Tally]
     ) -> None:
-        self.edge_count = edge_count
+        self.element_count = element_count
         self._tallies = tallies
-        self._exact_z = np.where(np.arange(edge_count + 1) < open_levels.start, 0.0, 1.0)
+        self._exact_z = np.where(np.arange(element_count + 1) < open_levels.start, 0.0, 1.0)
         self._exact_z[open_levels.start : open_levels.stop] = np.nan
         self._cut_counts: dict[int, int] = {}
         for experiment, tally in tallies.items():
             level = experiment.level
-            if experiment.kernel == "exact" and tally.trials == math.comb(edge_count, level):
+            if experiment.kernel == "exact" and tally.trials == math.comb(element_count, level):
                 self._cut_counts[level] = int(tally.counts[0])
                 self._exact_z[level] = self._cut_counts[level] / tally.trials
         self._settle_neighbours()
@@ -64,7 +64,7 @@ class Evidence:
     def cut_count(self, level: int) -> int | None:
         """Y_i, if it is known exactly."""
         if self._exact_z[level] in (0, 1):
-            return math.comb(self.edge_count, level) * int(self._exact_z[level])
+            return math.comb(self.element_count, level) * int(self._exact_z[level])
         return self._cut_counts.get(level)
 
     @cached_property
@@ -107,14 +107,14 @@ class Evidence:
             if inside.any():
                 z[inside], low[inside], high[inside] = gap.rows(levels[inside], confidence)
                 methods[inside] = gap.methods(levels[inside])
-        return Spectrum(levels, z, low, high, tuple(methods), self.edge_count, self._cut_counts)
+        return Spectrum(levels, z, low, high, tuple(methods), self.element_count, self._cut_counts)
 
     def _first_level_all_down(self) -> int:
         all_down = self.z == 1
         for experiment, tally in self._tallies.items():
             if experiment.kernel == "masks" and ORDERINGS not in self._tallies:
                 all_down[experiment.level] = tally.counts[0] == tally.trials
-        return int(np.argmax(all_down)) if all_down.any() else self.edge_count
+        return int(np.argmax(all_down)) if all_down.any() else self.element_count
 
     def _settle_neighbours(self) -> None:
         """Z never falls, so it is 0 below any level with no cut."""
@@ -124,7 +124,7 @@ class Evidence:
     @cached_property
     def _rare_sample(self) -> RareSample | None:
         if CUTS in self._tallies:
-            return CutSample(self._tallies[CUTS], self.edge_count, self.fewest_failures)
+            return CutSample(self._tallies[CUTS], self.element_count, self.fewest_failures)
         splitting = {key: tally for key, tally in self._tallies.items() if key.ladder}
         return SplitSample(splitting, self.fewest_failures) if splitting else None
 

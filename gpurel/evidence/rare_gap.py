@@ -54,8 +54,10 @@ class RareGap(Gap):
             inherited = self._margins(np.array([self.last]), confidence) * fading
             margins[:, ~is_low] = np.hypot([middle - low, high - middle], inherited)
         # A level with no hits is never shown as exactly 0, even if one cut would have been found.
-        edge_count = len(self.sample.steps) - 2
-        half_a_cut = [math.exp(-log_binomial(edge_count, i)) / 2 for i in levels[z == 0].tolist()]
+        element_count = len(self.sample.steps) - 2
+        half_a_cut = [
+            math.exp(-log_binomial(element_count, i)) / 2 for i in levels[z == 0].tolist()
+        ]
         margins[1, z == 0] = np.maximum(margins[1, z == 0], half_a_cut)
         low, high = np.clip([z - margins[0], z + margins[1]], self.z_below, self.z_above)
         return z, low, high

@@ -64,13 +64,13 @@ class SplitSample(RareSample):
         It is the smallest cut that could have been missed. A smaller one, if there were even one
         such, would have been in enough masks on the second rung to spread through a population.
         """
-        edge_count, level = self._top_rungs
+        element_count, level = self._top_rungs
         smallest_seen = int(self._levels.min())
         for size in range(self._fewest_failures, level + 1):
             # The less it beats the other cuts by, the likelier it is to die out by chance.
             advantage = 2 * (1 - size / smallest_seen) if size < smallest_seen else 1
             tries = self._trials * min(advantage, _BEST_CHANCE_TO_SPREAD)
-            chance = math.exp(log_binomial(level, size) - log_binomial(edge_count, size))
+            chance = math.exp(log_binomial(level, size) - log_binomial(element_count, size))
             if tries * chance < -math.log((1 - confidence) / 2):
                 return steps_of_cut(size, level) / tries
         return np.zeros(0)

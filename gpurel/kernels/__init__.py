@@ -19,9 +19,11 @@ _INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
 
 def scratch_rows(problem: Problem, experiment: Experiment) -> int:
     """Words of working memory for each word of trials: see scratch.h and orderings.h."""
-    rows = _SMALL_ROWS + problem.edge_count + 3 * problem.node_count
+    rows = _SMALL_ROWS + problem.element_count + 3 * problem.node_count
+    if problem.routes:
+        rows += 2 * problem.edge_count
     if experiment.kernel not in ("exact", "masks"):
-        rows += 2 * problem.edge_count + problem.node_count
+        rows += problem.element_count + problem.edge_count + problem.node_count
     return rows
 
 
@@ -29,7 +31,7 @@ def lookup_table(problem: Problem, experiment: Experiment) -> npt.NDArray[np.uin
     """For splitting, the ladder and a 0. For enumeration, C(e, k) at [k - 1, e]."""
     if experiment.kernel == "splitting":
         return np.array([*experiment.ladder, 0], dtype=np.uint64)
-    edges, level = problem.edge_count, experiment.level
+    edges, level = problem.element_count, experiment.level
     size = min(level, edges - level) if experiment.kernel == "exact" else 0
     table = np.zeros((size, edges), dtype=np.uint64)
     previous = np.ones(edges, dtype=np.uint64)
@@ -39,7 +41,7 @@ def lookup_table(problem: Problem, experiment: Experiment) -> npt.NDArray[np.uin
     return table
 
 
-def cuda_source() -> str:
+def cuda_source(is_routed: bool = False) -> str:
     """The GPU kernels as one string, since CuPy's cache ignores what included files contain."""
     joined = {(_FOLDER / "host" / "word.h").resolve()}
 
@@ -50,7 +52,7 @@ def cuda_source() -> str:
         text = path.read_text(encoding="utf-8").replace("#pragma once\n", "")
         return _INCLUDE.sub(lambda match: expand((path.parent / match[1]).resolve()), text)
 
-    return expand((_FOLDER / "cuda" / "entry.cu").resolve())
+    return expand((_FOLDER / "cuda" / ("routed_entry.cu" if is_routed else "entry.cu")).resolve())
 
 
 def source_digest() -> str:

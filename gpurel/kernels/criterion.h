@@ -1,4 +1,4 @@
-// Decides which lanes are down: those where no component has task.nodes_needed nodes.
+// Decides which lanes are down: those where no component has task.nodes_needed counted nodes.
 #pragma once
 
 #include "lane_counter.h"
@@ -16,15 +16,19 @@ KERNEL_INLINE void reach_root_only(const Task& task, Plane reached) {
     reached[0] = splat(~0u);
 }
 
-// The lanes where at least task.nodes_needed nodes are marked.
+KERNEL_INLINE LaneCounter count_marked(const Task& task, const Scratch& scratch, Plane marked) {
+    const Plane counted = marked.from(task.first_counted);
+    return LaneCounter(scratch.small, task.counted, [counted](u32 node) { return counted[node]; });
+}
+
+// The lanes where at least task.nodes_needed of the counted nodes are marked.
 KERNEL_INLINE Word has_enough(const Task& task, const Scratch& scratch, Plane marked) {
-    if (task.nodes_needed == task.node_count) {
-        Word all = splat(~0u);
-        for (u32 node = 0; node < task.node_count; ++node) all &= marked[node];
-        return all;
+    if (task.nodes_needed < task.counted) {
+        return count_marked(task, scratch, marked).at_least(task.nodes_needed);
     }
-    const auto is_marked = [marked](u32 node) { return marked[node]; };
-    return LaneCounter(scratch.small, task.node_count, is_marked).at_least(task.nodes_needed);
+    Word all = splat(~0u);
+    for (u32 node = 0; node < task.counted; ++node) all &= marked[task.first_counted + node];
+    return all;
 }
 
 // Every node but the isolated ones starts out unclaimed.
@@ -56,15 +60,15 @@ KERNEL_INLINE Word find_down(const Task& task, const EdgeList& list, Scratch scr
     Propagation propagation(task, list, scratch.working);
     Word spreading = propagation.spread(scratch.reached, lanes, kUsualSweeps);
     Word open, unsure;
-    if (task.nodes_needed == task.node_count) {
+    const bool is_only_root = task.has_sources() || task.nodes_needed == task.counted;
+    if (is_only_root) {
         open = lanes & ~has_enough(task, scratch, scratch.reached);
         unsure = spreading;
     } else {
-        const Plane reached = scratch.reached;
-        const LaneCounter size(scratch.small, task.node_count, [=](u32 node) { return reached[node]; });
+        const LaneCounter size = count_marked(task, scratch, scratch.reached);
         open = lanes & ~size.at_least(task.nodes_needed);
         // The root's component usually leaves too few nodes for another to be enough.
-        unsure = spreading | ~size.at_least(task.node_count - task.nodes_needed + 1);
+        unsure = spreading | ~size.at_least(task.counted - task.nodes_needed + 1);
     }
     if (!any(open & unsure)) return open;
 
@@ -78,6 +82,10 @@ KERNEL_INLINE Word find_down(const Task& task, const EdgeList& list, Scratch scr
         open &= ~has_enough(task, scratch, scratch.reached);
     }
 
+    if (is_only_root) {
+        down |= open & ~spreading;
+        open &= spreading;
+    }
     // The root may sit in a small component, so go on from other nodes while enough are left.
     for (Plane claimed = scratch.reached; any(open & ~spreading); claimed = scratch.component) {
         seed_next_component(task, scratch, claimed);
@@ -91,6 +99,8 @@ KERNEL_INLINE Word find_down(const Task& task, const EdgeList& list, Scratch scr
 }
 
 struct IsDown {
+    static constexpr bool kKeepsLabels = true;
+
     KERNEL_INLINE Word operator()(const Task& task, const EdgeList& list, Scratch scratch,
                                   Word lanes) const {
         return find_down(task, list, scratch, lanes);

@@ -30,6 +30,8 @@ KERNEL_INLINE Word seed_outside(const Task& task, Plane marked, Plane label) {
 }
 
 struct HasThreeParts {
+    static constexpr bool kKeepsLabels = true;
+
     KERNEL_INLINE Word operator()(const Task& task, const EdgeList& list, Scratch scratch,
                                   Word lanes) const {
         Propagation from_root(task, list, scratch.working);

@@ -9,9 +9,9 @@ namespace {
 
 // Writes the `size` edges of the combination with this rank to `chosen`, in rising order.
 KERNEL_INLINE void unrank(const Task& task, u64 rank, u32 size, Plane chosen) {
-    u32 limit = task.edge_count;
+    u32 limit = task.element_count;
     for (u32 place = size; place-- > 0;) {
-        const u64* binomials = task.table + u64(place) * task.edge_count;
+        const u64* binomials = task.table + u64(place) * task.element_count;
         u32 edge = place;
         for (u32 span = limit - place; span > 1; span -= span / 2) {
             edge += binomials[edge + span / 2] <= rank ? span / 2 : 0;
@@ -46,7 +46,7 @@ KERNEL_INLINE void enumerate_part(const Task& task, u64 rank, u32 part, const Sc
 }
 
 KERNEL_INLINE void enumerate_masks(const Task& task, u64 first_word, const Scratch& scratch) {
-    fill(scratch.working, task.edge_count, splat(chooses_failures(task) ? ~0u : 0u));
+    fill(scratch.working, task.element_count, splat(chooses_failures(task) ? ~0u : 0u));
     for (u32 part = 0; part < kParts; ++part) {
         const u64 rank = (first_word + part) * kTrialsPerWord;
         if (rank < task.stop) enumerate_part(task, rank, part, scratch);

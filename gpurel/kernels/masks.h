@@ -31,7 +31,7 @@ KERNEL_INLINE Blocks draw_below(const Random& random, u32 bound, u32 level, u32 
 
 // Both ways of making masks choose the failed edges or the survivors, whichever are fewer.
 KERNEL_INLINE u32 edges_to_choose(const Task& task) {
-    const u32 survivors = task.edge_count - task.level;
+    const u32 survivors = task.element_count - task.level;
     return task.level <= survivors ? task.level : survivors;
 }
 
@@ -40,12 +40,12 @@ KERNEL_INLINE bool chooses_failures(const Task& task) { return edges_to_choose(t
 // Floyd's sampling: pick an edge up to `last`, and take `last` itself if the pick is taken.
 KERNEL_INLINE void draw_masks(const Task& task, u64 first_word, Plane working) {
     const Random random(task.seed, kMaskStream, first_word);
-    const u32 edge_count = task.edge_count, level = task.level;
+    const u32 element_count = task.element_count, level = task.level;
     const u32 size = edges_to_choose(task);
-    if (task.first_step == 0) fill(working, edge_count, splat(0));
+    if (task.first_step == 0) fill(working, element_count, splat(0));
     for (u32 draw = task.first_step; draw < size && draw < task.stop_step; ++draw) {
         if (draw % 256 == 0 && *task.cancelled) return;
-        const u32 last = edge_count - size + draw;
+        const u32 last = element_count - size + draw;
         Word taken = splat(0);
         KERNEL_NO_UNROLL
         for (u32 first_lane = 0; first_lane < kTrialsPerWord; first_lane += kWordsAtOnce) {
@@ -59,7 +59,7 @@ KERNEL_INLINE void draw_masks(const Task& task, u64 first_word, Plane working) {
         working[last] |= taken;
     }
     if (task.stop_step == kToTheEnd && chooses_failures(task)) {
-        for (u32 edge = 0; edge < edge_count; ++edge) working[edge] = ~working[edge];
+        for (u32 edge = 0; edge < element_count; ++edge) working[edge] = ~working[edge];
     }
 }
 

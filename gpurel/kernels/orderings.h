@@ -22,7 +22,7 @@ public:
           random_(random),
           variant_(variant),
           undecided_(scratch.rest),
-          reached_when_down_(undecided_.from(task.edge_count)),
+          reached_when_down_(undecided_.from(task.element_count)),
           list_storage_(reached_when_down_.from(task.node_count)) {}
 
     // Before the first round: the edges to put in order. The others never fail.
@@ -33,11 +33,12 @@ public:
     KERNEL_INLINE Plane reached_when_down() const { return reached_when_down_; }
 
     KERNEL_INLINE void order_all_edges() const {
-        if (task_.first_step == 0) fill(undecided_, task_.edge_count, splat(~0u));
+        if (task_.first_step == 0) fill(undecided_, task_.element_count, splat(~0u));
     }
 
     // Runs the task's rounds on `lanes`, from where the last launch left off.
     // `is_down` works as find_down does, and may be any test that more failures never undo.
+    // One that keeps labels takes elements to be edges, and goes on from `reached` as it stands.
     // If few edges can fail, most nodes are reached whatever the order, and are set aside at once.
     template <class Test>
     KERNEL_INLINE void run(Word lanes, Test is_down, bool few_can_fail = false) const {
@@ -46,7 +47,7 @@ public:
         Word down = splat(~0u);
         u32 list_size = task_.edge_count;
         if (task_.first_step == 0) {
-            for (u32 edge = 0; edge < task_.edge_count; ++edge) {
+            for (u32 edge = 0; edge < task_.element_count; ++edge) {
                 scratch_.working[edge] = ~undecided_[edge];
             }
             reach_root_only(task_, scratch_.reached);
@@ -57,7 +58,7 @@ public:
             list_size = saved_list_size.scalar(0);
         }
         EdgeList list(task_, list_storage_, list_size);
-        if (few_can_fail && task_.first_step == 0) {
+        if (Test::kKeepsLabels && few_can_fail && task_.first_step == 0) {
             Propagation(task_, list, scratch_.working).spread(scratch_.reached, lanes, kUsualSweeps);
             restart_labels(list, down);
             drop_settled_edges(list, lanes);
@@ -65,8 +66,10 @@ public:
         for (u32 round = task_.first_step; round < task_.stop_step && any(lanes); ++round) {
             lanes = settle_and_flip(round, lanes, down);
             if (!any(lanes) || *task_.cancelled) break;
-            restart_labels(list, down);
-            if (round >= kFirstNarrowingRound) drop_settled_edges(list, lanes);
+            if constexpr (Test::kKeepsLabels) {
+                restart_labels(list, down);
+                if (round >= kFirstNarrowingRound) drop_settled_edges(list, lanes);
+            }
             down = is_down(task_, list, scratch_, lanes);
         }
         saved_lanes[0] = lanes;
@@ -78,7 +81,7 @@ public:
     KERNEL_INLINE LaneCounter critical_levels() const {
         const Plane working = scratch_.working, undecided = undecided_;
         const auto has_failed = [=](u32 edge) { return ~working[edge] | undecided[edge]; };
-        return LaneCounter(scratch_.small, task_.edge_count, has_failed);
+        return LaneCounter(scratch_.small, task_.element_count, has_failed);
     }
 
 private:
@@ -95,7 +98,7 @@ private:
     // Returns the lanes that still have two or more undecided edges.
     KERNEL_INLINE Word settle_and_flip(u32 round, Word lanes, Word down) const {
         Pass pass{round, lanes, down, splat(0), splat(0)};
-        const u32 rest = task_.edge_count % kWordsAtOnce, whole = task_.edge_count - rest;
+        const u32 rest = task_.element_count % kWordsAtOnce, whole = task_.element_count - rest;
         for (u32 first = 0; first < whole; first += kWordsAtOnce) {
             settle_and_flip_some(pass, first, kWordsAtOnce);
         }

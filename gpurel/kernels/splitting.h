@@ -28,7 +28,7 @@ public:
 
     KERNEL_INLINE void breed() const {
         if (task_.level == 0) {
-            fill(masks_, task_.edge_count, splat(~0u));
+            fill(masks_, task_.element_count, splat(~0u));
             in_play_[0] = splat(~0u);
         } else if (any(in_play_[0]) && has_survivors()) {
             copy_survivors();
@@ -39,16 +39,17 @@ public:
     }
 
     // Returns false once the population has died out.
+    template <class Test>
     KERNEL_INLINE bool descend() const {
         if (!any(in_play_[0])) return false;
-        bisection_.run(splat(~0u), IsDown(), /*few_can_fail=*/task_.level > 0);
+        bisection_.run(splat(~0u), Test(), /*few_can_fail=*/task_.level > 0);
         return true;
     }
 
     KERNEL_INLINE LaneCounter critical_levels() const { return bisection_.critical_levels(); }
 
     KERNEL_INLINE Word keep_survivors(const LaneCounter& critical_levels) const {
-        for (u32 edge = 0; edge < task_.edge_count; ++edge) {
+        for (u32 edge = 0; edge < task_.element_count; ++edge) {
             kept_masks_[edge] = ~scratch_.working[edge] | masks_[edge];
         }
         return survivors_[0] = ~critical_levels.at_least(u32(task_.table[task_.level + 1]) + 1);
@@ -77,7 +78,7 @@ private:
     KERNEL_INLINE void copy_survivors() const {
         const Random random(task_.seed, kParentStream, first_word_ - first_word_ % kWordsPerPopulation);
         Word needy = ~survivors_[0];
-        for (u32 edge = 0; edge < task_.edge_count; ++edge) masks_[edge] = kept_masks_[edge] & ~needy;
+        for (u32 edge = 0; edge < task_.element_count; ++edge) masks_[edge] = kept_masks_[edge] & ~needy;
         for (u32 block = 0; any(needy); ++block) {
             const Blocks offsets = random.draw({block, task_.level, 0}, {block, task_.level, 0});
             Partner parents[kOffersAtOnce];
@@ -95,7 +96,7 @@ private:
             }
             if (!any(needy ^ needy_before)) continue;
             KERNEL_NO_UNROLL
-            for (u32 edge = 0; edge < task_.edge_count; ++edge) {
+            for (u32 edge = 0; edge < task_.element_count; ++edge) {
                 Word copied = masks_[edge];
                 KERNEL_UNROLL
                 for (u32 i = 0; i < kOffersAtOnce; ++i) {
@@ -110,9 +111,9 @@ private:
     KERNEL_INLINE void refill() const {
         const Random random(task_.seed, kRefillStream, first_word_);
         const Plane masks = masks_;
-        const u32 edge_count = task_.edge_count, level = u32(task_.table[task_.level]);
-        const u32 biased_below = (0u - edge_count) % edge_count;
-        const LaneCounter counter(scratch_.small, edge_count, [=](u32 edge) { return masks[edge]; });
+        const u32 element_count = task_.element_count, level = u32(task_.table[task_.level]);
+        const u32 biased_below = (0u - element_count) % element_count;
+        const LaneCounter counter(scratch_.small, element_count, [=](u32 edge) { return masks[edge]; });
         KERNEL_NO_UNROLL
         for (u32 first_lane = 0; first_lane < kTrialsPerWord; first_lane += kWordsAtOnce) {
             Word failures[kWordsAtOnce];
@@ -126,7 +127,7 @@ private:
                 for (u32 i = 0; i < kWordsAtOnce; ++i) {
                     const u32 lane = first_lane + i;
                     Word pick, low;
-                    multiply(bits.words[i], edge_count, pick, low);
+                    multiply(bits.words[i], element_count, pick, low);
                     const Word wanted = below(failures[i], level) & ~below(low, biased_below) & 1u << lane;
                     if (any(wanted)) failures[i] += (wanted & ~fetch_or_each(masks, pick, wanted)) >> lane;
                     unfinished |= below(failures[i], level);

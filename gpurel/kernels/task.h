@@ -11,7 +11,7 @@ constexpr u32 kWordsPerPopulation = 16;
 constexpr u32 kToTheEnd = ~0u;
 
 struct alignas(8) Edge {
-    u32 near;  // the end closer to the root, which is node 0
+    u32 near;  // the end closer to the root, which is node 0, or an arc's tail
     u32 far;
 };
 
@@ -19,7 +19,8 @@ struct Task {
     const Edge* edges;  // in sweep order
     u32 edge_count;
     u32 node_count;
-    u32 nodes_needed;  // the network is up while a component has this many nodes
+    u32 nodes_needed;  // the network is up while a component has this many counted nodes
+    const u32* rule;   // the rest of the criterion: see rule.h
     u32 level;         // failures in each mask, or for splitting, the rung's number
     u64 seed;
     u64 start;  // trials from start up to, but not including, stop are counted
@@ -31,6 +32,15 @@ struct Task {
     // A step is a draw for masks and a round for the others. The last launch counts.
     u32 first_step = 0;
     u32 stop_step = kToTheEnd;
+
+    // with_rule() fills these in.
+    u32 element_count = 0;  // the edges and nodes that can fail
+    u32 first_counted = 0;  // 1 if the root stands for sources, and then only its component counts
+    u32 counted = 0;        // how many nodes count, from that one on
+    bool is_routed = false;
+
+    constexpr bool has_sources() const { return first_counted != 0; }
+    constexpr bool counts(u32 node) const { return node - first_counted < counted; }
 };
 
 }  // namespace gpurel

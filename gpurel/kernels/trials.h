@@ -1,4 +1,5 @@
 // The kernels. Each makes, checks and counts the trials of one Word, from word `first_word` on.
+// A Test tells which lanes are down: IsDown, or IsDownByRoutes.
 #pragma once
 
 #include "criterion.h"
@@ -6,6 +7,7 @@
 #include "enumeration.h"
 #include "masks.h"
 #include "orderings.h"
+#include "routes.h"
 #include "splitting.h"
 
 namespace gpurel {
@@ -26,25 +28,28 @@ KERNEL_INLINE Word lanes_in_task(const Task& task, u64 first_word) {
     return lanes;
 }
 
+template <class Test>
 KERNEL_INLINE void count_down(const Task& task, u64 first_word, const Scratch& scratch, u64* total) {
     reach_root_only(task, scratch.reached);
     const Word lanes = lanes_in_task(task, first_word);
-    const u32 down = count_lanes(find_down(task, EdgeList(task), scratch, lanes));
+    const u32 down = count_lanes(Test()(task, EdgeList(task), scratch, lanes));
     if (down != 0) add_count(total, down);
 }
 
 // Adds the random masks that are down to counts[0].
+template <class Test>
 KERNEL_INLINE void count_masks(const Task& task, u64 first_word, Plane memory, u64* counts) {
     const Scratch scratch(task, memory);
     draw_masks(task, first_word, scratch.working);
-    if (task.stop_step == kToTheEnd) count_down(task, first_word, scratch, counts);
+    if (task.stop_step == kToTheEnd) count_down<Test>(task, first_word, scratch, counts);
 }
 
 // Adds the enumerated masks that are down to counts[0].
+template <class Test>
 KERNEL_INLINE void count_exact(const Task& task, u64 first_word, Plane memory, u64* counts) {
     const Scratch scratch(task, memory);
     enumerate_masks(task, first_word, scratch);
-    count_down(task, first_word, scratch, counts);
+    count_down<Test>(task, first_word, scratch, counts);
 }
 
 // Adds each of `lanes` to counts[its level].
@@ -58,11 +63,12 @@ KERNEL_INLINE void count_levels(const LaneCounter& levels, Word lanes, u64* coun
 }
 
 // Adds the orderings that go down at failure i to counts[i].
+template <class Test>
 KERNEL_INLINE void count_orderings(const Task& task, u64 first_word, Plane memory, u64* counts) {
     const Word lanes = lanes_in_task(task, first_word);
     const Bisection bisection(task, Scratch(task, memory), {task.seed, kOrderingStream, first_word});
     bisection.order_all_edges();
-    bisection.run(lanes, IsDown());
+    bisection.run(lanes, Test());
     if (task.stop_step == kToTheEnd) count_levels(bisection.critical_levels(), lanes, counts);
 }
 
@@ -98,13 +104,14 @@ KERNEL_INLINE void breed(const Task& task, u64 first_word, Plane memory, u64* /*
 }
 
 // The second half. Each population has a row of counts, for the levels at which its lanes end.
+template <class Test>
 KERNEL_INLINE void count_splitting(const Task& task, u64 first_word, Plane memory, u64* counts) {
     const Population population(task, Scratch(task, memory), first_word);
-    if (!population.descend() || task.stop_step != kToTheEnd) return;
+    if (!population.descend<Test>() || task.stop_step != kToTheEnd) return;
     const LaneCounter levels = population.critical_levels();
     const u64 row = (first_word - task.origin / kTrialsPerWord) / kWordsPerPopulation;
     const Word ended = ~population.keep_survivors(levels);
-    count_levels(levels, ended, counts + row * (task.edge_count + 1));
+    count_levels(levels, ended, counts + row * (task.element_count + 1));
 }
 
 }  // namespace

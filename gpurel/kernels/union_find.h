@@ -6,7 +6,7 @@
 namespace gpurel {
 namespace {
 
-// A root holds this flag and its component's size. Any other node holds its parent.
+// A root holds this flag and its component's weight. Any other node holds its parent.
 constexpr u32 kRootFlag = 1u << 31;
 
 KERNEL_INLINE u32 find_root(Plane forest, u32 node) {
@@ -19,10 +19,12 @@ KERNEL_INLINE u32 find_root(Plane forest, u32 node) {
     }
 }
 
-// Joins one lane's working edges. It stops, and returns true, once a component has `enough` nodes.
+// Joins one lane's working edges. It stops, and returns true, once a component weighs `enough`.
+// A counted node weighs 1. A root that stands for sources outweighs them all.
 KERNEL_INLINE bool grow_forest(const Task& task, Plane working, u32 part, u32 lane, Plane forest,
                                u32 enough) {
-    for (u32 node = 0; node < task.node_count; ++node) forest.scalar(node) = kRootFlag | 1;
+    for (u32 node = 0; node < task.node_count; ++node) forest.scalar(node) = kRootFlag | task.counts(node);
+    if (task.has_sources()) forest.scalar(0) = kRootFlag | task.counted;
     for (u32 index = 0; index < task.edge_count; ++index) {
         if (!(working.at(index, part) & lane)) continue;
         const u32 a = find_root(forest, task.edges[index].near);
@@ -38,11 +40,12 @@ KERNEL_INLINE bool grow_forest(const Task& task, Plane working, u32 part, u32 la
 }
 
 KERNEL_INLINE Word down_by_union_find(const Task& task, Plane working, Word lanes, Plane forest) {
+    const u32 enough = task.nodes_needed + (task.has_sources() ? task.counted : 0);
     for (u32 part = 0; part < kParts; ++part) {
         u32 down = part_of(lanes, part);
         for (u32 left = down; left != 0 && !*task.cancelled; left &= left - 1) {
             const u32 lane = left & (0u - left);
-            if (grow_forest(task, working, part, lane, forest, task.nodes_needed)) down ^= lane;
+            if (grow_forest(task, working, part, lane, forest, enough)) down ^= lane;
         }
         set_part(lanes, part, down);
     }

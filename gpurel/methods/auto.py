@@ -14,7 +14,7 @@ from gpurel.methods.plan import BUDGET, Plan, Request, Trials, growth
 from gpurel.methods.rare import SPLITTING_TRIALS, first_rare_trials
 from gpurel.populations import GROUPS
 from gpurel.runs import Runner
-from gpurel.runs.cost import total_cost, trial_cost
+from gpurel.runs.cost import Workload, total_cost, trial_cost
 from gpurel.tally import MAX_TRIALS, ORDERINGS, POPULATION, Experiment
 
 # A trial of splitting costs many orderings, so it gets fewer.
@@ -28,16 +28,16 @@ _USUAL_SAVING = 1 / 8
 
 
 def plan_auto(request: Request) -> Plan:
-    levels, edge_count = request.levels_to_find(for_indices=True), request.edge_count
+    levels, workload = request.levels_to_find(for_indices=True), request.workload
     orderings = {ORDERINGS: request.first_trials(ORDERINGS)}
-    budget = total_cost(orderings, edge_count)
-    exact = _smallest_levels(levels, edge_count, budget)
+    budget = total_cost(orderings, workload)
+    exact = _smallest_levels(levels, workload, budget)
     if len(exact) == len(levels):
         return Plan(request, exact)
     if request.levels is not None and not request.wants_indices:
         rest = [level for level in levels if Experiment("exact", level) not in exact]
         masks = {Experiment("masks", level): orderings[ORDERINGS] for level in rest}
-        if total_cost(masks, edge_count) < budget:
+        if total_cost(masks, workload) < budget:
             return _Auto(request, exact | masks)
     return _Auto(request, exact | orderings)
 
@@ -55,14 +55,14 @@ class _Auto(Plan):
             return more_masks(self.request, runner, shortfall)
         samplers = [key for key in done if key.kernel not in ("exact", "masks")]
         alone = {key: self._shortfall_of(key, runner) for key in samplers}
-        spent = {key: done[key] * trial_cost(key, runner.edge_count) for key in samplers}
+        spent = {key: done[key] * trial_cost(key, runner.workload) for key in samplers}
         # Where neither has a hit, only the rare sample can hope for one.
         best = min(samplers, key=lambda key: (math.sqrt(spent[key]) * alone[key], key == ORDERINGS))
         to_come = min(budget, spent[best] * (min(alone[best], 10) ** 2 - 1))
         levels = self.request.levels_to_find(for_indices=True)
         level = next(level for level in levels if Experiment("exact", level) not in done)
         saving = min(to_come, self._saving(level, runner) * (spent[best] + to_come))
-        if exact := _smallest_levels([level], runner.edge_count, saving):
+        if exact := _smallest_levels([level], runner.workload, saving):
             return exact
         is_slow = samplers == [ORDERINGS] and alone[best] > math.sqrt(_WORTH_A_PILOT)
         if is_slow and (rare := self._rare_pilot(runner)):
@@ -88,7 +88,7 @@ class _Auto(Plan):
             return first_rare_trials(request, runner)
         if (request.trials or math.inf) < SPLITTING_TRIALS:
             return {}
-        least_cost = _LEAST_SPLITTING * trial_cost(ORDERINGS, request.edge_count)
+        least_cost = _LEAST_SPLITTING * trial_cost(ORDERINGS, request.workload)
         if request.goal and request.goal.is_default and least_cost > 2 * BUDGET:
             return {}
         trials = request.first_trials(ORDERINGS) // _ORDERINGS_PER_SPLITTING_TRIAL
@@ -108,20 +108,20 @@ class _Auto(Plan):
         log_rho, z = self.request.goal.log_rho, self.request.evidence(runner.tallies).z
         if log_rho is None or z[level] == 0:
             return _USUAL_SAVING
-        down = formulas.steady_state_by_critical_level(runner.edge_count, log_rho)[0][level:-1]
+        down = formulas.steady_state_by_critical_level(runner.element_count, log_rho)[0][level:-1]
         parts = np.diff(z[level - 1 :]) * np.exp(down - down[0])
         return float(1 - (1 - parts[0] / parts.sum()) ** 2) if parts[0] else _USUAL_SAVING
 
 
-def _smallest_levels(levels: Sequence[int], edge_count: int, budget: float) -> Trials:
+def _smallest_levels(levels: Sequence[int], workload: Workload, budget: float) -> Trials:
     """As many levels as the budget pays for. The smallest lie at the two ends."""
-    chosen = {}
+    chosen, element_count = {}, workload.element_count
     low, high = 0, len(levels) - 1
     while low <= high:
-        from_below = levels[low] <= edge_count - levels[high]
+        from_below = levels[low] <= element_count - levels[high]
         experiment = Experiment("exact", levels[low if from_below else high])
-        count = mask_count(edge_count, experiment.level)
-        if count is None or (budget := budget - count * trial_cost(experiment, edge_count)) < 0:
+        count = mask_count(element_count, experiment.level)
+        if count is None or (budget := budget - count * trial_cost(experiment, workload)) < 0:
             break
         chosen[experiment] = count
         low, high = (low + 1, high) if from_below else (low, high - 1)

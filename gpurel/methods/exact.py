@@ -15,23 +15,23 @@ _SURELY_QUICK_COST = 1e11
 _WAY_OUT = "Use --method auto, which samples, or ask for a few low levels with --levels."
 
 
-def mask_count(edge_count: int, level: int) -> int | None:
+def mask_count(element_count: int, level: int) -> int | None:
     """C(n, i), or None if that is too many to number."""
-    size = min(level, edge_count - level)
+    size = min(level, element_count - level)
     if size >= MAX_TRIALS.bit_length():
         return None
-    count = math.comb(edge_count, size)
+    count = math.comb(element_count, size)
     return count if count <= MAX_TRIALS else None
 
 
 def plan_exact(request: Request) -> Plan:
     trials = {}
     for level in request.levels_to_find():
-        count = mask_count(request.edge_count, level)
+        count = mask_count(request.element_count, level)
         if count is None:
             raise InputError(
                 f"Exact enumeration would take far too long: level {level} alone has over "
-                f"{MAX_TRIALS:.0e} masks of {request.edge_count:,} edges. {_WAY_OUT}"
+                f"{MAX_TRIALS:.0e} masks of {request.element_count:,} elements. {_WAY_OUT}"
             )
         trials[Experiment("exact", level)] = count
     return _Enumeration(request, trials)
@@ -40,7 +40,7 @@ def plan_exact(request: Request) -> Plan:
 @dataclass(frozen=True)
 class _Enumeration(Plan):
     def begin(self, runner: Runner) -> None:
-        if total_cost(self.trials, runner.edge_count) > _SURELY_QUICK_COST:
+        if total_cost(self.trials, runner.workload) > _SURELY_QUICK_COST:
             largest = max(self.trials, key=self.trials.__getitem__)
             masks = sum(self.trials.values())
             seconds = masks * runner.source.seconds_per_trial(largest, self.trials[largest] // 2)

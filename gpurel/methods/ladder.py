@@ -31,8 +31,8 @@ def choose_ladder(
     runner: Runner, fewest_failures: int, lowest_to_find: Callable[[FloatArray], int]
 ) -> Experiment:
     """`lowest_to_find` takes the Z_i found so far, and gives the lowest level that matters."""
-    edge_count = runner.edge_count
-    rungs: _Rungs = [(edge_count, 1.0)]
+    element_count = runner.element_count
+    rungs: _Rungs = [(element_count, 1.0)]
     for _ in range(_MOST_TRIES):
         experiment = _experiment(rungs)
         tally = runner.try_out(experiment, _TRY_OUT_TRIALS)
@@ -48,7 +48,7 @@ def choose_ladder(
     level, chance = rungs[-1]
     while len(rungs) < 2 or (level > floor and len(rungs) < _MOST_RUNGS):
         level, chance = max(floor, int(level * _SPARE_STEP)), chance * _SURVIVING
-        rungs.append((min(level, edge_count - 1), chance))
+        rungs.append((min(level, element_count - 1), chance))
     return _experiment(rungs[:_MOST_RUNGS])
 
 

@@ -62,7 +62,7 @@ def more_masks(request: Request, runner: Runner, shortfall: float) -> Trials:
         shortfalls = (high - low) * trials / np.maximum(2 * down, 1e-9) / goal.precision
         wanted = trials * [growth(each) if each > 1 else 1 for each in shortfalls]
     else:
-        all_chances = np.exp(formulas.log_level_probabilities(request.edge_count, goal.log_rho))
+        all_chances = np.exp(formulas.log_level_probabilities(request.element_count, goal.log_rho))
         chances = all_chances[[key.level for key in masks]]
         # One more hit and one more miss keep a level with none of either in the running.
         spreads = chances * np.sqrt((down + 1.0) * (trials - down + 1.0)) / (trials + 2)
@@ -70,7 +70,7 @@ def more_masks(request: Request, runner: Runner, shortfall: float) -> Trials:
         if error <= _STALLED * goal.precision * np.sum(chances * down / trials):
             return {}
         # Neyman's allocation: trials in proportion to spread, over the root of their cost.
-        costs = np.array([trial_cost(key, request.edge_count) for key in masks])
+        costs = np.array([trial_cost(key, request.workload) for key in masks])
         shares = spreads / spreads.max() / np.sqrt(costs)
         wanted = (
             shares * min(2, growth(shortfall)) * np.sum(trials * costs) / np.sum(shares * costs)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from gpurel.evidence import Evidence
 from gpurel.goal import Goal
 from gpurel.runs import Runner
-from gpurel.runs.cost import total_cost, trial_cost
+from gpurel.runs.cost import Workload, total_cost, trial_cost
 from gpurel.tally import CUTS, Experiment, Tally
 
 DEFAULT_TRIALS = 100_000
@@ -24,7 +24,7 @@ Trials = dict[Experiment, int]
 
 @dataclass(frozen=True)
 class Request:
-    edge_count: int
+    workload: Workload
     open_levels: range
     """Z_i is known outside these."""
     levels: Sequence[int] | None
@@ -36,6 +36,10 @@ class Request:
     goal: Goal | None = None
     known: Mapping[Experiment, Tally] = field(default_factory=dict)
     """Levels that were counted with no kernel."""
+
+    @property
+    def element_count(self) -> int:
+        return self.workload.element_count
 
     def levels_to_find(self, *, for_indices: bool = False) -> list[int] | range:
         """Indices rest on every level, whichever ones are to be shown."""
@@ -49,12 +53,12 @@ class Request:
         """All the trials of a run with no goal, or else those of a short pilot."""
         if self.goal is None:
             return self.trials or DEFAULT_TRIALS
-        affordable = int(_PILOT_COST / trial_cost(experiment, self.edge_count))
+        affordable = int(_PILOT_COST / trial_cost(experiment, self.workload))
         pilot = min(DEFAULT_TRIALS, max(_FEWEST_PILOT_TRIALS, affordable))
         return min(pilot, self.trials or pilot)
 
     def evidence(self, tallies: Mapping[Experiment, Tally]) -> Evidence:
-        return Evidence(self.edge_count, self.open_levels, {**self.known, **tallies})
+        return Evidence(self.element_count, self.open_levels, {**self.known, **tallies})
 
 
 @dataclass(frozen=True)
@@ -66,12 +70,12 @@ class Plan:
 
     def expected_cost(self) -> float:
         """A rough guess, for choosing a backend."""
-        edge_count, goal = self.request.edge_count, self.request.goal
-        cost = total_cost(self.trials, edge_count)
+        workload, goal = self.request.workload, self.request.goal
+        cost = total_cost(self.trials, workload)
         if goal is None or all(key.kernel == "exact" for key in self.trials):
             return cost
         trials = _TYPICAL_RELATIVE_VARIANCE * (2 / max(goal.precision, 1e-9)) ** 2
-        to_goal = min(trials, self.request.trials or trials) * trial_cost(CUTS, edge_count)
+        to_goal = min(trials, self.request.trials or trials) * trial_cost(CUTS, workload)
         return max(cost, min(to_goal, BUDGET) if goal.is_default else to_goal)
 
     def begin(self, runner: Runner) -> None:

@@ -25,7 +25,7 @@ def pursue(plan: Plan, runner: Runner, *, has_time_limit: bool) -> Ending:
 def _refine(plan: Plan, runner: Runner, has_time_limit: bool) -> Ending:
     request, goal = plan.request, plan.request.goal
     while goal and (shortfall := goal.shortfall(request.evidence(runner.tallies))) > 1:
-        spent = total_cost(runner.trials(), runner.edge_count)
+        spent = total_cost(runner.trials(), runner.workload)
         budget = BUDGET - spent if goal.is_default else math.inf
         if budget < _SMALLEST_STEP * BUDGET:
             return Ending.BUDGET

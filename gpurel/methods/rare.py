@@ -46,7 +46,7 @@ def first_rare_trials(request: Request, runner: Runner) -> Trials:
         return {CUTS: request.first_trials(CUTS)}
     fewest = request.evidence(runner.tallies).fewest_failures
     experiment = choose_ladder(runner, fewest, lambda z: _lowest_level_to_find(request, z))
-    affordable = int(BUDGET / 2 / trial_cost(experiment, request.edge_count))
+    affordable = int(BUDGET / 2 / trial_cost(experiment, request.workload))
     least = max(_FEWEST_SPLITTING_TRIALS, min(SPLITTING_TRIALS, affordable))
     return {experiment: max(least, request.first_trials(experiment))}
 
@@ -58,7 +58,7 @@ def _lowest_level_to_find(request: Request, z: FloatArray) -> int:
     if log_rho is None or request.levels is not None:
         return 0
     # No level at or below i can have a larger Z than z[i].
-    chances = np.exp(formulas.log_level_probabilities(request.edge_count, log_rho))
+    chances = np.exp(formulas.log_level_probabilities(request.element_count, log_rho))
     is_negligible = (z > 0) & (z * np.cumsum(chances) < _NEGLIGIBLE * np.sum(z * chances))
     return int(np.flatnonzero(is_negligible).max(initial=0))
 
@@ -67,9 +67,9 @@ def _enumerate_up_to_smallest_cut(request: Request, runner: Runner) -> None:
     """Sampling can never show that a level is 0."""
     budget = _SEARCH_COST
     for level in request.open_levels:
-        experiment, count = Experiment("exact", level), mask_count(request.edge_count, level)
+        experiment, count = Experiment("exact", level), mask_count(request.element_count, level)
         if experiment in request.known or count is None:
             return
-        budget -= count * trial_cost(experiment, request.edge_count)
+        budget -= count * trial_cost(experiment, request.workload)
         if budget < 0 or runner.run(experiment, count).counts[0]:
             return

@@ -11,7 +11,7 @@ from gpurel.readers.tables.end_columns import find_column
 from gpurel.words import listed, plain, quoted, suggestion
 
 _OURS = ["failure_rate", "mtbf", "repair_rate", "mttr", "availability", "length", "capacity"]
-_OURS += ["delay", "weibull_scale", "weibull_shape", "in_service"]
+_OURS += ["delay", "weibull_scale", "weibull_shape", "series", "in_service"]
 _BY_PLAIN_NAME = {plain(name): name for name in _OURS}
 _BY_PLAIN_NAME |= dict.fromkeys(["status", "brstatus", "active", "enabled"], "in_service")
 

@@ -12,7 +12,7 @@ _SHARE_NAMED = 0.9
 
 def limit_lines(result: Result) -> list[str]:
     limits = result.limits
-    sentences = [_smallest_cuts(limits)] if limits else []
+    sentences = [_smallest_cuts(limits, result._record.criterion.element)] if limits else []
     if result.unavailability_by_level:
         sentences.append(_main_levels(result.unavailability_by_level))
     lines = [" ".join(sentences)] if sentences else []
@@ -22,11 +22,11 @@ def limit_lines(result: Result) -> list[str]:
     return lines
 
 
-def _smallest_cuts(limits: Mapping[str, Estimate]) -> str:
+def _smallest_cuts(limits: Mapping[str, Estimate], element: str) -> str:
     size = limits["smallest_cut"]
     if "cut_count" not in limits:
-        return f"Smallest cut: {size.low:,} to {size.high:,} edges."
-    return f"Smallest cuts: {_figure(limits['cut_count'])} of {counted(int(size.value), 'edge')}."
+        return f"Smallest cut: {size.low:,} to {size.high:,} {element}s."
+    return f"Smallest cuts: {_figure(limits['cut_count'])} of {counted(int(size.value), element)}."
 
 
 def _main_levels(shares: Mapping[int, float]) -> str:

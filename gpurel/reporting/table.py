@@ -31,7 +31,13 @@ def print_result(result: Result, *, levels_were_chosen: bool) -> None:
     room = max(_FEWEST_LEVELS, _SCREEN_LINES - lines_used)
     shown = _places_to_show(spectrum, _MOST_CHOSEN_LEVELS if levels_were_chosen else room)
     rows = [_spectrum_row(spectrum, place) for place in shown]
-    parts += [plain_table(["Failed edges, i", "Down, Z_i", interval, "Method"], rows), ""]
+    parts += [
+        plain_table(
+            [f"Failed {result._record.criterion.element}s, i", "Down, Z_i", interval, "Method"],
+            rows,
+        ),
+        "",
+    ]
     if len(shown) < len(spectrum.levels):
         parts.append(f"Shows {len(shown)} of {len(spectrum.levels):,} levels; --json has them all.")
     elif not result.indices:
@@ -52,11 +58,8 @@ def _footer(result: Result) -> str:
 
 
 def _headline(result: Result) -> str:
-    network, lost = result.network, result._record.criterion.lost_nodes
+    network, criterion = result.network, result._record.criterion.describe()
     size = ", ".join(counted(network[f"{noun}s"], noun) for noun in ("node", "edge", "bridge"))
-    criterion = (
-        f"it has lost at most {counted(lost, 'node')}" if lost else "all nodes are connected"
-    )
     return f"{'Partial result. ' * result.run.partial}{size}. Up while {criterion}."
 
 

@@ -16,7 +16,7 @@ from gpurel.backends import Placement
 from gpurel.backends.base import Watch
 from gpurel.errors import BackendError
 from gpurel.problem import Problem
-from gpurel.runs.cost import trial_cost
+from gpurel.runs.cost import Workload, trial_cost
 from gpurel.runs.scheduler import Scheduler
 from gpurel.runs.source import Job
 from gpurel.tally import POPULATION, Experiment, Tally
@@ -72,10 +72,11 @@ class ClusterSource:
         batch_size: int | None,
         notify: Callable[[str], None],
     ) -> None:
-        self._scheduler, self._edge_count, self._notify = scheduler, problem.edge_count, notify
+        self._scheduler, self._workload, self._notify = scheduler, Workload.of(problem), notify
         self._run = secrets.token_hex(8)
         self._job = asdict(placement) | {
             "edges": problem.edges.astype("<u4").tobytes(),
+            "rule": problem.rule.astype("<u4").tobytes(),
             "node_count": problem.node_count,
             "nodes_needed": problem.nodes_needed,
             "core_seconds": core_seconds,
@@ -116,7 +117,7 @@ class ClusterSource:
             for address, worker in list(self._workers.items()):
                 self._hear_greeting(address, worker)
             self._wait_for_news()
-        return trial_cost(experiment, self._edge_count) / self._total_speed()
+        return trial_cost(experiment, self._workload) / self._total_speed()
 
     def close(self) -> None:
         self._roll_call.cancel()
@@ -221,7 +222,7 @@ class ClusterSource:
         seconds_left = self._waiting_cost / self._total_speed()
         seconds = min(_TASK_SECONDS, max(_LEAST_TASK_SECONDS, seconds_left / 3))
         experiment, span = self._waiting.popleft()
-        size = int(speed * seconds / trial_cost(experiment, self._edge_count))
+        size = int(speed * seconds / trial_cost(experiment, self._workload))
         stop = min(span.stop, span.start + max(POPULATION, size - size % POPULATION))
         if stop < span.stop:
             self._waiting.appendleft((experiment, span._replace(start=stop)))
@@ -268,4 +269,4 @@ class ClusterSource:
         return sum(worker.speed for worker in self._workers.values())
 
     def _cost(self, job: Job) -> float:
-        return job[1].size * trial_cost(job[0], self._edge_count)
+        return job[1].size * trial_cost(job[0], self._workload)

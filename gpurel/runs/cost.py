@@ -5,26 +5,50 @@ machine, so that a plan, and with it the result for a seed, is the same everywhe
 """
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
+from gpurel.problem import Problem, RouteKind
 from gpurel.tally import Experiment
 
 # A network of this many edges has outgrown the cache enough to double a bisection's cost.
 _EDGES_IN_CACHE = 80_000
 _MOST_CACHE_SLOWDOWN = 4
+_ROUNDS_BEYOND_LOG = 3
+# For each edge, in one check. That of hops is for one hop.
+_ROUTE_COSTS = {RouteKind.REACH: 0.1, RouteKind.HOPS: 0.01, RouteKind.DELAY: 12, RouteKind.FLOW: 30}
+_FUNCTION_COST = 20
 
 
-def trial_cost(experiment: Experiment, edge_count: int) -> float:
-    check = 15 + 0.05 * edge_count
+@dataclass(frozen=True)
+class Workload:
+    element_count: int
+    route_cost: float = 0.0
+    """What each check adds, under a criterion that has routes."""
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Workload":
+        if problem.is_up:
+            return cls(problem.element_count, _FUNCTION_COST * problem.element_count)
+        if (routes := problem.routes) is None:
+            return cls(problem.element_count)
+        passes = routes.limit + 4 if routes.kind == RouteKind.HOPS else 1
+        return cls(problem.element_count, _ROUTE_COSTS[routes.kind] * passes * problem.edge_count)
+
+
+def trial_cost(experiment: Experiment, workload: Workload) -> float:
+    size = workload.element_count
+    check = 15 + 0.05 * size + workload.route_cost
     if experiment.kernel == "exact":
         return check
     if experiment.kernel == "masks":
-        return check + 3 * min(experiment.level, edge_count - experiment.level)
-    slowdown = min(_MOST_CACHE_SLOWDOWN, 1 + edge_count / _EDGES_IN_CACHE)
+        return check + 3 * min(experiment.level, size - experiment.level)
+    slowdown = min(_MOST_CACHE_SLOWDOWN, 1 + size / _EDGES_IN_CACHE)
+    routes = workload.route_cost * (size.bit_length() + _ROUNDS_BEYOND_LOG)
     if experiment.kernel == "splitting":
-        return (200 + 0.8 * edge_count * slowdown) * len(experiment.ladder)
-    bisection = 20 + 1.1 * edge_count * slowdown
+        return (200 + 0.8 * size * slowdown + routes / 2) * len(experiment.ladder)
+    bisection = 20 + 1.1 * size * slowdown + routes
     return bisection * (1.8 if experiment.kernel == "cuts" else 1)
 
 
-def total_cost(trials: Mapping[Experiment, int], edge_count: int) -> float:
-    return sum(count * trial_cost(experiment, edge_count) for experiment, count in trials.items())
+def total_cost(trials: Mapping[Experiment, int], workload: Workload) -> float:
+    return sum(count * trial_cost(experiment, workload) for experiment, count in trials.items())

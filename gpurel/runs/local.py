@@ -9,7 +9,7 @@ from gpurel.arrays import IntArray
 from gpurel.backends import Backend
 from gpurel.backends.base import Watch
 from gpurel.populations import tally_populations
-from gpurel.runs.cost import trial_cost
+from gpurel.runs.cost import Workload, trial_cost
 from gpurel.runs.source import Job
 from gpurel.tally import Experiment, Span, Tally
 
@@ -21,10 +21,10 @@ _MOST_TRIALS_UNTALLIED = 2**22
 
 
 class LocalSource:
-    def __init__(self, backend: Backend, edge_count: int, batch_size: int | None = None) -> None:
+    def __init__(self, backend: Backend, workload: Workload, batch_size: int | None = None) -> None:
         self.name = backend.name
         self._backend = backend
-        self._edge_count = edge_count
+        self._workload = workload
         self._batch_size = batch_size
         self._batch_cost = _FIRST_BATCH_COST
 
@@ -33,7 +33,7 @@ class LocalSource:
 
     def tallies(self, jobs: Iterable[Job], watch: Watch) -> Iterator[tuple[Experiment, Tally]]:
         for experiment, (seed, start, stop) in jobs:
-            cost = trial_cost(experiment, self._edge_count)
+            cost = trial_cost(experiment, self._workload)
             while start < stop:
                 watch()
                 size = self._next_batch_size(experiment, cost)
@@ -56,7 +56,7 @@ class LocalSource:
         step, unit = self._backend.smallest_batch(experiment), experiment.unit
         size = self._batch_size or step * max(1, int(self._batch_cost / cost / step))
         if experiment.counts_each_unit:
-            counts_each = len(experiment.no_counts(self._edge_count, unit))
+            counts_each = len(experiment.no_counts(self._workload.element_count, unit))
             size = min(size, _MOST_COUNTS_IN_A_BATCH // counts_each * unit, _MOST_TRIALS_UNTALLIED)
         return max(unit, size - size % unit)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from gpurel.backends.base import Watch, carry_on
-from gpurel.runs.cost import total_cost, trial_cost
+from gpurel.runs.cost import Workload, total_cost, trial_cost
 from gpurel.runs.journal import Journal
 from gpurel.runs.source import Source
 from gpurel.tally import Experiment, Span, Tally
@@ -18,13 +18,14 @@ class Runner:
     def __init__(
         self,
         source: Source,
-        edge_count: int,
+        workload: Workload,
         seed: int,
         progress: Progress,
         watch: Watch = carry_on,
         journal: Journal | None = None,
     ) -> None:
-        self.edge_count = edge_count
+        self.workload = workload
+        self.element_count = workload.element_count
         self.tallies: dict[Experiment, Tally] = {}
         self.source = source
         self._seed = seed
@@ -41,7 +42,7 @@ class Runner:
     def cost_to_reach(self, trials: Mapping[Experiment, int]) -> float:
         done = self.trials()
         left = {key: max(0, count - done.get(key, 0)) for key, count in trials.items()}
-        return total_cost(left, self.edge_count)
+        return total_cost(left, self.workload)
 
     def expect(self, cost: float) -> None:
         """Tell the progress bar how much work is still to come."""
@@ -64,7 +65,7 @@ class Runner:
 
     def try_out(self, experiment: Experiment, span: Span) -> Tally:
         """Run trials that only shape the plan, and are no part of the answer."""
-        self._expected += span.size * trial_cost(experiment, self.edge_count)
+        self._expected += span.size * trial_cost(experiment, self.workload)
         tallies: dict[Experiment, Tally] = {}
         self._fill({experiment: span}, tallies)
         return tallies[experiment]
@@ -78,10 +79,10 @@ class Runner:
             whole = span._replace(stop=span.stop + -span.stop % experiment.unit)
             if saved := self._journal.begin_step(experiment, whole):
                 add(experiment, saved)
-                self._expected -= saved.trials * trial_cost(experiment, self.edge_count)
+                self._expected -= saved.trials * trial_cost(experiment, self.workload)
             jobs += [(experiment, hole) for hole in whole.without(saved.spans if saved else ())]
         for experiment, batch in self.source.tallies(jobs, self._watch):
             add(experiment, batch)
             self._journal.add(experiment, batch)
-            self._done += batch.trials * trial_cost(experiment, self.edge_count)
+            self._done += batch.trials * trial_cost(experiment, self.workload)
             self._progress(self._done, max(self._done, self._expected))

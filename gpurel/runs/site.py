@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpurel.backends import Placement, open_backend
+from gpurel.errors import InputError
 from gpurel.problem import Problem
+from gpurel.runs.cost import Workload
 from gpurel.runs.local import LocalSource
 from gpurel.runs.source import Source
 
@@ -27,7 +29,9 @@ class Site:
         with ExitStack() as stack:
             if self.scheduler is None and self.client is None:
                 backend = open_backend(problem, self.placement, core_seconds, notify)
-                source = LocalSource(backend, problem.edge_count, self.batch_size)
+                source = LocalSource(backend, Workload.of(problem), self.batch_size)
+            elif problem.is_up:
+                raise InputError("`is_up` runs in this process, so it cannot go to a cluster.")
             else:
                 from gpurel.runs.cluster import ClusterSource
                 from gpurel.runs.scheduler import Scheduler

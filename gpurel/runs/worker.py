@@ -8,6 +8,7 @@ import numpy as np
 
 from gpurel import backends, problem
 from gpurel.backends.base import carry_on
+from gpurel.runs.cost import Workload
 from gpurel.runs.local import LocalSource
 from gpurel.tally import Experiment, Span
 
@@ -35,16 +36,21 @@ def begin(run: str, job: dict[str, Any]) -> dict[str, Any]:
     from distributed import get_worker
 
     worker, notices = get_worker(), list[str]()
-    edges = np.frombuffer(job["edges"], "<u4").reshape(-1, 2).astype(np.uint32)
+    edges, rule = (np.frombuffer(job[key], "<u4").astype(np.uint32) for key in ("edges", "rule"))
+    given = problem.Problem.from_rule(
+        job["node_count"], edges.reshape(-1, 2), job["nodes_needed"], rule
+    )
     threads = job["threads"] or worker.state.nthreads
     backend = backends.open_backend(
-        problem.Problem(job["node_count"], edges, job["nodes_needed"]),
+        given,
         backends.Placement(job["backend"], threads, job["devices"]),
         job["core_seconds"],
         notices.append,
     )
     with _runs_lock:
-        _runs[run, worker.address] = _Run(LocalSource(backend, len(edges), job["batch_size"]))
+        _runs[run, worker.address] = _Run(
+            LocalSource(backend, Workload.of(given), job["batch_size"])
+        )
         stale = [key for key in _runs if key[1] == worker.address][:-_MOST_RUNS]
     for key in stale:
         _close(key)

@@ -3,7 +3,6 @@
 import hashlib
 import json
 from collections.abc import Iterable
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -31,7 +30,7 @@ def record_fields(record: Record, entries: Iterable[_Entry] | None = None) -> di
     first = record.first_levels
     return {
         "network": dict(record.network),
-        "criterion": asdict(record.criterion),
+        "criterion": record.criterion.given(),
         "fingerprint": record.fingerprint,
         "stream": record.stream,
         "open_levels": [record.open_levels.start, record.open_levels.stop],
@@ -61,7 +60,7 @@ def parse_record(saved: dict[str, Any]) -> Record:
     counts = {level: int(count) for level, count in fields["cut_counts"]}
     return Record(
         network=fields["network"],
-        criterion=Criterion(**fields["criterion"]),
+        criterion=Criterion.from_given(fields["criterion"]),
         fingerprint=fields["fingerprint"],
         stream=fields["stream"],
         open_levels=range(*fields["open_levels"]),
@@ -81,7 +80,8 @@ def parse_record(saved: dict[str, Any]) -> Record:
 
 def parse_entries(saved: dict[str, Any]) -> list[_Entry]:
     fields = saved["record"]
-    return [_parse_tally(tally, fields["network"]["edges"]) for tally in fields["tallies"]]
+    element_count = fields["network"].get("elements", fields["network"]["edges"])
+    return [_parse_tally(tally, element_count) for tally in fields["tallies"]]
 
 
 def checkpoint_text(record: Record, entries: Iterable[_Entry]) -> str:
@@ -121,7 +121,7 @@ def _tally_fields(experiment: Experiment, tally: Tally) -> dict[str, Any]:
     return fields | {"down": [[experiment.level, int(tally.counts[0])]]}
 
 
-def _parse_tally(fields: dict[str, Any], edge_count: int) -> _Entry:
+def _parse_tally(fields: dict[str, Any], element_count: int) -> _Entry:
     kernel, spans = fields["kernel"], tuple(Span(*span) for span in fields["spans"])
     if "table" in fields:
         ladder, scales = (tuple(fields.get(name, ())) for name in ("ladder", "scales"))
@@ -131,7 +131,7 @@ def _parse_tally(fields: dict[str, Any], edge_count: int) -> _Entry:
     levels, down = np.array(fields["down"], dtype=np.int64).T
     if kernel != "orderings":
         return Experiment(kernel, int(levels[0])), Tally(down, spans)
-    by_level = np.zeros(edge_count + 1, dtype=np.int64)
+    by_level = np.zeros(element_count + 1, dtype=np.int64)
     by_level[levels] = down
     return Experiment(kernel), Tally(by_level, spans)
 

@@ -11,7 +11,7 @@ _ENTRY = re.compile(r"\.visible \.entry (\w+)\((.*?)\)\s*\{(.*?)^\}", re.DOTALL 
 _PARAMETER = re.compile(r"\s*\.param \.[bu](32|64)(?: \.ptr(?: \.global)? \.align \d+)? (\w+)\s*")
 # Constants that NVRTC also writes out as data. An instruction that named one would be refused.
 _HARMLESS = re.compile(
-    r"\.(version|target|address_size) \w.*|\.global \.align 4 \.u32 \w+ = -?\d+;"
+    r"\.(version|target|address_size) \w.*|\.global \.align \d \.u(8|32) \w+( = -?\d+)?;"
 )
 _SPECIAL = {"%tid.x": "thread", "%ntid.x": "threads", "%ctaid.x": "block"}
 _INFIX = {"add": "+", "sub": "-", "mul.lo": "*", "and": "&", "or": "|", "xor": "^", "rem": "%"}

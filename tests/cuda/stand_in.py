@@ -180,9 +180,12 @@ class RawKernel:
 
 class RawModule:
     def __init__(self, code, *, options):
-        assert (code, options) == (cuda_source(), COMPILE_OPTIONS)
+        assert code in (cuda_source(False), cuda_source(True))
+        assert options == COMPILE_OPTIONS
+        self._code = code
 
     def get_function(self, name):
+        assert f"DEFINE_KERNEL({name}," in self._code
         assert name in gpu.emulator.program.parameter_bytes
         return RawKernel(name)
 

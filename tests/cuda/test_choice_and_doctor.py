@@ -126,13 +126,14 @@ def test_doctor_compiles_for_a_gpu_that_is_not_there(cli, cupy, monkeypatch):
     monkeypatch.setattr(compiler, "compile_for", compiled)
     rows = cli("doctor", "--compile-for", "sm_80", "--json").json["kernels"]
 
-    assert [list(row) for row in rows] == [["name", "arch", "registers", "spill_bytes"]] * 6
+    assert [list(row) for row in rows] == [["name", "arch", "registers", "spill_bytes"]] * 11
     assert all(row["arch"] == "sm_80" and 16 < row["registers"] < 256 for row in rows)
 
 
 @pytest.mark.parametrize("experiment", range(len(selfcheck.EXPERIMENTS)))
 def test_the_self_check_could_see_a_wrong_count(experiment):
     counts = [
-        expected[selfcheck.EXPERIMENTS[experiment]] for _, expected in selfcheck._expected_counts()
+        expected[selfcheck.EXPERIMENTS[experiment]]
+        for _, expected in selfcheck._expected_counts(None)
     ]
     assert any(len(set(each)) > 2 or 0 < each[0] < 135 for each in counts)

@@ -8,7 +8,7 @@ import pytest
 
 from gpurel import kernels
 from gpurel.backends.cuda import CudaBackend
-from gpurel.backends.cuda.compiler import compile_for
+from gpurel.backends.cuda.compiler import compile_source
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.selfcheck import EXPERIMENTS, check_against_numpy, sample_problem
 from gpurel.tally import Experiment, Kernel
@@ -35,7 +35,8 @@ def test_no_kernel_spills_and_the_self_check_covers_them_all(cupy, arch):
     usages = compiled(arch).kernels
     names = sorted(f"count_{kernel}" for kernel in typing.get_args(Kernel))
 
-    assert [usage.name for usage in usages] == ["breed", *names]
+    routed = [f"routed_{name}" for name in ["breed", *names] if name != "count_cuts"]
+    assert [usage.name for usage in usages] == ["breed", *names, *routed]
     assert sorted(f"count_{experiment.kernel}" for experiment in EXPERIMENTS) == names
     assert [usage.spill_bytes for usage in usages] == [0] * len(usages)
 
@@ -50,8 +51,8 @@ def test_the_ptx_for_every_other_architecture_gives_numpy_counts(emulate, arch):
 def with_fault(right, wrong):
     source = kernels.cuda_source()
     assert source.count(right) == 1
-    masks_only = re.sub(r"(?m)^DEFINE_KERNEL\((?!count_masks)\w+\)", "", source)
-    return compile_for("sm_80", masks_only.replace(right, wrong)).ptx
+    masks_only = re.sub(r"(?m)^DEFINE_KERNEL\((?!count_masks).+\)", "", source)
+    return compile_source(masks_only.replace(right, wrong), "sm_80").ptx
 
 
 def test_a_planted_read_past_the_edges_is_caught(emulate):

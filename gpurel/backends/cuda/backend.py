@@ -25,7 +25,8 @@ class CudaBackend:
     def __init__(self, problem: Problem, devices: Sequence[int] = (0,)) -> None:
         self._problem = problem
         with reporting_failures():
-            module = import_cupy().RawModule(code=kernels.cuda_source(), options=COMPILE_OPTIONS)
+            source = kernels.cuda_source(is_routed=problem.routes is not None)
+            module = import_cupy().RawModule(code=source, options=COMPILE_OPTIONS)
             self._devices = [Device(number, module, problem) for number in devices]
 
     def describe(self) -> str:
@@ -47,7 +48,7 @@ class CudaBackend:
                 for device in self._devices:
                     device.cancel()
                 raise
-            none = experiment.no_counts(self._problem.edge_count, len(trials))
+            none = experiment.no_counts(self._problem.element_count, len(trials))
             return sum((device.counts() for device in self._devices), none)
 
     def close(self) -> None:

@@ -42,7 +42,13 @@ def nvrtc_options(arch: str) -> list[str]:
     return [*options, "-ftz=true", f"-arch={arch}", "--device-as-default-execution-space"]
 
 
-def compile_for(arch: str, source: str | None = None) -> Compiled:
+def compile_for(arch: str) -> Compiled:
+    """Both modules of kernels."""
+    plain, routed = (compile_source(kernels.cuda_source(each), arch) for each in (False, True))
+    return Compiled(plain.ptx + routed.ptx, plain.kernels + routed.kernels)
+
+
+def compile_source(source: str, arch: str) -> Compiled:
     """CuPy's own compile functions need a driver, so this calls its binding of NVRTC."""
     with reporting_failures():
         nvrtc = import_module("cupy_backends.cuda.libs.nvrtc")
@@ -53,7 +59,7 @@ def compile_for(arch: str, source: str | None = None) -> Compiled:
         options = [*nvrtc_options(arch), "--ptxas-options=-v"]
         if nvrtc.getVersion() >= (12, 9):
             options.append("--no-cache")
-        program = nvrtc.createProgram(source or kernels.cuda_source(), "gpurel.cu", [], [])
+        program = nvrtc.createProgram(source, "gpurel.cu", [], [])
         try:
             nvrtc.compileProgram(program, options)
             ptx, log = nvrtc.getPTX(program).decode().rstrip("\0"), nvrtc.getProgramLog(program)

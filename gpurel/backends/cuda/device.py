@@ -39,6 +39,7 @@ class Device:
             self._cancel_stream = cupy.cuda.Stream(non_blocking=True)
             with self._stream:
                 self._edges = cupy.asarray(problem.edges)
+                self._rule = cupy.asarray(problem.rule)
 
     def begin(self, experiment: Experiment, seed: int, trials: range) -> None:
         """Start counting from zero. The counts stay on the device until `counts` is called."""
@@ -47,7 +48,7 @@ class Device:
         self._words_per_unit = -(-experiment.unit // TRIALS_PER_WORD)
         # Levels within a factor of two cost about the same, and learn from each other.
         self._pace = self._paces[experiment.kernel, experiment.level.bit_length()]
-        size = len(experiment.no_counts(self._problem.edge_count, len(trials)))
+        size = len(experiment.no_counts(self._problem.element_count, len(trials)))
         with self._device, self._stream:
             self._table = cupy.asarray(kernels.lookup_table(self._problem, experiment))
             self._counts = cupy.zeros(size, np.int64)
@@ -126,8 +127,10 @@ class Device:
             self._scratch,
             np.uint32(threads),
             self._counts,
+            self._rule,
         )
-        self._module.get_function(name)((-(-words // _BLOCK),), (_BLOCK,), arguments)
+        kernel = self._module.get_function(f"routed_{name}" if problem.routes else name)
+        kernel((-(-words // _BLOCK),), (_BLOCK,), arguments)
 
     def _mark_time(self) -> Any:
         event = self._cupy.cuda.Event()

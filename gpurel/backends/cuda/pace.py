@@ -33,8 +33,8 @@ class Pace:
         """Each launch's first step and the step that it stops before: see task.h."""
         steps = {
             "exact": 0,
-            "masks": min(experiment.level, problem.edge_count - experiment.level),
-        }.get(experiment.kernel, problem.edge_count.bit_length() + _EXTRA_ROUNDS)
+            "masks": min(experiment.level, problem.element_count - experiment.level),
+        }.get(experiment.kernel, problem.element_count.bit_length() + _EXTRA_ROUNDS)
         launches = min(self.launches, steps + 1)
         starts = [(steps + 1) * launch // launches for launch in range(launches)]
         return list(zip(starts, [*starts[1:], _TO_THE_END], strict=True))

@@ -1,25 +1,9 @@
-// The GPU's way in: thread t runs the word of trial `start`, plus t.
-#include "../trials.h"
+// The kernels for undirected networks where only edges fail.
+#include "launch.h"
 
-using gpurel::u32;
-using gpurel::u64;
-
-#define DEFINE_KERNEL(name)                                                                    \
-    extern "C" __global__ void name(                                                           \
-        const gpurel::Edge* edges, u32 edge_count, u32 node_count, u32 nodes_needed, u32 level, \
-        u64 seed, u64 start, u64 stop, u64 origin, const u64* table, const u32* cancelled,     \
-        u32 first_step, u32 stop_step, u32* memory, u32 threads, u64* counts) {                \
-        const u32 thread = blockIdx.x * blockDim.x + threadIdx.x;                              \
-        const u64 word = start / gpurel::kTrialsPerWord + thread;                              \
-        if (word * gpurel::kTrialsPerWord >= stop || *cancelled) return;                       \
-        const gpurel::Task task{edges, edge_count, node_count, nodes_needed, level, seed,      \
-                                start, stop, origin, table, cancelled, first_step, stop_step}; \
-        gpurel::name(task, word, {memory + thread, threads}, counts);                          \
-    }
-
-DEFINE_KERNEL(count_masks)
-DEFINE_KERNEL(count_exact)
-DEFINE_KERNEL(count_orderings)
-DEFINE_KERNEL(count_cuts)
-DEFINE_KERNEL(breed)
-DEFINE_KERNEL(count_splitting)
+DEFINE_KERNEL(count_masks, count_masks<gpurel::IsDown>)
+DEFINE_KERNEL(count_exact, count_exact<gpurel::IsDown>)
+DEFINE_KERNEL(count_orderings, count_orderings<gpurel::IsDown>)
+DEFINE_KERNEL(count_cuts, count_cuts)
+DEFINE_KERNEL(breed, breed)
+DEFINE_KERNEL(count_splitting, count_splitting<gpurel::IsDown>)

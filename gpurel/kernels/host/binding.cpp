@@ -17,12 +17,13 @@ namespace {
 template <class Value>
 using Array = nb::ndarray<Value, nb::c_contig, nb::device::cpu>;
 
-Kernel find_kernel(const Kernels& kernels, const std::string& name) {
-    if (name == "masks") return kernels.masks;
-    if (name == "exact") return kernels.exact;
-    if (name == "orderings") return kernels.orderings;
-    if (name == "cuts") return kernels.cuts;
-    if (name == "splitting") return kernels.splitting;
+Kernel find_kernel(const Kernels& kernels, const std::string& name, bool is_routed) {
+    const Methods& methods = is_routed ? kernels.routed : kernels.plain;
+    if (name == "masks") return methods.masks;
+    if (name == "exact") return methods.exact;
+    if (name == "orderings") return methods.orderings;
+    if (name == "splitting") return methods.splitting;
+    if (name == "cuts" && !is_routed) return kernels.cuts;
     throw nb::value_error(("no kernel is called " + name).c_str());
 }
 
@@ -30,13 +31,15 @@ Kernel find_kernel(const Kernels& kernels, const std::string& name) {
 class Batch {
 public:
     Batch(const Kernels& kernels, const std::string& kernel, Array<const u32> edges, u32 node_count,
-          u32 nodes_needed, u32 level, u64 seed, u64 start, u64 stop, Array<const u64> table)
-        : kernel_(find_kernel(kernels, kernel)),
+          u32 nodes_needed, Array<const u32> rule, bool is_routed, u32 level, u64 seed, u64 start,
+          u64 stop, Array<const u64> table)
+        : kernel_(find_kernel(kernels, kernel, is_routed)),
           words_at_once_(kernel == "splitting" ? kWordsPerPopulation : kernels.parts),
           edges_(edges),
+          rule_(rule),
           table_(table),
           task_{reinterpret_cast<const Edge*>(edges.data()), u32(edges.size() / 2), node_count,
-                nodes_needed, level, seed, start, stop, start, table.data(), &cancelled_},
+                nodes_needed, rule.data(), level, seed, start, stop, start, table.data(), &cancelled_},
           next_word_(start / kTrialsPerWord / words_at_once_ * words_at_once_) {}
 
     void work(Array<u32> memory, Array<u64> counts) {
@@ -54,6 +57,7 @@ private:
     Kernel kernel_;
     u32 words_at_once_;
     Array<const u32> edges_;
+    Array<const u32> rule_;
     Array<const u64> table_;
     volatile u32 cancelled_ = 0;
     Task task_;
@@ -81,8 +85,8 @@ NB_MODULE(_gpurel_native, module) {
     nb::class_<Kernels>(module, "Kernels").def_ro("parts", &Kernels::parts);
     module.def("supported_kernels", supported_kernels);
     nb::class_<Batch>(module, "Batch")
-        .def(nb::init<const Kernels&, const std::string&, Array<const u32>, u32, u32, u32, u64, u64,
-                      u64, Array<const u64>>())
+        .def(nb::init<const Kernels&, const std::string&, Array<const u32>, u32, u32,
+                      Array<const u32>, bool, u32, u64, u64, u64, Array<const u64>>())
         .def("work", &Batch::work, "memory"_a.noconvert(), "counts"_a.noconvert())
         .def("cancel", &Batch::cancel);
 }

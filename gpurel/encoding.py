@@ -1,0 +1,141 @@
+"""Turns a network and a criterion into a problem for the kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpurel.arrays import BoolArray, IntArray
+from gpurel.criteria import Criterion
+from gpurel.network import Network
+from gpurel.problem import PERFECT, IsUp, Problem, RouteKind, Routes, Words
+from gpurel.series import series_lengths, subdivide
+from gpurel.sweep_order import arrange, prepare
+from gpurel.weights import whole_weights
+
+
+class _Roles(NamedTuple):
+    """By node."""
+
+    is_source: BoolArray
+    is_terminal: BoolArray
+    can_fail: BoolArray
+
+
+class _Limits(NamedTuple):
+    kind: RouteKind
+    limit: int
+    weights: IntArray
+
+
+def encode(network: Network, criterion: Criterion, is_up: IsUp | None = None) -> Problem:
+    if criterion.is_about_all_nodes:
+        return prepare(network, max(1, network.node_count - criterion.lost_nodes))
+    is_source, is_terminal = (_marks(network, n) for n in (criterion.sources, criterion.terminals))
+    roles = _Roles(
+        is_source,
+        is_terminal if criterion.terminals else ~is_source,
+        ~_marks(network, criterion.perfect) & (criterion.fail != "edges"),
+    )
+    if is_up:
+        return _with_function(network, criterion, roles, is_up)
+    limits = _limits(network, criterion)
+    if criterion.series:
+        lengths = series_lengths(network)
+        network, limits = subdivide(network, lengths), _along_series(limits, lengths)
+        roles = _Roles(*(np.pad(each, (0, network.node_count - len(each))) for each in roles))
+    if criterion.fail == "edges" and not criterion.directed and limits.kind == RouteKind.REACH:
+        return _without_routes(network, criterion, roles)
+    return _with_routes(network, criterion, roles, limits)
+
+
+def _with_function(network: Network, criterion: Criterion, roles: _Roles, is_up: IsUp) -> Problem:
+    """The elements keep the user's order: edges, and then nodes."""
+    fails = np.append(np.full(network.edge_count, criterion.fail != "nodes"), roles.can_fail)
+    by_edge, by_node = np.split(_elements(fails), [network.edge_count])
+    routes = Routes(RouteKind.REACH, criterion.directed, 0, by_edge, by_node, 0 * by_edge)
+    return Problem(network.node_count, network.ends.astype(np.uint32), 1, None, routes, is_up)
+
+
+def _without_routes(network: Network, criterion: Criterion, roles: _Roles) -> Problem:
+    """Sources that never fail act as one node. An edge between two of them becomes a loop."""
+    is_source, is_terminal, _ = roles
+    root = int(np.argmax(is_source if criterion.sources else is_terminal))
+    joined = Network(network.names, np.where(is_source[network.ends], root, network.ends))
+    number, order, counted = _number(joined, root, is_terminal & ~is_source)
+    edges = np.ascontiguousarray(number[joined.ends[order]], dtype=np.uint32)
+    return Problem(joined.node_count, edges, max(0, len(counted) - criterion.lost_nodes), counted)
+
+
+def _with_routes(network: Network, criterion: Criterion, roles: _Roles, limits: _Limits) -> Problem:
+    """Perfect edges lead from an added root to the sources, and for a flow, on to an added sink."""
+    (is_source, is_terminal, node_fails), (kind, limit, weights) = roles, limits
+    root = None if is_terminal.all() else int(np.argmax(is_terminal))
+    ends, node_count = [network.ends], network.node_count
+    if criterion.sources:
+        root, node_count = node_count, node_count + 1
+        ends.append(np.column_stack(np.broadcast_arrays(root, np.flatnonzero(is_source))))
+    if kind == RouteKind.FLOW:
+        ends.append(np.column_stack(np.broadcast_arrays(np.flatnonzero(is_terminal), node_count)))
+        is_terminal, node_count = np.arange(node_count + 1) == node_count, node_count + 1
+    whole = Network([""] * node_count, np.concatenate(ends))
+    added_nodes, added_edges = (
+        node_count - network.node_count,
+        whole.edge_count - network.edge_count,
+    )
+    number, order, counted = _number(
+        whole, root, np.pad(is_terminal, (0, node_count - len(is_terminal)))
+    )
+
+    edge_fails = (order < network.edge_count) & (criterion.fail != "nodes")
+    elements = _elements(
+        np.append(edge_fails, np.pad(node_fails, (0, added_nodes))[np.argsort(number)])
+    )
+    weights = np.pad(weights, (0, added_edges), constant_values=limit * (kind == RouteKind.FLOW))
+    by_edge, by_node = np.split(elements, [whole.edge_count])
+    routes = Routes(
+        kind, criterion.directed, limit, by_edge, by_node, weights[order].astype(np.uint32)
+    )
+    edges = np.ascontiguousarray(number[whole.ends[order]], dtype=np.uint32)
+    return Problem(node_count, edges, max(0, len(counted) - criterion.lost_nodes), counted, routes)
+
+
+def _limits(network: Network, criterion: Criterion) -> _Limits:
+    if criterion.max_delay is not None:
+        return _Limits(RouteKind.DELAY, *whole_weights(network, "delay", criterion.max_delay))
+    if criterion.min_flow is not None:
+        return _Limits(RouteKind.FLOW, *whole_weights(network, "capacity", criterion.min_flow))
+    ones = np.ones(network.edge_count, dtype=np.int64)
+    if criterion.max_hops is None or criterion.max_hops >= network.node_count:
+        return _Limits(RouteKind.REACH, 0, ones)
+    if criterion.series:
+        return _Limits(RouteKind.DELAY, criterion.max_hops, ones)
+    # One more hop leads from the root to a source.
+    return _Limits(RouteKind.HOPS, criterion.max_hops + 1, ones)
+
+
+def _along_series(limits: _Limits, lengths: IntArray) -> _Limits:
+    """Each element of an edge has its capacity, but only the last has its delay."""
+    weights = np.repeat(limits.weights, lengths)
+    if limits.kind == RouteKind.DELAY:
+        weights[:] = 0
+        weights[np.cumsum(lengths) - 1] = limits.weights
+    return limits._replace(weights=weights)
+
+
+def _number(
+    network: Network, root: int | None, is_counted: BoolArray
+) -> tuple[IntArray, IntArray, range]:
+    """Each node's number, with the root and then the counted ones first, and the edges in order."""
+    by_distance, order = arrange(network, root)
+    nodes = np.lexsort((by_distance, ~is_counted & (by_distance > 0)))
+    first = 0 if is_counted[nodes[0]] else 1
+    return np.argsort(nodes), order, range(first, first + int(is_counted.sum()))
+
+
+def _elements(fails: BoolArray) -> Words:
+    return np.where(fails, np.cumsum(fails) - 1, PERFECT).astype(np.uint32)
+
+
+def _marks(network: Network, names: tuple[str, ...]) -> BoolArray:
+    chosen = set(names)
+    return np.array([name in chosen for name in network.names])
