@@ -1,4 +1,5 @@
 import os
+import signal
 from contextlib import ExitStack, closing
 from functools import cache, partial
 
@@ -64,6 +65,12 @@ def load(request):
         backend = CudaBackend
     with ExitStack() as stack:
         yield lambda problem: stack.enter_context(closing(backend(problem)))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_is_heard():
+    """A shell starts a background job with SIGINT ignored, and its children would inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

@@ -74,6 +74,16 @@ def test_delays_add_up_as_decimals(tmp_path, first, second, limit, is_within):
     assert result.spectrum.z[0] == (0 if is_within else 1)
 
 
+@pytest.mark.parametrize("written", ["1200.5", "1,200.5", "1.200,5", "1 200,5", "1.2005E3"])
+def test_thousands_separators_make_no_difference(tmp_path, written):
+    path = two_routes(tmp_path, written, "inf", "capacity")
+    found = [
+        gpurel.estimate(path, sources="a", terminals="c", min_flow=flow)
+        for flow in (1209.5, 1209.6)
+    ]
+    assert [result.spectrum.z[0] for result in found] == [0, 1]
+
+
 @pytest.mark.parametrize(
     ("cell", "heading", "message"),
     [

@@ -17,7 +17,6 @@ from tests.cuda.ptx_to_cpp import UnknownPtxError, translate
 from tests.cuda.stand_in import Gpu
 
 OTHER_ARCHS = ["sm_75", "sm_86", "sm_89", "sm_90", "sm_100", "sm_120"]
-ARCHS = ["sm_80", *(pytest.param(arch, marks=pytest.mark.slow) for arch in OTHER_ARCHS)]
 
 
 @pytest.fixture
@@ -30,9 +29,8 @@ def emulate(cupy, tmp_path, monkeypatch):
     return start
 
 
-@pytest.mark.parametrize("arch", ARCHS)
-def test_no_kernel_spills_and_the_self_check_covers_them_all(cupy, arch):
-    usages = compiled(arch).kernels
+def test_no_kernel_spills_and_the_self_check_covers_them_all(cupy):
+    usages = compiled("sm_80").kernels
     names = sorted(f"count_{kernel}" for kernel in typing.get_args(Kernel))
 
     routed = [f"routed_{name}" for name in ["breed", *names] if name != "count_cuts"]
@@ -43,7 +41,8 @@ def test_no_kernel_spills_and_the_self_check_covers_them_all(cupy, arch):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("arch", OTHER_ARCHS)
-def test_the_ptx_for_every_other_architecture_gives_numpy_counts(emulate, arch):
+def test_every_other_architecture_has_no_spills_and_gives_numpy_counts(emulate, arch):
+    assert {usage.spill_bytes for usage in compiled(arch).kernels} == {0}
     with emulate(compiled(arch).ptx):
         check_against_numpy(CudaBackend)
 
