@@ -46,6 +46,7 @@ KERNEL_INLINE void mark_nodes_with_an_edge(const Task& task, const EdgeList& lis
 // Takes `claimed` out of the unclaimed nodes, and makes the first one left each lane's new seed.
 KERNEL_INLINE void seed_next_component(const Task& task, const Scratch& scratch, Plane claimed) {
     Word seeded = splat(0);
+    KERNEL_NO_UNROLL
     for (u32 node = 0; node < task.node_count; ++node) {
         const Word unclaimed = scratch.unclaimed[node] & ~claimed[node];
         scratch.unclaimed[node] = unclaimed;
