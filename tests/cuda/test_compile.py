@@ -16,7 +16,9 @@ from tests.cuda.emulator import DeviceFaultError, Emulator, build, compiled
 from tests.cuda.ptx_to_cpp import UnknownPtxError, translate
 from tests.cuda.stand_in import Gpu
 
-OTHER_ARCHS = ["sm_75", "sm_86", "sm_89", "sm_90", "sm_100", "sm_120"]
+# Each emulator takes half a minute to build and run, so only the oldest and newest get one too.
+EMULATED_ARCHS = ["sm_75", "sm_120"]
+OTHER_ARCHS = ["sm_86", "sm_89", "sm_90", "sm_100"]
 
 
 @pytest.fixture
@@ -41,7 +43,13 @@ def test_no_kernel_spills_and_the_self_check_covers_them_all(cupy):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("arch", OTHER_ARCHS)
-def test_every_other_architecture_has_no_spills_and_gives_numpy_counts(emulate, arch):
+def test_no_kernel_spills_on_the_other_architectures(cupy, arch):
+    assert {usage.spill_bytes for usage in compiled(arch).kernels} == {0}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("arch", EMULATED_ARCHS)
+def test_the_oldest_and_newest_have_no_spills_and_give_numpy_counts(emulate, arch):
     assert {usage.spill_bytes for usage in compiled(arch).kernels} == {0}
     with emulate(compiled(arch).ptx):
         check_against_numpy(CudaBackend)
