@@ -22,7 +22,7 @@ target_compile_options(_gpurel_native PRIVATE ${warnings})
 install(TARGETS _gpurel_native LIBRARY DESTINATION .)
 
 # Python compares this with its own source, so that a stale build is never used.
-file(GLOB sources CONFIGURE_DEPENDS ${kernels}/*.h ${kernels}/host/*.h ${kernels}/host/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS ${kernels}/*.h ${kernels}/unequal/*.h ${kernels}/host/*)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sources})
 foreach(source IN LISTS sources)
   file(SHA256 ${source} digest)

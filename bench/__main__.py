@@ -4,8 +4,11 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from bench import coverage, criteria, memory, rare, reading, scale, speed
+from bench import coverage, criteria, memory, rare, reading, scale, speed, unequal
 from gpurel import BackendError
+
+_PARTS = ["speed", "memory", "reading", "criteria", "rare", "coverage", "scale"]
+_PARTS += ["unequal", "unequal-coverage"]
 
 
 def main() -> int:
@@ -18,7 +21,7 @@ def main() -> int:
         "part",
         nargs="?",
         default="speed",
-        choices=["speed", "memory", "reading", "criteria", "rare", "coverage", "scale"],
+        choices=_PARTS,
     )
     parser.add_argument(
         "--backend", default="native", choices=["native", "cuda"], help="cuda adds the GPU"
@@ -31,6 +34,8 @@ def main() -> int:
         "criteria": lambda: criteria.run(arguments.turns),
         "rare": rare.run,
         "scale": scale.run,
+        "unequal": lambda: unequal.time_masks(arguments.turns),
+        "unequal-coverage": lambda: unequal.cover(arguments.seeds),
         "coverage": lambda: coverage.run(arguments.seeds),
     }
     try:

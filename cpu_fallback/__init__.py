@@ -12,10 +12,14 @@ from cpu_fallback.counting import (
     count_orderings,
     count_splitting,
 )
+from cpu_fallback.essentials import find_down
+from cpu_fallback.recipes import Recipe
 from cpu_fallback.routes import RoutedGraph, Rule
+from cpu_fallback.unequal import count_states, count_tempering, truth_table
 
 __all__ = [
     "Graph",
+    "Recipe",
     "RoutedGraph",
     "Rule",
     "count_cuts",
@@ -23,4 +27,8 @@ __all__ = [
     "count_masks",
     "count_orderings",
     "count_splitting",
+    "count_states",
+    "count_tempering",
+    "find_down",
+    "truth_table",
 ]

@@ -18,7 +18,8 @@ def unpack(words: Words) -> Flags:
 
 
 def pack(flags: Flags) -> Words:
-    return np.packbits(flags, axis=-1, bitorder="little").view("<u4").astype(np.uint32)
+    octets = np.ascontiguousarray(np.packbits(flags, axis=-1, bitorder="little"))
+    return octets.view("<u4").astype(np.uint32)
 
 
 def count_by_trial(rows: Words) -> Integers:

@@ -19,7 +19,7 @@ def count_masks(graph: Graph, level: int, seed: int, trials: range) -> int:
     """How many of these random masks are down."""
     return sum(
         _count_down(graph, random_masks(graph.element_count, level, seed, words), wanted)
-        for words, wanted in _chunks(graph, trials)
+        for words, wanted in chunks(graph, trials)
     )
 
 
@@ -27,14 +27,14 @@ def count_exact(graph: Graph, level: int, ranks: range) -> int:
     """How many of the masks with these ranks are down."""
     return sum(
         _count_down(graph, enumerated_masks(graph.element_count, level, words), wanted)
-        for words, wanted in _chunks(graph, ranks)
+        for words, wanted in chunks(graph, ranks)
     )
 
 
 def count_orderings(graph: Graph, seed: int, trials: range) -> Integers:
     """How many of these random orders go down at each level."""
     counts = np.zeros(graph.element_count + 1, dtype=np.int64)
-    for words, wanted in _chunks(graph, trials):
+    for words, wanted in chunks(graph, trials):
         counts += np.bincount(critical_levels(graph, seed, words)[wanted], minlength=len(counts))
     return counts
 
@@ -42,7 +42,7 @@ def count_orderings(graph: Graph, seed: int, trials: range) -> Integers:
 def count_cuts(graph: Graph, seed: int, trials: range) -> Integers:
     """For each trial, the size of its last cut times 2^32, plus the failures that go with it."""
     found = []
-    for words, wanted in _chunks(graph, trials):
+    for words, wanted in chunks(graph, trials):
         sizes, failures = last_cuts(graph, seed, words)
         found.append((sizes << 32 | failures)[wanted])
     return np.concatenate(found)
@@ -50,8 +50,8 @@ def count_cuts(graph: Graph, seed: int, trials: range) -> Integers:
 
 def count_splitting(graph: Graph, ladder: Sequence[int], seed: int, trials: range) -> Integers:
     """For each population in turn, how many of its lanes end at each level."""
-    chunks = _chunks(graph, trials, POPULATION // LANES)
-    return np.concatenate([final_levels(graph, ladder, seed, words).ravel() for words, _ in chunks])
+    parts = chunks(graph, trials, POPULATION // LANES)
+    return np.concatenate([final_levels(graph, ladder, seed, words).ravel() for words, _ in parts])
 
 
 def _count_down(graph: Graph, working: Words, wanted: Flags) -> int:
@@ -59,7 +59,7 @@ def _count_down(graph: Graph, working: Words, wanted: Flags) -> int:
     return int(np.count_nonzero(unpack(down)))
 
 
-def _chunks(graph: Graph, trials: range, whole: int = 1) -> Iterator[tuple[Integers, Flags]]:
+def chunks(graph: Graph, trials: range, whole: int = 1) -> Iterator[tuple[Integers, Flags]]:
     """Word numbers, in multiples of `whole`, and which of their trials are in the range."""
     rows = max(len(graph.edges), graph.node_count, graph.element_count)
     step = min(_WORDS_AT_ONCE, max(1, _CELLS_AT_ONCE // rows))

@@ -33,15 +33,19 @@ def final_levels(graph: Graph, ladder: Sequence[int], seed: int, words: Integers
             break
         rows, levels, survives = rows[goes_on], levels[goes_on], survives[goes_on]
         words, masks = (a.compress(goes_on.repeat(_WORDS), -1) for a in (words, before | critical))
-        parents = _parents(survives, seed, words[::_WORDS], rung + 1)
-        for first in range(0, graph.element_count, _EDGES_AT_ONCE):
-            some = masks[first : first + _EDGES_AT_ONCE]
-            some[:] = pack(unpack(some).take(parents, axis=1))
+        parents = parents_of(survives, seed, words[::_WORDS], rung + 1)
+        copy_parents(masks, parents)
         _refill(masks, next_level - levels.ravel()[parents], seed, words, rung + 1)
     return counts
 
 
-def _parents(survives: Flags, seed: int, first_words: Integers, rung: int) -> Integers:
+def copy_parents(masks: Words, parents: Integers) -> None:
+    for first in range(0, len(masks), _EDGES_AT_ONCE):
+        some = masks[first : first + _EDGES_AT_ONCE]
+        some[:] = pack(unpack(some).take(parents, axis=1))
+
+
+def parents_of(survives: Flags, seed: int, first_words: Integers, rung: int) -> Integers:
     """The trial that each one copies: itself if it survives, or else the first survivor offered."""
     parents = np.arange(survives.size)
     survives = survives.ravel()

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 from gpurel.errors import BackendError, InputError, Interrupted
 
 if TYPE_CHECKING:
+    from gpurel.analyses.availability import availability
     from gpurel.analyses.doctor import doctor
     from gpurel.analyses.estimate import estimate
     from gpurel.analyses.inspect import inspect
     from gpurel.analyses.reuse import load, merge, report
+    from gpurel.analyses.signature import signature
     from gpurel.indices import Estimate
     from gpurel.result import Result
     from gpurel.spectrum import Spectrum
@@ -24,12 +26,14 @@ __all__ = [
     "Interrupted",
     "Result",
     "Spectrum",
+    "availability",
     "doctor",
     "estimate",
     "inspect",
     "load",
     "merge",
     "report",
+    "signature",
 ]
 
 # Loaded on first use, so that `gpurel --help` does not wait for NumPy.
@@ -37,12 +41,14 @@ _HOMES = {
     "Estimate": "gpurel.indices",
     "Result": "gpurel.result",
     "Spectrum": "gpurel.spectrum",
+    "availability": "gpurel.analyses.availability",
     "doctor": "gpurel.analyses.doctor",
     "estimate": "gpurel.analyses.estimate",
     "inspect": "gpurel.analyses.inspect",
     "load": "gpurel.analyses.reuse",
     "merge": "gpurel.analyses.reuse",
     "report": "gpurel.analyses.reuse",
+    "signature": "gpurel.analyses.signature",
 }
 
 

@@ -31,6 +31,8 @@ class Criterion:
     """Whether some edges are several elements."""
     is_up: str | None = None
     """The name of a user's function."""
+    pairs: int = 0
+    """If not 0, it is about each of this many pairs in turn, as a source and a terminal."""
 
     @property
     def is_about_all_nodes(self) -> bool:
@@ -71,6 +73,10 @@ class Criterion:
         noun, lost = "terminal" if self.terminals else "node", self.lost_nodes
         if self.is_up:
             return f"{self.is_up} says so"
+        if self.pairs:
+            limits = [self.max_hops, self.max_delay, self.min_flow]
+            how = "joined" if limits == [None] * 3 else "joined within the limit"
+            return f"a pair is {how}: the weighted mean of {counted(self.pairs, 'pair')}"
         if self.min_flow is not None:
             return f"a flow of {self.min_flow:g} reaches the {noun}s"
         if self.is_about_all_nodes and lost:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from gpurel import options
-from gpurel.rates import Rates
 from gpurel.tally import MAX_TRIALS
 
 _DEFAULT_PRECISION = 0.01
@@ -16,9 +15,9 @@ class Effort:
     precision: float | None
     time_limit: float | None
 
-    def aim(self, rates: Rates, method: str) -> float | None:
+    def aim(self, has_steady_state: bool, method: str) -> float | None:
         """The precision to run to, if any."""
-        aims_unasked = rates.log_rho is not None and self.trials is None and method != "exact"
+        aims_unasked = has_steady_state and self.trials is None and method != "exact"
         return self.precision or (_DEFAULT_PRECISION if aims_unasked else None)
 
 

@@ -53,7 +53,8 @@ def _with_function(network: Network, criterion: Criterion, roles: _Roles, is_up:
     fails = np.append(np.full(network.edge_count, criterion.fail != "nodes"), roles.can_fail)
     by_edge, by_node = np.split(_elements(fails), [network.edge_count])
     routes = Routes(RouteKind.REACH, criterion.directed, 0, by_edge, by_node, 0 * by_edge)
-    return Problem(network.node_count, network.ends.astype(np.uint32), 1, None, routes, is_up)
+    edges = network.ends.astype(np.uint32)
+    return Problem(network.node_count, edges, 1, None, routes, is_up, np.flatnonzero(fails))
 
 
 def _without_routes(network: Network, criterion: Criterion, roles: _Roles) -> Problem:
@@ -63,7 +64,8 @@ def _without_routes(network: Network, criterion: Criterion, roles: _Roles) -> Pr
     joined = Network(network.names, np.where(is_source[network.ends], root, network.ends))
     number, order, counted = _number(joined, root, is_terminal & ~is_source)
     edges = np.ascontiguousarray(number[joined.ends[order]], dtype=np.uint32)
-    return Problem(joined.node_count, edges, max(0, len(counted) - criterion.lost_nodes), counted)
+    needed = max(0, len(counted) - criterion.lost_nodes)
+    return Problem(joined.node_count, edges, needed, counted, owners=order)
 
 
 def _with_routes(network: Network, criterion: Criterion, roles: _Roles, limits: _Limits) -> Problem:
@@ -87,16 +89,17 @@ def _with_routes(network: Network, criterion: Criterion, roles: _Roles, limits: 
     )
 
     edge_fails = (order < network.edge_count) & (criterion.fail != "nodes")
-    elements = _elements(
-        np.append(edge_fails, np.pad(node_fails, (0, added_nodes))[np.argsort(number)])
-    )
+    nodes = np.argsort(number)
+    fails = np.append(edge_fails, np.pad(node_fails, (0, added_nodes))[nodes])
     weights = np.pad(weights, (0, added_edges), constant_values=limit * (kind == RouteKind.FLOW))
-    by_edge, by_node = np.split(elements, [whole.edge_count])
+    by_edge, by_node = np.split(_elements(fails), [whole.edge_count])
     routes = Routes(
         kind, criterion.directed, limit, by_edge, by_node, weights[order].astype(np.uint32)
     )
     edges = np.ascontiguousarray(number[whole.ends[order]], dtype=np.uint32)
-    return Problem(node_count, edges, max(0, len(counted) - criterion.lost_nodes), counted, routes)
+    needed = max(0, len(counted) - criterion.lost_nodes)
+    owners = np.append(order, nodes + network.edge_count)[fails]
+    return Problem(node_count, edges, needed, counted, routes, owners=owners)
 
 
 def _limits(network: Network, criterion: Criterion) -> _Limits:

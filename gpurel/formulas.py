@@ -87,6 +87,18 @@ def steady_state(z: FloatArray, log_rho: float) -> SteadyState:
     )
 
 
+def failure_frequency(chances: FloatArray, repair_rates: FloatArray, birnbaum: FloatArray) -> float:
+    """f = Σ λ_j (1 - q_j) B_j for unequal elements, where λ_j (1 - q_j) = μ_j q_j."""
+    return float(np.sum(repair_rates * chances * birnbaum))
+
+
+def time_per_failure(share_of_time: float, frequency: float) -> float:
+    """The mean up time (1 - Q) / f, or the mean down time Q / f. It is 0 for a share of 0."""
+    if share_of_time <= 0:
+        return 0.0
+    return share_of_time / frequency if frequency else math.inf
+
+
 def mean_time_to_failure(z: FloatArray, failure_rate: float) -> float:
     """Mean time until a network that is never repaired goes down: Σ (1 - Z_i) / ((n - i) λ)."""
     if z[-1] < 1:

@@ -15,22 +15,25 @@ _ERROR_RATE_SPENT = 0.8
 
 
 @dataclass(frozen=True, eq=False)
-class Goal:
-    """A precision is an interval's half-width over its value.
-
-    It is that of the unavailability if there is a `log_rho`, or else of each of `levels`.
-    """
+class Aim:
+    """A precision is an interval's half-width over its value."""
 
     precision: float
     is_default: bool
     confidence: float
-    log_rho: float | None
-    levels: IntArray | None
 
     @property
     def confidence_to_stop(self) -> float:
         """Gives intervals that still have the user's confidence, once they end the run."""
         return 1 - (1 - self.confidence) * _ERROR_RATE_SPENT
+
+
+@dataclass(frozen=True, eq=False)
+class Goal(Aim):
+    """For the unavailability if there is a `log_rho`, or else for each of `levels`."""
+
+    log_rho: float | None
+    levels: IntArray | None
 
     def reached(self, evidence: Evidence) -> float:
         """With no hits, it is infinite."""
@@ -43,18 +46,18 @@ class Goal:
     def _precision(self, evidence: Evidence, *, skip_empty_levels: bool) -> float:
         if self.log_rho is not None:
             chance = estimate_unavailability(evidence, self.log_rho, self.confidence_to_stop)
-            return _relative(chance.value, chance.low, chance.high)
+            return precision_of(chance.value, chance.low, chance.high)
         rows = evidence.spectrum(self.levels, self.confidence_to_stop)
         widest = 0.0
         for level, z, low, high in zip(rows.levels, rows.z, rows.low, rows.high, strict=True):
             if not (
                 skip_empty_levels and formulas.is_under_one_cut(high, evidence.element_count, level)
             ):
-                widest = max(widest, _relative(float(z), float(low), float(high)))
+                widest = max(widest, precision_of(float(z), float(low), float(high)))
         return widest
 
 
-def _relative(value: float, low: float, high: float) -> float:
+def precision_of(value: float, low: float, high: float) -> float:
     if low == high:
         return 0.0
     with np.errstate(over="ignore"):

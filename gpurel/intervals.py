@@ -58,17 +58,19 @@ def upper_bound(sums: Sequence[SampledSum], confidence: float) -> float:
         return mean
     variance = float(np.sum(frequencies * (deviations / scale) ** 2))
     skewness = 2 * float(np.sum(frequencies * (deviations / scale) ** 3)) / variance**1.5
-    return mean + scale * math.sqrt(variance) * _standard_quantile((1 - confidence) / 2, skewness)
+    return mean + scale * math.sqrt(variance) * float(
+        standard_quantiles((1 - confidence) / 2, np.array([skewness]))[0]
+    )
 
 
-def _standard_quantile(tail: float, skewness: float) -> float:
-    """The point with `tail` above it, in the gamma law with mean 0, variance 1 and this skew."""
+def standard_quantiles(tail: float, skewness: FloatArray) -> FloatArray:
+    """The point with `tail` above it, in each gamma law with mean 0, variance 1 and such a skew."""
     from scipy.special import gammainccinv, gammaincinv, ndtri
 
-    if abs(skewness) < 1e-2:
-        normal = -float(ndtri(tail))
-        return normal + skewness * (normal**2 - 1) / 6
-    shape = 4 / skewness**2
-    if skewness > 0:
-        return (float(gammainccinv(shape, tail)) - shape) / math.sqrt(shape)
-    return (shape - float(gammaincinv(shape, tail))) / math.sqrt(shape)
+    normal = -float(ndtri(tail))
+    points = normal + skewness * (normal**2 - 1) / 6
+    for sign, inverse in (1, gammainccinv), (-1, gammaincinv):
+        is_skewed = sign * skewness >= 1e-2
+        shape = 4 / skewness[is_skewed] ** 2
+        points[is_skewed] = sign * (inverse(shape, tail) - shape) / np.sqrt(shape)
+    return points

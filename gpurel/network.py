@@ -8,6 +8,7 @@ from itertools import compress
 import numpy as np
 
 from gpurel import graphs
+from gpurel.amounts import Cells
 from gpurel.arrays import IntArray, TextArray
 from gpurel.errors import InputError
 from gpurel.structure.cut_labels import CutLabels
@@ -48,13 +49,20 @@ class Network:
     def cut_labels(self) -> CutLabels:
         return CutLabels(self.component_of, self.ends)
 
+    @property
+    def edge_cells(self) -> Cells:
+        return Cells(self.columns, self.edge_count, self.edge_name)
+
+    def has_node(self, name: str) -> bool:
+        return name in self._numbers or name in self._owners_of_labels
+
     def find_node(self, name: str) -> int:
         """By its own name, or else by a label that no other node has."""
-        if name in self.names:
-            return self.names.index(name)
-        owners = [node for node, label in self.labels.items() if label == name]
+        if name in self._numbers:
+            return self._numbers[name]
+        owners = self._owners_of_labels.get(name, [])
         if len(owners) == 1:
-            return self.names.index(owners[0])
+            return self._numbers[owners[0]]
         if owners:
             raise InputError(
                 f"Several nodes are labelled {quoted(name)}. Use an id: {listed(owners)}."
@@ -92,3 +100,14 @@ class Network:
             "components": len(self.component_sizes),
             "bridges": self.cut_labels.bridge_count,
         }
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.names)}
+
+    @cached_property
+    def _owners_of_labels(self) -> dict[str, list[str]]:
+        owners: dict[str, list[str]] = {}
+        for node, label in self.labels.items():
+            owners.setdefault(label, []).append(node)
+        return owners

@@ -16,6 +16,10 @@ class Notices:
         if not self.quiet:
             LOGGER.warning(text)
 
+    def add_once(self, text: str) -> None:
+        if text not in self.texts:
+            self.add(text)
+
     def extend(self, texts: Iterable[str]) -> None:
         for text in texts:
             self.add(text)

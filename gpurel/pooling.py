@@ -9,8 +9,8 @@ import numpy as np
 
 from gpurel.ending import Ending
 from gpurel.errors import InputError
-from gpurel.record import Record
-from gpurel.tally import Experiment, Span, Tally
+from gpurel.record import Record, SpectrumRecord
+from gpurel.tally import Experiment, Span, Tally, add_tally
 
 Named = tuple[str, Record]
 
@@ -25,26 +25,37 @@ def pool(named: Sequence[Named]) -> Record:
     _refuse_shared_trials(named)
 
     records = [record for _, record in named]
-    chosen = [record.levels for record in records if record.levels is not None]
     has_one_aim = len({(r.precision, r.is_default_precision) for r in records}) == 1
     precision = first.precision if has_one_aim else None
     # With a precision to judge the pooled answer by, how each run ended no longer matters.
     endings = [] if precision else [record.ending for record in records]
     return replace(
-        first,
-        first_levels=max(
-            (record.first_levels for record in records),
-            key=lambda facts: (facts.is_smallest_cut, facts.fewest_failures),
-        ),
+        _with_most_known(records),
         method=first.method if len({record.method for record in records}) == 1 else "mixed",
         seeds=tuple(sorted({seed for record in records for seed in record.seeds})),
-        levels=np.unique(np.concatenate(chosen)) if len(chosen) == len(records) else None,
         precision=precision,
         ending=next(
             (end for end in (Ending.INTERRUPTED, Ending.TIME) if end in endings), Ending.SAVED
         ),
         tallies=_add_tallies(records),
     )
+
+
+def _with_most_known(records: Sequence[Record]) -> Record:
+    """The first, with what any of them found with no trial. They are all of one kind."""
+    first = records[0]
+    if spectra := [record for record in records if isinstance(record, SpectrumRecord)]:
+        chosen = [record.levels for record in spectra if record.levels is not None]
+        return replace(
+            spectra[0],
+            first_levels=max(
+                (record.first_levels for record in spectra),
+                key=lambda facts: (facts.is_smallest_cut, facts.fewest_failures),
+            ),
+            levels=np.unique(np.concatenate(chosen)) if len(chosen) == len(records) else None,
+        )
+    fullest = max(records, key=lambda record: record.progress)
+    return replace(fullest, confidence=first.confidence)
 
 
 def _refuse_shared_trials(named: Sequence[Named]) -> None:
@@ -67,11 +78,9 @@ def _add_tallies(records: Sequence[Record]) -> dict[Experiment, Tally]:
     tallies: dict[Experiment, Tally] = {}
     for record in records:
         for experiment, tally in record.tallies.items():
-            if experiment not in tallies:
-                tallies[experiment] = tally
-            elif experiment.kernel == "exact":
+            if experiment.kernel == "exact" and experiment in tallies:
                 # Every run enumerates the same masks.
                 tallies[experiment] = max(tallies[experiment], tally, key=lambda each: each.trials)
             else:
-                tallies[experiment] += tally
+                add_tally(tallies, experiment, tally)
     return tallies

@@ -1,16 +1,16 @@
-"""Tallies splitting's populations, so that their counts add like any others.
+"""Tallies populations, so that their counts add like any others.
 
 A lane that ends on a rung stands for its population's weight there: the product of the shares that
 survived the rungs above. Weights are rounded to whole units, so sums are exact in any order.
-Population p goes to group p mod 64, and the groups' spread gives the interval.
+Populations go to groups by turns, and the groups' spread gives the interval.
 """
 
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from gpurel.arrays import IntArray
-from gpurel.tally import POPULATION, Experiment, Span, Tally
+from gpurel.arrays import FloatArray, IntArray
+from gpurel.tally import POPULATION, ROWS, Experiment, Span, Tally
 
 GROUPS = 64
 
@@ -25,17 +25,41 @@ def tally_populations(experiment: Experiment, counts: IntArray, trials: Span) ->
     ended = np.zeros((len(counts), len(experiment.ladder)), dtype=np.int64)
     np.add.at(ended, (populations, rungs), lanes)
 
-    factors = np.ones(ended.shape)
-    factors[:, 1:] -= ended[:, :-1] / POPULATION
-    weights = np.rint(np.cumprod(np.ldexp(factors, np.diff(experiment.scales, prepend=0)), axis=1))
-    weights = weights[populations, rungs]
-    if weights.max() < _LARGEST_PLAIN_WEIGHT:
+    weights = _weights(experiment, 1 - ended / POPULATION)[populations, rungs]
+    groups = (trials.start // POPULATION + populations) % GROUPS
+    return _weighted(groups << 32 | levels, lanes, weights, trials)
+
+
+def tally_tempering(experiment: Experiment, counts: IntArray, trials: Span) -> Tally:
+    """`counts` has, for each population in turn, each rung's survivors and then its columns."""
+    counts, last = counts.reshape(trials.size // POPULATION, -1), len(experiment.ladder) - 1
+    populations, columns = np.nonzero(counts)
+    weights = _weights(experiment, counts[:, : last + 1] / POPULATION)
+    groups = (trials.start // POPULATION + populations) % ROWS
+    return _weighted(
+        groups << 32 | columns,
+        counts[populations, columns],
+        weights[populations, np.minimum(columns, last)],
+        trials,
+    )
+
+
+def _weights(experiment: Experiment, surviving: FloatArray) -> FloatArray:
+    """Each population's weight as it comes to each rung, in that rung's units."""
+    factors = np.ones(surviving.shape)
+    factors[:, 1:] = surviving[:, :-1]
+    scaled = np.ldexp(factors, np.diff(experiment.scales, prepend=0))
+    weights: FloatArray = np.rint(np.cumprod(scaled, axis=1))
+    return weights
+
+
+def _weighted(cells: IntArray, lanes: IntArray, weights: FloatArray, trials: Span) -> Tally:
+    if weights.max(initial=0) < _LARGEST_PLAIN_WEIGHT:
         whole = weights.astype(np.int64)
     else:
         whole = np.array([int(weight) for weight in weights], dtype=object)
-    groups = (trials.start // POPULATION + populations) % GROUPS
     kept = weights > 0
-    return Tally.of_cells((groups << 32 | levels)[kept], (whole * lanes)[kept], (trials,))
+    return Tally.of_cells(cells[kept], (whole * lanes)[kept], (trials,))
 
 
 def rungs_of(ladder: Sequence[int], levels: IntArray) -> IntArray:
@@ -43,10 +67,11 @@ def rungs_of(ladder: Sequence[int], levels: IntArray) -> IntArray:
     return len(ladder) - 1 - np.searchsorted(ladder[::-1], levels)
 
 
-def group_sizes(spans: Iterable[Span]) -> IntArray:
-    """The populations in each group."""
+def group_sizes(spans: Iterable[Span], unit: int = POPULATION, groups: int = GROUPS) -> FloatArray:
+    """How many units of trials each group has. Units go to the groups by turns."""
 
     def before(trial: int) -> IntArray:
-        return (trial // POPULATION + GROUPS - 1 - np.arange(GROUPS)) // GROUPS
+        rounds, rest = divmod(trial, unit * groups)
+        return rounds * unit + np.clip(rest - unit * np.arange(groups), 0, unit)
 
-    return sum((before(span.stop) - before(span.start) for span in spans), np.zeros(GROUPS, int))
+    return sum((before(s.stop) - before(s.start) for s in spans), np.zeros(groups, int)) / unit

@@ -9,6 +9,8 @@ from functools import cached_property
 import numpy as np
 import numpy.typing as npt
 
+from gpurel.arrays import IntArray
+
 STREAM_VERSION = 1
 """Names the map from a seed and a trial number to failures. The sweep order is part of it."""
 
@@ -58,6 +60,8 @@ class Problem:
     routes: Routes | None = None
     is_up: IsUp | None = None
     """A user's function, which takes the place of all but the elements."""
+    owners: IntArray | None = None
+    """For each element, the network's edge that it is, or its node plus the number of edges."""
 
     @property
     def edge_count(self) -> int:

@@ -35,8 +35,9 @@ def parse_rates(
     mttr: object,
     failure_probability: object,
     before: Rates | None = None,
+    are_defaults: bool = False,
 ) -> Rates:
-    """A rate that is not given stays as it was `before`."""
+    """A rate that is not given stays as it was `before`. Defaults may lack a failure rate."""
     failure = _rate(failure_rate, "--failure-rate", mtbf, "--mtbf")
     repair = _rate(repair_rate, "--repair-rate", mttr, "--mttr")
     if failure_probability is not None:
@@ -49,7 +50,7 @@ def parse_rates(
         if failure is None and repair is None:
             return before
         failure, repair = failure or before.failure_rate, repair or before.repair_rate
-    if failure is None and repair is not None:
+    if failure is None and repair is not None and not are_defaults:
         raise InputError("A repair rate needs a failure rate too. Add --mtbf or --failure-rate.")
     return Rates(failure, repair)
 

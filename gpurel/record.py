@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from gpurel.arrays import IntArray
 from gpurel.criteria import Criterion
 from gpurel.ending import Ending
+from gpurel.goal import Aim
 from gpurel.rates import Rates
 from gpurel.structure.first_levels import FirstLevels
 from gpurel.tally import Experiment, Tally
@@ -14,21 +16,20 @@ from gpurel.tally import Experiment, Tally
 PLAIN_METHODS = ("masks", "orderings")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Record:
+    """What every analysis keeps. Each adds fields of its own."""
+
+    command: ClassVar[str]
+
     network: Mapping[str, int]
     criterion: Criterion
     fingerprint: str
     stream: int
-    open_levels: range
-    """Z_i is 0 below these and 1 above them, on any network of this size."""
-    first_levels: FirstLevels
     notices: tuple[str, ...]
     """Those about the network, which hold for any answer."""
     method: str
     seeds: tuple[int, ...]
-    rates: Rates
-    levels: IntArray | None
     confidence: float
     precision: float | None
     is_default_precision: bool
@@ -40,6 +41,12 @@ class Record:
         return self.network.get("elements", self.network["edges"])
 
     @property
+    def aim(self) -> Aim | None:
+        if self.precision is None:
+            return None
+        return Aim(self.precision, self.is_default_precision, self.confidence)
+
+    @property
     def trials(self) -> int:
         """Of the largest sample. If there is none, 0."""
         samples: Counter[tuple[str, int]] = Counter()
@@ -48,8 +55,18 @@ class Record:
                 samples[experiment.kernel, experiment.level] += tally.trials
         return max(samples.values(), default=0)
 
+    @property
+    def progress(self) -> tuple[int, ...]:
+        """Of two for one problem, it is greater for the one that found more with no trial."""
+        return ()
+
+    def given_rates(self) -> dict[str, float]:
+        return {}
+
     def difference_from(self, other: "Record") -> str | None:
         """Why these trials say nothing of the other's problem, in words that follow "is for"."""
+        if self.command != other.command:
+            return f"`gpurel {self.command}`, not `gpurel {other.command}`"
         ours, theirs = (
             f"{r.network['nodes']:,} nodes and {r.network['edges']:,} edges" for r in (self, other)
         )
@@ -62,3 +79,17 @@ class Record:
         if self.fingerprint != other.fingerprint:
             return "another network of the same size, or the same with its nodes in another order"
         return None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SpectrumRecord(Record):
+    command: ClassVar[str] = "estimate"
+
+    open_levels: range
+    """Z_i is 0 below these and 1 above them, on any network of this size."""
+    first_levels: FirstLevels
+    rates: Rates
+    levels: IntArray | None
+
+    def given_rates(self) -> dict[str, float]:
+        return self.rates.given()

@@ -1,13 +1,18 @@
 """What an analysis found, and how."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from gpurel.indices import Estimate
-from gpurel.record import Record
+from gpurel.record import Record, SpectrumRecord
 from gpurel.saved.records import FORMAT, checksum, record_fields
 from gpurel.spectrum import Spectrum
+
+Rows = Sequence[Mapping[str, Any]]
+
+_TABLES = ("importance", "cuts", "pairs", "signature")
 
 
 @dataclass(frozen=True)
@@ -27,9 +32,9 @@ class Run:
     precision_reached: float | None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """The answer from `gpurel.estimate`.
+    """The answer from an analysis. What that analysis does not give is empty.
 
     Attributes
     ----------
@@ -37,64 +42,82 @@ class Result:
         The numbers of `nodes`, `edges`, `components` and `bridges`.
     run : Run
         The `backend`, `seed`, `trials` and the other fields of `run` in the JSON output.
-    spectrum : Spectrum
-        Z_i with its intervals.
     indices : dict of Estimate
         Those of `availability`, `unavailability`, `failure_frequency`, `mean_up_time`,
         `mean_down_time` and `mttf` that the given rates define.
-    limits : dict of Estimate
-        `smallest_cut` and `cut_count`, which are s and Y_s, and the `mean_up_time` and
-        `mean_down_time` that they give as ρ → 0. Those that are not known are left out.
-    unavailability_by_level : dict
-        Each level's share of the unavailability, for the levels that carry 99.9% of it.
     notices : tuple of str
         What the user should know about the input and the answer.
+    spectrum : Spectrum
+        From `estimate`: Z_i with its intervals.
+    limits : dict of Estimate
+        From `estimate`: `smallest_cut` and `cut_count`, which are s and Y_s, and the `mean_up_time`
+        and `mean_down_time` that they give as ρ → 0. Those that are not known are left out.
+    unavailability_by_level : dict
+        From `estimate`: each level's share of the unavailability, for those that carry 99.9% of it.
+    importance, cuts, pairs, signature : list of dict
+        The rows of the same name in the JSON output: see docs/output.md.
     """
 
     network: Mapping[str, int]
     run: Run
-    spectrum: Spectrum = field(repr=False)
-    indices: Mapping[str, Estimate]
-    limits: Mapping[str, Estimate] = field(repr=False)
-    unavailability_by_level: Mapping[int, float] = field(repr=False)
+    indices: Mapping[str, Estimate] = field(default_factory=dict)
     notices: tuple[str, ...]
+    spectrum: Spectrum = field(default=Spectrum._from_rows([], 0), repr=False)
+    limits: Mapping[str, Estimate] = field(default_factory=dict, repr=False)
+    unavailability_by_level: Mapping[int, float] = field(default_factory=dict, repr=False)
+    importance: Rows = field(default=(), repr=False)
+    cuts: Rows = field(default=(), repr=False)
+    pairs: Rows = field(default=(), repr=False)
+    signature: Rows = field(default=(), repr=False)
     _record: Record = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         record = self._record
         kept = record_fields(record)
+        # A list that was asked for stays in, even if it has no rows.
+        tables = {name: rows for name in _TABLES if (rows := getattr(self, name)) != ()}
         return {
             "format": FORMAT,
+            "command": record.command,
             "network": dict(self.network),
             "criterion": record.criterion.given(),
-            "rates": record.rates.given(),
+            "rates": record.given_rates(),
             "run": asdict(self.run),
             "indices": {name: index.to_dict() for name, index in self.indices.items()},
+            **(self._spectrum_fields() if isinstance(record, SpectrumRecord) else {}),
+            **deepcopy(tables),
+            "notices": list(self.notices),
+            "checksum": checksum(kept),
+            "record": kept,
+        }
+
+    def _spectrum_fields(self) -> dict[str, Any]:
+        return {
             "limits": {name: limit.to_dict() for name, limit in self.limits.items()},
             "unavailability_by_level": [
                 {"i": level, "share": share}
                 for level, share in self.unavailability_by_level.items()
             ],
             "spectrum": self.spectrum.rows(),
-            "notices": list(self.notices),
-            "checksum": checksum(kept),
-            "record": kept,
         }
 
     @classmethod
     def _from_dict(cls, saved: Mapping[str, Any], record: Record) -> "Result":
-        indices, limits = (
-            {name: Estimate._from_dict(ends) for name, ends in saved[part].items()}
-            for part in ("indices", "limits")
-        )
+        parts = {name: saved[name] for name in _TABLES if name in saved}
+        if isinstance(record, SpectrumRecord):
+            by_level = {row["i"]: row["share"] for row in saved["unavailability_by_level"]}
+            parts["spectrum"] = Spectrum._from_rows(saved["spectrum"], record.element_count)
+            parts |= {"limits": _estimates(saved["limits"]), "unavailability_by_level": by_level}
         return cls(
-            record.network,
-            Run(*(saved["run"][each.name] for each in fields(Run))),
-            Spectrum._from_rows(saved["spectrum"], record.element_count),
-            indices,
-            limits,
-            {row["i"]: row["share"] for row in saved["unavailability_by_level"]},
-            tuple(saved["notices"]),
-            record,
+            network=record.network,
+            run=Run(*(saved["run"][each.name] for each in fields(Run))),
+            indices=_estimates(saved["indices"]),
+            notices=tuple(saved["notices"]),
+            _record=record,
+            **parts,
         )
+
+
+def _estimates(saved: Mapping[str, Any]) -> dict[str, Estimate]:
+    return {name: Estimate._from_dict(ends) for name, ends in saved.items()}

@@ -38,7 +38,10 @@ class Spectrum:
     def _from_rows(cls, rows: Sequence[Mapping[str, Any]], element_count: int) -> "Spectrum":
         z, low, high = (np.array([row[end] for row in rows], float) for end in ("z", "low", "high"))
         counts = {row["i"]: int(Decimal(row["count"])) for row in rows if row["method"] == "exact"}
-        levels, methods = np.array([row["i"] for row in rows]), tuple(row["method"] for row in rows)
+        levels, methods = (
+            np.array([row["i"] for row in rows], int),
+            tuple(row["method"] for row in rows),
+        )
         return cls(levels, z, low, high, methods, element_count, counts)
 
     def _never_falling(self) -> "Spectrum":

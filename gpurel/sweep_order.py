@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 def prepare(network: Network, nodes_needed: int) -> Problem:
     """The problem where all nodes count, and only edges fail."""
     number, order = arrange(network)
-    edges = np.sort(number[network.ends[order]], axis=1)
-    return Problem(network.node_count, np.ascontiguousarray(edges, dtype=np.uint32), nodes_needed)
+    edges = np.ascontiguousarray(np.sort(number[network.ends[order]], axis=1), dtype=np.uint32)
+    return Problem(network.node_count, edges, nodes_needed, owners=order)
 
 
 def arrange(network: Network, root: int | None = None) -> tuple[IntArray, IntArray]:

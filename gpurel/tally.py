@@ -1,22 +1,32 @@
 """Integer counts, and the trials behind them. Every way of splitting work ends in adding these."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
+import numpy.typing as npt
 
 from gpurel.arrays import IntArray
 
-Kernel = Literal["exact", "masks", "orderings", "cuts", "splitting"]
+AlikeKernel = Literal["exact", "masks", "orderings", "cuts", "splitting"]
+UnequalKernel = Literal["states", "truth", "types", "tempering", "listing"]
+Kernel = AlikeKernel | UnequalKernel
+Table = npt.NDArray[np.uint64]
 
 MAX_TRIALS = 2**53
 """The random stream numbers this many trials, and a float holds any count of them exactly."""
 
 POPULATION = 512
-"""The trials that splitting carries down its ladder together."""
+"""The trials that go down a ladder together."""
 
-FIRST_TRY_OUT = MAX_TRIALS - 4 * POPULATION
+WORD = 32
+
+ROWS = 32
+"""The groups that trials of unequal elements are counted in. Their spread gives the interval."""
+
+TRY_OUT_TRIALS = 4 * POPULATION
+FIRST_TRY_OUT = MAX_TRIALS - TRY_OUT_TRIALS
 """The trials from here on only shape plans, and are never part of an answer."""
 
 
@@ -26,25 +36,37 @@ class Experiment:
 
     kernel: Kernel
     level: int = 0
+    """The failures in each mask. For unequal elements, any number that names the experiment."""
     ladder: tuple[int, ...] = ()
-    """The levels that splitting stops at, falling from n."""
+    """The levels that splitting stops at, falling from n, or tempering's rising powers."""
     scales: tuple[int, ...] = ()
     """On each rung, a population's weight is tallied in units of 2^-scale."""
+    columns: int = 0
+    """The counts that follow those of the rungs: see kernels/unequal/recipe.h."""
+    recipe: Callable[[], Table] | None = field(default=None, compare=False, repr=False)
+    """Makes its table, which can be large. Saved experiments have none."""
+
+    @property
+    def is_unequal(self) -> bool:
+        return self.kernel in get_args(UnequalKernel)
 
     @property
     def unit(self) -> int:
         """Ranges of trials start and stop at multiples of this."""
-        return POPULATION if self.kernel == "splitting" else 1
+        return POPULATION if self.ladder else WORD if self.kernel == "truth" else 1
 
     @property
     def counts_each_unit(self) -> bool:
-        """Whether every trial or population has counts of its own, until they are tallied."""
-        return self.kernel in ("cuts", "splitting")
+        """Whether every trial, word or population has counts of its own, until they are tallied."""
+        return self.unit > 1 or self.kernel == "cuts"
 
     def no_counts(self, element_count: int, trials: int) -> IntArray:
-        """Room for what the kernel counts: see kernels/trials.h."""
-        width = element_count + 1 if self.kernel in ("orderings", "splitting") else 1
-        return np.zeros(width * (trials // self.unit if self.counts_each_unit else 1), np.int64)
+        """Room for what the kernel counts: see kernels/trials.h and kernels/unequal/stages.h."""
+        width = max(1, len(self.ladder)) + self.columns
+        if self.kernel in ("orderings", "splitting"):
+            width = element_count + 1
+        rows = ROWS if self.kernel in ("states", "types") else 1
+        return np.zeros(width * (trials // self.unit if self.counts_each_unit else rows), np.int64)
 
 
 ORDERINGS = Experiment("orderings")
@@ -93,6 +115,12 @@ class Tally:
         starts = np.flatnonzero(np.diff(cells[order], prepend=-1))
         return cls(np.add.reduceat(counts[order], starts), spans, cells[order[starts]])
 
+    @classmethod
+    def of_rows(cls, counts: IntArray, spans: tuple[Span, ...]) -> "Tally":
+        """Keeps the cells of a table that are not 0."""
+        rows, columns = np.nonzero(counts)
+        return cls(counts[rows, columns], spans, rows << 32 | columns)
+
     @property
     def trials(self) -> int:
         return sum(span.size for span in self.spans)
@@ -114,3 +142,10 @@ class Tally:
             return Tally(self.counts + other.counts, tuple(joined))
         cells = np.concatenate([self.cells, other.cells])
         return Tally.of_cells(cells, np.concatenate([self.counts, other.counts]), tuple(joined))
+
+
+Entry = tuple[Experiment, Tally]
+
+
+def add_tally(tallies: dict[Experiment, Tally], experiment: Experiment, tally: Tally) -> None:
+    tallies[experiment] = tallies[experiment] + tally if experiment in tallies else tally

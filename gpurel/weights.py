@@ -4,7 +4,6 @@ from decimal import Decimal
 
 import numpy as np
 
-from gpurel.amounts import read_amounts
 from gpurel.arrays import IntArray
 from gpurel.errors import InputError
 from gpurel.network import Network
@@ -22,7 +21,7 @@ def whole_weights(network: Network, column: str, limit: float) -> tuple[int, Int
             f"The network has no {column} column. It has {others}. "
             f"To use another, give --column {column}=NAME."
         )
-    values = read_amounts(network, column)
+    values = network.edge_cells.amounts(column)
     # With a limit of 0, any positive weight is too much.
     unit = Decimal(1).scaleb(Decimal(repr(limit)).adjusted() + 1 - _DIGITS if limit else -400)
     whole_limit = int(Decimal(repr(limit)) / unit)

@@ -1,39 +1,22 @@
 """Z_i, and the indices that follow from it, for a network of identical elements."""
 
 import os
-import secrets
-import time
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any, Unpack
 
-from gpurel import backends, options
-from gpurel.analyses.answer import conclude
+from gpurel import options
 from gpurel.analyses.request import request_for
+from gpurel.analyses.session import Session, SessionOptions
 from gpurel.analyses.setting import Setting
 from gpurel.criteria import parse_criterion
-from gpurel.effort import Effort, parse_effort
-from gpurel.errors import Interrupted
-from gpurel.methods import PLANNERS, pursue
-from gpurel.notices import Notices
-from gpurel.problem import STREAM_VERSION, IsUp, Problem
+from gpurel.methods import PLANNERS
+from gpurel.problem import STREAM_VERSION, IsUp
 from gpurel.rates import parse_rates
 from gpurel.readers import Reading, ReadingOptions, read_network
-from gpurel.record import PLAIN_METHODS, Record
-from gpurel.reporting.files import check_output, save
-from gpurel.reporting.progress import progress_bar
+from gpurel.record import PLAIN_METHODS, SpectrumRecord
 from gpurel.result import Result
-from gpurel.runs import Runner
-from gpurel.runs.checkpoint import Checkpoint, open_checkpoint
 from gpurel.runs.cost import Workload
-from gpurel.runs.site import Site
-from gpurel.runs.watch import Watchman
-from gpurel.saved.files import check_writable
 from gpurel.structure.first_levels import FirstLevels
-from gpurel.tally import MAX_TRIALS
-
-# A drawn seed survives JSON readers that hold numbers as doubles.
-_SEED_BITS = 48
 
 
 def estimate(
@@ -164,16 +147,23 @@ def estimate(
         failure_probability=failure_probability,
     )
     method = options.one_of(method, "--method", list(PLANNERS))
-    effort = parse_effort(
-        confidence=confidence, trials=trials, precision=precision, time_limit=time_limit
+    given = SessionOptions(
+        confidence=confidence,
+        trials=trials,
+        time_limit=time_limit,
+        seed=seed,
+        backend=backend,
+        threads=threads,
+        devices=devices,
+        batch_size=batch_size,
+        checkpoint=checkpoint,
+        scheduler=scheduler,
+        client=client,
+        output=output,
+        quiet=quiet,
     )
-    seed = None if seed is None else options.whole_number(seed, "--seed", 0, 2**64 - 1)
-    placement = backends.parse_placement(backend=backend, threads=threads, devices=devices)
-    site = Site(
-        placement, options.optional_count(batch_size, "--batch-size", MAX_TRIALS), scheduler, client
-    )
-    destination = None if output is None else check_output(output, network, checkpoint)
-    kept_in = None if checkpoint is None else check_writable(checkpoint, "--checkpoint", network)
+    session = Session([network], given, precision=precision, are_alike=True)
+    effort = session.effort
 
     graph = read_network(network, Reading(directed=directed, **reading))
     criterion = parse_criterion(
@@ -190,20 +180,17 @@ def estimate(
         is_up=is_up,
     )
 
-    started, watch, notices = time.perf_counter(), Watchman(effort.time_limit), Notices(quiet)
-    with open_checkpoint(kept_in, notices.add) as keeper:
-        if seed is None:
-            seed = (
-                keeper.saved.seeds[0] if keeper and keeper.saved else secrets.randbits(_SEED_BITS)
-            )
+    with session.begin() as chosen_seed:
         setting = Setting(graph, criterion, is_up)
         problem = setting.problem
         wanted = None if levels is None else options.levels(levels, problem.element_count)
         needs_facts = method not in PLAIN_METHODS or rates.given() or effort.precision
         facts = (
-            setting.first_levels(watch) if needs_facts else FirstLevels(setting.open_levels.start)
+            setting.first_levels(session.watch)
+            if needs_facts
+            else FirstLevels(setting.open_levels.start)
         )
-        record = Record(
+        record = SpectrumRecord(
             network=setting.summary(),
             criterion=criterion,
             fingerprint=problem.fingerprint(),
@@ -212,48 +199,12 @@ def estimate(
             first_levels=facts,
             notices=setting.notices(),
             method=method,
-            seeds=(seed,),
+            seeds=(chosen_seed,),
             rates=rates,
             levels=wanted,
             confidence=effort.confidence,
-            precision=effort.aim(rates, method),
+            precision=effort.aim(rates.log_rho is not None, method),
             is_default_precision=effort.precision is None,
         )
-        result = _run(record, problem, effort, site, keeper, watch, notices, started)
-    if destination:
-        save(result, destination)
-    if watch.was_interrupted:
-        raise Interrupted(result)
-    return result
-
-
-def _run(
-    record: Record,
-    problem: Problem,
-    effort: Effort,
-    site: Site,
-    keeper: Checkpoint | None,
-    watch: Watchman,
-    notices: Notices,
-    started: float,
-) -> Result:
-    workload = Workload.of(problem)
-    plan = PLANNERS[record.method](request_for(record, effort.trials, workload))
-    if keeper:
-        keeper.begin(record)
-    notices.extend(record.notices)
-    with (
-        site.open(problem, plan.expected_cost() / 1e9, notices.add) as source,
-        progress_bar(notices.quiet) as progress,
-        watch.catching_signals(),
-    ):
-        journal = keeper.journal if keeper else None
-        runner = Runner(source, workload, record.seeds[0], progress, watch, journal)
-        try:
-            ending = pursue(plan, runner, has_time_limit=effort.time_limit is not None)
-            record = replace(record, ending=ending, tallies=runner.tallies)
-        finally:
-            if keeper:
-                keeper.finish(record)
-        hardware = source.describe()
-    return conclude(record, source.name, hardware, started, notices)
+        plan = PLANNERS[method](request_for(record, effort.trials, Workload.of(problem)))
+        return session.run(record, plan, [problem])

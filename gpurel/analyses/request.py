@@ -7,13 +7,13 @@ import numpy as np
 from gpurel.criteria import Criterion
 from gpurel.goal import Goal
 from gpurel.methods import Request
-from gpurel.record import PLAIN_METHODS, Record
+from gpurel.record import PLAIN_METHODS, SpectrumRecord
 from gpurel.runs.cost import Workload
 from gpurel.tally import Experiment, Span, Tally
 
 
 def request_for(
-    record: Record,
+    record: SpectrumRecord,
     trials: int | None = None,
     workload: Workload | None = None,
     *,

@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from gpurel import options
-from gpurel.analyses.answer import conclude
+from gpurel.analyses.conclusion import conclude
 from gpurel.ending import Ending
 from gpurel.errors import InputError
 from gpurel.notices import Notices
 from gpurel.pooling import pool
-from gpurel.rates import parse_rates
-from gpurel.record import Record
+from gpurel.rates import Rates, parse_rates
+from gpurel.record import Record, SpectrumRecord
 from gpurel.reporting.files import check_output, save
 from gpurel.result import Result
 from gpurel.saved.files import read_saved
@@ -35,7 +35,7 @@ def load(path: str | os.PathLike[str]) -> Result:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"{path!r} is not a result, or the name of a saved one.")
     with read_saved(Path(path).expanduser()) as fields:
-        record = parse_record(fields)
+        record, _ = parse_record(fields)
         if not fields.get("checkpoint"):
             return Result._from_dict(fields, record)
     return conclude(record, "checkpoint", Path(path).name, time.perf_counter(), Notices(True))
@@ -132,18 +132,28 @@ def merge(
         repair_rate=repair_rate,
         mttr=mttr,
         failure_probability=failure_probability,
-        before=record.rates,
+        before=_rates_of(record),
+        are_defaults=not isinstance(record, SpectrumRecord),
     )
+    is_same = rates == _rates_of(record)
+    if isinstance(record, SpectrumRecord):
+        chosen = record.levels if levels is None else options.levels(levels, record.element_count)
+        record = replace(record, rates=rates, levels=chosen)
+    elif levels is not None or not is_same:
+        raise InputError(
+            f"{parts[0][0]} is from `gpurel {record.command}`. Only the trials of `estimate` serve "
+            "for new rates or levels, so run it again."
+        )
     notices = Notices(quiet)
-    if len(parts) == 1 and rates == record.rates and levels is None and confidence is None:
+    if len(parts) == 1 and is_same and levels is None and confidence is None:
         notices.extend(first.notices)
         result = first
     else:
         notices.extend(record.notices)
-        if rates == record.rates and any(part._record.rates != rates for _, part in parts):
+        if is_same and any(_rates_of(part._record) != rates for _, part in parts):
             notices.add(f"The runs have different rates. These are those of {parts[0][0]}.")
         result = conclude(
-            _revise(replace(record, rates=rates), levels, confidence),
+            _revise(record, confidence),
             backend=" + ".join(dict.fromkeys(run.backend for run in runs)),
             hardware=runs[0].hardware if len(runs) == 1 else f"{len(runs):,} runs",
             started=time.perf_counter() - sum(run.seconds for run in runs),
@@ -164,9 +174,11 @@ def _open_all(results: list[Saved]) -> list[tuple[str, Result]]:
     ]
 
 
-def _revise(record: Record, levels: object, confidence: object) -> Record:
-    if levels is not None:
-        record = replace(record, levels=options.levels(levels, record.element_count))
+def _rates_of(record: Record) -> Rates:
+    return record.rates if isinstance(record, SpectrumRecord) else Rates()
+
+
+def _revise(record: Record, confidence: object) -> Record:
     if confidence is not None:
         record = replace(record, confidence=options.confidence_level(confidence))
     was_cut_short = record.ending in (Ending.TIME, Ending.INTERRUPTED)

@@ -5,12 +5,14 @@ from functools import cached_property
 
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.criteria import Criterion
+from gpurel.element_rates import RATE_COLUMNS
 from gpurel.encoding import encode
 from gpurel.network import Network
 from gpurel.problem import IsUp
 from gpurel.structure.first_levels import FirstLevels, first_levels
 from gpurel.structure.smallest_separator import smallest_separator
 from gpurel.tally import Experiment
+from gpurel.words import listed
 
 
 class Setting:
@@ -54,13 +56,19 @@ class Setting:
             "The series column makes some links several elements in a row. "
             f"{self.problem.element_count:,} elements can fail in all."
         )
+        rate_columns = [name for name in RATE_COLUMNS if name in self._network.columns]
+        own_rates = (
+            f"`estimate` treats all elements as identical, and ignores {listed(rate_columns)}. "
+            "For elements with rates of their own, use `gpurel availability`."
+        )
         return (
             *self._network.notices,
             *[series] * self._criterion.series,
-            *self._criterion_notices(),
+            *[own_rates] * bool(rate_columns),
+            *self.criterion_notices(),
         )
 
-    def _criterion_notices(self) -> list[str]:
+    def criterion_notices(self) -> list[str]:
         network, sizes = self._network, self._network.component_sizes
         is_down = self.open_levels.stop == 0
         if self.open_levels.start > self.problem.element_count:

@@ -31,6 +31,8 @@ class Placement:
     threads: int | None = None
     devices: tuple[int, ...] | None = (0,)
     """None stands for all of them."""
+    are_alike: bool = True
+    """Which family of kernels a GPU is to compile and check."""
 
 
 def parse_placement(*, backend: object, threads: object, devices: object) -> Placement:
@@ -80,7 +82,8 @@ def open_named(name: str, problem: Problem, placement: Placement) -> Backend:
     if name == "cuda":
         devices = chosen_devices(placement.devices)
         for device in devices:
-            check_against_numpy(partial(CudaBackend, devices=[device]), like=problem)
+            load = partial(CudaBackend, devices=[device])
+            check_against_numpy(load, like=problem, are_alike=placement.are_alike)
         return CudaBackend(problem, devices)
     if name == "native":
         return NativeBackend(problem, placement.threads)

@@ -1,9 +1,11 @@
 """The NumPy backend: cpu_fallback behind the Backend protocol."""
 
+from functools import partial
+
 import numpy as np
 
 import cpu_fallback
-from gpurel.arrays import IntArray
+from gpurel.arrays import BoolArray, IntArray
 from gpurel.backends.base import Watch, carry_on
 from gpurel.backends.custom import CustomGraph
 from gpurel.problem import Problem
@@ -48,6 +50,22 @@ class NumpyBackend:
                 return cpu_fallback.count_cuts(graph, seed, trials)
             case "splitting":
                 return cpu_fallback.count_splitting(graph, experiment.ladder, seed, trials)
+            case "truth":
+                return cpu_fallback.truth_table(graph, trials)
+        assert experiment.recipe
+        recipe = cpu_fallback.Recipe(experiment.recipe(), graph.element_count)
+        if experiment.ladder:
+            lists_cuts = experiment.kernel == "listing"
+            return cpu_fallback.count_tempering(graph, recipe, seed, trials, lists_cuts=lists_cuts)
+        draw = partial(recipe.darts, experiment.level, seed)
+        if experiment.kernel == "types":
+            draw = partial(recipe.by_type, seed)
+        return cpu_fallback.count_states(graph, recipe, draw, trials)
+
+    def is_down(self, failed: BoolArray) -> bool:
+        """For one state, by element."""
+        one_lane = failed.astype(np.uint32)[:, None], np.ones(1, dtype=np.uint32)
+        return bool(cpu_fallback.find_down(self._graph, *one_lane)[0])
 
     def close(self) -> None:
         """It holds nothing between calls."""

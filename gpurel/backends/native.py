@@ -73,6 +73,8 @@ class NativeBackend:
         self, experiment: Experiment, seed: int, trials: range, watch: Watch = carry_on
     ) -> IntArray:
         problem = self._problem
+        trials_at_once = max(self._trials_per_vector, experiment.unit)
+        words = trials_at_once // kernels.TRIALS_PER_WORD
         batch = _extension().Batch(
             self._kernels,
             experiment.kernel,
@@ -86,10 +88,11 @@ class NativeBackend:
             trials.start,
             trials.stop,
             kernels.lookup_table(problem, experiment),
+            words,
         )
         total = experiment.no_counts(problem.element_count, len(trials))
-        trials_at_once = max(self._trials_per_vector, experiment.unit)
-        words = trials_at_once // kernels.TRIALS_PER_WORD
+        # Sized for the hungriest kernel. Pages that a kernel never touches cost nothing.
+        rows = max(kernels.scratch_rows(problem, each) for each in (ORDERINGS, experiment))
         threads = min(self._threads, -(-len(trials) // trials_at_once))
         if trials_at_once > self._trials_per_vector:
             threads = max(1, min(threads, _threads_that_fit(problem, words)))
@@ -100,7 +103,7 @@ class NativeBackend:
         workers = []
         try:
             for thread, counts in enumerate(parts):
-                scratch = self._scratch_for(thread, words)
+                scratch = self._scratch_for(thread, rows * words)
                 workers.append(self._pool.submit(batch.work, scratch, counts.view(np.uint64)))
             # This thread only waits, so that it sees Ctrl-C at once.
             while wait(workers, _WATCH_SECONDS).not_done:
@@ -117,9 +120,7 @@ class NativeBackend:
         self._pool.shutdown()
         self._scratch.clear()
 
-    def _scratch_for(self, thread: int, words: int) -> npt.NDArray[np.uint32]:
-        # Sized for the hungriest kernel. Pages that a kernel never touches cost nothing.
-        size = kernels.scratch_rows(self._problem, ORDERINGS) * words
+    def _scratch_for(self, thread: int, size: int) -> npt.NDArray[np.uint32]:
         if len(self._scratch.get(thread, ())) < size:
             memory = np.empty(size + _CACHE_LINE // 4, dtype=np.uint32)
             self._scratch[thread] = memory[-memory.ctypes.data % _CACHE_LINE // 4 :]

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from contextlib import closing
-from functools import cache
-from itertools import chain
+from functools import cache, partial
+from itertools import chain, product, starmap
 from typing import Any
 
 import numpy as np
 
+from gpurel import recipes
 from gpurel.arrays import IntArray
 from gpurel.backends.base import Backend
 from gpurel.backends.fallback import NumpyBackend
@@ -16,7 +17,7 @@ from gpurel.encoding import encode
 from gpurel.errors import BackendError
 from gpurel.network import Network
 from gpurel.problem import Problem, RouteKind
-from gpurel.tally import CUTS, ORDERINGS, POPULATION, Experiment
+from gpurel.tally import CUTS, ORDERINGS, Experiment
 
 # At these levels some trials are down and some are up, so a wrong count shows.
 EXPERIMENTS = (
@@ -56,10 +57,34 @@ def sample_problem(**criterion: Any) -> Problem:
     return encode(network, Criterion(**criterion))
 
 
-def check_against_numpy(load: Callable[[Problem], Backend], like: Problem | None = None) -> None:
-    """Run a few words of each kernel, under criteria of the same kind as `like`, or of all."""
+def unequal_experiments(size: int) -> tuple[Experiment, ...]:
+    """One of each kernel, for a sample problem of this many elements."""
+    chances, columns = np.linspace(0, 1, size) ** 2, np.arange(size) % 3
+    ladder = partial(recipes.for_tempering, chances, [0.7, 1], [0, 1])
+    return (
+        Experiment("states", 9, columns=3, recipe=partial(recipes.for_states, chances, columns)),
+        Experiment("types", recipe=partial(recipes.for_types, columns, [2, size // 4, 5])),
+        Experiment("truth"),
+        Experiment("tempering", 0, (0, 0), columns=3, recipe=partial(ladder, columns)),
+        Experiment(
+            "listing", 0, (0, 0), columns=16 * size, recipe=partial(ladder, None, 16 * size)
+        ),
+    )
+
+
+def check_against_numpy(
+    load: Callable[[Problem], Backend],
+    like: Problem | None = None,
+    *,
+    are_alike: bool | None = None,
+) -> None:
+    """Run a few words of each kernel, under criteria of the same kind as `like`, or of all.
+
+    `are_alike` limits that to the kernels for identical elements, or to the others.
+    """
     kinds = list(_CRITERIA) if like is None else [like.routes.kind if like.routes else None]
-    for problem, expected in chain.from_iterable(map(_expected_counts, kinds)):
+    families = [True, False] if are_alike is None else [are_alike]
+    for problem, expected in chain.from_iterable(starmap(_expected, product(kinds, families))):
         with closing(load(problem)) as backend:
             for experiment, counts in expected.items():
                 if not np.array_equal(_count(backend, experiment), counts):
@@ -71,20 +96,25 @@ def check_against_numpy(load: Callable[[Problem], Backend], like: Problem | None
 
 
 @cache
-def _expected_counts(kind: RouteKind | None) -> list[tuple[Problem, dict[Experiment, IntArray]]]:
+def _expected(
+    kind: RouteKind | None, are_alike: bool
+) -> list[tuple[Problem, dict[Experiment, IntArray]]]:
     expected = []
     for place, criterion in enumerate(_CRITERIA[kind]):
         problem = sample_problem(**criterion)
-        numpy, experiments = NumpyBackend(problem), list(EXPERIMENTS)
-        if kind:
-            # The criteria with routes all share one set of kernels, so one of them tries splitting.
-            experiments = experiments[:3] + experiments[4:] * (
-                kind == RouteKind.REACH and not place
-            )
-        expected.append((problem, {each: _count(numpy, each) for each in experiments}))
+        experiments = EXPERIMENTS if are_alike else unequal_experiments(problem.element_count)
+        # The criteria with routes all share one set of kernels, so one of them tries the ladders.
+        has_ladders = not kind or (kind == RouteKind.REACH and not place)
+        numpy = NumpyBackend(problem)
+        counts = {
+            each: _count(numpy, each)
+            for each in experiments
+            if (has_ladders or not each.ladder) and not (kind and each == CUTS)
+        }
+        expected.append((problem, counts))
     return expected
 
 
 def _count(backend: Backend, experiment: Experiment) -> IntArray:
-    start, stop = (0, POPULATION) if experiment.ladder else (5, 140)
+    start, stop = (0, max(128, experiment.unit)) if experiment.unit > 1 else (5, 140)
     return backend.count(experiment, _SEED, range(2**27 + start, 2**27 + stop))

@@ -8,11 +8,13 @@ from typing import Annotated
 import typer
 
 import gpurel
+from gpurel.cli.availability import availability
 from gpurel.cli.doctor import doctor
 from gpurel.cli.estimate import estimate
 from gpurel.cli.inspect import inspect
 from gpurel.cli.reuse import merge, report
 from gpurel.cli.run import PASS_FLAGS_ON, run
+from gpurel.cli.signature import signature
 from gpurel.notices import LOGGER
 
 app = typer.Typer(
@@ -23,6 +25,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(estimate)
+app.command()(availability)
+app.command()(signature)
 app.command()(inspect)
 app.command()(report)
 app.command()(merge)

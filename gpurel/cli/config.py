@@ -11,7 +11,7 @@ from gpurel.readers.document import open_document
 from gpurel.readers.topohub_data import PREFIX
 from gpurel.words import listed, plain, quoted, suggestion
 
-_PATH_KEYS = ("network", "output", "checkpoint", "result", "results")
+_PATH_KEYS = ("network", "node_table", "pairs", "output", "checkpoint", "result", "results")
 
 
 def read_config(path: str, commands: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:

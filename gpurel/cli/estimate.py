@@ -4,45 +4,20 @@ import typer
 
 import gpurel
 from gpurel.cli import flags
-from gpurel.cli.reading_flags import with_reading_flags
+from gpurel.cli.groups import CRITERION, OUTPUT, RATES, RUN, with_flags
+from gpurel.cli.reading_flags import READING
 from gpurel.cli.showing import show
 
+_EFFORT = {
+    "method": flags.Method,
+    "levels": flags.Levels,
+    "trials": flags.Trials,
+    "precision": flags.Precision,
+}
 
-@with_reading_flags
-def estimate(
-    context: typer.Context,
-    network: flags.Network,
-    mtbf: flags.Mtbf = None,
-    mttr: flags.Mttr = None,
-    failure_rate: flags.FailureRate = None,
-    repair_rate: flags.RepairRate = None,
-    failure_probability: flags.FailureProbability = None,
-    lost_nodes: flags.LostNodes = None,
-    terminals: flags.Terminals = None,
-    sources: flags.Sources = None,
-    directed: flags.Directed = False,
-    max_hops: flags.MaxHops = None,
-    max_delay: flags.MaxDelay = None,
-    min_flow: flags.MinFlow = None,
-    fail: flags.Fail = None,
-    perfect: flags.Perfect = None,
-    method: flags.Method = None,
-    levels: flags.Levels = None,
-    confidence: flags.Confidence = None,
-    trials: flags.Trials = None,
-    precision: flags.Precision = None,
-    time_limit: flags.TimeLimit = None,
-    seed: flags.Seed = None,
-    backend: flags.Backend = None,
-    threads: flags.Threads = None,
-    devices: flags.Devices = None,
-    batch_size: flags.BatchSize = None,
-    checkpoint: flags.Checkpoint = None,
-    scheduler: flags.Scheduler = None,
-    json: flags.Json = False,
-    output: flags.Output = None,
-    quiet: flags.Quiet = False,
-) -> None:
+
+@with_flags(RATES, CRITERION, _EFFORT, RUN, OUTPUT, READING)
+def estimate(context: typer.Context, network: flags.Network) -> None:
     """Availability and mean times of a network of identical elements.
 
     Finds Z_i, the chance that the network is down when exactly i elements have failed. With --mtbf

@@ -47,6 +47,10 @@ RepairRate = Annotated[Text, flag("RATE", "Repairs an hour, in place of --mttr."
 FailureProbability = Annotated[
     Text, flag("Q", "The chance that an element is down, in place of rates.")
 ]
+FailureRatePerLength = Annotated[
+    Text, flag("RATE", "An edge's failures an hour, for each unit of its length column.")
+]
+NodeTable = Annotated[Text, flag("FILE", "A column node, then the nodes' own data. Needs --fail.")]
 
 Method = Annotated[Text, flag("NAME", "auto (default), exact, masks, orderings or rare.")]
 Levels = Annotated[Text, flag("LIST", "The numbers of failed elements to report, such as 1-20,50.")]

@@ -6,10 +6,11 @@ import typer
 
 import gpurel
 from gpurel.cli import flags
-from gpurel.cli.reading_flags import with_reading_flags
+from gpurel.cli.groups import with_flags
+from gpurel.cli.reading_flags import READING
 
 
-@with_reading_flags
+@with_flags(READING)
 def inspect(
     context: typer.Context,
     network: flags.Network,

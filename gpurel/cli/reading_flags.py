@@ -1,8 +1,5 @@
 """The flags that say how to read a network, which every command that takes one shares."""
 
-import functools
-import inspect
-from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
@@ -18,7 +15,7 @@ _HEADER = typer.Option(
 )
 _COLUMN = flag("OURS=THEIRS", "Read a column as one of ours, such as length=km.", "--column")
 
-READING_FLAGS: dict[str, Any] = {
+READING: dict[str, Any] = {
     "format": Annotated[Text, flag("NAME", f"{_FORMATS}. Default: from the content.")],
     "encoding": Annotated[
         Text, flag("NAME", "Of a file that is not UTF-8 or UTF-16, such as cp1250.")
@@ -43,23 +40,3 @@ READING_FLAGS: dict[str, Any] = {
         bool | None, switch("--largest-component", "Keep only the largest part of a split network.")
     ],
 }
-
-
-def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Adds them to a command, which finds their values through `flags.given`."""
-
-    @functools.wraps(command)
-    def with_flags(**values: Any) -> None:
-        command(**{name: value for name, value in values.items() if name not in READING_FLAGS})
-
-    signature = inspect.signature(command)
-    added = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-        for name, annotation in READING_FLAGS.items()
-    ]
-    # Typer reads a command's flags from these two.
-    vars(with_flags)["__signature__"] = signature.replace(
-        parameters=[*signature.parameters.values(), *added]
-    )
-    with_flags.__annotations__ = command.__annotations__ | READING_FLAGS
-    return with_flags

@@ -9,6 +9,7 @@ import gpurel
 from gpurel.cli import flags
 
 _INTERRUPTED = 130
+_INPUTS = ("network", "node_table", "pairs")
 
 
 def show(analysis: Callable[..., "gpurel.Result"], context: typer.Context) -> None:
@@ -16,10 +17,10 @@ def show(analysis: Callable[..., "gpurel.Result"], context: typer.Context) -> No
     from gpurel.reporting.table import print_result
 
     given = flags.given(context)
-    output, wants_json = given.pop("output", None), given.pop("json")
+    output, wants_json = given.pop("output", None), given.pop("json", False)
     destination = None
     if output is not None:
-        destination = check_output(output, given.get("network"), given.get("checkpoint"))
+        destination = check_output(output, map(given.get, _INPUTS), given.get("checkpoint"))
     try:
         result, was_interrupted = analysis(**given), False
     except gpurel.Interrupted as interruption:
@@ -32,6 +33,6 @@ def show(analysis: Callable[..., "gpurel.Result"], context: typer.Context) -> No
         if wants_json:
             sys.stdout.write(as_json(result))
         else:
-            print_result(result, levels_were_chosen=result._record.levels is not None)
+            print_result(result)
     if was_interrupted:
         raise typer.Exit(_INTERRUPTED)

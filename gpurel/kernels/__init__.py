@@ -2,15 +2,17 @@
 
 import hashlib
 import re
+from functools import cache
 from pathlib import Path
 
 import numpy as np
-import numpy.typing as npt
 
 from gpurel.problem import Problem
-from gpurel.tally import Experiment
+from gpurel.tally import WORD, Experiment, Table
 
-TRIALS_PER_WORD = 32
+TRIALS_PER_WORD = WORD
+CUDA_MODULES = ("plain", "routed", "unequal", "plain_checks", "routed_checks")
+"""Each is compiled only when one of its kernels is needed."""
 
 _FOLDER = Path(__file__).parent
 _SMALL_ROWS = 32
@@ -18,17 +20,21 @@ _INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
 
 
 def scratch_rows(problem: Problem, experiment: Experiment) -> int:
-    """Words of working memory for each word of trials: see scratch.h and orderings.h."""
+    """Words of working memory for each word of trials: see scratch.h and its users."""
     rows = _SMALL_ROWS + problem.element_count + 3 * problem.node_count
     if problem.routes:
         rows += 2 * problem.edge_count
-    if experiment.kernel not in ("exact", "masks"):
+    if experiment.is_unequal:
+        rows += 2 + 3 * problem.element_count
+    elif experiment.kernel not in ("exact", "masks"):
         rows += problem.element_count + problem.edge_count + problem.node_count
     return rows
 
 
-def lookup_table(problem: Problem, experiment: Experiment) -> npt.NDArray[np.uint64]:
-    """For splitting, the ladder and a 0. For enumeration, C(e, k) at [k - 1, e]."""
+def lookup_table(problem: Problem, experiment: Experiment) -> Table:
+    """A recipe. For splitting, the ladder and a 0. For enumeration, C(e, k) at [k - 1, e]."""
+    if experiment.recipe:
+        return experiment.recipe()
     if experiment.kernel == "splitting":
         return np.array([*experiment.ladder, 0], dtype=np.uint64)
     edges, level = problem.element_count, experiment.level
@@ -41,8 +47,14 @@ def lookup_table(problem: Problem, experiment: Experiment) -> npt.NDArray[np.uin
     return table
 
 
-def cuda_source(is_routed: bool = False) -> str:
-    """The GPU kernels as one string, since CuPy's cache ignores what included files contain."""
+def cuda_module(kernel: str) -> str:
+    """The one of CUDA_MODULES that has this kernel."""
+    return next(name for name in CUDA_MODULES if f"KERNEL({kernel}," in cuda_source(name))
+
+
+@cache
+def cuda_source(module: str = "plain") -> str:
+    """Its kernels as one string, since CuPy's cache ignores what included files contain."""
     joined = {(_FOLDER / "host" / "word.h").resolve()}
 
     def expand(path: Path) -> str:
@@ -52,11 +64,11 @@ def cuda_source(is_routed: bool = False) -> str:
         text = path.read_text(encoding="utf-8").replace("#pragma once\n", "")
         return _INCLUDE.sub(lambda match: expand((path.parent / match[1]).resolve()), text)
 
-    return expand((_FOLDER / "cuda" / ("routed_entry.cu" if is_routed else "entry.cu")).resolve())
+    return expand((_FOLDER / "cuda" / f"{module}.cu").resolve())
 
 
 def source_digest() -> str:
     """Names the host kernels' source. CMakeLists.txt computes the same and builds it in."""
-    files = [*_FOLDER.glob("*.h"), *_FOLDER.glob("host/*.h"), *_FOLDER.glob("host/*.cpp")]
+    files = [path for pattern in ("*.h", "unequal/*.h", "host/*") for path in _FOLDER.glob(pattern)]
     digests = sorted(hashlib.sha256(path.read_bytes()).hexdigest() for path in files)
     return hashlib.sha256(";".join(digests).encode()).hexdigest()

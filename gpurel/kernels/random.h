@@ -13,6 +13,8 @@ constexpr u32 kCutStream = 3;
 constexpr u32 kDescentStream = 4;
 constexpr u32 kParentStream = 5;
 constexpr u32 kRefillStream = 6;
+constexpr u32 kDartStream = 7;
+constexpr u32 kFlipStream = 8;
 
 // What a block of four random words is for, apart from its stream and its trials.
 struct Purpose {

@@ -10,7 +10,7 @@ constexpr u32 kSmallRows = 32;
 
 KERNEL_INLINE u32 routed_rows(const Task& task) { return task.is_routed ? task.edge_count : 0; }
 
-// The most that any kernel needs.
+// The most that any kernel of trials.h needs.
 KERNEL_INLINE u32 scratch_rows(const Task& task) {
     const u32 by_edge = task.edge_count + 2 * routed_rows(task);
     return kSmallRows + 2 * task.element_count + by_edge + 4 * task.node_count;

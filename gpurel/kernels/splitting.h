@@ -7,6 +7,7 @@
 #pragma once
 
 #include "orderings.h"
+#include "parents.h"
 
 namespace gpurel {
 namespace {
@@ -27,11 +28,12 @@ public:
           survivors_(scratch.small.from(kSmallRows - 1)) {}
 
     KERNEL_INLINE void breed() const {
+        const Parents parents(task_, first_word_, scratch_rows(task_), survivors_, kept_masks_);
         if (task_.level == 0) {
             fill(masks_, task_.element_count, splat(~0u));
             in_play_[0] = splat(~0u);
-        } else if (any(in_play_[0]) && has_survivors()) {
-            copy_survivors();
+        } else if (any(in_play_[0]) && parents.exist()) {
+            parents.copy_to(masks_);
             refill();
         } else {
             in_play_[0] = splat(0);
@@ -56,57 +58,6 @@ public:
     }
 
 private:
-    static constexpr u32 kOffersAtOnce = 4;
-
-    static KERNEL_INLINE Word rotate(Word word, u32 by) { return word << by | word >> (-by % 32); }
-
-    KERNEL_INLINE Partner partner(Plane plane, u32 offset) const {
-        return {plane, u32(first_word_ % kWordsPerPopulation), offset, scratch_rows(task_)};
-    }
-
-    KERNEL_INLINE bool has_survivors() const {
-        Word found = splat(0);
-        KERNEL_NO_UNROLL
-        for (u32 offset = 0; offset < kWordsPerPopulation; ++offset) {
-            found |= partner(survivors_, offset)[0];
-        }
-        return any(found);
-    }
-
-    // Each offer pairs every lane with another at one random offset. A lane in need of a parent
-    // takes the first survivor that it is offered, so all survivors are equally likely.
-    KERNEL_INLINE void copy_survivors() const {
-        const Random random(task_.seed, kParentStream, first_word_ - first_word_ % kWordsPerPopulation);
-        Word needy = ~survivors_[0];
-        for (u32 edge = 0; edge < task_.element_count; ++edge) masks_[edge] = kept_masks_[edge] & ~needy;
-        for (u32 block = 0; any(needy); ++block) {
-            const Blocks offsets = random.draw({block, task_.level, 0}, {block, task_.level, 0});
-            Partner parents[kOffersAtOnce];
-            Word takers[kOffersAtOnce];
-            u32 turns[kOffersAtOnce];
-            const Word needy_before = needy;
-            KERNEL_UNROLL
-            for (u32 i = 0; i < kOffersAtOnce; ++i) {
-                const u32 bits = part_of(offsets.words[i], 0);
-                const u32 offset = bits / kTrialsPerWord % kWordsPerPopulation;
-                turns[i] = bits % kTrialsPerWord;
-                parents[i] = partner(kept_masks_, offset);
-                takers[i] = needy & rotate(partner(survivors_, offset)[0], turns[i]);
-                needy &= ~takers[i];
-            }
-            if (!any(needy ^ needy_before)) continue;
-            KERNEL_NO_UNROLL
-            for (u32 edge = 0; edge < task_.element_count; ++edge) {
-                Word copied = masks_[edge];
-                KERNEL_UNROLL
-                for (u32 i = 0; i < kOffersAtOnce; ++i) {
-                    copied |= rotate(parents[i][edge], turns[i]) & takers[i];
-                }
-                masks_[edge] = copied;
-            }
-        }
-    }
-
     // Picks edges at random, and passes over those that have failed already.
     KERNEL_INLINE void refill() const {
         const Random random(task_.seed, kRefillStream, first_word_);

@@ -39,8 +39,12 @@ KERNEL_INLINE bool grow_forest(const Task& task, Plane working, u32 part, u32 la
     return enough <= 1;
 }
 
+KERNEL_INLINE u32 weight_needed(const Task& task) {
+    return task.nodes_needed + (task.has_sources() ? task.counted : 0);
+}
+
 KERNEL_INLINE Word down_by_union_find(const Task& task, Plane working, Word lanes, Plane forest) {
-    const u32 enough = task.nodes_needed + (task.has_sources() ? task.counted : 0);
+    const u32 enough = weight_needed(task);
     for (u32 part = 0; part < kParts; ++part) {
         u32 down = part_of(lanes, part);
         for (u32 left = down; left != 0 && !*task.cancelled; left &= left - 1) {

@@ -13,12 +13,11 @@ from gpurel.arrays import FloatArray
 from gpurel.evidence.rare_sample import chance_of_cut
 from gpurel.evidence.split_sample import SplitSample
 from gpurel.runs import Runner
-from gpurel.tally import FIRST_TRY_OUT, MAX_TRIALS, Experiment, Span
+from gpurel.tally import TRY_OUT_TRIALS, Experiment
 
 _SURVIVING = 0.25
 _MOST_RUNGS = 96
 _MOST_TRIES = 10
-_TRY_OUT_TRIALS = Span(0, FIRST_TRY_OUT, MAX_TRIALS)
 _WEIGHT_BITS = 20
 # Below the last rung that matters, a few more let a smaller cut show itself.
 _SPARE_STEP = 0.8
@@ -35,14 +34,13 @@ def choose_ladder(
     rungs: _Rungs = [(element_count, 1.0)]
     for _ in range(_MOST_TRIES):
         experiment = _experiment(rungs)
-        tally = runner.try_out(experiment, _TRY_OUT_TRIALS)
+        (tally,) = runner.try_out([experiment], TRY_OUT_TRIALS)
         z = np.cumsum(SplitSample({experiment: tally}, fewest_failures).steps)[:-1]
         lowest_seen, lowest_tried = int(np.argmax(z > 0)), rungs[-1][0]
         floor = max(fewest_failures, lowest_to_find(z))
         rungs = _rungs_on(z, max(floor, lowest_seen), lowest_tried)
-        if lowest_seen > lowest_tried or lowest_tried <= floor or len(rungs) >= _MOST_RUNGS:
-            break
-        if rungs[-1][0] <= floor:
+        is_at_floor = min(lowest_tried, rungs[-1][0]) <= floor
+        if lowest_seen > lowest_tried or is_at_floor or len(rungs) >= _MOST_RUNGS:
             break
         rungs += _rungs_below(z, rungs[-1][0], floor, len(rungs))
     level, chance = rungs[-1]

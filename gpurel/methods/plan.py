@@ -68,6 +68,18 @@ class Plan:
     request: Request
     trials: Trials
 
+    @property
+    def aim(self) -> Goal | None:
+        return self.request.goal
+
+    @property
+    def most_trials(self) -> int | None:
+        return self.request.trials
+
+    def shortfall(self, runner: Runner) -> float:
+        assert self.aim
+        return self.aim.shortfall(self.request.evidence(runner.tallies))
+
     def expected_cost(self) -> float:
         """A rough guess, for choosing a backend."""
         workload, goal = self.request.workload, self.request.goal

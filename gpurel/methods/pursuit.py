@@ -1,9 +1,11 @@
 """Goes on with a plan until its goal is met. This is the one stopping rule."""
 
 import math
+from typing import Protocol
 
 from gpurel.ending import Ending, StopRequestError
-from gpurel.methods.plan import BUDGET, Plan, Trials
+from gpurel.goal import Aim
+from gpurel.methods.plan import BUDGET, Trials
 from gpurel.runs import Runner
 from gpurel.runs.cost import total_cost
 from gpurel.tally import MAX_TRIALS
@@ -14,7 +16,25 @@ _HOPELESS_PRECISION = 10
 _SMALLEST_STEP = 0.02
 
 
-def pursue(plan: Plan, runner: Runner, *, has_time_limit: bool) -> Ending:
+class Pursuit(Protocol):
+    """What a plan has in any analysis: see Plan."""
+
+    @property
+    def aim(self) -> Aim | None: ...
+
+    @property
+    def most_trials(self) -> int | None: ...
+
+    def expected_cost(self) -> float: ...
+
+    def begin(self, runner: Runner) -> None: ...
+
+    def shortfall(self, runner: Runner) -> float: ...
+
+    def go_on(self, runner: Runner, shortfall: float, budget: float) -> Trials: ...
+
+
+def pursue(plan: Pursuit, runner: Runner, *, has_time_limit: bool) -> Ending:
     try:
         plan.begin(runner)
         return _refine(plan, runner, has_time_limit)
@@ -22,18 +42,18 @@ def pursue(plan: Plan, runner: Runner, *, has_time_limit: bool) -> Ending:
         return stop.ending
 
 
-def _refine(plan: Plan, runner: Runner, has_time_limit: bool) -> Ending:
-    request, goal = plan.request, plan.request.goal
-    while goal and (shortfall := goal.shortfall(request.evidence(runner.tallies))) > 1:
+def _refine(plan: Pursuit, runner: Runner, has_time_limit: bool) -> Ending:
+    goal = plan.aim
+    while goal and (shortfall := plan.shortfall(runner)) > 1:
         spent = total_cost(runner.trials(), runner.workload)
         budget = BUDGET - spent if goal.is_default else math.inf
         if budget < _SMALLEST_STEP * BUDGET:
             return Ending.BUDGET
         is_hopeless = shortfall * goal.precision > _HOPELESS_PRECISION
-        if is_hopeless and spent > _PATIENCE and not (has_time_limit or request.trials):
+        if is_hopeless and spent > _PATIENCE and not (has_time_limit or plan.most_trials):
             return Ending.NO_HITS
         wanted = plan.go_on(runner, shortfall, budget)
-        step = _within_limits(wanted, runner, request.trials or MAX_TRIALS, budget)
+        step = _within_limits(wanted, runner, plan.most_trials or MAX_TRIALS, budget)
         if not runner.cost_to_reach(step):
             return Ending.TRIALS if wanted else Ending.DONE
         runner.expect(0 if is_hopeless else min(budget, spent * (shortfall**2 - 1)))

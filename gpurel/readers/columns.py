@@ -11,13 +11,16 @@ from gpurel.readers.tables.end_columns import find_column
 from gpurel.words import listed, plain, quoted, suggestion
 
 _OURS = ["failure_rate", "mtbf", "repair_rate", "mttr", "availability", "length", "capacity"]
-_OURS += ["delay", "weibull_scale", "weibull_shape", "series", "in_service"]
+_OURS += ["failure_probability", "delay", "weibull_scale", "weibull_shape", "series", "in_service"]
 _BY_PLAIN_NAME = {plain(name): name for name in _OURS}
 _BY_PLAIN_NAME |= dict.fromkeys(["status", "brstatus", "active", "enabled"], "in_service")
+_BY_PLAIN_NAME["unavailability"] = "failure_probability"
 
 
-def named_columns(links: Links, reading: Reading) -> dict[str, TextArray]:
-    columns = links.columns()
+def named_columns(
+    columns: dict[str, TextArray], reading: Reading, links: Links | None
+) -> dict[str, TextArray]:
+    """Those of `links` must have every column that the user names. A node table need not."""
     names = list(columns)
     theirs_by_ours = {name: name for name in names if name in _OURS}
     for name in names:
@@ -25,10 +28,11 @@ def named_columns(links: Links, reading: Reading) -> dict[str, TextArray]:
             theirs_by_ours.setdefault(ours, name)
     for ours, theirs in _mapping(reading).items():
         place = find_column(names, f"column {theirs}" if theirs.isdecimal() else theirs)
-        if place is None:
+        if place is not None:
+            theirs_by_ours[one_of(ours, "--column", _OURS)] = names[place]
+        elif links is not None:
             hint = suggestion(theirs, names) or f" It has {listed(names) or 'no other columns'}."
             raise links.error(None, f"there is no column {quoted(theirs)}.{hint}")
-        theirs_by_ours[one_of(ours, "--column", _OURS)] = names[place]
     renamed = {*theirs_by_ours, *theirs_by_ours.values()}
     others = {name: cells for name, cells in columns.items() if name not in renamed}
     return {ours: columns[theirs] for ours, theirs in theirs_by_ours.items()} | others

@@ -13,7 +13,11 @@ from gpurel.words import counted
 
 
 def build_network(links: Links, reading: Reading) -> Network:
-    ends, columns, notices = links.ends(), named_columns(links, reading), links.notices
+    ends, columns, notices = (
+        links.ends(),
+        named_columns(links.columns(), reading, links),
+        links.notices,
+    )
     is_link = ends[:, 0] != ends[:, 1]
     is_arc = links.is_arc()
     if reading.opposite_links == "merge" or _all_listed_both_ways(ends[is_link]):

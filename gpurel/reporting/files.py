@@ -1,13 +1,12 @@
 """Saves a result, whole or not at all."""
 
-import csv
-import io
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from gpurel.errors import BackendError, InputError
+from gpurel.reporting.csv_rows import as_csv
 from gpurel.result import Result
 from gpurel.saved.files import check_writable, is_checkpoint, replace_file
 
@@ -20,22 +19,14 @@ def as_json(result: Result) -> str:
     return f'{head},\n  "record": {record}\n}}\n'
 
 
-def as_csv(result: Result) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, ["i", "z", "low", "high", "method", "count"], lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(result.spectrum.rows())
-    return text.getvalue()
-
-
 _WRITERS: dict[str, Callable[[Result], str]] = {".json": as_json, ".csv": as_csv}
 
 
-def check_output(output: object, network: object = None, checkpoint: object = None) -> Path:
+def check_output(output: object, inputs: Iterable[object] = (), checkpoint: object = None) -> Path:
     """Refuse a path that would fail, or do harm, before any work is done."""
     if isinstance(output, str | os.PathLike) and Path(output).suffix.lower() not in _WRITERS:
         raise InputError(f"--output {output}: the name must end in {' or '.join(_WRITERS)}.")
-    path = check_writable(output, "--output", network)
+    path = check_writable(output, "--output", inputs)
     is_named_twice = isinstance(checkpoint, str | os.PathLike) and (
         path.resolve() == Path(checkpoint).expanduser().resolve()
     )

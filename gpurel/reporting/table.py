@@ -1,8 +1,10 @@
-"""A result on one screen: the indices, then as much of the spectrum as fits."""
+"""A result on one screen: the indices, then as much of its tables as fits."""
 
 import numpy as np
 from rich.console import RenderableType
 
+from gpurel.record import SpectrumRecord
+from gpurel.reporting.element_rows import element_tables
 from gpurel.reporting.index_rows import index_rows
 from gpurel.reporting.limit_lines import limit_lines
 from gpurel.reporting.terminal import plain_console, plain_table
@@ -17,21 +19,33 @@ _FEWEST_LEVELS = 5
 _MOST_CHOSEN_LEVELS = 25
 
 
-def print_result(result: Result, *, levels_were_chosen: bool) -> None:
-    console, spectrum = plain_console(), result.spectrum
-    interval = f"{100 * result.run.confidence:.10g}% interval"
+def print_result(result: Result) -> None:
+    console, record = plain_console(), result._record
     parts: list[RenderableType] = [_headline(result), ""]
     if result.indices:
-        parts += [plain_table(["", "Value", interval, ""], index_rows(result.indices)), ""]
+        parts += [plain_table(["", "Value", _interval(result), ""], index_rows(result.indices)), ""]
     if lines := limit_lines(result):
         parts += [*lines, ""]
+    parts += element_tables(result)
     footer = _footer(result)
-    # The spectrum's heading, a gap and a hint take three more lines.
-    lines_used = 3 + sum(len(console.render_lines(part)) for part in [*parts, footer])
-    room = max(_FEWEST_LEVELS, _SCREEN_LINES - lines_used)
-    shown = _places_to_show(spectrum, _MOST_CHOSEN_LEVELS if levels_were_chosen else room)
+    if isinstance(record, SpectrumRecord):
+        # The spectrum's heading, a gap and a hint take three more lines.
+        lines_used = 3 + sum(len(console.render_lines(part)) for part in [*parts, footer])
+        room = max(_FEWEST_LEVELS, _SCREEN_LINES - lines_used)
+        parts += _spectrum_parts(result, room if record.levels is None else _MOST_CHOSEN_LEVELS)
+    for part in [*parts, footer]:
+        console.print(part)
+
+
+def _interval(result: Result) -> str:
+    return f"{100 * result.run.confidence:.10g}% interval"
+
+
+def _spectrum_parts(result: Result, room: int) -> list[RenderableType]:
+    spectrum, interval = result.spectrum, _interval(result)
+    shown = _places_to_show(spectrum, room)
     rows = [_spectrum_row(spectrum, place) for place in shown]
-    parts += [
+    parts: list[RenderableType] = [
         plain_table(
             [f"Failed {result._record.criterion.element}s, i", "Down, Z_i", interval, "Method"],
             rows,
@@ -42,8 +56,7 @@ def print_result(result: Result, *, levels_were_chosen: bool) -> None:
         parts.append(f"Shows {len(shown)} of {len(spectrum.levels):,} levels; --json has them all.")
     elif not result.indices:
         parts.append("Add --mtbf and --mttr, in hours, for availability and mean times.")
-    for part in [*parts, footer]:
-        console.print(part)
+    return parts
 
 
 def _footer(result: Result) -> str:

@@ -9,7 +9,8 @@ from gpurel.errors import InputError
 from gpurel.record import Record
 from gpurel.runs.journal import Journal
 from gpurel.saved.files import read_saved, replace_file
-from gpurel.saved.records import checkpoint_text, parse_entries, parse_record
+from gpurel.saved.records import checkpoint_text, parse_record
+from gpurel.tally import Entry
 
 _LEAST_SECONDS_APART = 2
 _MOST_SECONDS_APART = 10
@@ -23,10 +24,10 @@ class Checkpoint:
         self._record: Record | None = None
         self._next_save = 0.0
         self._is_failing = False
-        entries = []
+        entries: list[Entry] = []
         if path.exists():
             with read_saved(path, must_be_checkpoint=True) as fields:
-                self.saved, entries = parse_record(fields), parse_entries(fields)
+                self.saved, entries = parse_record(fields)
         self.journal = Journal(entries, self._save_if_due)
 
     def begin(self, record: Record) -> None:

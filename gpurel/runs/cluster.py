@@ -9,7 +9,7 @@ import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import asdict, astuple, dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from gpurel.backends import Placement
@@ -58,6 +58,11 @@ class _Worker:
             bool(self.tasks)
             and time.monotonic() - self.last_heard > _PATIENCE_SECONDS + 20 * expected
         )
+
+
+def _as_plain_data(experiment: Experiment) -> tuple[Any, ...]:
+    *fields, recipe = vars(experiment).values()
+    return *fields, recipe and recipe().astype("<u8").tobytes()
 
 
 class ClusterSource:
@@ -213,7 +218,7 @@ class ClusterSource:
                         worker.last_heard = time.monotonic()
                     experiment, span = job = self._next_job(worker.speed)
                     answer = self._scheduler.call(
-                        address, "count", self._run, astuple(experiment), tuple(span)
+                        address, "count", self._run, _as_plain_data(experiment), tuple(span)
                     )
                     worker.tasks.append(_Task(job, self._cost(job), answer))
 

@@ -42,12 +42,22 @@ def trial_cost(experiment: Experiment, workload: Workload) -> float:
         return check
     if experiment.kernel == "masks":
         return check + 3 * min(experiment.level, size - experiment.level)
+    if experiment.is_unequal:
+        return _unequal_cost(experiment, size, check)
     slowdown = min(_MOST_CACHE_SLOWDOWN, 1 + size / _EDGES_IN_CACHE)
     routes = workload.route_cost * (size.bit_length() + _ROUNDS_BEYOND_LOG)
     if experiment.kernel == "splitting":
         return (200 + 0.8 * size * slowdown + routes / 2) * len(experiment.ladder)
     bisection = 20 + 1.1 * size * slowdown + routes
     return bisection * (1.8 if experiment.kernel == "cuts" else 1)
+
+
+def _unequal_cost(experiment: Experiment, size: int, check: float) -> float:
+    if experiment.kernel == "truth":
+        return check / 2
+    if experiment.ladder:
+        return (check + 0.3 * size) * 2 * (len(experiment.ladder) + 1)
+    return (check + 0.1 * size) * (2 if experiment.columns else 1)
 
 
 def total_cost(trials: Mapping[Experiment, int], workload: Workload) -> float:

@@ -7,9 +7,7 @@ the same choices as an unbroken run, and no plan has a state of its own to save.
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
-from gpurel.tally import Experiment, Span, Tally
-
-Entry = tuple[Experiment, Tally]
+from gpurel.tally import Entry, Experiment, Span, Tally, add_tally
 
 
 class Journal:
@@ -38,6 +36,5 @@ class Journal:
         return self._current.get(experiment)
 
     def add(self, experiment: Experiment, batch: Tally) -> None:
-        before = self._current.get(experiment)
-        self._current[experiment] = before + batch if before else batch
+        add_tally(self._current, experiment, batch)
         self._on_change()

@@ -8,10 +8,10 @@ import numpy as np
 from gpurel.arrays import IntArray
 from gpurel.backends import Backend
 from gpurel.backends.base import Watch
-from gpurel.populations import tally_populations
+from gpurel.populations import tally_populations, tally_tempering
 from gpurel.runs.cost import Workload, trial_cost
 from gpurel.runs.source import Job
-from gpurel.tally import Experiment, Span, Tally
+from gpurel.tally import ROWS, Experiment, Span, Tally
 
 _BATCH_SECONDS = 0.2
 _FIRST_BATCH_COST = 5e6
@@ -64,6 +64,12 @@ class LocalSource:
 def _tally(experiment: Experiment, counts: IntArray, batch: Span) -> Tally:
     if experiment.kernel == "splitting":
         return tally_populations(experiment, counts, batch)
+    if experiment.kernel == "tempering":
+        return tally_tempering(experiment, counts, batch)
+    if experiment.kernel == "states":
+        return Tally.of_rows(counts.reshape(ROWS, -1), (batch,))
+    if experiment.kernel == "types":
+        return Tally(counts.sum(keepdims=True), (batch,))
     if experiment.kernel == "cuts":
         cells, repeats = np.unique(counts, return_counts=True)
         return Tally(repeats, (batch,), cells)

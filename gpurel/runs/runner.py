@@ -1,12 +1,12 @@
 """Takes experiments as far as a plan asks, and adds up their tallies."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from gpurel.backends.base import Watch, carry_on
 from gpurel.runs.cost import Workload, total_cost, trial_cost
 from gpurel.runs.journal import Journal
 from gpurel.runs.source import Source
-from gpurel.tally import Experiment, Span, Tally
+from gpurel.tally import FIRST_TRY_OUT, MAX_TRIALS, Experiment, Span, Tally, add_tally
 
 Progress = Callable[[float, float], None]
 """Takes the work done and the work expected in all."""
@@ -63,26 +63,24 @@ class Runner:
         }
         self._fill(spans, self.tallies)
 
-    def try_out(self, experiment: Experiment, span: Span) -> Tally:
-        """Run trials that only shape the plan, and are no part of the answer."""
-        self._expected += span.size * trial_cost(experiment, self.workload)
+    def try_out(self, experiments: Sequence[Experiment], trials: int) -> list[Tally]:
+        """Run trials that only shape the plan. They are the same under any seed."""
+        span = Span(0, FIRST_TRY_OUT, min(MAX_TRIALS, FIRST_TRY_OUT + trials))
+        self._expected += total_cost(dict.fromkeys(experiments, span.size), self.workload)
         tallies: dict[Experiment, Tally] = {}
-        self._fill({experiment: span}, tallies)
-        return tallies[experiment]
+        self._fill(dict.fromkeys(experiments, span), tallies)
+        return [tallies[experiment] for experiment in experiments]
 
     def _fill(self, spans: Mapping[Experiment, Span], tallies: dict[Experiment, Tally]) -> None:
-        def add(experiment: Experiment, tally: Tally) -> None:
-            tallies[experiment] = tallies[experiment] + tally if experiment in tallies else tally
-
         jobs = []
         for experiment, span in spans.items():
             whole = span._replace(stop=span.stop + -span.stop % experiment.unit)
             if saved := self._journal.begin_step(experiment, whole):
-                add(experiment, saved)
+                add_tally(tallies, experiment, saved)
                 self._expected -= saved.trials * trial_cost(experiment, self.workload)
             jobs += [(experiment, hole) for hole in whole.without(saved.spans if saved else ())]
         for experiment, batch in self.source.tallies(jobs, self._watch):
-            add(experiment, batch)
+            add_tally(tallies, experiment, batch)
             self._journal.add(experiment, batch)
             self._done += batch.trials * trial_cost(experiment, self.workload)
             self._progress(self._done, max(self._done, self._expected))

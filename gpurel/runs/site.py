@@ -20,6 +20,10 @@ class Site:
     scheduler: object
     client: Any
 
+    @property
+    def is_a_cluster(self) -> bool:
+        return self.scheduler is not None or self.client is not None
+
     @contextmanager
     def open(
         self, problem: Problem, core_seconds: float, notify: Callable[[str], None]
@@ -27,7 +31,7 @@ class Site:
         """`core_seconds` is about how long the job would take one native thread."""
         source: Source
         with ExitStack() as stack:
-            if self.scheduler is None and self.client is None:
+            if not self.is_a_cluster:
                 backend = open_backend(problem, self.placement, core_seconds, notify)
                 source = LocalSource(backend, Workload.of(problem), self.batch_size)
             elif problem.is_up:

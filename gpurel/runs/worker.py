@@ -1,7 +1,7 @@
 """What runs on a Dask worker. Only plain data goes to and fro, so any two versions can talk."""
 
 import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -43,7 +43,7 @@ def begin(run: str, job: dict[str, Any]) -> dict[str, Any]:
     threads = job["threads"] or worker.state.nthreads
     backend = backends.open_backend(
         given,
-        backends.Placement(job["backend"], threads, job["devices"]),
+        backends.Placement(job["backend"], threads, job["devices"], job["are_alike"]),
         job["core_seconds"],
         notices.append,
     )
@@ -68,7 +68,7 @@ def count(run: str, experiment: tuple[Any, ...], span: tuple[int, int, int]) -> 
     with found.turn:
         if _runs.get(key) is not found:
             return "forgotten"
-        batches = found.source.tallies([(Experiment(*experiment), Span(*span))], carry_on)
+        batches = found.source.tallies([(_experiment(*experiment), Span(*span))], carry_on)
         _, total = next(batches)
         for _, tally in batches:
             total += tally
@@ -79,6 +79,14 @@ def end(run: str) -> None:
     from distributed import get_worker
 
     _close((run, get_worker().address))
+
+
+def _experiment(*fields: Any) -> Experiment:
+    experiment = Experiment(*fields[:-1])
+    if fields[-1] is None:
+        return experiment
+    table = np.frombuffer(fields[-1], "<u8").astype(np.uint64)
+    return replace(experiment, recipe=lambda: table)
 
 
 def _close(key: tuple[str, str]) -> None:

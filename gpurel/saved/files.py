@@ -3,7 +3,7 @@
 import json
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -38,7 +38,7 @@ def read_saved(path: Path, *, must_be_checkpoint: bool = False) -> Iterator[dict
             f"{FORMAT}, so upgrade it."
         )
     if version != FORMAT or "record" not in fields:
-        raise refusal("is damaged, or is not a result or checkpoint of `gpurel estimate`")
+        raise refusal("is damaged, or is not a result or checkpoint of gpurel")
     if must_be_checkpoint and fields.get("checkpoint") is not True:
         raise refusal("is a saved result, not a checkpoint")
     if fields.get("checksum") != checksum(fields["record"]):
@@ -55,7 +55,7 @@ def is_checkpoint(path: Path) -> bool:
     return False
 
 
-def check_writable(value: object, flag: str, network: object = None) -> Path:
+def check_writable(value: object, flag: str, inputs: Iterable[object] = ()) -> Path:
     """Refuse a path that would fail, or do harm, before any work is done."""
     if not isinstance(value, str | os.PathLike):
         raise InputError(f"{flag} is {value!r}, which is not a file name.")
@@ -65,10 +65,11 @@ def check_writable(value: object, flag: str, network: object = None) -> Path:
             raise InputError(f"{flag} {path} is a folder.")
         if path.exists() and not path.is_file():
             raise InputError(f"{flag} {path} is not an ordinary file.")
-        if path.exists() and isinstance(network, str | os.PathLike):
-            source = Path(network).expanduser()
-            if source.exists() and path.samefile(source):
-                raise InputError(f"{flag} {path} would overwrite the network. Use another name.")
+        for place, name in enumerate(inputs):
+            source = Path(name).expanduser() if isinstance(name, str | os.PathLike) else None
+            if source and source.exists() and path.exists() and path.samefile(source):
+                what = "a table that it reads" if place else "the network"
+                raise InputError(f"{flag} {path} would overwrite {what}. Use another name.")
         probe = path.resolve().with_name(_temporary_name())
         probe.touch()
         probe.unlink()

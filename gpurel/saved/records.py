@@ -1,5 +1,6 @@
 """A record as JSON, and back. docs/output.md describes the fields."""
 
+import dataclasses
 import hashlib
 import json
 from collections.abc import Iterable
@@ -11,80 +12,104 @@ from gpurel.arrays import IntArray
 from gpurel.criteria import Criterion
 from gpurel.ending import Ending
 from gpurel.rates import Rates
-from gpurel.record import Record
+from gpurel.record import Record, SpectrumRecord
 from gpurel.structure.first_levels import FirstLevels
-from gpurel.tally import FIRST_TRY_OUT, Experiment, Span, Tally
+from gpurel.tally import FIRST_TRY_OUT, Entry, Experiment, Span, Tally, add_tally
+from gpurel.unequal.record import SignatureRecord, UnequalRecord
 
 FORMAT = 1
 CHECKPOINT_START = '{"checkpoint":true,'
 
-_Entry = tuple[Experiment, Tally]
+_KINDS = {kind.command: kind for kind in (SpectrumRecord, UnequalRecord, SignatureRecord)}
 
 
-def record_fields(record: Record, entries: Iterable[_Entry] | None = None) -> dict[str, Any]:
+def record_fields(record: Record, entries: Iterable[Entry] | None = None) -> dict[str, Any]:
     """`entries` take the place of the record's own tallies."""
     if entries is None:
         entries = [
             (experiment, record.tallies[experiment]) for experiment in sorted(record.tallies)
         ]
-    first = record.first_levels
+    if isinstance(record, SpectrumRecord):
+        own = _spectrum_fields(record)
+    else:
+        own = {"command": record.command}
+        own |= {name: getattr(record, name) for name in _own_fields(type(record))}
     return {
         "network": dict(record.network),
         "criterion": record.criterion.given(),
         "fingerprint": record.fingerprint,
         "stream": record.stream,
-        "open_levels": [record.open_levels.start, record.open_levels.stop],
-        "fewest_failures": first.fewest_failures,
-        "is_smallest_cut": first.is_smallest_cut,
-        "cut_counts": [[level, str(count)] for level, count in first.cut_counts.items()],
         "notices": list(record.notices),
         "method": record.method,
         "seeds": list(record.seeds),
-        "rates": record.rates.given(),
-        "levels": None if record.levels is None else record.levels.tolist(),
         "confidence": record.confidence,
         "precision": record.precision,
         "is_default_precision": record.is_default_precision,
         "ending": record.ending.value,
+        **own,
         "tallies": [_tally_fields(experiment, tally) for experiment, tally in entries],
     }
 
 
-def parse_record(saved: dict[str, Any]) -> Record:
-    """From a result, or from a checkpoint, where an experiment may have a tally for each step."""
+def parse_record(saved: dict[str, Any]) -> tuple[Record, list[Entry]]:
+    """Also its tallies as they were saved. A checkpoint has one for each step."""
     fields = saved["record"]
+    kind = _KINDS[fields.get("command", "estimate")]
+    if kind is SpectrumRecord:
+        own = _parse_spectrum_fields(fields)
+    else:
+        own = {name: fields[name] for name in _own_fields(kind)}
     tallies: dict[Experiment, Tally] = {}
-    for experiment, tally in parse_entries(saved):
-        if tally.spans[0].start < FIRST_TRY_OUT:
-            tallies[experiment] = tallies[experiment] + tally if experiment in tallies else tally
-    counts = {level: int(count) for level, count in fields["cut_counts"]}
-    return Record(
+    record = kind(
         network=fields["network"],
         criterion=Criterion.from_given(fields["criterion"]),
         fingerprint=fields["fingerprint"],
         stream=fields["stream"],
-        open_levels=range(*fields["open_levels"]),
-        first_levels=FirstLevels(fields["fewest_failures"], fields["is_smallest_cut"], counts),
         notices=tuple(fields["notices"]),
         method=fields["method"],
         seeds=tuple(fields["seeds"]),
-        rates=Rates(**fields["rates"]),
-        levels=None if fields["levels"] is None else np.array(fields["levels"], dtype=np.int64),
         confidence=fields["confidence"],
         precision=fields["precision"],
         is_default_precision=fields["is_default_precision"],
         ending=Ending(fields["ending"]),
         tallies=tallies,
+        **own,
     )
+    entries = [_parse_tally(tally, record.element_count) for tally in fields["tallies"]]
+    for experiment, tally in entries:
+        if tally.spans[0].start < FIRST_TRY_OUT:
+            add_tally(tallies, experiment, tally)
+    return record, entries
 
 
-def parse_entries(saved: dict[str, Any]) -> list[_Entry]:
-    fields = saved["record"]
-    element_count = fields["network"].get("elements", fields["network"]["edges"])
-    return [_parse_tally(tally, element_count) for tally in fields["tallies"]]
+def _own_fields(kind: type[Record]) -> list[str]:
+    shared = {each.name for each in dataclasses.fields(Record)}
+    return [each.name for each in dataclasses.fields(kind) if each.name not in shared]
 
 
-def checkpoint_text(record: Record, entries: Iterable[_Entry]) -> str:
+def _spectrum_fields(record: SpectrumRecord) -> dict[str, Any]:
+    first = record.first_levels
+    return {
+        "open_levels": [record.open_levels.start, record.open_levels.stop],
+        "fewest_failures": first.fewest_failures,
+        "is_smallest_cut": first.is_smallest_cut,
+        "cut_counts": [[level, str(count)] for level, count in first.cut_counts.items()],
+        "rates": record.rates.given(),
+        "levels": None if record.levels is None else record.levels.tolist(),
+    }
+
+
+def _parse_spectrum_fields(fields: dict[str, Any]) -> dict[str, Any]:
+    counts = {level: int(count) for level, count in fields["cut_counts"]}
+    return {
+        "open_levels": range(*fields["open_levels"]),
+        "first_levels": FirstLevels(fields["fewest_failures"], fields["is_smallest_cut"], counts),
+        "rates": Rates(**fields["rates"]),
+        "levels": None if fields["levels"] is None else np.array(fields["levels"], dtype=np.int64),
+    }
+
+
+def checkpoint_text(record: Record, entries: Iterable[Entry]) -> str:
     text = _canonical(record_fields(record, entries))
     return f'{CHECKPOINT_START}"format":{FORMAT},"checksum":"{_digest(text)}","record":{text}}}\n'
 
@@ -106,11 +131,13 @@ def _tally_fields(experiment: Experiment, tally: Tally) -> dict[str, Any]:
     fields: dict[str, Any] = {"kernel": experiment.kernel, "spans": list(map(list, tally.spans))}
     if experiment.ladder:
         fields |= {"ladder": list(experiment.ladder), "scales": list(experiment.scales)}
+    if experiment.is_unequal:
+        fields |= {"level": experiment.level, "columns": experiment.columns}
     if tally.cells is not None:
         rows, columns = tally.rows_and_columns()
         names, starts = np.unique(rows, return_index=True)
         parts = zip(
-            names, np.split(columns, starts[1:]), np.split(tally.counts, starts[1:]), strict=True
+            names, np.split(columns, starts)[1:], np.split(tally.counts, starts)[1:], strict=True
         )
         return fields | {
             "table": [[int(row), at.tolist(), counts.tolist()] for row, at, counts in parts]
@@ -121,13 +148,15 @@ def _tally_fields(experiment: Experiment, tally: Tally) -> dict[str, Any]:
     return fields | {"down": [[experiment.level, int(tally.counts[0])]]}
 
 
-def _parse_tally(fields: dict[str, Any], element_count: int) -> _Entry:
+def _parse_tally(fields: dict[str, Any], element_count: int) -> Entry:
     kernel, spans = fields["kernel"], tuple(Span(*span) for span in fields["spans"])
     if "table" in fields:
         ladder, scales = (tuple(fields.get(name, ())) for name in ("ladder", "scales"))
         cells = [row << 32 | column for row, columns, _ in fields["table"] for column in columns]
         counts = [count for _, _, row in fields["table"] for count in row]
-        return Experiment(kernel, 0, ladder, scales), Tally(_whole(counts), spans, np.array(cells))
+        level, width = fields.get("level", 0), fields.get("columns", 0)
+        tally = Tally(_whole(counts), spans, np.array(cells, dtype=np.int64))
+        return Experiment(kernel, level, ladder, scales, width), tally
     levels, down = np.array(fields["down"], dtype=np.int64).T
     if kernel != "orderings":
         return Experiment(kernel, int(levels[0])), Tally(down, spans)
@@ -137,4 +166,4 @@ def _parse_tally(fields: dict[str, Any], element_count: int) -> _Entry:
 
 
 def _whole(numbers: list[int]) -> IntArray:
-    return np.array(numbers, dtype=np.int64 if max(numbers) < 2**62 else object)
+    return np.array(numbers, dtype=np.int64 if max(numbers, default=0) < 2**62 else object)

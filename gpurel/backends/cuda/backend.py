@@ -3,6 +3,8 @@
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
+from typing import Any
 
 from gpurel import kernels
 from gpurel.arrays import IntArray
@@ -19,14 +21,17 @@ from gpurel.tally import Experiment
 _POLL_SECONDS = 5e-5
 
 
+def _load_module(name: str) -> Any:
+    return import_cupy().RawModule(code=kernels.cuda_source(name), options=COMPILE_OPTIONS)
+
+
 class CudaBackend:
     name = "cuda"
 
     def __init__(self, problem: Problem, devices: Sequence[int] = (0,)) -> None:
         self._problem = problem
         with reporting_failures():
-            source = kernels.cuda_source(is_routed=problem.routes is not None)
-            module = import_cupy().RawModule(code=source, options=COMPILE_OPTIONS)
+            module = cache(_load_module)
             self._devices = [Device(number, module, problem) for number in devices]
 
     def describe(self) -> str:

@@ -43,9 +43,10 @@ def nvrtc_options(arch: str) -> list[str]:
 
 
 def compile_for(arch: str) -> Compiled:
-    """Both modules of kernels."""
-    plain, routed = (compile_source(kernels.cuda_source(each), arch) for each in (False, True))
-    return Compiled(plain.ptx + routed.ptx, plain.kernels + routed.kernels)
+    """Every module of kernels."""
+    builds = [compile_source(kernels.cuda_source(name), arch) for name in kernels.CUDA_MODULES]
+    usages = [usage for build in builds for usage in build.kernels]
+    return Compiled("".join(build.ptx for build in builds), usages)
 
 
 def compile_source(source: str, arch: str) -> Compiled:

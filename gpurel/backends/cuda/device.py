@@ -2,6 +2,7 @@
 
 import os
 from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 
 from gpurel import kernels
 from gpurel.arrays import IntArray
+from gpurel.backends.cuda.chains import chain
 from gpurel.backends.cuda.pace import Pace
 from gpurel.backends.cuda.runtime import import_cupy
 from gpurel.kernels import TRIALS_PER_WORD
@@ -23,10 +25,11 @@ _SHARE_OF_FREE_MEMORY = 0.8
 
 
 class Device:
-    def __init__(self, number: int, module: Any, problem: Problem) -> None:
+    def __init__(self, number: int, module: Callable[[str], Any], problem: Problem) -> None:
         self._cupy = cupy = import_cupy()
         self._module = module
         self._problem = problem
+        self._is_routed = problem.routes is not None
         self._device = cupy.cuda.Device(number)
         self._paces: defaultdict[tuple[str, int], Pace] = defaultdict(Pace)
         self._scratch: Any = None
@@ -49,14 +52,16 @@ class Device:
         # Levels within a factor of two cost about the same, and learn from each other.
         self._pace = self._paces[experiment.kernel, experiment.level.bit_length()]
         size = len(experiment.no_counts(self._problem.element_count, len(trials)))
+        table, is_routed = kernels.lookup_table(self._problem, experiment), self._is_routed
+        self._chain = chain(experiment, table, is_routed) if experiment.is_unequal else []
         with self._device, self._stream:
-            self._table = cupy.asarray(kernels.lookup_table(self._problem, experiment))
+            self._table = cupy.asarray(table)
             self._counts = cupy.zeros(size, np.int64)
             self._cancelled = cupy.zeros(1, np.uint32)
 
     def launch(self, trials: range) -> int:
         """Queue a batch from the start of `trials`, without waiting. Returns where it stops."""
-        experiment, pace = self._experiment, self._pace
+        pace = self._pace
         first_word = trials.start // TRIALS_PER_WORD
         words = min(pace.words, -(-trials.stop // TRIALS_PER_WORD) - first_word)
         words += -words % self._words_per_unit
@@ -66,13 +71,13 @@ class Device:
             stop = min(trials.stop, (first_word + words) * TRIALS_PER_WORD)
             queue = partial(self._queue, range(trials.start, stop), words, threads)
             self._events = []
-            for level in range(len(experiment.ladder)) or [experiment.level]:
-                if experiment.ladder:
-                    queue("breed", level, (0, 0))
-                self._events.append([self._mark_time()])
-                for steps in pace.step_ranges(self._problem, experiment):
-                    queue(f"count_{experiment.kernel}", level, steps)
-                    self._events[-1].append(self._mark_time())
+            for launch in self._chain:
+                # Each is timed alone, so that the slowest sets the size of the next batch.
+                before = self._mark_time()
+                queue(*launch)
+                self._events.append([before, self._mark_time()])
+            if not self._chain:
+                self._queue_in_steps(queue)
         return stop
 
     def is_idle(self) -> bool:
@@ -105,6 +110,16 @@ class Device:
         with self._device:
             self._cupy.get_default_memory_pool().free_all_blocks()
 
+    def _queue_in_steps(self, queue: Callable[[str, int, tuple[int, int]], None]) -> None:
+        experiment, prefix = self._experiment, "routed_" * self._is_routed
+        for level in range(len(experiment.ladder)) or [experiment.level]:
+            if experiment.ladder:
+                queue(f"{prefix}breed", level, (0, 0))
+            self._events.append([self._mark_time()])
+            for steps in self._pace.step_ranges(self._problem, experiment):
+                queue(f"{prefix}count_{experiment.kernel}", level, steps)
+                self._events[-1].append(self._mark_time())
+
     def _queue(
         self, trials: range, words: int, threads: int, name: str, level: int, steps: tuple[int, int]
     ) -> None:
@@ -129,7 +144,7 @@ class Device:
             self._counts,
             self._rule,
         )
-        kernel = self._module.get_function(f"routed_{name}" if problem.routes else name)
+        kernel = self._module(kernels.cuda_module(name)).get_function(name)
         kernel((-(-words // _BLOCK),), (_BLOCK,), arguments)
 
     def _mark_time(self) -> Any:

@@ -9,11 +9,11 @@ from gpurel.tally import Experiment
 
 FEWEST_WORDS = 100_000 // TRIALS_PER_WORD
 MOST_WORDS = 1_000_000 // TRIALS_PER_WORD
+TO_THE_END = 2**32 - 1
 
 # A display's watchdog ends a kernel after about two seconds.
 _TARGET_SECONDS = 0.1
 _MOST_LAUNCHES = 48
-_TO_THE_END = 2**32 - 1
 # A million lanes need about this many rounds beyond log2(edges); the last launch takes the rest.
 _EXTRA_ROUNDS = 16
 
@@ -37,7 +37,7 @@ class Pace:
         }.get(experiment.kernel, problem.element_count.bit_length() + _EXTRA_ROUNDS)
         launches = min(self.launches, steps + 1)
         starts = [(steps + 1) * launch // launches for launch in range(launches)]
-        return list(zip(starts, [*starts[1:], _TO_THE_END], strict=True))
+        return list(zip(starts, [*starts[1:], TO_THE_END], strict=True))
 
     def record(self, words: int, launch_seconds: list[float]) -> None:
         """Learn from a batch of this many words."""

@@ -18,12 +18,10 @@ template <class Value>
 using Array = nb::ndarray<Value, nb::c_contig, nb::device::cpu>;
 
 Kernel find_kernel(const Kernels& kernels, const std::string& name, bool is_routed) {
-    const Methods& methods = is_routed ? kernels.routed : kernels.plain;
-    if (name == "masks") return methods.masks;
-    if (name == "exact") return methods.exact;
-    if (name == "orderings") return methods.orderings;
-    if (name == "splitting") return methods.splitting;
-    if (name == "cuts" && !is_routed) return kernels.cuts;
+    for (const Named& each : kernels.named) {
+        const Kernel kernel = is_routed ? each.routed : each.plain;
+        if (kernel && name == each.name) return kernel;
+    }
     throw nb::value_error(("no kernel is called " + name).c_str());
 }
 
@@ -32,9 +30,9 @@ class Batch {
 public:
     Batch(const Kernels& kernels, const std::string& kernel, Array<const u32> edges, u32 node_count,
           u32 nodes_needed, Array<const u32> rule, bool is_routed, u32 level, u64 seed, u64 start,
-          u64 stop, Array<const u64> table)
+          u64 stop, Array<const u64> table, u32 words_at_once)
         : kernel_(find_kernel(kernels, kernel, is_routed)),
-          words_at_once_(kernel == "splitting" ? kWordsPerPopulation : kernels.parts),
+          words_at_once_(words_at_once),
           edges_(edges),
           rule_(rule),
           table_(table),
@@ -86,7 +84,7 @@ NB_MODULE(_gpurel_native, module) {
     module.def("supported_kernels", supported_kernels);
     nb::class_<Batch>(module, "Batch")
         .def(nb::init<const Kernels&, const std::string&, Array<const u32>, u32, u32,
-                      Array<const u32>, bool, u32, u64, u64, u64, Array<const u64>>())
+                      Array<const u32>, bool, u32, u64, u64, u64, Array<const u64>, u32>())
         .def("work", &Batch::work, "memory"_a.noconvert(), "counts"_a.noconvert())
         .def("cancel", &Batch::cancel);
 }

@@ -7,18 +7,17 @@ namespace gpurel {
 
 using Kernel = void (*)(const Task& task, u64 first_word, void* memory, u64* counts);
 
-struct Methods {
-    Kernel masks;
-    Kernel exact;
-    Kernel orderings;
-    Kernel splitting;  // runs a whole population
+struct Named {
+    const char* name;  // as in tally.py
+    Kernel plain;
+    Kernel routed;  // null if it has none
 };
+
+constexpr u32 kKernelCount = 10;
 
 struct Kernels {
     u32 parts;  // 32-trial words in a vector
-    Methods plain;
-    Methods routed;
-    Kernel cuts;
+    Named named[kKernelCount];
 };
 
 extern const Kernels portable_kernels, avx2_kernels, avx512_kernels;

@@ -32,7 +32,7 @@ class Sheet(Table):
 def choose_sheet(document: Document, links: Links) -> Sheet:
     """The one that was asked for, or else the only one that holds a network."""
     reading = document.reading
-    sheets = {name: sheet for name, sheet in _load(document).items() if sheet.head}
+    sheets = {name: sheet for name, sheet in load_sheets(document).items() if sheet.head}
     if not sheets:
         raise InputError(f"{document.name} is empty.")
     if reading.sheet is not None:
@@ -53,7 +53,7 @@ def choose_sheet(document: Document, links: Links) -> Sheet:
     return sheets[names[0]]
 
 
-def _load(document: Document) -> dict[str, Sheet]:
+def load_sheets(document: Document) -> dict[str, Sheet]:
     import openpyxl
 
     limit = limits.most_unpacked_bytes(len(document.data))

@@ -1,55 +1,27 @@
-"""What a run's tallies come to, whether it converged, and what its user should be told."""
+"""What the tallies of `gpurel estimate` come to."""
 
-import math
-import time
 from functools import cached_property
 
 from gpurel import limits
 from gpurel.analyses.request import request_for
-from gpurel.ending import Ending
+from gpurel.answer import Answer, shortfall
 from gpurel.indices import Estimate, estimate_indices, is_unresolved
-from gpurel.notices import Notices
-from gpurel.record import PLAIN_METHODS, Record
-from gpurel.result import Result, Run
-from gpurel.words import share
-
-_CAUSES = {
-    Ending.BUDGET: "The default budget of work ran out",
-    Ending.TRIALS: "--trials ran out",
-    Ending.TIME: "--time-limit ran out",
-    Ending.NO_HITS: "Too few failures were seen to go on with no --time-limit or --trials",
-    Ending.DONE: "More trials would not help",
-    Ending.INTERRUPTED: "The run was interrupted, so this result is partial",
-    Ending.SAVED: "The saved trials are too few",
-}
+from gpurel.record import PLAIN_METHODS, SpectrumRecord
 
 
-def conclude(
-    record: Record, backend: str, hardware: str, started: float, notices: Notices
-) -> Result:
-    """`started` is on the clock of time.perf_counter."""
+def answer_spectrum(record: SpectrumRecord) -> Answer:
     answer = _Answer(record)
-    notices.extend(answer.notices())
-    found_limits, by_level = answer.limits, answer.unavailability_by_level()
-    run = Run(
-        backend=backend,
-        hardware=hardware,
-        method=record.method,
-        seed=record.seeds[0] if len(record.seeds) == 1 else None,
-        trials=record.trials,
-        confidence=record.confidence,
-        seconds=time.perf_counter() - started,
-        converged=answer.converged,
-        partial=record.ending == Ending.INTERRUPTED,
-        precision=record.precision,
-        precision_reached=None if answer.reached == math.inf else answer.reached,
-    )
-    spectrum, indices, texts = answer.spectrum, answer.indices, tuple(notices.texts)
-    return Result(record.network, run, spectrum, indices, found_limits, by_level, texts, record)
+    parts = {
+        "spectrum": answer.spectrum,
+        "indices": answer.indices,
+        "limits": answer.limits,
+        "unavailability_by_level": answer.unavailability_by_level(),
+    }
+    return Answer(parts, answer.notices(), answer.converged, answer.reached)
 
 
 class _Answer:
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: SpectrumRecord) -> None:
         request = request_for(record)
         self._record = record
         self._evidence = evidence = request.evidence(record.tallies)
@@ -68,7 +40,7 @@ class _Answer:
 
     @property
     def converged(self) -> bool:
-        return not (self._stopped_short or self._misses_goal or self._is_in_doubt)
+        return not (self._shortfall or self._is_in_doubt)
 
     @cached_property
     def limits(self) -> dict[str, Estimate]:
@@ -76,7 +48,9 @@ class _Answer:
         if record.method in PLAIN_METHODS and not record.rates.given():
             return {}
         smallest_cut = first.fewest_failures if first.is_smallest_cut else None
-        evidence = request_for(record, use_all_facts=True).evidence(record.tallies)
+        evidence = self._evidence
+        if record.method in PLAIN_METHODS:
+            evidence = request_for(record, use_all_facts=True).evidence(record.tallies)
         return limits.estimate_limits(evidence, record.rates, self._row_confidence, smallest_cut)
 
     def unavailability_by_level(self) -> dict[int, float]:
@@ -96,8 +70,7 @@ class _Answer:
         kernels = {experiment.kernel for experiment in record.tallies}
         if record.method == "mixed" and "masks" in kernels and kernels & {"cuts", "splitting"}:
             notices.append("The masks are kept, but the answer rests on the other trials alone.")
-        if self._misses_goal or self._stopped_short:
-            notices.append(f"Not converged. {self._shortfall()}")
+        notices += self._shortfall
         if self._is_in_doubt:
             notices.append(self._doubt())
         can_go_down = (
@@ -111,12 +84,9 @@ class _Answer:
         return notices
 
     @property
-    def _stopped_short(self) -> bool:
-        return self._record.ending not in (Ending.DONE, Ending.SAVED)
-
-    @property
-    def _misses_goal(self) -> bool:
-        return bool(self._goal and self.reached and self.reached > self._goal.precision)
+    def _shortfall(self) -> list[str]:
+        subject = "the unavailability" if self._chance else "the least precise Z_i"
+        return shortfall(self._record, self.reached, subject)
 
     @property
     def _lacks_hits(self) -> bool:
@@ -151,18 +121,4 @@ class _Answer:
         return (
             f"{subject} few or no failures were seen, so rely on the intervals, not the "
             f"values.{way_out}"
-        )
-
-    def _shortfall(self) -> str:
-        cause, goal, reached = _CAUSES[self._record.ending], self._goal, self.reached
-        if not (goal and reached and self._misses_goal):
-            return f"{cause}. The intervals still hold."
-        subject = "the unavailability" if self._chance else "the least precise Z_i"
-        state = f"is known to ±{share(reached)}"
-        if reached > 10:
-            state = "has no hits" if reached == math.inf else "is only bounded"
-        way_out = f" To go on, give --precision {goal.precision:g}."
-        return (
-            f"{cause}: {subject} {state}, and the aim was ±{share(goal.precision)}. "
-            f"The intervals still hold.{way_out if self._record.ending == Ending.BUDGET else ''}"
         )

@@ -1,0 +1,49 @@
+"""From any record to a result."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+from gpurel.analyses.spectrum_answer import answer_spectrum
+from gpurel.answer import Answer
+from gpurel.ending import Ending
+from gpurel.notices import Notices
+from gpurel.record import Record
+from gpurel.result import Result, Run
+from gpurel.unequal.answer import answer_availability
+from gpurel.unequal.signature import answer_signature
+
+_ANSWERS: dict[str, Callable[[Any], Answer]] = {
+    "estimate": answer_spectrum,
+    "availability": answer_availability,
+    "signature": answer_signature,
+}
+
+
+def conclude(
+    record: Record, backend: str, hardware: str, started: float, notices: Notices
+) -> Result:
+    """`started` is on the clock of time.perf_counter."""
+    answer = _ANSWERS[record.command](record)
+    notices.extend(answer.notices)
+    run = Run(
+        backend=backend,
+        hardware=hardware,
+        method=answer.method or record.method,
+        seed=record.seeds[0] if len(record.seeds) == 1 else None,
+        trials=record.trials,
+        confidence=record.confidence,
+        seconds=time.perf_counter() - started,
+        converged=answer.converged,
+        partial=record.ending == Ending.INTERRUPTED,
+        precision=record.precision,
+        precision_reached=None if answer.reached == math.inf else answer.reached,
+    )
+    return Result(
+        network=record.network,
+        run=run,
+        notices=tuple(notices.texts),
+        _record=record,
+        **answer.parts,
+    )

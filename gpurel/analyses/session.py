@@ -1,0 +1,146 @@
+"""What every analysis that runs trials does around them: the seed, the checkpoint, the output."""
+
+import os
+import secrets
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager
+from dataclasses import replace
+from typing import Any, TypedDict, TypeVar
+
+from gpurel import backends, options
+from gpurel.analyses.conclusion import conclude
+from gpurel.backends import Backend
+from gpurel.effort import parse_effort
+from gpurel.errors import Interrupted
+from gpurel.methods.pursuit import Pursuit, pursue
+from gpurel.notices import Notices
+from gpurel.problem import Problem
+from gpurel.record import Record
+from gpurel.reporting.files import check_output, save
+from gpurel.reporting.progress import progress_bar
+from gpurel.result import Result
+from gpurel.runs import Runner
+from gpurel.runs.checkpoint import Checkpoint, open_checkpoint
+from gpurel.runs.cost import Workload
+from gpurel.runs.parts import PartsSource
+from gpurel.runs.site import Site
+from gpurel.runs.watch import Watchman
+from gpurel.saved.files import check_writable
+from gpurel.tally import MAX_TRIALS
+
+# A drawn seed survives JSON readers that hold numbers as doubles.
+_SEED_BITS = 48
+
+_Options = TypeVar("_Options")
+
+
+class SessionOptions(TypedDict, total=False):
+    """`estimate` describes each."""
+
+    confidence: float | str
+    trials: float | str | None
+    time_limit: float | str | None
+    seed: int | str | None
+    backend: str
+    threads: int | str | None
+    devices: Iterable[int] | int | str | None
+    batch_size: float | str | None
+    checkpoint: str | os.PathLike[str] | None
+    scheduler: str | None
+    client: Any
+    output: str | os.PathLike[str] | None
+    quiet: bool
+
+
+def only(group: type[_Options], given: Mapping[str, Any]) -> _Options:
+    """Those of an analysis's keywords that are in this group."""
+    return group(**{name: given[name] for name in group.__annotations__ if name in given})
+
+
+def refuse_unknown(given: Mapping[str, Any], known: type, function: str) -> None:
+    if unknown := [name for name in given if name not in known.__annotations__]:
+        raise TypeError(f"{function}() got an unexpected keyword argument {unknown[0]!r}")
+
+
+class Session:
+    """Checks its options at once, so that a wrong one is refused before any work is done."""
+
+    def __init__(
+        self,
+        inputs: Sequence[object],
+        given: SessionOptions,
+        *,
+        precision: object = None,
+        are_alike: bool = False,
+    ) -> None:
+        """`inputs` are the network and any tables, which no output may overwrite."""
+        self.effort = parse_effort(
+            confidence=given.get("confidence", 0.95),
+            trials=given.get("trials"),
+            precision=precision,
+            time_limit=given.get("time_limit"),
+        )
+        seed, output, checkpoint = given.get("seed"), given.get("output"), given.get("checkpoint")
+        self._seed = None if seed is None else options.whole_number(seed, "--seed", 0, 2**64 - 1)
+        placement = backends.parse_placement(
+            backend=given.get("backend", "auto"),
+            threads=given.get("threads"),
+            devices=given.get("devices"),
+        )
+        self._site = Site(
+            replace(placement, are_alike=are_alike),
+            options.optional_count(given.get("batch_size"), "--batch-size", MAX_TRIALS),
+            given.get("scheduler"),
+            given.get("client"),
+        )
+        self._output = None if output is None else check_output(output, inputs, checkpoint)
+        self._kept_in = (
+            None if checkpoint is None else check_writable(checkpoint, "--checkpoint", inputs)
+        )
+        self._keeper: Checkpoint | None = None
+        self.notices = Notices(given.get("quiet", False))
+
+    @contextmanager
+    def begin(self) -> Iterator[int]:
+        """Starts the clock, takes the checkpoint, and yields the seed."""
+        self._started, self.watch = time.perf_counter(), Watchman(self.effort.time_limit)
+        with open_checkpoint(self._kept_in, self.notices.add) as self._keeper:
+            saved = self._keeper.saved if self._keeper else None
+            usual = saved.seeds[0] if saved else secrets.randbits(_SEED_BITS)
+            yield usual if self._seed is None else self._seed
+
+    def here(self, problem: Problem, cost: float) -> AbstractContextManager[Backend]:
+        """This machine's backend, for work that leaves no tally."""
+        placement = self._site.placement
+        if self._site.is_a_cluster:
+            placement = replace(placement, backend="auto", devices=(0,))
+        return closing(backends.open_backend(problem, placement, cost / 1e9, self.notices.add_once))
+
+    def run(self, record: Record, plan: Pursuit, problems: Sequence[Problem]) -> Result:
+        """With several problems, an experiment's level says which one it is for."""
+        keeper, notices, watch = self._keeper, self.notices, self.watch
+        if keeper:
+            keeper.begin(record)
+        notices.extend(record.notices)
+        seconds = plan.expected_cost() / 1e9
+        with (
+            PartsSource.open(self._site, problems, seconds, notices.add_once) as source,
+            progress_bar(notices.quiet) as progress,
+            watch.catching_signals(),
+        ):
+            journal, workload = keeper.journal if keeper else None, Workload.of(problems[0])
+            runner = Runner(source, workload, record.seeds[0], progress, watch, journal)
+            try:
+                ending = pursue(plan, runner, has_time_limit=self.effort.time_limit is not None)
+                record = replace(record, ending=ending, tallies=runner.tallies)
+            finally:
+                if keeper:
+                    keeper.finish(record)
+            hardware = source.describe()
+        result = conclude(record, source.name, hardware, self._started, notices)
+        if self._output:
+            save(result, self._output)
+        if watch.was_interrupted:
+            raise Interrupted(result)
+        return result

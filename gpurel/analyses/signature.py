@@ -1,0 +1,109 @@
+"""The survival signature, for a network with a few types of element."""
+
+import hashlib
+import math
+from typing import Unpack
+
+import numpy as np
+
+from gpurel import options
+from gpurel.amounts import Cells
+from gpurel.analyses.availability import Options
+from gpurel.analyses.question import NetworkOptions, Question
+from gpurel.analyses.session import Session, SessionOptions, only, refuse_unknown
+from gpurel.errors import InputError
+from gpurel.readers.tables.end_columns import find_column
+from gpurel.result import Result
+from gpurel.unequal.record import SignatureRecord
+from gpurel.unequal.signature import SignaturePlan
+from gpurel.words import listed, quoted, suggestion
+
+_MOST_CELLS = 100_000
+
+
+def signature(
+    network: object,
+    *,
+    types: str | None = None,
+    node_table: object = None,
+    method: str = "auto",
+    **others: Unpack[Options],
+) -> Result:
+    """The chance that the network is up, given how many elements of each type work.
+
+    Parameters
+    ----------
+    network, node_table
+        As in `availability`.
+    types : str, optional
+        The column, of the edges and of the node table, that has each element's type. The default
+        is `type`. An element with an empty cell has the type "edge" or "node".
+    method : {"auto", "exact", "masks"}
+    **others
+        The criterion, `seed`, `output` and the rest, as in `estimate`. `trials` is for each row.
+
+    Returns
+    -------
+    Result
+        Its `signature` has a row for each combination of counts.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> triangle = nx.Graph([(1, 2, {"type": "radio"}), (2, 3), (3, 1)])
+    >>> rows = signature(triangle).signature
+    >>> [(*row["working"].values(), row["probability"]["value"]) for row in rows]
+    [(0, 0, 0.0), (0, 1, 0.0), (1, 0, 0.0), (1, 1, 1.0), (2, 0, 1.0), (2, 1, 1.0)]
+    """
+    refuse_unknown(others, Options, "signature")
+    method = options.one_of(method, "--method", ["auto", "exact", "masks"])
+    session = Session([network, node_table], only(SessionOptions, others))
+    question = Question(network, only(NetworkOptions, others), node_table)
+    found, type_of = np.unique(_types(question, types), return_inverse=True)
+    names, sizes = found.tolist(), np.bincount(type_of).tolist()
+    if (cells := math.prod(size + 1 for size in sizes)) > _MOST_CELLS:
+        raise InputError(
+            f"These {len(names):,} types would make about 10^{math.log10(cells):.0f} rows, "
+            f"and the most is {_MOST_CELLS:,}. Use fewer types, or `gpurel availability`."
+        )
+    with session.begin() as seed:
+        (problem,) = question.problems
+        record = SignatureRecord(
+            **question.record_fields(),
+            method=method,
+            seeds=(seed,),
+            confidence=session.effort.confidence,
+            precision=None,
+            is_default_precision=True,
+            types=names,
+            sizes=sizes,
+            types_fingerprint=hashlib.sha256(type_of.astype("<i8").tobytes()).hexdigest(),
+            down_counts=[],
+        )
+        type_of = type_of[question.elements.places_in(problem)]
+        plan = SignaturePlan(
+            record, problem, type_of, session.effort.trials, session.here, session.watch
+        )
+        return session.run(record, plan, [problem])
+
+
+def _types(question: Question, column: str | None) -> list[str]:
+    edges, nodes = question.network.edge_cells, question.node_cells
+    by_edge, by_node = (_cells_of(each, column or "type") for each in (edges, nodes))
+    if column is not None and by_edge is None and by_node is None:
+        known = [*edges.columns, *nodes.columns]
+        hint = suggestion(column, known) or f" The columns are {listed(known) or 'just the ends'}."
+        raise InputError(f"--types: there is no column {quoted(column)}.{hint}")
+    return [
+        (cells[row] if cells else "") or default
+        for default, cells, rows in [
+            ("edge", by_edge, question.elements.edges),
+            ("node", by_node, question.elements.nodes),
+        ]
+        for row in rows.tolist()
+    ]
+
+
+def _cells_of(cells: Cells, column: str) -> list[str] | None:
+    place = find_column(list(cells.columns), column)
+    return None if place is None else list(cells.columns.values())[place].tolist()

@@ -1,0 +1,7 @@
+// The rest of the kernels for unequal elements, for undirected networks where only edges fail.
+#include "../unequal/stages.h"
+#include "launch.h"
+
+DEFINE_KERNEL(check, check<gpurel::IsDown>)
+DEFINE_KERNEL(find_cut, find_cut<gpurel::IsDown>)
+DEFINE_KERNEL(find_essentials, find_essentials<gpurel::IsDown>)

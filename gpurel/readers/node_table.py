@@ -1,0 +1,97 @@
+"""A table with a row for each node, and columns of data about it."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+
+import numpy as np
+
+from gpurel.amounts import Cells
+from gpurel.arrays import TextArray
+from gpurel.errors import InputError
+from gpurel.network import Network
+from gpurel.readers.columns import named_columns
+from gpurel.readers.document import open_document
+from gpurel.readers.links import Links
+from gpurel.readers.reading import Reading
+from gpurel.readers.tables.cells import clean
+from gpurel.readers.tables.table import Row, Table
+from gpurel.readers.tables.text_tables import split_text
+from gpurel.readers.tables.workbook import load_sheets
+from gpurel.words import counted, listed, plain, quoted
+
+_HEADINGS = ("node", "nodeid", "nodename", "name", "id")
+
+_Row = tuple[Callable[[], int | None], str, Mapping[str, object]]
+"""What finds its line, its node and its cells."""
+
+
+def read_node_table(
+    source: object, network: Network, reading: Reading, notices: list[str]
+) -> Cells:
+    """From a file, or a mapping of nodes to their cells. A node with no row has empty cells."""
+    if isinstance(source, str | os.PathLike):
+        links = Links(os.fsdecode(source))
+        rows = _rows_of_file(links, reading)
+    elif isinstance(source, Mapping) and all(isinstance(row, Mapping) for row in source.values()):
+        links = Links("the node table")
+        rows = ((lambda: None, str(node), cells) for node, cells in source.items())
+    elif source is None:
+        links, rows = Links(""), iter(())
+    else:
+        raise InputError("A node table is a file name, or a dict of each node's dict of cells.")
+
+    seen: set[int] = set()
+    columns: dict[str, TextArray] = {}
+    left_out = 0
+    for line, name, cells in rows:
+        if reading.largest_component and not network.has_node(name):
+            left_out += 1
+            continue
+        try:
+            node = network.find_node(name)
+        except InputError as error:
+            raise links.error(line(), str(error)[0].lower() + str(error)[1:]) from None
+        if node in seen:
+            raise links.error(line(), f"node {quoted(name)} has a row already.")
+        seen.add(node)
+        for heading, cell in cells.items():
+            if heading not in columns:
+                columns[heading] = np.zeros(network.node_count, dtype=np.dtypes.StringDType())
+            columns[heading][node] = "" if cell is None else str(cell)
+    notices += links.notices
+    if left_out:
+        notices.append(f"{links.name} has {counted(left_out, 'row')} for nodes that were not kept.")
+    named = named_columns(columns, reading, None)
+    return Cells(named, network.node_count, lambda node: f"The node {quoted(network.names[node])}")
+
+
+def _rows_of_file(links: Links, reading: Reading) -> Iterator[_Row]:
+    document = open_document(links.name, Reading(encoding=reading.encoding))
+    if document.is_workbook:
+        tables: list[Table] = list(load_sheets(document).values())
+    else:
+        tables = [split_text(document, links)]
+        links.notices += document.notices
+    table, top, header = _find_header(tables, links)
+    key = next(place for place, heading in enumerate(header) if heading)
+    for index, cells in enumerate(table.rows()):
+        row = [clean(cell) for cell in cells]
+        if index <= top or not any(row) or row == header or table.is_comment(row):
+            continue
+        if any(row[len(header) :]) or not row[key]:
+            cause = f"expected a node and {counted(len(header) - key - 1, 'cell')}"
+            raise links.error(table.line_of(index), f"{cause}, but found {listed(row)}.")
+        data = {heading: cell for heading, cell in zip(header, row, strict=False) if heading}
+        yield partial(table.line_of, index), data.pop(header[key]), data
+
+
+def _find_header(tables: list[Table], links: Links) -> tuple[Table, int, Row]:
+    """The first row that starts with the best of the headings, and its index."""
+    for heading in _HEADINGS:
+        for table in tables:
+            for index, row in table.head:
+                filled = [cell for cell in row if cell]
+                if plain(filled[0]) == heading and len(filled) > 1:
+                    return table, index, row
+    raise links.error(None, "a node table needs a header: node, and then columns such as mtbf.")

@@ -1,0 +1,55 @@
+"""A result's main table as CSV."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from gpurel.readers.tables.cells import is_number
+from gpurel.result import Result
+
+_STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+
+
+def as_csv(result: Result) -> str:
+    if len(result.spectrum.levels):
+        return _text(["i", "z", "low", "high", "method", "count"], result.spectrum.rows())
+    if rows := result.signature:
+        # Keyed by place, since a type may be called "probability" too.
+        headings = [*rows[0]["working"], "probability"]
+        return _lines(
+            [headings, *([*r["working"].values(), r["probability"]["value"]] for r in rows)]
+        )
+    indices = [{"index": name, **index.to_dict()} for name, index in result.indices.items()]
+    flat = [_flat(row) for row in result.importance or result.pairs or indices]
+    headings = list(dict.fromkeys(heading for row in flat for heading in row))
+    if "node" in headings:
+        headings.insert(3 if "source" in headings else 1, headings.pop(headings.index("node")))
+    return _text(headings, flat)
+
+
+def _flat(row: Mapping[str, Any]) -> dict[str, Any]:
+    """An estimate takes three columns."""
+    flat: dict[str, Any] = {}
+    for name, cell in row.items():
+        if isinstance(cell, Mapping):
+            flat |= {name: cell["value"], f"{name}_low": cell["low"], f"{name}_high": cell["high"]}
+        else:
+            flat[name] = cell
+    return flat
+
+
+def _text(headings: list[str], rows: Iterable[Mapping[str, Any]]) -> str:
+    return _lines([headings, *([row.get(heading) for heading in headings] for row in rows)])
+
+
+def _lines(rows: Iterable[Iterable[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([map(_as_text, row) for row in rows])
+    return text.getvalue()
+
+
+def _as_text(cell: object) -> object:
+    """An apostrophe keeps a spreadsheet from taking a user's name for a formula."""
+    is_risky = isinstance(cell, str) and cell.startswith(_STARTS_A_FORMULA) and not is_number(cell)
+    return f"'{cell}" if is_risky else cell

@@ -1,0 +1,1 @@
+"""The indices, and which elements matter, where each element has rates of its own."""

@@ -1,0 +1,142 @@
+"""The indices, and the rows for elements, cuts and pairs, that a record comes to."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from gpurel import formulas
+from gpurel.answer import Answer, shortfall
+from gpurel.arrays import FloatArray, IntArray
+from gpurel.goal import precision_of
+from gpurel.indices import Estimate, is_unresolved
+from gpurel.unequal import evidence
+from gpurel.unequal.record import UnequalRecord
+from gpurel.unequal.sums import Sums, ratio_bounds
+from gpurel.words import counted
+
+Row = dict[str, Any]
+
+
+def answer_availability(record: UnequalRecord) -> Answer:
+    confidence = record.aim.confidence_to_stop if record.aim else record.confidence
+    indices: dict[str, Estimate] = {}
+    parts: dict[str, Any] = {"indices": indices}
+    notices = []
+    if record.has_steady_state:
+        by_part = evidence.unavailabilities(record, record.tallies)
+        down = evidence.weighted_sum(record, by_part)
+        frequency, birnbaum = evidence.frequency_and_birnbaum(record)
+        indices |= _steady_state(record, down, frequency, confidence)
+        if record.elements is not None:
+            parts["importance"] = _importance(record, birnbaum, down, record.confidence)
+            notices += _unseen(parts["importance"])
+        if record.elements is not None and not record.pairs:
+            parts["cuts"] = _cuts(record, indices["unavailability"])
+        if record.pairs:
+            parts["pairs"] = [
+                pair | {"unavailability": _estimate(each, record.confidence, 1).to_dict()}
+                for pair, each in zip(record.pairs, by_part, strict=True)
+            ]
+    if life := evidence.mean_life(record, record.tallies):
+        indices["mttf"] = _estimate(life, confidence)
+
+    subject = "unavailability" if record.has_steady_state else "mttf"
+    aimed_at, reached = indices.get(subject), None
+    if record.aim:
+        reached = precision_of(*vars(aimed_at).values()) if aimed_at else math.inf
+    doubts = shortfall(record, reached, f"the {subject}")
+    if aimed_at and record.has_steady_state and is_unresolved(aimed_at):
+        way_out = " --method auto is made for this." * (record.method == "masks")
+        doubts.append(
+            f"Few or no failures were seen, so rely on the intervals, not the values.{way_out}"
+        )
+    return Answer(parts, notices + doubts, not doubts, reached, _method(record))
+
+
+def _steady_state(
+    record: UnequalRecord, down: Sums, frequency: Sums, confidence: float
+) -> dict[str, Estimate]:
+    up = Sums.known(np.ones(1)) + down * -1.0
+    if all(exact := record.findings["exact"]):
+        chances = [figures["availability"] for figures in exact if figures]
+        up = Sums.known(np.array([np.dot(chances, record.weights)]))
+    indices = {
+        "availability": _estimate(up, confidence, 1),
+        "unavailability": _estimate(down, confidence, 1),
+    }
+    if record.repair_rates is None:
+        return indices
+    indices["failure_frequency"] = _estimate(frequency, confidence)
+    for name, share in ("mean_up_time", up), ("mean_down_time", down):
+        _, (low,), (high,) = ratio_bounds(share, frequency, confidence)
+        value = formulas.time_per_failure(float(share.values[0]), float(frequency.values[0]))
+        if not (share.rooms.any() or frequency.rooms.any()):
+            low = high = value
+        # With no failure seen, all that is known is the least that it can be.
+        indices[name] = Estimate(
+            float(low) if value == math.inf else value, float(low), float(high)
+        )
+    return indices
+
+
+def _importance(record: UnequalRecord, birnbaum: Sums, down: Sums, confidence: float) -> list[Row]:
+    assert record.elements is not None
+    chances = np.array([element["unavailability"] for element in record.elements])
+    shares = np.minimum(1, ratio_bounds(birnbaum * chances, down, confidence))
+    measures = {
+        "birnbaum": (np.minimum(1, birnbaum.values), *birnbaum.bounds(confidence, 1)),
+        "downtime_share": shares,
+    }
+    rows = [dict(element) for element in record.elements]
+    for name, ends in measures.items():
+        columns = (each.tolist() for each in (*ends, _ranks(ends[0])))
+        for row, value, low, high, rank in zip(rows, *columns, strict=True):
+            row[name] = {"value": value, "low": low, "high": high}
+            row[f"{name}_rank"] = rank
+    return rows
+
+
+def _ranks(values: FloatArray) -> IntArray:
+    """From 1. Values that differ only by rounding share a rank."""
+    ordered = np.sort(-values)
+    return np.searchsorted(ordered, -values * (1 + 1e-12)) + 1
+
+
+def _cuts(record: UnequalRecord, down: Estimate) -> list[Row]:
+    def share(chance: float, total: float) -> float:
+        return chance / max(chance, total)
+
+    return [
+        {
+            **cut,
+            "downtime_share": Estimate(
+                *(share(cut["probability"], total) for total in (down.value, down.high, down.low))
+            ).to_dict(),
+        }
+        for cut in record.findings["cuts"]
+    ]
+
+
+def _unseen(rows: list[Row]) -> list[str]:
+    """Trials show an element's importance only while it is down."""
+    vague = [row for row in rows if row["birnbaum"]["value"] == 0 and row["birnbaum"]["high"] > 0.5]
+    if not vague:
+        return []
+    return [
+        f"Sampling cannot tell the Birnbaum importance of {counted(len(vague), 'element')} that "
+        "seldom or never change state. Each is given as 0, with an interval that says so."
+    ]
+
+
+def _method(record: UnequalRecord) -> str:
+    used = evidence.samples_used(record, record.tallies).values()
+    if any(experiment.ladder for experiment in used):
+        return "rare"
+    is_exact = all(record.findings["exact"]) if record.has_steady_state else not record.tallies
+    return "masks" if used or not is_exact else "exact"
+
+
+def _estimate(sums: Sums, confidence: float, most: float = math.inf) -> Estimate:
+    (low,), (high,) = sums.bounds(confidence, most)
+    return Estimate(min(max(float(sums.values[0]), 0.0), most), float(low), float(high))

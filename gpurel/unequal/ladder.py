@@ -1,0 +1,103 @@
+"""Chooses the powers that tempering stops at, so that about a quarter of the lanes survive each.
+
+Short trial runs go further each time. They are the same under any seed, and no part of the answer.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+
+import numpy as np
+
+from gpurel import recipes
+from gpurel.arrays import FloatArray, IntArray
+from gpurel.runs import Runner
+from gpurel.runs.cost import trial_cost
+from gpurel.tally import POPULATION, TRY_OUT_TRIALS, WORD, Experiment, Table, Tally
+
+_WHOLE = 2**24
+"""The power 1, in a ladder."""
+_DROP = math.log(4)
+_MOST_RUNGS = 200
+_MOST_TRIES = 8
+_WEIGHT_BITS = 20
+_FIRST_GUESS_AT_CUT_SIZE = 3
+_MOST_MOVES = 8
+_TRY_OUT_COST = 5e8
+
+
+@dataclass(frozen=True, eq=False)
+class Tempered:
+    """One part's elements, in the kernels' order."""
+
+    part: int
+    chances: FloatArray
+    column_of: IntArray | None
+
+    def choose_ladder(self, runner: Runner) -> Experiment:
+        # Each entry is a power, and about how many factors of e less often it is down there.
+        powers, depths = np.array([0, 1.0]), np.array([0, _FIRST_GUESS_AT_CUT_SIZE * self._depth])
+        for _ in range(_MOST_TRIES):
+            experiment = self._experiment(powers, depths, None)
+            affordable = _TRY_OUT_COST / trial_cost(experiment, runner.workload)
+            trials = TRY_OUT_TRIALS if affordable > TRY_OUT_TRIALS else POPULATION
+            (tally,) = runner.try_out([experiment], trials)
+            powers, depths, is_settled = _seen(experiment, tally)
+            if is_settled:
+                break
+        return self._experiment(powers, depths, self.column_of)
+
+    def listing(self, ladder: Sequence[int]) -> Experiment:
+        width = len(self.chances) * POPULATION // WORD
+        recipe = partial(_table, self, tuple(ladder), False, width)
+        return Experiment("listing", self.part, tuple(ladder), columns=width, recipe=recipe)
+
+    def moves(self, ladder: Sequence[int]) -> list[int]:
+        """Large cuts need short steps, and many moves to turn into each other."""
+        steps = np.diff(ladder, prepend=0) / _WHOLE
+        cut_sizes = _DROP / (steps * self._depth)
+        moves: list[int] = np.clip(cut_sizes // 3, 1, _MOST_MOVES).astype(int).tolist()
+        return moves
+
+    @cached_property
+    def _depth(self) -> float:
+        """-ln q, of a typical element."""
+        return -float(np.median(np.log(self.chances[(self.chances > 0) & (self.chances < 1)])))
+
+    def _experiment(
+        self, powers: FloatArray, depths: FloatArray, column_of: IntArray | None
+    ) -> Experiment:
+        rungs = int(np.clip(round(depths[-1] / _DROP), 1, _MOST_RUNGS))
+        wanted = np.linspace(0, depths[-1], rungs + 1)[1:-1]
+        chosen = np.ceil(np.interp(wanted, depths, powers) * _WHOLE).astype(int)
+        ladder = tuple(np.union1d(chosen[chosen > 0], [_WHOLE]).tolist())
+        arriving = np.interp(np.array([0, *ladder[:-1]]) / _WHOLE, powers, depths)
+        scales = tuple((_WEIGHT_BITS + arriving // math.log(2)).astype(int).tolist())
+        columns = 0 if column_of is None else int(column_of.max()) + 1
+        recipe = partial(_table, self, ladder, column_of is not None, columns)
+        return Experiment("tempering", self.part, ladder, scales, columns, recipe)
+
+
+@lru_cache(maxsize=1)
+def _table(tempered: Tempered, ladder: tuple[int, ...], has_columns: bool, width: int) -> Table:
+    powers, moves = [rung / _WHOLE for rung in ladder], tempered.moves(ladder)
+    column_of = tempered.column_of if has_columns else None
+    return recipes.for_tempering(tempered.chances, powers, moves, column_of, width)
+
+
+def _seen(experiment: Experiment, tally: Tally) -> tuple[FloatArray, FloatArray, bool]:
+    """The depths at the powers that had survivors, a guess at 1, and whether it needs no more."""
+    _, rungs = tally.rows_and_columns()
+    sums = np.bincount(rungs, tally.counts.astype(np.float64))
+    sums = sums[: np.argmin(np.append(sums, 0) > 0)]
+    logs = np.log(sums / tally.trials) - math.log(2) * np.array(experiment.scales[: len(sums)])
+    depths = np.maximum.accumulate(np.append(0, -logs))
+    powers = np.array([0, *experiment.ladder]) / _WHOLE
+    if len(depths) == len(powers):
+        is_full = len(experiment.ladder) == _MOST_RUNGS
+        return powers, depths, is_full or bool(np.diff(depths).max() < 2.5 * _DROP)
+    last = len(depths) - 1
+    slope = math.log(tally.trials) / (powers[last + 1] - powers[last])
+    at_one = depths[last] + slope * (1 - powers[last])
+    return np.append(powers[: last + 1], 1), np.append(depths, at_one), False

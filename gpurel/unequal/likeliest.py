@@ -1,0 +1,47 @@
+"""The minimal cuts that are likeliest to have failed."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from gpurel.arrays import FloatArray, IntArray
+from gpurel.backends import Backend
+from gpurel.backends.base import Watch
+from gpurel.runs.cost import Workload, trial_cost
+from gpurel.tally import POPULATION, WORD, Experiment
+from gpurel.unequal.ladder import Tempered
+
+_LISTED = 10
+_COST = 3e8
+_MOST_POPULATIONS = 32
+
+
+def likeliest(cuts: Iterable[IntArray], chances: FloatArray) -> list[tuple[list[int], float]]:
+    """The best few, each with the chance that all its elements are down."""
+    distinct = sorted({tuple(sorted(cut.tolist())) for cut in cuts})
+    # Multiplied in one order, so that cuts of alike elements tie, and keep the order of the input.
+    rated = [(list(cut), float(np.prod(np.sort(chances[list(cut)])))) for cut in distinct]
+    return sorted((each for each in rated if each[0] and each[1]), key=lambda each: -each[1])[
+        :_LISTED
+    ]
+
+
+def sampled_cuts(
+    tempered: Tempered, ladder: tuple[int, ...], backend: Backend, workload: Workload, watch: Watch
+) -> Iterator[IntArray]:
+    """Tempering keeps the order of the cuts' chances, and its upper rungs show more of them."""
+    for rungs in sorted({-(-len(ladder) * third // 3) for third in (1, 2, 3)}):
+        listing = tempered.listing(ladder[:rungs])
+        affordable = int(_COST / trial_cost(listing, workload)) // POPULATION
+        for population in range(min(_MOST_POPULATIONS, max(1, affordable))):
+            trials = range(population * POPULATION, (population + 1) * POPULATION)
+            yield from _cuts_in(listing, backend.count(listing, 0, trials, watch))
+
+
+def _cuts_in(listing: Experiment, counts: IntArray) -> list[IntArray]:
+    words = counts[len(listing.ladder) :].reshape(-1, POPULATION // WORD)
+    elements, word = np.nonzero(words)
+    entry, bit = np.nonzero(words[elements, word, None] >> np.arange(WORD) & 1)
+    lanes = word[entry] * WORD + bit
+    order = np.argsort(lanes, kind="stable")
+    return np.split(elements[entry][order], np.flatnonzero(np.diff(lanes[order])) + 1)

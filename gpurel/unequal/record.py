@@ -1,0 +1,105 @@
+"""What `availability` and `signature` keep. Their own fields are plain data, saved as they are.
+
+Availability is a weighted sum over parts. There is one part, or one for each pair of nodes.
+"""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar, TypedDict
+
+from gpurel.record import Record
+
+
+class Figures(TypedDict):
+    """A part's exact answer."""
+
+    unavailability: float
+    availability: float
+    failure_frequency: float | None
+    birnbaum: list[float | None] | None
+    """By element, if importance was asked for. None stands for one that is not known."""
+
+
+class Cut(TypedDict):
+    elements: list[str]
+    probability: float
+
+
+class Life(TypedDict):
+    """The mean time to failure is `certain`, plus each weight times the survival at its time."""
+
+    certain: float | None
+    """None if it never fails."""
+    levels: list[int]
+    weights: list[float]
+
+
+class Findings(TypedDict):
+    """What the run works out with no tally. It fills these in as it goes."""
+
+    exact: list[Figures | None]
+    cuts: list[Cut]
+    life: Life | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class UnequalRecord(Record):
+    command: ClassVar[str] = "availability"
+
+    defaults: dict[str, float]
+    rates_fingerprint: str
+    has_steady_state: bool
+    repair_rates: list[float] | None
+    """For each column that essential elements are counted in."""
+    elements: list[dict[str, Any]] | None
+    """With importance, each has a column, and a row here with its names and `unavailability`."""
+    pairs: list[dict[str, Any]] | None
+    findings: Findings
+
+    @property
+    def weights(self) -> list[float]:
+        return [pair["weight"] for pair in self.pairs] if self.pairs else [1.0]
+
+    @property
+    def progress(self) -> tuple[int, ...]:
+        life, exact = self.findings["life"], self.findings["exact"]
+        is_life_exact = life is not None and not life["levels"]
+        return sum(map(bool, exact)), is_life_exact, life is not None, len(self.findings["cuts"])
+
+    def given_rates(self) -> dict[str, float]:
+        return dict(self.defaults)
+
+    def difference_from(self, other: Record) -> str | None:
+        if (difference := super().difference_from(other)) or not isinstance(other, UnequalRecord):
+            return difference
+        if self.pairs != other.pairs:
+            return "other pairs, or other weights"
+        if self.rates_fingerprint != other.rates_fingerprint:
+            return "other rates"
+        if (self.elements is None) != (other.elements is None):
+            return f"a run with{'out' * (self.elements is None)} --importance"
+        return None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SignatureRecord(Record):
+    command: ClassVar[str] = "signature"
+
+    types: list[str]
+    sizes: list[int]
+    types_fingerprint: str
+    down_counts: list[int]
+    """For every cell, once the run has tried every state. Until then, it is empty."""
+
+    @property
+    def progress(self) -> tuple[int, ...]:
+        return (len(self.down_counts),)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(size + 1 for size in self.sizes)
+
+    def difference_from(self, other: Record) -> str | None:
+        if (difference := super().difference_from(other)) or not isinstance(other, SignatureRecord):
+            return difference
+        is_same = (self.types, self.types_fingerprint) == (other.types, other.types_fingerprint)
+        return None if is_same else "other types"
