@@ -35,7 +35,8 @@ def time_masks(turns: int) -> bool:
     print_table("Time over its peer's, on one thread", ["", *(case.name for case in cases)], rows)
     worst = {name: max(each[name] for each in ratios) for name in ratios[0]}
     goals = zip(worst.items(), (2, 20, 20), strict=True)
-    return all([verdict(name, ratio, goal, at_most=True) for (name, ratio), goal in goals])
+    verdicts = [verdict(name, ratio, goal, at_most=True) for (name, ratio), goal in goals]
+    return all(verdicts)
 
 
 def _chances(case: Case) -> np.ndarray:
@@ -64,7 +65,7 @@ def _mask_ratios(case: Case, turns: int) -> dict[str, float]:
 
 
 def _run_ratio(case: Case) -> dict[str, float]:
-    graph = nx.MultiGraph()
+    graph: nx.MultiGraph[int] = nx.MultiGraph()
     for (one, other), chance in zip(case.network.ends.tolist(), _chances(case), strict=True):
         graph.add_edge(one, other, failure_probability=chance)
     seconds = []
@@ -81,7 +82,7 @@ def cover(seeds: int) -> bool:
     rows, lowest = [], 1.0
     with ProcessPoolExecutor() as pool:
         for name, network, options, truth in _studies():
-            held = defaultdict(list)
+            held: dict[str, list[bool]] = defaultdict(list)
             for found in pool.map(
                 partial(_holds, network, options, truth), range(seeds), chunksize=8
             ):

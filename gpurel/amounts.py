@@ -71,6 +71,21 @@ class Cells:
         return readings[0]
 
 
+def doubts_about_points(columns: Mapping[str, TextArray]) -> list[str]:
+    """A notice for each column whose every point could be a thousands separator."""
+    notices = []
+    for name, cells in columns.items():
+        if (np.strings.find(cells, ",") >= 0).any():
+            continue
+        pointed: list[str] = cells[np.strings.find(cells, ".") >= 0].tolist()
+        if pointed and all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell) for cell in pointed):
+            notices.append(
+                f"The {name} {quoted(pointed[0])} is read as {float(pointed[0]):g}. "
+                "If that point is a thousands separator, save the file without them."
+            )
+    return notices
+
+
 def _parse(cell: str, mark: str) -> Decimal | None:
     text, thousands = unicodedata.normalize("NFKC", cell).casefold(), _THOUSANDS_MARKS[mark]
     if text in _UNBOUNDED:

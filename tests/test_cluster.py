@@ -12,6 +12,7 @@ from bench.cluster import Cluster
 from gpurel.runs import cluster as cluster_source
 from gpurel.runs import scheduler
 from gpurel.runs.journal import Journal
+from tests.test_availability import MESH
 from tests.test_checkpoints import CUBE, RUNS, answer_of
 
 distributed = pytest.importorskip("distributed", reason="needs Dask, from the dask extra")
@@ -94,6 +95,16 @@ def test_a_criterion_with_routes_reaches_the_workers(client):
     options = {"sources": (0,) * 5, "max_hops": 6, "fail": "both", "trials": 900, "seed": 5}
     result = gpurel.estimate(CUBE, client=client, **options)
     assert answer_of(result) == answer_of(gpurel.estimate(CUBE, **options))
+
+
+@pytest.mark.parametrize("method", ["masks", "rare"])
+def test_unequal_elements_and_pairs_reach_the_workers(client, method):
+    options = {"pairs": {(0, 7): 1, (2, 9): 2}, "importance": True, "trials": 16384, "seed": 5}
+    there, here = (
+        gpurel.availability(MESH, method=method, client=each, **options) for each in (client, None)
+    )
+    assert answer_of(there) == answer_of(here)
+    assert there.run.backend == "dask"
 
 
 def test_a_killed_workers_trials_go_to_the_others(cluster, add_worker, on_batch, calls):

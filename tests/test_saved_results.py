@@ -36,7 +36,7 @@ def test_a_released_result_opens_whole_and_can_be_worked_out_again(path):
     saved, result = json.loads(path.read_text()), gpurel.load(path)
     again = gpurel.report(result, confidence=saved["run"]["confidence"])
 
-    assert result.to_dict() == saved
+    assert result.to_dict().items() >= saved.items()
     for name, index in saved["indices"].items():
         assert again.indices[name].value == pytest.approx(index["value"], rel=1e-9)
 

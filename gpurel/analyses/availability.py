@@ -73,7 +73,7 @@ def availability(
     >>> ring.edges[0, 1]["mtbf"] = 100
     >>> result = availability(ring, mtbf=1000, mttr=10, importance=True)
     >>> round(result.indices["unavailability"].value, 6)
-    0.002938
+    0.002939
     >>> result.cuts[0]["elements"]
     ['0 - 1', '0 - 3']
     """

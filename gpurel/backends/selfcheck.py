@@ -57,13 +57,16 @@ def sample_problem(**criterion: Any) -> Problem:
     return encode(network, Criterion(**criterion))
 
 
-def unequal_experiments(size: int) -> tuple[Experiment, ...]:
-    """One of each kernel, for a sample problem of this many elements."""
-    chances, columns = np.linspace(0, 1, size) ** 2, np.arange(size) % 3
+def unequal_experiments(problem: Problem) -> tuple[Experiment, ...]:
+    """One of each kernel. A sample that is harder to bring down gets more failures."""
+    size = problem.element_count
+    is_sturdy = problem.routes is None and problem.nodes_needed < problem.node_count
+    chances, columns = np.linspace(0, 1, size) ** (0.7 if is_sturdy else 2), np.arange(size) % 3
+    failures = [9, size // 4, 8] if is_sturdy else [2, size // 4, 5]
     ladder = partial(recipes.for_tempering, chances, [0.7, 1], [0, 1])
     return (
         Experiment("states", 9, columns=3, recipe=partial(recipes.for_states, chances, columns)),
-        Experiment("types", recipe=partial(recipes.for_types, columns, [2, size // 4, 5])),
+        Experiment("types", recipe=partial(recipes.for_types, columns, failures)),
         Experiment("truth"),
         Experiment("tempering", 0, (0, 0), columns=3, recipe=partial(ladder, columns)),
         Experiment(
@@ -102,7 +105,7 @@ def _expected(
     expected = []
     for place, criterion in enumerate(_CRITERIA[kind]):
         problem = sample_problem(**criterion)
-        experiments = EXPERIMENTS if are_alike else unequal_experiments(problem.element_count)
+        experiments = EXPERIMENTS if are_alike else unequal_experiments(problem)
         # The criteria with routes all share one set of kernels, so one of them tries the ladders.
         has_ladders = not kind or (kind == RouteKind.REACH and not place)
         numpy = NumpyBackend(problem)

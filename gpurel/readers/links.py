@@ -21,6 +21,8 @@ class Links:
         self.name = name
         self.notices: list[str] = []
         self.labels: dict[str, str] = {}
+        self.has_semicolons = False
+        """Spreadsheets write those where the point separates thousands."""
         self._numbers: defaultdict[str, int] = defaultdict(count().__next__)
         self._ends = array("q")
         self._is_arc = array("b")

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from gpurel.amounts import Cells
+from gpurel.amounts import Cells, doubts_about_points
 from gpurel.arrays import TextArray
 from gpurel.errors import InputError
 from gpurel.network import Network
@@ -63,6 +63,8 @@ def read_node_table(
     if left_out:
         notices.append(f"{links.name} has {counted(left_out, 'row')} for nodes that were not kept.")
     named = named_columns(columns, reading, None)
+    if links.has_semicolons:
+        notices += doubts_about_points(named)
     return Cells(named, network.node_count, lambda node: f"The node {quoted(network.names[node])}")
 
 
@@ -73,25 +75,24 @@ def _rows_of_file(links: Links, reading: Reading) -> Iterator[_Row]:
     else:
         tables = [split_text(document, links)]
         links.notices += document.notices
-    table, top, header = _find_header(tables, links)
-    key = next(place for place, heading in enumerate(header) if heading)
+    table, top, header, key = _find_header(tables, links)
     for index, cells in enumerate(table.rows()):
         row = [clean(cell) for cell in cells]
         if index <= top or not any(row) or row == header or table.is_comment(row):
             continue
-        if any(row[len(header) :]) or not row[key]:
-            cause = f"expected a node and {counted(len(header) - key - 1, 'cell')}"
+        if any(row[len(header) :]) or not any(row[key : key + 1]):
+            cause = f"expected a node and {counted(sum(map(bool, header)) - 1, 'cell')}"
             raise links.error(table.line_of(index), f"{cause}, but found {listed(row)}.")
         data = {heading: cell for heading, cell in zip(header, row, strict=False) if heading}
         yield partial(table.line_of, index), data.pop(header[key]), data
 
 
-def _find_header(tables: list[Table], links: Links) -> tuple[Table, int, Row]:
-    """The first row that starts with the best of the headings, and its index."""
+def _find_header(tables: list[Table], links: Links) -> tuple[Table, int, Row, int]:
+    """The first row that has the best of the headings, its index, and that heading's place."""
     for heading in _HEADINGS:
         for table in tables:
             for index, row in table.head:
-                filled = [cell for cell in row if cell]
-                if plain(filled[0]) == heading and len(filled) > 1:
-                    return table, index, row
+                headings = [plain(cell) for cell in row]
+                if heading in headings and sum(map(bool, row)) > 1:
+                    return table, index, row, headings.index(heading)
     raise links.error(None, "a node table needs a header: node, and then columns such as mtbf.")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gpurel import graphs
+from gpurel.amounts import doubts_about_points
 from gpurel.arrays import BoolArray, IntArray, TextArray, earlier_equals
 from gpurel.network import Network
 from gpurel.readers.columns import named_columns
@@ -40,6 +41,8 @@ def build_network(links: Links, reading: Reading) -> Network:
         raise links.error(None, " ".join(["there are no links between two nodes in it.", *notices]))
 
     columns = {name: cells[kept] for name, cells in columns.items()}
+    if links.has_semicolons:
+        notices += doubts_about_points(columns)
     network = Network(links.names(), ends[kept], columns, tuple(notices), links.labels)
     return network.largest_component() if reading.largest_component else network
 

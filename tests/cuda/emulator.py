@@ -6,19 +6,15 @@ import struct
 import subprocess
 import tempfile
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 import pytest
 
-from gpurel.backends.cuda.compiler import compile_for
 from tests.cuda.ptx_to_cpp import translate
 
 # Translated code has unused labels and registers, and shifts that are guarded at run time.
 _FLAGS = ["-std=c++17", "-O0", "-Wall", "-Wextra", "-Werror", "-Wno-unused", "-Wno-overflow"]
 _FLAGS += ["-fsanitize=address,alignment", "-fno-sanitize-recover=all"]
-
-compiled = cache(compile_for)
 
 
 class DeviceFaultError(Exception):

@@ -1,8 +1,14 @@
+import hashlib
+import pickle
 from contextlib import closing
+from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
-from tests.cuda.emulator import Emulator, build, compiled
+from gpurel import kernels
+from gpurel.backends.cuda import compiler
+from tests.cuda.emulator import Emulator, build
 from tests.cuda.stand_in import Gpu
 
 
@@ -12,8 +18,31 @@ def cupy():
 
 
 @pytest.fixture(scope="session")
-def program(cupy, tmp_path_factory):
-    return build(compiled("sm_80").ptx, tmp_path_factory.mktemp("ptx"))
+def sm_80(cupy, pytestconfig):
+    """NVRTC's output and its emulator. They take a minute, so processes and runs share them."""
+    from cupy_backends.cuda.libs import nvrtc
+
+    here = Path(__file__).parent
+    sources = [here / "emulator.py", here / "emulator.cpp", here / "ptx_to_cpp.py"]
+    sources.append(Path(compiler.__file__))
+    texts = [*map(Path.read_text, sources), *map(kernels.cuda_source, kernels.CUDA_MODULES)]
+    key = hashlib.sha256(repr([texts, nvrtc.getVersion(), cupy.__version__]).encode())
+    folder = pytestconfig.cache.mkdir(f"ptx-{key.hexdigest()[:16]}")
+    with FileLock(folder / "lock"):
+        if not (folder / "built").exists():
+            compiled = compiler.compile_for("sm_80")
+            (folder / "built").write_bytes(pickle.dumps((compiled, build(compiled.ptx, folder))))
+        return pickle.loads((folder / "built").read_bytes())
+
+
+@pytest.fixture(scope="session")
+def compiled(sm_80):
+    return sm_80[0]
+
+
+@pytest.fixture(scope="session")
+def program(sm_80):
+    return sm_80[1]
 
 
 @pytest.fixture

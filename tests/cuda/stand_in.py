@@ -6,7 +6,6 @@ test_cupy_api.py holds every name and signature here to the installed CuPy's.
 """
 
 from collections import namedtuple
-from functools import cache
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from gpurel import kernels
 from gpurel.backends.cuda.compiler import COMPILE_OPTIONS
 
 Launch = namedtuple("Launch", "device kernel blocks threads arguments")
-# Places in the kernels' parameter list: see entry.cu.
+# Places in the kernels' parameter list: see kernels/cuda/launch.h.
 START, STOP, FIRST_STEP, STOP_STEP, ROW_THREADS = 6, 7, 11, 12, 14
 
 gpu = None
@@ -180,7 +179,7 @@ class RawKernel:
 
 class RawModule:
     def __init__(self, code, *, options):
-        assert code in (cuda_source(False), cuda_source(True))
+        assert code in map(kernels.cuda_source, kernels.CUDA_MODULES)
         assert options == COMPILE_OPTIONS
         self._code = code
 
@@ -194,8 +193,6 @@ class MemoryPool:
     def free_all_blocks(self):
         assert gpu.device is not None
 
-
-cuda_source = cache(kernels.cuda_source)
 
 REPLACED = {
     "empty": empty,

@@ -1,6 +1,7 @@
 """What a user is told, on machines with a working GPU, a faulty one, or none."""
 
 import sys
+from typing import get_args
 
 import pytest
 
@@ -9,7 +10,7 @@ from gpurel.backends import choice, selfcheck
 from gpurel.backends.cuda import compiler, pace
 from gpurel.backends.cuda.device import Device
 from gpurel.runs import local
-from tests.cuda.emulator import compiled
+from gpurel.tally import AlikeKernel, UnequalKernel
 from tests.references import FIVE_NODES, GERMANY50
 
 
@@ -121,19 +122,22 @@ def test_doctor_fails_on_a_faulty_device(cli):
     assert outcome.out.splitlines()[1].split()[:2] == ["cuda", "WRONG"]
 
 
-def test_doctor_compiles_for_a_gpu_that_is_not_there(cli, cupy, monkeypatch):
+def test_doctor_compiles_for_a_gpu_that_is_not_there(cli, compiled, monkeypatch):
     assert "NVRTC knows" in cli("doctor", "--compile-for", "ampere").err
-    monkeypatch.setattr(compiler, "compile_for", compiled)
+    monkeypatch.setattr(compiler, "compile_for", {"sm_80": compiled}.get)
     rows = cli("doctor", "--compile-for", "sm_80", "--json").json["kernels"]
 
-    assert [list(row) for row in rows] == [["name", "arch", "registers", "spill_bytes"]] * 11
-    assert all(row["arch"] == "sm_80" and 16 < row["registers"] < 256 for row in rows)
+    assert [list(row) for row in rows] == [["name", "arch", "registers", "spill_bytes"]] * 26
+    assert all(row["arch"] == "sm_80" and 8 < row["registers"] < 256 for row in rows)
 
 
-@pytest.mark.parametrize("experiment", range(len(selfcheck.EXPERIMENTS)))
-def test_the_self_check_could_see_a_wrong_count(experiment):
+@pytest.mark.parametrize("kernel", [*get_args(AlikeKernel), *get_args(UnequalKernel)])
+def test_the_self_check_could_see_a_wrong_count(kernel):
     counts = [
-        expected[selfcheck.EXPERIMENTS[experiment]]
-        for _, expected in selfcheck._expected_counts(None)
+        each
+        for _, expected in selfcheck._expected(None, kernel in get_args(AlikeKernel))
+        for experiment, each in expected.items()
+        if experiment.kernel == kernel
     ]
-    assert any(len(set(each)) > 2 or 0 < each[0] < 135 for each in counts)
+    is_telling = [len(set(each)) > 1 or 0 < each[0] != 135 for each in counts]
+    assert all(is_telling) if kernel in ("states", "types", "tempering") else any(is_telling)

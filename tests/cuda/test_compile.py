@@ -1,18 +1,23 @@
 """What real NVRTC makes of the kernels, and whether the emulator would notice a fault in it."""
 
 import re
-import typing
 from contextlib import closing
+from typing import get_args
 
 import pytest
 
 from gpurel import kernels
 from gpurel.backends.cuda import CudaBackend
-from gpurel.backends.cuda.compiler import compile_source
+from gpurel.backends.cuda.compiler import compile_for, compile_source
 from gpurel.backends.fallback import NumpyBackend
-from gpurel.backends.selfcheck import EXPERIMENTS, check_against_numpy, sample_problem
-from gpurel.tally import Experiment, Kernel
-from tests.cuda.emulator import DeviceFaultError, Emulator, build, compiled
+from gpurel.backends.selfcheck import (
+    EXPERIMENTS,
+    check_against_numpy,
+    sample_problem,
+    unequal_experiments,
+)
+from gpurel.tally import AlikeKernel, Experiment, UnequalKernel
+from tests.cuda.emulator import DeviceFaultError, Emulator, build
 from tests.cuda.ptx_to_cpp import UnknownPtxError, translate
 from tests.cuda.stand_in import Gpu
 
@@ -31,27 +36,30 @@ def emulate(cupy, tmp_path, monkeypatch):
     return start
 
 
-def test_no_kernel_spills_and_the_self_check_covers_them_all(cupy):
-    usages = compiled("sm_80").kernels
-    names = sorted(f"count_{kernel}" for kernel in typing.get_args(Kernel))
+def test_no_kernel_spills_and_the_self_check_covers_them_all(compiled):
+    usages, unequal = compiled.kernels, unequal_experiments(sample_problem())
+    defined = re.findall(
+        r"(?m)^DEFINE_KERNEL\((\w+)", "".join(map(kernels.cuda_source, kernels.CUDA_MODULES))
+    )
 
-    routed = [f"routed_{name}" for name in ["breed", *names] if name != "count_cuts"]
-    assert [usage.name for usage in usages] == ["breed", *names, *routed]
-    assert sorted(f"count_{experiment.kernel}" for experiment in EXPERIMENTS) == names
+    assert sorted(usage.name for usage in usages) == sorted(defined)
+    assert {each.kernel for each in EXPERIMENTS} == set(get_args(AlikeKernel))
+    assert {each.kernel for each in unequal} == set(get_args(UnequalKernel))
     assert [usage.spill_bytes for usage in usages] == [0] * len(usages)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("arch", OTHER_ARCHS)
 def test_no_kernel_spills_on_the_other_architectures(cupy, arch):
-    assert {usage.spill_bytes for usage in compiled(arch).kernels} == {0}
+    assert {usage.spill_bytes for usage in compile_for(arch).kernels} == {0}
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("arch", EMULATED_ARCHS)
 def test_the_oldest_and_newest_have_no_spills_and_give_numpy_counts(emulate, arch):
-    assert {usage.spill_bytes for usage in compiled(arch).kernels} == {0}
-    with emulate(compiled(arch).ptx):
+    compiled = compile_for(arch)
+    assert {usage.spill_bytes for usage in compiled.kernels} == {0}
+    with emulate(compiled.ptx):
         check_against_numpy(CudaBackend)
 
 
@@ -83,7 +91,7 @@ def test_a_planted_overlap_of_two_threads_is_caught(emulate):
         "bar.sync 0;",
         "add.f32 %r1, %r1, %r1;",
         "add.sat.s32 %r1, %r1, %r1;",
-        "shr.s32 %r1, %r1, 1;",
+        "div.s32 %r1, %r1, 3;",
         "mov.u32 %r1, %laneid;",
         "ld.shared.u32 %r1, [%rd1];",
         ".local .align 4 .b8 depot[8];",

@@ -1,8 +1,10 @@
 """Compiles the kernels as RawModule would, for any GPU and with none present."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from importlib import import_module
+from itertools import repeat
 
 from gpurel import kernels
 from gpurel.backends.cuda.runtime import import_cupy, reporting_failures
@@ -44,7 +46,10 @@ def nvrtc_options(arch: str) -> list[str]:
 
 def compile_for(arch: str) -> Compiled:
     """Every module of kernels."""
-    builds = [compile_source(kernels.cuda_source(name), arch) for name in kernels.CUDA_MODULES]
+    import_cupy()
+    with ThreadPoolExecutor() as pool:
+        sources = map(kernels.cuda_source, kernels.CUDA_MODULES)
+        builds = list(pool.map(compile_source, sources, repeat(arch)))
     usages = [usage for build in builds for usage in build.kernels]
     return Compiled("".join(build.ptx for build in builds), usages)
 

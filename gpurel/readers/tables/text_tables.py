@@ -35,7 +35,7 @@ class DelimitedTable(Table):
             # The csv module stops at a space between a closing quote and the delimiter.
             text = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
             csv.field_size_limit(max(csv.field_size_limit(), min(len(text), _LONGEST_CELL)))
-        self._text, self._delimiter, self._links = text, delimiter, links
+        self._text, self.delimiter, self._links = text, delimiter, links
         self.usually_has_header = delimiter != "\t"
 
     def rows(self) -> Iterator[Row]:
@@ -52,11 +52,11 @@ class DelimitedTable(Table):
         return reader.line_num + 1
 
     def plain_cells(self, first_row: int, width: int) -> bulk.ByteCells | None:
-        return bulk.plain_cells(self._text, self.line_of(first_row), self._delimiter, width)
+        return bulk.plain_cells(self._text, self.line_of(first_row), self.delimiter, width)
 
     def _reader(self) -> "Reader":
         lines = lines_of(self._text)
-        return csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=True)
+        return csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
 
     def _broken_row(self, error: csv.Error) -> InputError:
         reader, start = self._reader(), 1
@@ -96,6 +96,12 @@ def _split_spaced(line: str) -> Row:
 
 
 def split_text(document: Document, links: Links) -> Table:
+    table = _best_split(document, links)
+    links.has_semicolons = isinstance(table, DelimitedTable) and table.delimiter == ";"
+    return table
+
+
+def _best_split(document: Document, links: Links) -> Table:
     """The split that shows a header, or else the first that gives most rows two or more cells."""
     text = document.text
     if hint := _EXCEL_HINT.match(text):
