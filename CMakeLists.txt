@@ -17,12 +17,15 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
 # A top-level module is found even when `import gpurel` finds a checkout's source.
-nanobind_add_module(_gpurel_native NB_SUPPRESS_WARNINGS ${kernels}/host/binding.cpp)
-target_compile_options(_gpurel_native PRIVATE ${warnings})
+nanobind_add_module(_gpurel_native NB_SUPPRESS_WARNINGS NOMINSIZE
+  ${kernels}/host/binding.cpp ${kernels}/exact/binding.cpp)
+# Fused multiplies would make exact answers differ between processors in their last digit.
+target_compile_options(_gpurel_native PRIVATE -O3 -ffp-contract=off ${warnings})
 install(TARGETS _gpurel_native LIBRARY DESTINATION .)
 
 # Python compares this with its own source, so that a stale build is never used.
-file(GLOB sources CONFIGURE_DEPENDS ${kernels}/*.h ${kernels}/unequal/*.h ${kernels}/host/*)
+file(GLOB sources CONFIGURE_DEPENDS ${kernels}/*.h ${kernels}/unequal/*.h ${kernels}/host/*
+  ${kernels}/exact/*)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sources})
 foreach(source IN LISTS sources)
   file(SHA256 ${source} digest)

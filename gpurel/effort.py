@@ -3,9 +3,17 @@
 from dataclasses import dataclass
 
 from gpurel import options
+from gpurel.exact.diagram import Allowance
+from gpurel.record import Record
 from gpurel.tally import MAX_TRIALS
 
 _DEFAULT_PRECISION = 0.01
+_DEFAULT_MEMORY = 2e9
+_A_DAY = 86_400e9
+# An exact answer is worth this much work, even where trials would be quicker.
+_WORTH_OF_EXACTNESS = 1e9
+_WORTH_WITH_AN_AIM = 3e9
+_SHARE_OF_TIME_LIMIT = 0.3
 
 
 @dataclass(frozen=True)
@@ -14,19 +22,28 @@ class Effort:
     trials: int | None
     precision: float | None
     time_limit: float | None
+    memory: float
 
     def aim(self, has_steady_state: bool, method: str) -> float | None:
         """The precision to run to, if any."""
         aims_unasked = has_steady_state and self.trials is None and method != "exact"
         return self.precision or (_DEFAULT_PRECISION if aims_unasked else None)
 
+    def allowance(self, record: Record, other_cost: float) -> Allowance:
+        """For the frontier sweep, where the other way to the answer would cost this much."""
+        cost = max(other_cost, _WORTH_WITH_AN_AIM if record.aim else _WORTH_OF_EXACTNESS)
+        if self.time_limit and record.method == "auto":
+            cost = min(cost, _SHARE_OF_TIME_LIMIT * self.time_limit * 1e9)
+        return Allowance(min(cost, _A_DAY), self.memory)
+
 
 def parse_effort(
-    *, confidence: object, trials: object, precision: object, time_limit: object
+    *, confidence: object, trials: object, precision: object, time_limit: object, max_memory: object
 ) -> Effort:
     return Effort(
         options.confidence_level(confidence),
         options.optional_count(trials, "--trials", MAX_TRIALS),
         None if precision is None else options.precision(precision),
         None if time_limit is None else options.positive_number(time_limit, "--time-limit"),
+        _DEFAULT_MEMORY if max_memory is None else options.memory(max_memory, "--max-memory"),
     )

@@ -62,10 +62,14 @@ def _without_routes(network: Network, criterion: Criterion, roles: _Roles) -> Pr
     is_source, is_terminal, _ = roles
     root = int(np.argmax(is_source if criterion.sources else is_terminal))
     joined = Network(network.names, np.where(is_source[network.ends], root, network.ends))
-    number, order, counted = _number(joined, root, is_terminal & ~is_source)
-    edges = np.ascontiguousarray(number[joined.ends[order]], dtype=np.uint32)
-    needed = max(0, len(counted) - criterion.lost_nodes)
-    return Problem(joined.node_count, edges, needed, counted, owners=order)
+    return plain_problem(joined, root, is_terminal & ~is_source, criterion.lost_nodes)
+
+
+def plain_problem(network: Network, root: int | None, is_counted: BoolArray, lost: int) -> Problem:
+    """A root that is not counted stands for the sources."""
+    number, order, counted = _number(network, root, is_counted)
+    edges = np.ascontiguousarray(number[network.ends[order]], dtype=np.uint32)
+    return Problem(network.node_count, edges, max(0, len(counted) - lost), counted, owners=order)
 
 
 def _with_routes(network: Network, criterion: Criterion, roles: _Roles, limits: _Limits) -> Problem:

@@ -78,12 +78,14 @@ class SteadyState:
         return _exp(log_share - self.log_failures_per_element_life - math.log(failure_rate))
 
 
-def steady_state(z: FloatArray, log_rho: float) -> SteadyState:
-    """The long-run figures for a spectrum that never decreases."""
+def steady_state(z: FloatArray, log_rho: float, up: FloatArray | None = None) -> SteadyState:
+    """The long-run figures for a spectrum that never decreases. `up` is 1 - z, with more digits."""
+    up = 1 - z if up is None else up
+    steps: FloatArray = np.where(z[1:] < 0.5, np.diff(z), -np.diff(up))
     log_p = log_level_probabilities(len(z) - 1, log_rho)
     working = np.arange(len(z) - 1, 0, -1)
     return SteadyState(
-        _log_dot(z, log_p), _log_dot(1 - z, log_p), _log_dot(working * np.diff(z), log_p[:-1])
+        _log_dot(z, log_p), _log_dot(up, log_p), _log_dot(working * steps, log_p[:-1])
     )
 
 

@@ -39,7 +39,7 @@ def estimate_indices(evidence: Evidence, rates: Rates, confidence: float) -> dic
     failure_rate, log_rho = rates.failure_rate, rates.log_rho
     indices = {}
     if log_rho is not None:
-        state = formulas.steady_state(evidence.z, log_rho)
+        state = formulas.steady_state(evidence.z, log_rho, evidence.up)
         down, up, failures = formulas.steady_state_by_critical_level(
             evidence.element_count, log_rho
         )
@@ -65,7 +65,7 @@ def estimate_indices(evidence: Evidence, rates: Rates, confidence: float) -> dic
 
 
 def estimate_unavailability(evidence: Evidence, log_rho: float, confidence: float) -> Estimate:
-    state = formulas.steady_state(evidence.z, log_rho)
+    state = formulas.steady_state(evidence.z, log_rho, evidence.up)
     down, up, _ = formulas.steady_state_by_critical_level(evidence.element_count, log_rho)
     return _Bounds(evidence, confidence).up_and_down(state, up, down)[1]
 

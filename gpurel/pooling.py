@@ -50,7 +50,11 @@ def _with_most_known(records: Sequence[Record]) -> Record:
             spectra[0],
             first_levels=max(
                 (record.first_levels for record in spectra),
-                key=lambda facts: (facts.is_smallest_cut, facts.fewest_failures),
+                key=lambda facts: (
+                    facts.is_smallest_cut,
+                    facts.fewest_failures,
+                    len(facts.cut_counts),
+                ),
             ),
             levels=np.unique(np.concatenate(chosen)) if len(chosen) == len(records) else None,
         )

@@ -17,7 +17,9 @@ _DARTS_IN_A_WORD = 6
 
 def for_states(chances: FloatArray, column_of: IntArray | None) -> Table:
     """Each element fails on its own, with its chance. Essentials are counted by their columns."""
-    distinct, kind = np.unique(chances, return_inverse=True)
+    _, firsts, kind = np.unique(chances, return_index=True, return_inverse=True)
+    # In the order of the elements, so that a kernel reads a large table from end to end.
+    distinct, kind = chances[np.sort(firsts)], np.argsort(np.argsort(firsts))[kind]
     # Above a half, the darts mark the survivors.
     darts = -_LANES * np.log1p(-np.minimum(distinct, 1 - distinct))
     tails = _poisson_tails(darts)

@@ -150,9 +150,9 @@ def broken_extension(request, monkeypatch):
     else:
         request.getfixturevalue("native")
         monkeypatch.setattr(kernels, "source_digest", lambda: "edited since the build")
-    native_backend._extension.cache_clear()
+    native_backend.extension.cache_clear()
     yield {"missing": "C++ compiler", "stale": "other source"}[request.param]
-    native_backend._extension.cache_clear()
+    native_backend.extension.cache_clear()
 
 
 def test_falling_back_to_numpy_says_why(broken_extension, caplog):

@@ -7,10 +7,12 @@ from gpurel.analyses.question import NetworkOptions, Question
 from gpurel.analyses.session import Session, SessionOptions, only, refuse_unknown
 from gpurel.element_rates import read_rates
 from gpurel.errors import InputError
+from gpurel.exact import reduction
 from gpurel.methods import PLANNERS
 from gpurel.rates import parse_rates
 from gpurel.result import Result
-from gpurel.unequal.model import Model
+from gpurel.unequal.findings import Finder
+from gpurel.unequal.part import Part
 from gpurel.unequal.plan import UnequalPlan
 from gpurel.unequal.record import UnequalRecord
 
@@ -105,7 +107,10 @@ def availability(
         notices.append("Orderings need identical elements, so this samples by masks or by rare.")
 
     with session.begin() as seed:
-        model = Model(question.problems, elements, rates, importance=importance)
+        parts = [
+            Part(number, problem, elements, rates, importance=importance)
+            for number, problem in enumerate(question.problems)
+        ]
         rows = None
         if importance and rates.chances is not None:
             rows = [
@@ -122,10 +127,19 @@ def availability(
             defaults=given,
             rates_fingerprint=rates.fingerprint(),
             has_steady_state=rates.chances is not None,
-            repair_rates=None if model.column_rates is None else model.column_rates.tolist(),
+            has_mean_times=rates.chances is not None and rates.repair_rates is not None,
+            reduction=reduction.VERSION * any(part.reduction.changes_anything for part in parts),
             elements=rows,
             pairs=[pair._asdict() for pair in question.pairs] or None,
-            findings={"exact": [None] * len(question.problems), "cuts": [], "life": None},
+            findings={
+                "exact": [None] * len(parts),
+                "frames": [None] * len(parts),
+                "cuts": [],
+                "life": None,
+            },
         )
-        plan = UnequalPlan(model, record, session.effort.trials, session.here, session.watch)
-        return session.run(record, plan, question.problems)
+        finder = Finder(elements, record)
+        plan = UnequalPlan(parts, finder, record, session.effort, session.here, session.watch)
+        with session.before_trials() as progress:
+            plan.sweep(progress)
+        return session.run(record, plan, plan.problems())

@@ -2,12 +2,15 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 from typing import Any, Unpack
 
 from gpurel import options
 from gpurel.analyses.request import request_for
 from gpurel.analyses.session import Session, SessionOptions
 from gpurel.analyses.setting import Setting
+from gpurel.analyses.swept_counts import with_swept_counts
 from gpurel.criteria import parse_criterion
 from gpurel.methods import PLANNERS
 from gpurel.problem import STREAM_VERSION, IsUp
@@ -43,6 +46,7 @@ def estimate(
     trials: float | str | None = None,
     precision: float | str | None = None,
     time_limit: float | str | None = None,
+    max_memory: float | str | None = None,
     seed: int | str | None = None,
     backend: str = "auto",
     threads: int | str | None = None,
@@ -97,6 +101,8 @@ def estimate(
         with no rates, of each Z_i. `trials` is then a limit.
     time_limit : float, optional
         Stop after this many seconds. `result.run.converged` tells whether that cut the run short.
+    max_memory : float or str such as "500MB", optional
+        The most that an exact answer may take, in gigabytes. The default is 2.
     seed : int, optional
         By default one is drawn, and reported in `result.run.seed`.
     backend : {"auto", "cuda", "native", "numpy"}
@@ -151,6 +157,7 @@ def estimate(
         confidence=confidence,
         trials=trials,
         time_limit=time_limit,
+        max_memory=max_memory,
         seed=seed,
         backend=backend,
         threads=threads,
@@ -206,5 +213,8 @@ def estimate(
             precision=effort.aim(rates.log_rho is not None, method),
             is_default_precision=effort.precision is None,
         )
-        plan = PLANNERS[method](request_for(record, effort.trials, Workload.of(problem)))
+        request = partial(request_for, trials=effort.trials, workload=Workload.of(problem))
+        record, refusal = with_swept_counts(record, request(record), problem, session)
+        planner = PLANNERS["auto" if session.ending else method]
+        plan = planner(replace(request(record), sweep_refusal=refusal))
         return session.run(record, plan, [problem])

@@ -12,6 +12,7 @@ from gpurel import backends, options
 from gpurel.analyses.conclusion import conclude
 from gpurel.backends import Backend
 from gpurel.effort import parse_effort
+from gpurel.ending import Ending, StopRequestError
 from gpurel.errors import Interrupted
 from gpurel.methods.pursuit import Pursuit, pursue
 from gpurel.notices import Notices
@@ -24,6 +25,7 @@ from gpurel.runs import Runner
 from gpurel.runs.checkpoint import Checkpoint, open_checkpoint
 from gpurel.runs.cost import Workload
 from gpurel.runs.parts import PartsSource
+from gpurel.runs.runner import Progress
 from gpurel.runs.site import Site
 from gpurel.runs.watch import Watchman
 from gpurel.saved.files import check_writable
@@ -41,6 +43,7 @@ class SessionOptions(TypedDict, total=False):
     confidence: float | str
     trials: float | str | None
     time_limit: float | str | None
+    max_memory: float | str | None
     seed: int | str | None
     backend: str
     threads: int | str | None
@@ -80,6 +83,7 @@ class Session:
             trials=given.get("trials"),
             precision=precision,
             time_limit=given.get("time_limit"),
+            max_memory=given.get("max_memory"),
         )
         seed, output, checkpoint = given.get("seed"), given.get("output"), given.get("checkpoint")
         self._seed = None if seed is None else options.whole_number(seed, "--seed", 0, 2**64 - 1)
@@ -99,6 +103,8 @@ class Session:
             None if checkpoint is None else check_writable(checkpoint, "--checkpoint", inputs)
         )
         self._keeper: Checkpoint | None = None
+        self.ending: Ending | None = None
+        """If it was stopped before any trial."""
         self.notices = Notices(given.get("quiet", False))
 
     @contextmanager
@@ -109,6 +115,15 @@ class Session:
             saved = self._keeper.saved if self._keeper else None
             usual = saved.seeds[0] if saved else secrets.randbits(_SEED_BITS)
             yield usual if self._seed is None else self._seed
+
+    @contextmanager
+    def before_trials(self) -> Iterator[Progress]:
+        """For work that `watch` may end. The run then gives what was known by then."""
+        try:
+            with progress_bar(self.notices.quiet) as progress, self.watch.catching_signals():
+                yield progress
+        except StopRequestError as stop:
+            self.ending = stop.ending
 
     def here(self, problem: Problem, cost: float) -> AbstractContextManager[Backend]:
         """This machine's backend, for work that leaves no tally."""
@@ -123,7 +138,7 @@ class Session:
         if keeper:
             keeper.begin(record)
         notices.extend(record.notices)
-        seconds = plan.expected_cost() / 1e9
+        seconds = 0 if self.ending else plan.expected_cost() / 1e9
         with (
             PartsSource.open(self._site, problems, seconds, notices.add_once) as source,
             progress_bar(notices.quiet) as progress,
@@ -132,15 +147,19 @@ class Session:
             journal, workload = keeper.journal if keeper else None, Workload.of(problems[0])
             runner = Runner(source, workload, record.seeds[0], progress, watch, journal)
             try:
-                ending = pursue(plan, runner, has_time_limit=self.effort.time_limit is not None)
+                has_time_limit = self.effort.time_limit is not None
+                ending = self.ending or pursue(plan, runner, has_time_limit=has_time_limit)
                 record = replace(record, ending=ending, tallies=runner.tallies)
             finally:
                 if keeper:
                     keeper.finish(record)
             hardware = source.describe()
-        result = conclude(record, source.name, hardware, self._started, notices)
+        return self.finish(record, source.name, hardware)
+
+    def finish(self, record: Record, backend: str, hardware: str) -> Result:
+        result = conclude(record, backend, hardware, self._started, self.notices)
         if self._output:
             save(result, self._output)
-        if watch.was_interrupted:
+        if self.watch.was_interrupted:
             raise Interrupted(result)
         return result

@@ -81,9 +81,9 @@ def signature(
             down_counts=[],
         )
         type_of = type_of[question.elements.places_in(problem)]
-        plan = SignaturePlan(
-            record, problem, type_of, session.effort.trials, session.here, session.watch
-        )
+        plan = SignaturePlan(record, problem, type_of, session.effort, session.here, session.watch)
+        with session.before_trials() as progress:
+            plan.sweep(progress)
         return session.run(record, plan, [problem])
 
 

@@ -22,7 +22,7 @@ _LEAST_SCRATCH_BYTES = 700_000_000
 
 
 @cache
-def _extension() -> ModuleType:
+def extension() -> ModuleType:
     try:
         import _gpurel_native
     except ModuleNotFoundError:
@@ -41,9 +41,17 @@ def _extension() -> ModuleType:
     return module
 
 
+def has_extension() -> bool:
+    try:
+        extension()
+    except BackendError:
+        return False
+    return True
+
+
 def vector_widths() -> list[str]:
     """The instruction sets that work here, widest first."""
-    return list(_extension().supported_kernels())
+    return list(extension().supported_kernels())
 
 
 def usable_cores() -> int:
@@ -58,7 +66,7 @@ class NativeBackend:
     def __init__(self, problem: Problem, threads: int | None = None, width: str | None = None):
         self._problem = problem
         self._width, self._threads = _fit_memory(problem, threads, width)
-        self._kernels = _extension().supported_kernels()[self._width]
+        self._kernels = extension().supported_kernels()[self._width]
         self._trials_per_vector: int = self._kernels.parts * kernels.TRIALS_PER_WORD
         self._scratch: dict[int, npt.NDArray[np.uint32]] = {}
         self._pool = ThreadPoolExecutor(self._threads, thread_name_prefix="gpurel")
@@ -75,7 +83,7 @@ class NativeBackend:
         problem = self._problem
         trials_at_once = max(self._trials_per_vector, experiment.unit)
         words = trials_at_once // kernels.TRIALS_PER_WORD
-        batch = _extension().Batch(
+        batch = extension().Batch(
             self._kernels,
             experiment.kernel,
             problem.edges,
@@ -135,7 +143,7 @@ def _threads_that_fit(problem: Problem, words_each: int) -> int:
 def _fit_memory(problem: Problem, threads: int | None, width: str | None) -> tuple[str, int]:
     """Keep a huge network's scratch in budget: narrower vectors first, then fewer threads."""
     wanted = threads or usable_cores()
-    supported = _extension().supported_kernels()
+    supported = extension().supported_kernels()
     for candidate in [width] if width else supported:
         room = _threads_that_fit(problem, supported[candidate].parts)
         if room >= wanted:

@@ -62,6 +62,7 @@ Precision = Annotated[
     Text, flag("SHARE", "Run until the interval is within this share of the value, such as 0.05.")
 ]
 TimeLimit = Annotated[Text, flag("SECONDS", "Stop after this long, with what has been found.")]
+MaxMemory = Annotated[Text, flag("GB", "The most that an exact answer may take. Default: 2.")]
 Seed = Annotated[Text, flag("N", "Repeats a run, on any backend. Default: drawn and reported.")]
 
 Backend = Annotated[Text, flag("NAME", "auto (default), cuda, native or numpy.")]

@@ -30,6 +30,7 @@ CRITERION = {
 RUN = {
     "confidence": flags.Confidence,
     "time_limit": flags.TimeLimit,
+    "max_memory": flags.MaxMemory,
     "seed": flags.Seed,
     "backend": flags.Backend,
     "threads": flags.Threads,

@@ -63,7 +63,7 @@ class Evidence:
 
     def cut_count(self, level: int) -> int | None:
         """Y_i, if it is known exactly."""
-        if self._exact_z[level] in (0, 1):
+        if level not in self._cut_counts and self._exact_z[level] in (0, 1):
             return math.comb(self.element_count, level) * int(self._exact_z[level])
         return self._cut_counts.get(level)
 
@@ -74,6 +74,15 @@ class Evidence:
         for gap in self.gaps:
             z[gap.below + 1 : gap.above] = gap.best_guess()
         return z
+
+    @cached_property
+    def up(self) -> FloatArray:
+        """1 - z. It keeps its digits where the count is known, however near 1 z is."""
+        up = 1 - self.z
+        for level, count in self._cut_counts.items():
+            masks = self._tallies[Experiment("exact", level)].trials
+            up[level] = (masks - count) / masks
+        return up
 
     @cached_property
     def possible_critical_levels(self) -> BoolArray:

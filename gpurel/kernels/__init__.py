@@ -69,6 +69,7 @@ def cuda_source(module: str = "plain") -> str:
 
 def source_digest() -> str:
     """Names the host kernels' source. CMakeLists.txt computes the same and builds it in."""
-    files = [path for pattern in ("*.h", "unequal/*.h", "host/*") for path in _FOLDER.glob(pattern)]
+    patterns = "*.h", "unequal/*.h", "host/*", "exact/*"
+    files = [path for pattern in patterns for path in _FOLDER.glob(pattern)]
     digests = sorted(hashlib.sha256(path.read_bytes()).hexdigest() for path in files)
     return hashlib.sha256(";".join(digests).encode()).hexdigest()

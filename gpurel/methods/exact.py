@@ -1,12 +1,13 @@
 """Enumeration: every mask of a level goes through the same check as a random one."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from gpurel.errors import InputError
 from gpurel.methods.plan import Plan, Request
 from gpurel.runs import Runner
-from gpurel.runs.cost import total_cost
+from gpurel.runs.cost import Workload, total_cost, trial_cost
 from gpurel.tally import MAX_TRIALS, Experiment
 
 _DAY_SECONDS = 86_400
@@ -24,14 +25,24 @@ def mask_count(element_count: int, level: int) -> int | None:
     return count if count <= MAX_TRIALS else None
 
 
+def enumeration_cost(levels: Iterable[int], workload: Workload) -> float:
+    masks = 0
+    for level in levels:
+        if (count := mask_count(workload.element_count, level)) is None:
+            return math.inf
+        masks += count
+    return masks * trial_cost(Experiment("exact"), workload)
+
+
 def plan_exact(request: Request) -> Plan:
     trials = {}
     for level in request.levels_to_find():
         count = mask_count(request.element_count, level)
         if count is None:
-            raise InputError(
+            raise _refusal(
+                request,
                 f"Exact enumeration would take far too long: level {level} alone has over "
-                f"{MAX_TRIALS:.0e} masks of {request.element_count:,} elements. {_WAY_OUT}"
+                f"{MAX_TRIALS:.0e} masks of {request.element_count:,} elements.",
             )
         trials[Experiment("exact", level)] = count
     return _Enumeration(request, trials)
@@ -45,8 +56,13 @@ class _Enumeration(Plan):
             masks = sum(self.trials.values())
             seconds = masks * runner.source.seconds_per_trial(largest, self.trials[largest] // 2)
             if seconds > _DAY_SECONDS:
-                raise InputError(
+                raise _refusal(
+                    self.request,
                     f"Exact enumeration of {masks:.1e} masks would take too long: "
-                    f"about {seconds / _DAY_SECONDS:,.1f} days here. {_WAY_OUT}"
+                    f"about {seconds / _DAY_SECONDS:,.1f} days here.",
                 )
         super().begin(runner)
+
+
+def _refusal(request: Request, cause: str) -> InputError:
+    return InputError(f"{request.sweep_refusal} {cause} {_WAY_OUT}".lstrip())

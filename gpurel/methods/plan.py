@@ -36,6 +36,8 @@ class Request:
     goal: Goal | None = None
     known: Mapping[Experiment, Tally] = field(default_factory=dict)
     """Levels that were counted with no kernel."""
+    sweep_refusal: str = ""
+    """Why the frontier sweep did not count the others, if it was too large."""
 
     @property
     def element_count(self) -> int:

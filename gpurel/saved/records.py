@@ -4,6 +4,7 @@ import dataclasses
 import hashlib
 import json
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -93,14 +94,14 @@ def _spectrum_fields(record: SpectrumRecord) -> dict[str, Any]:
         "open_levels": [record.open_levels.start, record.open_levels.stop],
         "fewest_failures": first.fewest_failures,
         "is_smallest_cut": first.is_smallest_cut,
-        "cut_counts": [[level, str(count)] for level, count in first.cut_counts.items()],
+        "cut_counts": [[level, str(Decimal(count))] for level, count in first.cut_counts.items()],
         "rates": record.rates.given(),
         "levels": None if record.levels is None else record.levels.tolist(),
     }
 
 
 def _parse_spectrum_fields(fields: dict[str, Any]) -> dict[str, Any]:
-    counts = {level: int(count) for level, count in fields["cut_counts"]}
+    counts = {level: int(Decimal(count)) for level, count in fields["cut_counts"]}
     return {
         "open_levels": range(*fields["open_levels"]),
         "first_levels": FirstLevels(fields["fewest_failures"], fields["is_smallest_cut"], counts),

@@ -24,10 +24,10 @@ def answer_availability(record: UnequalRecord) -> Answer:
     parts: dict[str, Any] = {"indices": indices}
     notices = []
     if record.has_steady_state:
-        by_part = evidence.unavailabilities(record, record.tallies)
-        down = evidence.weighted_sum(record, by_part)
+        by_part, ups = zip(*evidence.downs_and_ups(record, record.tallies), strict=True)
+        down, up = (evidence.weighted_sum(record, each) for each in (by_part, ups))
         frequency, birnbaum = evidence.frequency_and_birnbaum(record)
-        indices |= _steady_state(record, down, frequency, confidence)
+        indices |= _steady_state(record, down, up, frequency, confidence)
         if record.elements is not None:
             parts["importance"] = _importance(record, birnbaum, down, record.confidence)
             notices += _unseen(parts["importance"])
@@ -55,17 +55,13 @@ def answer_availability(record: UnequalRecord) -> Answer:
 
 
 def _steady_state(
-    record: UnequalRecord, down: Sums, frequency: Sums, confidence: float
+    record: UnequalRecord, down: Sums, up: Sums, frequency: Sums, confidence: float
 ) -> dict[str, Estimate]:
-    up = Sums.known(np.ones(1)) + down * -1.0
-    if all(exact := record.findings["exact"]):
-        chances = [figures["availability"] for figures in exact if figures]
-        up = Sums.known(np.array([np.dot(chances, record.weights)]))
     indices = {
         "availability": _estimate(up, confidence, 1),
         "unavailability": _estimate(down, confidence, 1),
     }
-    if record.repair_rates is None:
+    if not record.has_mean_times:
         return indices
     indices["failure_frequency"] = _estimate(frequency, confidence)
     for name, share in ("mean_up_time", up), ("mean_down_time", down):

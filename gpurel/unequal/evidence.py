@@ -1,14 +1,14 @@
 """What a record's exact figures and tallies say of each part, and of their weighted sum."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 from operator import add
 
 import numpy as np
 
 from gpurel.tally import POPULATION, Experiment, Tally
-from gpurel.unequal.record import Figures, UnequalRecord
+from gpurel.unequal.record import Figures, Frame, UnequalRecord
 from gpurel.unequal.sums import FEWEST_GROUPS, Sums
 
 # A trial that was not seen is taken to have a cut of this many of the quickest elements to repair.
@@ -33,29 +33,37 @@ def samples_used(
 
 def unavailabilities(record: UnequalRecord, tallies: Mapping[Experiment, Tally]) -> list[Sums]:
     """Each part's, before it is weighted."""
-    used = samples_used(record, tallies)
-    return [
-        Sums.of_tally(used[part], tallies[used[part]], with_columns=False)
-        if part in used
-        else Sums.known(np.array([exact["unavailability"] if exact else np.nan]))
-        for part, exact in enumerate(record.findings["exact"])
-    ]
+    return [down for down, _ in downs_and_ups(record, tallies)]
 
 
-def weighted_sum(record: UnequalRecord, parts: list[Sums]) -> Sums:
+def downs_and_ups(
+    record: UnequalRecord, tallies: Mapping[Experiment, Tally]
+) -> Iterator[tuple[Sums, Sums]]:
+    """Apart, so that either keeps its digits."""
+    used, findings = samples_used(record, tallies), record.findings
+    for part, (exact, frame) in enumerate(zip(findings["exact"], findings["frames"], strict=True)):
+        if frame and part in used:
+            core = Sums.of_tally(used[part], tallies[used[part]], with_columns=False)
+            down, up = frame["factor"]["unavailability"], frame["factor"]["availability"]
+            yield _number(down) + core * up, _complement(core) * up
+        elif exact:
+            yield _number(exact["unavailability"]), _number(exact["availability"])
+        else:
+            yield _number(np.nan), _complement(_number(np.nan))
+
+
+def weighted_sum(record: UnequalRecord, parts: Sequence[Sums]) -> Sums:
     return reduce(add, (part * weight for part, weight in zip(parts, record.weights, strict=True)))
 
 
 def frequency_and_birnbaum(record: UnequalRecord) -> tuple[Sums, Sums]:
     """Weighted over the parts. Those that the record does not ask for are of no use."""
     used, totals = samples_used(record, record.tallies), None
-    for part, (exact, weight) in enumerate(
-        zip(record.findings["exact"], record.weights, strict=True)
-    ):
-        if part in used:
-            found = _sampled(record, Sums.of_tally(used[part], record.tallies[used[part]]))
+    for part, weight in enumerate(record.weights):
+        if (frame := record.findings["frames"][part]) and part in used:
+            found = _sampled(record, frame, Sums.of_tally(used[part], record.tallies[used[part]]))
         else:
-            found = _known(record, exact)
+            found = _known(record, record.findings["exact"][part])
         frequency, birnbaum = (each * weight for each in found)
         totals = (totals[0] + frequency, totals[1] + birnbaum) if totals else (frequency, birnbaum)
     assert totals
@@ -66,33 +74,37 @@ def mean_life(record: UnequalRecord, tallies: Mapping[Experiment, Tally]) -> Sum
     life = record.findings["life"]
     if life is None:
         return None
-    total = Sums.known(np.zeros(1))
+    total = _number(0.0)
     for level, weight in zip(life["levels"], life["weights"], strict=True):
         masks = Experiment("states", level)
         if masks not in tallies:
             return None
         total += Sums.of_tally(masks, tallies[masks]) * -weight
     certain = np.inf if life["certain"] is None else life["certain"]
-    return total + Sums.known(np.array([certain + sum(life["weights"])]))
+    return total + _number(certain + sum(life["weights"]))
 
 
-def _sampled(record: UnequalRecord, sums: Sums) -> tuple[Sums, Sums]:
+def _sampled(record: UnequalRecord, frame: Frame, core: Sums) -> tuple[Sums, Sums]:
     """An element is essential with chance q B, and each repair of one ends an outage."""
-    down, essential = sums[:1], sums[1:]
-    frequency = birnbaum = down
-    if record.repair_rates is not None:
-        rates = np.array(record.repair_rates)
-        frequency = (essential * rates).total()
-        frequency = frequency.with_room_above(
-            essential.rooms[1].min() * _UNSEEN_CUT_SIZE * rates.max()
-        )
-    if record.elements is not None:
-        chances = np.array([element["unavailability"] for element in record.elements])
-        birnbaum = essential * np.divide(
-            1, chances, out=np.zeros_like(chances), where=chances > 1e-300
-        )
-        birnbaum = birnbaum.with_room_above(np.where(chances > 1e-300, 0, np.inf))
+    up, essential = _complement(core[:1]), core[1:]
+    frequency, birnbaum = (up * each.values for each in _known(record, frame["factor"]))
+    if frame["repair_rates"] is not None:
+        rates = np.array(frame["repair_rates"])
+        unseen = essential.rooms[1].min() * _UNSEEN_CUT_SIZE * rates.max()
+        frequency += (essential * rates).total().with_room_above(unseen)
+    if frame["columns"] is not None:
+        gains = np.array(frame["gains"], float)
+        in_core = essential[np.array(frame["columns"])] * np.nan_to_num(gains)
+        birnbaum += in_core.with_room_above(np.where(np.isnan(gains), np.inf, 0))
     return frequency, birnbaum
+
+
+def _number(value: float) -> Sums:
+    return Sums.known(np.array([value]))
+
+
+def _complement(chance: Sums) -> Sums:
+    return _number(1.0) + chance * -1.0
 
 
 def _known(record: UnequalRecord, exact: Figures | None) -> tuple[Sums, Sums]:

@@ -2,67 +2,108 @@
 
 import math
 from collections.abc import Iterable
+from functools import reduce
 
 import numpy as np
 
 from gpurel import formulas
 from gpurel.arrays import FloatArray, IntArray
+from gpurel.backends.base import Watch
+from gpurel.elements import Elements
+from gpurel.exact import diagram
+from gpurel.exact.circuit import is_down
+from gpurel.exact.diagram import Allowance, Diagram, Use
+from gpurel.exact.reduction import Chances
 from gpurel.unequal.life import failed_by, life_rule
-from gpurel.unequal.likeliest import likeliest
-from gpurel.unequal.model import Model
-from gpurel.unequal.record import UnequalRecord
+from gpurel.unequal.likeliest import LISTED, likeliest
+from gpurel.unequal.part import Part
+from gpurel.unequal.record import Figures, UnequalRecord
 from gpurel.unequal.truth_table import TruthTable
+
+_TIMES_AT_ONCE = 8
 
 
 class Finder:
-    def __init__(self, model: Model, record: UnequalRecord) -> None:
-        self._model, self._record, self._findings = model, record, record.findings
+    def __init__(self, elements: Elements, record: UnequalRecord) -> None:
+        self._elements, self._record, self._findings = elements, record, record.findings
         self.wants_cuts = record.elements is not None and not record.pairs
 
-    @property
-    def wants_life(self) -> bool:
-        has_rates = self._model.rates.failure_rates is not None
+    def wants_life(self, part: Part) -> bool:
+        has_rates = part.rates.failure_rates is not None
         return has_rates and not self._record.pairs and self._findings["life"] is None
 
-    def note_what_is_certain(self, part: int) -> None:
-        """It may never be down, or always. Then only elements that never change can matter."""
-        model, chances = self._model, self._model.rates.chances
-        if chances is not None and not model.is_down(part, chances > 0):
-            is_open = (chances == 0) & model.is_down(part, chances >= 0)
-            self._note_figures(part, 0.0, 1.0, np.where(is_open, np.nan, 0))
-        elif chances is not None and model.is_down(part, chances == 1):
-            is_open = (chances == 1) & (not model.is_down(part, chances < 0))
-            self._note_figures(part, 1.0, 0.0, np.where(is_open, np.nan, 0))
-        if self.wants_life and (rates := model.rates.failure_rates) is not None:
-            if model.is_down(part, rates < 0):
+    def note_certain_life(self, part: Part) -> None:
+        if self.wants_life(part) and (rates := part.rates.failure_rates) is not None:
+            if is_down(part.problem, rates < 0):
                 self.note_life(0.0)
-            elif not model.is_down(part, rates > 0):
+            elif not is_down(part.problem, rates > 0):
                 self.note_life(None)
 
-    def solve(self, part: int, table: TruthTable) -> None:
-        places = self._model.places(part)
-        rates = self._model.rates.take(places)
-        if rates.chances is not None:
-            birnbaum = np.empty(len(places))
-            birnbaum[places] = table.birnbaum(rates.chances)
-            self._note_figures(part, *table.down_and_up(rates.chances), birnbaum)
+    def note_certain_core(self, part: Part) -> None:
+        """It may never be down, or always. Then only elements that never change can matter."""
+        if part.rates.chances is None:
+            return
+        core, chances = part.core, part.as_sampled(part.reduced.core.down)
+        if not is_down(core, chances > 0):
+            down, is_open = 0.0, (part.reduced.core.down == 0) & is_down(core, chances >= 0)
+        elif is_down(core, chances == 1):
+            down, is_open = 1.0, (part.reduced.core.down == 1) & (not is_down(core, chances < 0))
+        else:
+            return
+        figures = self._figures(part, down, 1 - down, np.where(is_open, np.nan, 0))
+        self._findings["exact"][part.number] = figures
+        if self.wants_cuts:
+            self.note_cuts(part, [])
+
+    def note_frame(self, part: Part) -> None:
+        """What turns trials on the core into figures for the whole."""
+        rates, has_importance = part.columns[1], self._record.elements is not None
+        (columns, gains), order = part.gains, np.argsort(part.places)
+        self._findings["frames"][part.number] = {
+            "factor": self._figures(part, 0.0, 1.0, 0.0),
+            "repair_rates": None if rates is None else rates.tolist(),
+            "columns": columns[order].tolist() if has_importance else None,
+            "gains": _with_nones(gains[order]) if has_importance else None,
+        }
+
+    def sweep(self, part: Part, allowance: Allowance, watch: Watch) -> None:
+        """Raises TooLargeError if that is past the allowance."""
+        assert part.reduction.core
+        uses = [diagram.CHANCES]
+        uses += [diagram.BIRNBAUM] * self._wants_birnbaum
+        uses += [diagram.CUTS] * self.wants_cuts + [diagram.LIFE] * self.wants_life(part)
+        use = reduce(Use.along_with, uses)
+        self.solve(part, Diagram(part.reduction.core, use, allowance, watch))
+
+    def solve(self, part: Part, core: Diagram | TruthTable) -> None:
+        if part.rates.chances is not None:
+            chances = part.reduced.core
+            down, up = core.down_and_up(chances)
+            birnbaum = (
+                core.birnbaum(chances, is_seldom_up=up < down) if self._wants_birnbaum else 0.0
+            )
+            self._findings["exact"][part.number] = self._figures(part, down, up, birnbaum)
             if self.wants_cuts:
-                self.note_cuts(table.minimal_cuts())
-        if self.wants_life and (failure_rates := rates.failure_rates) is not None:
+                self.note_cuts(part, core.minimal_cuts(part.reduced.core_costs))
+        if self.wants_life(part) and (rates := part.rates.failure_rates) is not None:
 
             def survival(times: FloatArray) -> FloatArray:
-                return table.survival(failed_by(times, failure_rates))
+                found = []
+                for some in np.split(times, range(_TIMES_AT_ONCE, len(times), _TIMES_AT_ONCE)):
+                    then = [part.reduction.at(row) for row in failed_by(some, rates)]
+                    rows = Chances(*map(np.array, zip(*(each.core for each in then), strict=True)))
+                    found.append(core.survival(rows) * [each.factor_up for each in then])
+                return np.concatenate(found)
 
-            certain, times, weights = life_rule(survival, failure_rates, 1e-13)
+            certain, times, weights = life_rule(survival, rates, 1e-13)
             self.note_life(certain + float(weights @ survival(times)))
 
-    def note_cuts(self, cuts: Iterable[IntArray]) -> None:
-        """They are by the first part's elements."""
-        model, places = self._model, self._model.places(0)
-        assert model.rates.chances is not None
+    def note_cuts(self, part: Part, core_cuts: Iterable[IntArray]) -> None:
+        assert part.rates.chances is not None
+        cuts = (part.places[cut] for cut in part.reduced.cuts(core_cuts, LISTED))
         self._findings["cuts"] = [
-            {"elements": [model.elements.row(each)["name"] for each in cut], "probability": chance}
-            for cut, chance in likeliest((places[cut] for cut in cuts), model.rates.chances)
+            {"elements": [self._elements.row(each)["name"] for each in cut], "probability": chance}
+            for cut, chance in likeliest(cuts, part.rates.chances[np.argsort(part.places)])
         ]
 
     def note_life(
@@ -70,16 +111,28 @@ class Finder:
     ) -> None:
         self._findings["life"] = {"certain": certain, "levels": [*levels], "weights": [*weights]}
 
-    def _note_figures(self, part: int, down: float, up: float, birnbaum: FloatArray) -> None:
-        rates, frequency = self._model.rates, None
+    @property
+    def _wants_birnbaum(self) -> bool:
+        return self._record.has_mean_times or self._record.elements is not None
+
+    def _figures(
+        self, part: Part, core_down: float, core_up: float, core_birnbaum: FloatArray | float
+    ) -> Figures:
+        rates, frequency = part.rates, None
+        down, up = part.reduced.down_and_up(core_down, core_up)
+        birnbaum = part.reduced.birnbaum(core_up, core_birnbaum)
         if rates.repair_rates is not None and rates.chances is not None:
             frequency = formulas.failure_frequency(
                 rates.chances, rates.repair_rates, np.nan_to_num(birnbaum)
             )
-        each = [None if math.isnan(value) else value for value in birnbaum.tolist()]
-        self._findings["exact"][part] = {
+        in_order = birnbaum[np.argsort(part.places)]
+        return {
             "unavailability": down,
             "availability": up,
             "failure_frequency": frequency,
-            "birnbaum": None if self._record.elements is None else each,
+            "birnbaum": None if self._record.elements is None else _with_nones(in_order),
         }
+
+
+def _with_nones(values: FloatArray) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]

@@ -45,17 +45,17 @@ def life_rule(
     return float(weights[is_up].sum()), times[~is_up], weights[~is_up]
 
 
-def failed_by(times: FloatArray, rates: FloatArray) -> FloatArray:
+def failed_by(times: FloatArray | float, rates: FloatArray) -> FloatArray:
     """A row for each time, with each element's chance."""
     with np.errstate(over="ignore"):
-        return -np.expm1(-np.outer(times, rates))
+        return -np.expm1(-np.multiply.outer(times, rates))
 
 
 class Ageing:
     """Names a time by a level, so that runs with different seeds have the same experiments."""
 
-    def __init__(self, rates: FloatArray) -> None:
-        self._rates = rates
+    def __init__(self, chances_at: Callable[[float], FloatArray]) -> None:
+        self._chances_at = chances_at
         self._table = lru_cache(maxsize=1)(self._make_table)
 
     def masks_at(self, times: FloatArray) -> list[Experiment]:
@@ -63,8 +63,8 @@ class Ageing:
         return [Experiment("states", at, recipe=partial(self._table, at)) for at in levels.tolist()]
 
     def _make_table(self, level: int) -> Table:
-        time = np.exp2([level / _STEPS_IN_A_DOUBLING + _LEAST_EXPONENT])
-        return recipes.for_states(failed_by(time, self._rates)[0], None)
+        time = float(np.exp2(level / _STEPS_IN_A_DOUBLING + _LEAST_EXPONENT))
+        return recipes.for_states(self._chances_at(time), None)
 
 
 def _bracket(survival: Survival, rates: FloatArray) -> tuple[float, float]:

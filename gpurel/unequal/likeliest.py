@@ -11,19 +11,17 @@ from gpurel.runs.cost import Workload, trial_cost
 from gpurel.tally import POPULATION, WORD, Experiment
 from gpurel.unequal.ladder import Tempered
 
-_LISTED = 10
+LISTED = 10
 _COST = 3e8
 _MOST_POPULATIONS = 32
 
 
 def likeliest(cuts: Iterable[IntArray], chances: FloatArray) -> list[tuple[list[int], float]]:
-    """The best few, each with the chance that all its elements are down."""
-    distinct = sorted({tuple(sorted(cut.tolist())) for cut in cuts})
+    """In order, each with the chance that all its elements are down."""
+    distinct = sorted(sorted(cut.tolist()) for cut in cuts)
     # Multiplied in one order, so that cuts of alike elements tie, and keep the order of the input.
-    rated = [(list(cut), float(np.prod(np.sort(chances[list(cut)])))) for cut in distinct]
-    return sorted((each for each in rated if each[0] and each[1]), key=lambda each: -each[1])[
-        :_LISTED
-    ]
+    rated = [(cut, float(np.prod(np.sort(chances[cut])))) for cut in distinct]
+    return sorted((each for each in rated if each[0] and each[1]), key=lambda each: -each[1])
 
 
 def sampled_cuts(

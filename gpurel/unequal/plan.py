@@ -1,31 +1,39 @@
 """Solves each part exactly where that is cheap, and otherwise samples it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 
 import numpy as np
 
 from gpurel.arrays import FloatArray
 from gpurel.backends import Backend
 from gpurel.backends.base import Watch
+from gpurel.effort import Effort
+from gpurel.errors import InputError
+from gpurel.exact.circuit import is_foregone
+from gpurel.exact.diagram import TooLargeError
+from gpurel.exact.reduction import Reduced
 from gpurel.goal import precision_of
 from gpurel.methods.plan import BUDGET, DEFAULT_TRIALS, Trials, growth
 from gpurel.problem import Problem
 from gpurel.runs import Runner
-from gpurel.runs.cost import trial_cost
+from gpurel.runs.cost import Workload, trial_cost
+from gpurel.runs.runner import Progress
 from gpurel.tally import POPULATION, ROWS, WORD, Experiment
 from gpurel.unequal import evidence
 from gpurel.unequal.findings import Finder
-from gpurel.unequal.life import Ageing, life_rule
+from gpurel.unequal.life import Ageing, failed_by, life_rule
 from gpurel.unequal.likeliest import sampled_cuts
-from gpurel.unequal.model import Model
+from gpurel.unequal.part import Part
 from gpurel.unequal.record import UnequalRecord
 from gpurel.unequal.sums import FEWEST_GROUPS, Sums
 from gpurel.unequal.truth_table import TruthTable, cost_of_table, refuse_if_too_large
 
 FEWEST_MASKS = ROWS * WORD
 
+_WAY_OUT = "Use --method auto, which samples, or `gpurel bounds`."
 _TABLE_COST = BUDGET / 50
 _PILOT_COST = BUDGET / 40
 _LIFE_COST = BUDGET / 40
@@ -39,45 +47,74 @@ _TYPICAL_RELATIVE_VARIANCE = 200
 class UnequalPlan:
     def __init__(
         self,
-        model: Model,
+        parts: Sequence[Part],
+        finder: Finder,
         record: UnequalRecord,
-        most_trials: int | None,
+        effort: Effort,
         here: Callable[[Problem, float], AbstractContextManager[Backend]],
         watch: Watch,
     ) -> None:
         """`here` opens this machine's backend, for work of about that cost that leaves no tally."""
-        self.aim, self.most_trials = record.aim, most_trials and max(most_trials, FEWEST_MASKS)
-        self._model, self._record, self._here, self._watch = model, record, here, watch
-        self._finder, self._workload = Finder(model, record), model.workload
-        self._parts = range(len(model.problems))
-        if record.method == "exact":
-            refuse_if_too_large(len(model.elements))
-        is_cheap = cost_of_table(self._workload) * math.sqrt(len(self._parts)) < _TABLE_COST
-        self._uses_table = record.method == "exact" or (record.method == "auto" and is_cheap)
+        self.aim, self.most_trials = record.aim, effort.trials and max(effort.trials, FEWEST_MASKS)
+        self._parts, self._finder, self._record = parts, finder, record
+        self._effort, self._here, self._watch = effort, here, watch
+        self._open = list(parts)
+        """Those that are left for the kernels."""
+        self._workload = Workload(
+            max(len(part.reduction.terms) for part in parts),
+            Workload.of(parts[0].problem).route_cost,
+        )
+        is_cheap = cost_of_table(self._workload) * math.sqrt(len(parts)) < _TABLE_COST
+        is_wanted = record.method == "exact" or (record.method == "auto" and is_cheap)
+        self._uses_table = is_wanted and not any(part.reduction.core for part in parts)
+
+    def sweep(self, progress: Progress) -> None:
+        """Solves the parts that need no kernel."""
+        method, left, share = self._record.method, [], 1 / math.sqrt(len(self._parts))
+        allowance = self._effort.allowance(
+            self._record, math.inf if method == "exact" else self._sampling_cost()
+        )
+        allowance = replace(allowance, cost=allowance.cost * share)
+        for part in self._parts:
+            self._watch()
+            progress(part.number, len(self._parts))
+            self._finder.note_certain_life(part)
+            core = part.reduction.core
+            if core and (method in ("auto", "exact") or not len(core.edges)):
+                try:
+                    self._finder.sweep(part, allowance, self._watch)
+                    continue
+                except TooLargeError as error:
+                    if method == "exact":
+                        raise InputError(f"{error} {_WAY_OUT}") from None
+            self._finder.note_certain_core(part)
+            if core or not is_foregone(part.problem):
+                if method == "exact":
+                    refuse_if_too_large(part.core.element_count, _WAY_OUT)
+                left.append(part)
+        self._open = left
+
+    def problems(self) -> list[Problem]:
+        """For each part, what its trials run on."""
+        is_open = {part.number for part in self._open if len(part.reduction.terms)}
+        return [part.core if part.number in is_open else part.problem for part in self._parts]
 
     def expected_cost(self) -> float:
         if self._uses_table:
-            return cost_of_table(self._workload) * len(self._parts)
-        cost = trial_cost(self._model.masks(0), self._workload)
-        if self.aim is None:
-            return cost * (self.most_trials or DEFAULT_TRIALS) * len(self._parts)
-        trials = _TYPICAL_RELATIVE_VARIANCE * (2 / max(self.aim.precision, 1e-9)) ** 2
-        cost *= min(trials, self.most_trials or trials)
-        return min(cost, BUDGET) if self.aim.is_default else cost
+            return sum(cost_of_table(self._workload) for _ in self._open)
+        return self._sampling_cost() * len(self._open) / len(self._parts)
 
     def begin(self, runner: Runner) -> None:
-        for part, problem in enumerate(self._model.problems):
-            self._watch()
-            self._finder.note_what_is_certain(part)
-            if self._uses_table and problem.nodes_needed > 0:
-                with self._here(problem, self.expected_cost()) as backend:
-                    table = TruthTable(backend, problem.element_count, self._watch)
+        if self._uses_table:
+            for part in self._open:
+                with self._here(part.core, self.expected_cost()) as backend:
+                    table = TruthTable(backend, part.core.element_count, self._watch)
                 self._finder.solve(part, table)
         exact = self._record.findings["exact"]
         if self._record.has_steady_state and not all(exact):
-            self._sample(runner, [part for part in self._parts if not exact[part]])
-        if self._finder.wants_life:
-            self._sample_life(runner)
+            self._sample(runner, [part for part in self._open if not exact[part.number]])
+        if self._finder.wants_life(self._parts[0]):
+            self._sample_life(runner, self._parts[0])
 
     def shortfall(self, runner: Runner) -> float:
         assert self.aim
@@ -101,25 +138,36 @@ class UnequalPlan:
         best = max(gains.values(), default=0)
         return {key: int(done[key] * growth(shortfall)) for key in gains if 3 * gains[key] >= best}
 
-    def _sample(self, runner: Runner, parts: list[int]) -> None:
+    def _sampling_cost(self) -> float:
+        cost = trial_cost(Experiment("states", columns=1), self._workload)
+        if self.aim is None:
+            return cost * (self.most_trials or DEFAULT_TRIALS) * len(self._parts)
+        trials = _TYPICAL_RELATIVE_VARIANCE * (2 / max(self.aim.precision, 1e-9)) ** 2
+        cost *= min(trials, self.most_trials or trials)
+        return min(cost, BUDGET) if self.aim.is_default else cost
+
+    def _sample(self, runner: Runner, parts: list[Part]) -> None:
         method, ladders = self._record.method, {}
         trials = self.most_trials or DEFAULT_TRIALS
+        for part in parts:
+            self._finder.note_frame(part)
         if self.aim:
-            affordable = _PILOT_COST / trial_cost(self._model.masks(0), self._workload) / len(parts)
+            affordable = _PILOT_COST / trial_cost(parts[0].masks(), self._workload) / len(parts)
             trials = min(trials, DEFAULT_TRIALS, max(FEWEST_MASKS, int(affordable)))
         if method != "rare":
-            runner.run_all({self._model.masks(part): trials for part in parts})
+            runner.run_all({part.masks(): trials for part in parts})
         for part in parts:
             if method == "rare" or (method != "masks" and self._is_rare(runner, part, trials)):
-                ladders[part] = self._model.tempered(part).choose_ladder(runner)
+                ladders[part] = part.tempered().choose_ladder(runner)
         if method != "rare":
             trials //= _MASKS_PER_TEMPERING_TRIAL
         if self._finder.wants_cuts:
-            self._list_cuts(ladders.get(0) or self._model.tempered(0).choose_ladder(runner))
+            (part,) = parts
+            self._list_cuts(part, ladders.get(part) or part.tempered().choose_ladder(runner))
         runner.run_all({key: self._tempering_trials(key, trials) for key in ladders.values()})
 
-    def _is_rare(self, runner: Runner, part: int, trials: int) -> bool:
-        tally = runner.tallies[self._model.masks(part)]
+    def _is_rare(self, runner: Runner, part: Part, trials: int) -> bool:
+        tally = runner.tallies[part.masks()]
         hits = tally.counts[tally.rows_and_columns()[1] == 0].sum()
         return bool(hits < max(20, _ENOUGH_HITS * min(1, trials / DEFAULT_TRIALS)))
 
@@ -129,24 +177,31 @@ class UnequalPlan:
             enough = FEWEST_GROUPS * POPULATION
         return enough if self.aim else max(enough, wanted)
 
-    def _list_cuts(self, tempering: Experiment) -> None:
-        tempered, ladder = self._model.tempered(0), tempering.ladder
-        with self._here(self._model.problems[0], 0) as backend:
-            self._finder.note_cuts(
-                sampled_cuts(tempered, ladder, backend, self._workload, self._watch)
+    def _list_cuts(self, part: Part, tempering: Experiment) -> None:
+        with self._here(part.core, 0) as backend:
+            cuts = sampled_cuts(
+                part.tempered(), tempering.ladder, backend, self._workload, self._watch
             )
+            self._finder.note_cuts(part, (part.reduction.sampled[1][cut] for cut in cuts))
 
-    def _sample_life(self, runner: Runner) -> None:
-        assert self._model.rates.failure_rates is not None
-        rates = self._model.rates.failure_rates[self._model.places(0)]
-        ageing = Ageing(rates)
+    def _sample_life(self, runner: Runner, part: Part) -> None:
+        rates = part.rates.failure_rates
+        assert rates is not None
+
+        def reduced_at(time: float) -> Reduced:
+            return part.reduction.at(failed_by(time, rates))
+
+        ageing = Ageing(lambda time: part.as_sampled(reduced_at(time).core.down))
+
+        def factors(times: FloatArray) -> FloatArray:
+            return np.array([reduced_at(time).factor_up for time in times])
 
         def survival(times: FloatArray) -> FloatArray:
             tallies = runner.try_out(ageing.masks_at(times), FEWEST_MASKS)
-            return np.array([1 - tally.counts.sum() / tally.trials for tally in tallies])
+            return np.multiply(factors(times), [1 - t.counts.sum() / t.trials for t in tallies])
 
         certain, times, weights = life_rule(survival, rates, 1e-6)
-        masks = ageing.masks_at(times)
+        masks, weights = ageing.masks_at(times), weights * factors(times)
         self._finder.note_life(certain, (each.level for each in masks), weights.tolist())
         affordable = int(_LIFE_COST / len(masks) / trial_cost(masks[0], self._workload))
         trials = min(_MOST_LIFE_TRIALS, self.most_trials or affordable, affordable)

@@ -19,6 +19,18 @@ class Figures(TypedDict):
     """By element, if importance was asked for. None stands for one that is not known."""
 
 
+class Frame(TypedDict):
+    """What lies around a part's core, where that is sampled: see part.py."""
+
+    factor: Figures
+    """The part's figures, were its core never down."""
+    repair_rates: list[float] | None
+    """For each column that essential elements are counted in."""
+    columns: list[int] | None
+    gains: list[float | None] | None
+    """Both are by element, if importance was asked for."""
+
+
 class Cut(TypedDict):
     elements: list[str]
     probability: float
@@ -37,6 +49,7 @@ class Findings(TypedDict):
     """What the run works out with no tally. It fills these in as it goes."""
 
     exact: list[Figures | None]
+    frames: list[Frame | None]
     cuts: list[Cut]
     life: Life | None
 
@@ -48,10 +61,11 @@ class UnequalRecord(Record):
     defaults: dict[str, float]
     rates_fingerprint: str
     has_steady_state: bool
-    repair_rates: list[float] | None
-    """For each column that essential elements are counted in."""
+    has_mean_times: bool
+    reduction: int
+    """Its version, or 0 if it changed nothing."""
     elements: list[dict[str, Any]] | None
-    """With importance, each has a column, and a row here with its names and `unavailability`."""
+    """With importance, each has a row here with its names and `unavailability`."""
     pairs: list[dict[str, Any]] | None
     findings: Findings
 
@@ -63,7 +77,8 @@ class UnequalRecord(Record):
     def progress(self) -> tuple[int, ...]:
         life, exact = self.findings["life"], self.findings["exact"]
         is_life_exact = life is not None and not life["levels"]
-        return sum(map(bool, exact)), is_life_exact, life is not None, len(self.findings["cuts"])
+        solved, framed = (sum(map(bool, each)) for each in (exact, self.findings["frames"]))
+        return solved, is_life_exact, framed, life is not None, len(self.findings["cuts"])
 
     def given_rates(self) -> dict[str, float]:
         return dict(self.defaults)
@@ -75,6 +90,8 @@ class UnequalRecord(Record):
             return "other pairs, or other weights"
         if self.rates_fingerprint != other.rates_fingerprint:
             return "other rates"
+        if self.reduction != other.reduction:
+            return "a network that was reduced another way, as it is with no compiled kernels"
         if (self.elements is None) != (other.elements is None):
             return f"a run with{'out' * (self.elements is None)} --importance"
         return None

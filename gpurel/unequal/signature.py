@@ -16,11 +16,15 @@ from gpurel.answer import Answer, shortfall
 from gpurel.arrays import IntArray
 from gpurel.backends import Backend
 from gpurel.backends.base import Watch
+from gpurel.effort import Effort
+from gpurel.exact.counts import count_down
+from gpurel.exact.diagram import TooLargeError
 from gpurel.intervals import clopper_pearson
 from gpurel.methods.plan import BUDGET, DEFAULT_TRIALS, Trials
 from gpurel.problem import Problem
 from gpurel.runs import Runner
 from gpurel.runs.cost import Workload, trial_cost
+from gpurel.runs.runner import Progress
 from gpurel.tally import Experiment
 from gpurel.unequal.record import SignatureRecord
 from gpurel.unequal.truth_table import TruthTable, cost_of_table, refuse_if_too_large
@@ -36,17 +40,18 @@ class SignaturePlan:
         record: SignatureRecord,
         problem: Problem,
         type_of: IntArray,
-        most_trials: int | None,
+        effort: Effort,
         here: Callable[[Problem, float], AbstractContextManager[Backend]],
         watch: Watch,
     ) -> None:
         """`type_of` is by the problem's elements."""
         self._record, self._problem, self._type_of = record, problem, type_of
+        self._effort = effort
         self._here, self._watch, self._cells = here, watch, math.prod(record.shape)
         workload = Workload.of(problem)
         one_each = self._cells * trial_cost(Experiment("types"), workload)
         affordable = max(_FIRST_TRIALS, int(BUDGET / 2 / one_each))
-        self.most_trials = most_trials or min(DEFAULT_TRIALS, affordable)
+        self.most_trials = effort.trials or min(DEFAULT_TRIALS, affordable)
         self._costs = {
             "exact": cost_of_table(workload, sums=10),
             "masks": one_each * self.most_trials,
@@ -56,13 +61,29 @@ class SignaturePlan:
             self._method = (
                 "exact" if self._costs["exact"] < max(self._costs["masks"], 1e9) else "masks"
             )
+
+    def sweep(self, progress: Progress) -> None:
+        record, refusal = self._record, ""
+        if record.method != "masks":
+            allowance = self._effort.allowance(record, self._costs[self._method])
+            try:
+                counts = count_down(
+                    self._problem, self._type_of, record.shape, allowance, self._watch, progress
+                )
+                record.down_counts.extend(counts)
+                return
+            except TooLargeError as error:
+                refusal = f"{error} ".lstrip()
         if self._method == "exact":
-            refuse_if_too_large(problem.element_count)
+            way_out = f"{refusal}Use --method auto, which samples."
+            refuse_if_too_large(self._problem.element_count, way_out)
 
     def expected_cost(self) -> float:
-        return self._costs[self._method]
+        return 0 if self._record.down_counts else self._costs[self._method]
 
     def begin(self, runner: Runner) -> None:
+        if self._record.down_counts:
+            return
         if self._problem.nodes_needed == 0:
             self._record.down_counts.extend([0] * self._cells)
         elif self._method == "exact":
@@ -92,10 +113,10 @@ def answer_signature(record: SignatureRecord) -> Answer:
     for experiment, tally in record.tallies.items():
         down[experiment.level], tried[experiment.level] = tally.counts[0], tally.trials
     is_exact = (np.array([count == 1 for count in states]) & (tried > 0)) | bool(record.down_counts)
-    if record.down_counts:
-        down = np.array(record.down_counts)
-        tried = np.array([count if count < 2**62 else 1 for count in states])
     values = (tried - down) / np.maximum(tried, 1)
+    if record.down_counts:
+        values = np.array([(n - y) / n for n, y in zip(states, record.down_counts, strict=True)])
+        tried[:] = 1
     ends = np.where(is_exact, values, clopper_pearson(tried - down, tried, record.confidence))
     rows: list[dict[str, Any]] = [
         {

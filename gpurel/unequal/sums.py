@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gpurel.arrays import FloatArray
+from gpurel.arrays import FloatArray, IntArray
 from gpurel.intervals import standard_quantiles
 from gpurel.populations import group_sizes
 from gpurel.tally import ROWS, WORD, Experiment, Tally
@@ -73,7 +73,7 @@ class Sums:
         rooms = np.where(np.less(factors, 0), rooms[::-1], rooms)
         return Sums(self.values * factors, self.deviations * factors, rooms, self.groups)
 
-    def __getitem__(self, columns: slice) -> "Sums":
+    def __getitem__(self, columns: slice | IntArray) -> "Sums":
         values, deviations = self.values[columns], self.deviations[:, columns]
         return Sums(values, deviations, self.rooms[:, columns], self.groups)
 

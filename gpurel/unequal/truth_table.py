@@ -10,6 +10,7 @@ from gpurel.arrays import FloatArray, IntArray
 from gpurel.backends import Backend
 from gpurel.backends.base import Watch
 from gpurel.errors import InputError
+from gpurel.exact.reduction import Chances
 from gpurel.runs.cost import Workload, trial_cost
 from gpurel.tally import WORD, Experiment
 
@@ -33,16 +34,16 @@ def cost_of_table(workload: Workload, sums: int = 120) -> float:
     return 2.0**workload.element_count * (trial_cost(_TRUTH, workload) + sums * _COST_OF_A_SUM)
 
 
-def refuse_if_too_large(element_count: int) -> None:
+def refuse_if_too_large(element_count: int, way_out: str) -> None:
     if element_count > _MOST_ELEMENTS:
         raise InputError(
-            f"--method exact would try every state, which it can for {_MOST_ELEMENTS} elements, "
-            f"but here {element_count:,} can fail. Use --method auto, which samples."
+            f"Here --method exact would try every state, which it can for {_MOST_ELEMENTS} "
+            f"elements, but {element_count:,} can fail. {way_out}"
         )
 
 
 class TruthTable:
-    """Every figure is a sum of positive terms, so a small one keeps its digits."""
+    """It answers as a Diagram does, under any criterion. No sum has a negative term."""
 
     def __init__(self, backend: Backend, element_count: int, watch: Watch) -> None:
         self._element_count, self._watch = element_count, watch
@@ -56,25 +57,24 @@ class TruthTable:
         ]
         self._down: Bits = np.concatenate(words).view("<u2")
 
-    def down_and_up(self, chances: FloatArray) -> tuple[float, float]:
-        return self._chance(self._down, chances), self._chance(~self._down, chances)
+    def down_and_up(self, chances: Chances) -> tuple[float, float]:
+        return self._chance(self._down, chances.down), self._chance(~self._down, chances.down)
 
-    def survival(self, chances: FloatArray) -> FloatArray:
-        """The chance of being up, for each row of `chances`."""
+    def survival(self, rows: Chances) -> FloatArray:
         up = ~self._down
-        return np.array([self._chance(up, row) for row in chances])
+        return np.array([self._chance(up, row) for row in rows.down])
 
-    def birnbaum(self, chances: FloatArray) -> FloatArray:
+    def birnbaum(self, chances: Chances, *, is_seldom_up: bool) -> FloatArray:
         elements = np.arange(self._element_count)
         return np.array(
             [
-                self._chance(essential, np.where(elements == element, 1, chances))
+                self._chance(essential, np.where(elements == element, 1, chances.down))
                 for element, (essential, _) in enumerate(self._essentials())
             ]
         )
 
-    def minimal_cuts(self) -> list[IntArray]:
-        """The states in which every failed element is essential."""
+    def minimal_cuts(self, costs: FloatArray) -> list[IntArray]:
+        """All of them: the states in which every failed element is essential."""
         minimal = self._down.copy()
         for _, inessential in self._essentials():
             minimal &= ~inessential

@@ -75,6 +75,9 @@ nb::dict supported_kernels() {
 }
 
 }  // namespace
+
+void bind_exact(nb::module_& module);
+
 }  // namespace gpurel
 
 NB_MODULE(_gpurel_native, module) {
@@ -87,4 +90,5 @@ NB_MODULE(_gpurel_native, module) {
                       Array<const u32>, bool, u32, u64, u64, u64, Array<const u64>, u32>())
         .def("work", &Batch::work, "memory"_a.noconvert(), "counts"_a.noconvert())
         .def("cancel", &Batch::cancel);
+    bind_exact(module);
 }

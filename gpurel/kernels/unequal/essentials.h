@@ -10,7 +10,11 @@ namespace {
 // If every counted node is needed, they must lie in just two components, and the edges join those.
 KERNEL_INLINE void mark_edges_between_two(const Task& task, const States& states, Word lanes) {
     const Plane near = states.reached, far = states.component;
-    Propagation from_root(task, EdgeList(task), states.working);
+    // Few edges touch a node that is cut off, and only those matter.
+    EdgeList list(task, states.cut, task.edge_count);
+    const Edge* const edges = task.edges;
+    list.keep_only([=](u32 index) { return any(lanes & ~(near[edges[index].near] & near[edges[index].far])); });
+    Propagation from_root(task, list, states.working);
     spread_fully(task, from_root, states, near, lanes);
     Word seeded = splat(0);
     KERNEL_NO_UNROLL
@@ -19,14 +23,15 @@ KERNEL_INLINE void mark_edges_between_two(const Task& task, const States& states
         far[node] = lost & ~seeded;
         seeded |= lost;
     }
-    Propagation from_seed(task, EdgeList(task), states.working);
+    Propagation from_seed(task, list, states.working);
     spread_fully(task, from_seed, states, far, lanes);
     KERNEL_NO_UNROLL
     for (u32 node = task.first_counted; task.counts(node); ++node) lanes &= near[node] | far[node];
+    fill(states.marked, task.edge_count, splat(0));
     KERNEL_NO_UNROLL
-    for (u32 index = 0; index < task.edge_count; ++index) {
-        const Edge edge = task.edges[index];
-        states.marked[index] = lanes & (near[edge.near] | near[edge.far]) & (far[edge.near] | far[edge.far]);
+    for (u32 place = 0; place < list.size(); ++place) {
+        const Edge edge = task.edges[list[place]];
+        states.marked[list[place]] = lanes & (near[edge.near] | near[edge.far]) & (far[edge.near] | far[edge.far]);
     }
 }
 

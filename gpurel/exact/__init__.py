@@ -1,0 +1,1 @@
+"""Reductions and the frontier sweep, for undirected networks where only edges fail."""

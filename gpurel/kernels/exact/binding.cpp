@@ -1,0 +1,160 @@
+// The exact methods' part of _gpurel_native. gpurel/exact/ gives every array its right size.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/vector.h>
+
+#include "likeliest.h"
+#include "paths.h"
+#include "sums.h"
+#include "terms.h"
+
+namespace nb = nanobind;
+using namespace nb::literals;
+
+namespace gpurel {
+namespace exact {
+namespace {
+
+template <class Value>
+using Array = nb::ndarray<Value, nb::c_contig, nb::device::cpu>;
+using Words = Array<const u32>;
+using Floats = Array<const double>;
+
+// Rows of `Item` are returned flat.
+template <class Value, class Item>
+nb::ndarray<nb::numpy, Value> to_numpy(vector<Item> items) {
+    auto* const kept = new vector<Item>(std::move(items));
+    const nb::capsule owner(kept, [](void* each) noexcept { delete static_cast<vector<Item>*>(each); });
+    kept->reserve(1);
+    return {kept->data(), {kept->size() * sizeof(Item) / sizeof(Value)}, owner};
+}
+
+template <class Item>
+vector<Item> copy_of(const Words& words) {
+    vector<Item> items(words.nbytes() / sizeof(Item));
+    if (!items.empty()) std::memcpy(items.data(), words.data(), words.nbytes());
+    return items;
+}
+
+// Lets other threads run, but for the moments when `look` is called.
+template <class Work>
+auto watched(const nb::callable& look, Work work) {
+    Watch watch([&] {
+        const nb::gil_scoped_acquire acquire;
+        look();
+    });
+    const nb::gil_scoped_release release;
+    return work(watch);
+}
+
+Circuit circuit_of(const Words& edges, const Words& block_of, const Words& weights, u32 spare) {
+    return {copy_of<Link>(edges), copy_of<u32>(block_of), copy_of<u32>(weights), spare};
+}
+
+nb::tuple reduce(Words edges, Words block_of, Words weights, u32 spare, bool may_merge) {
+    Reduction found = Reducer(circuit_of(edges, block_of, weights, spare), may_merge).take();
+    const Circuit& core = found.core.circuit;
+    return nb::make_tuple(to_numpy<u32>(found.merges), to_numpy<u32>(found.factors),
+                          to_numpy<u32>(found.core.terms), to_numpy<u32>(core.edges),
+                          to_numpy<u32>(core.block_of), to_numpy<u32>(core.weights));
+}
+
+Terms terms_of(const Words& merges, size_t term_count) {
+    const size_t count = merges.size() / 3;
+    return {reinterpret_cast<const Merge*>(merges.data()), count, term_count - count};
+}
+
+nb::tuple sweep(Words edges, Words block_of, Words weights, u32 spare, const Limits& limits, nb::callable look) {
+    const Circuit circuit = circuit_of(edges, block_of, weights, spare);
+    Diagram diagram;
+    const Size size = watched(look, [&](Watch& watch) { return build(diagram, circuit, limits, watch); });
+    return nb::make_tuple(size.fits ? nb::cast(std::move(diagram)) : nb::none(), size.states, size.bytes, size.width);
+}
+
+// For each row of `down` and `up`.
+auto chances(const Diagram& diagram, Floats down, Floats up, bool of_up, nb::callable look) {
+    constexpr size_t kLanes = 8;
+    vector<double> sums(down.shape(0));
+    watched(look, [&](Watch& watch) {
+        for (size_t row = 0; row < sums.size();) {
+            const size_t at = row * diagram.edges.size(), lanes = row + kLanes <= sums.size() ? kLanes : 1;
+            const auto sum = lanes == 1 ? sum_chances<1> : sum_chances<kLanes>;
+            sum(diagram, down.data() + at, up.data() + at, of_up ? kUp : kDown, &sums[row], watch);
+            row += lanes;
+        }
+    });
+    return to_numpy<double>(sums);
+}
+
+// Each target's failure, and the cuts that were met, as their members and their targets.
+nb::tuple join_targets(Words arcs, u32 node_count, Floats costs, Words targets, u32 reach, double nanoseconds,
+                       nb::callable look) {
+    vector<double> failures;
+    vector<u32> members, owners;
+    watched(look, [&](Watch& watch) {
+        PathFinder finder(reinterpret_cast<const Arc*>(arcs.data()), u32(arcs.size() / 3), node_count,
+                          costs.data(), u32(costs.size()), reach, watch);
+        finder.add_to_set(targets.data()[0]);
+        for (size_t place = 1; place < targets.size(); ++place) {
+            const auto joining = finder.join(targets.data()[place], finder.nanoseconds() > nanoseconds);
+            failures.push_back(joining.failure);
+            members.insert(members.end(), joining.cut.begin(), joining.cut.end());
+            owners.resize(members.size(), targets.data()[place]);
+        }
+    });
+    return nb::make_tuple(to_numpy<double>(failures), to_numpy<u32>(members), to_numpy<u32>(owners));
+}
+
+void bind_terms(nb::module_& module) {
+    module.def("reduce", reduce);
+    module.def(
+        "spread_chances",
+        [](Words merges, Array<double> q, Array<double> p) { terms_of(merges, q.size()).spread_chances(q.data(), p.data()); },
+        "merges"_a, "down"_a.noconvert(), "up"_a.noconvert());
+    module.def(
+        "gather_slopes",
+        [](Words merges, Floats q, Floats p, Array<double> slopes) {
+            terms_of(merges, q.size()).gather_slopes(q.data(), p.data(), slopes.data());
+        },
+        "merges"_a, "down"_a, "up"_a, "slopes"_a.noconvert());
+    module.def(
+        "spread_costs", [](Words merges, Array<double> costs) { terms_of(merges, costs.size()).spread_costs(costs.data()); },
+        "merges"_a, "costs"_a.noconvert());
+    module.def(
+        "gather_labels",
+        [](Words merges, Array<std::int64_t> labels) { terms_of(merges, labels.size()).gather_labels(labels.data()); },
+        "merges"_a, "labels"_a.noconvert());
+}
+
+void bind_diagram(nb::module_& module) {
+    nb::class_<Limits>(module, "Limits").def(nb::init<double, double, double, double, double>());
+    module.def("sweep", sweep);
+    nb::class_<Diagram>(module, "Diagram")
+        .def("chances", chances)
+        .def("birnbaum",
+             [](const Diagram& diagram, Floats down, Floats up, bool is_seldom_up, nb::callable look) {
+                 return to_numpy<double>(watched(look, [&](Watch& watch) {
+                     return birnbaum(diagram, down.data(), up.data(), is_seldom_up ? kUp : kDown, watch);
+                 }));
+             })
+        .def("count_up",
+             [](const Diagram& diagram, Words shifts, Words factor, u32 modulus, nb::callable look) {
+                 return to_numpy<u32>(watched(look, [&](Watch& watch) {
+                     return count_up(diagram, shifts.data(), copy_of<u32>(factor), modulus, watch);
+                 }));
+             })
+        .def("cheapest_cuts", [](const Diagram& diagram, Floats costs, nb::callable look) {
+            return watched(look, [&](Watch& watch) { return CheapestCuts(diagram, costs.data(), watch).edges(); });
+        });
+}
+
+}  // namespace
+}  // namespace exact
+
+void bind_exact(nb::module_& module) {
+    exact::bind_terms(module);
+    exact::bind_diagram(module);
+    module.def("join_targets", exact::join_targets);
+}
+
+}  // namespace gpurel
