@@ -13,7 +13,7 @@ from gpurel.exact.circuit import Circuit
 from gpurel.exact.reduction import Chances
 from gpurel.problem import Words
 
-_COST_OF_A_STATE = 40
+_COST_OF_A_STATE = 50
 
 
 class TooLargeError(Exception):

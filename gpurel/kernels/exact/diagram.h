@@ -56,6 +56,10 @@ public:
         return place;
     }
 
+    void prefetch_rival(size_t place) const {
+        __builtin_prefetch(states.data() + (std::max<u32>(table_[place], kOpen) - kOpen));
+    }
+
     u32 add(const State& state, size_t place) {
         for (; table_[place] != 0; place = (place + 1) & (table_.size() - 1)) {
             if (states[table_[place] - kOpen] == state) return table_[place];
@@ -97,10 +101,11 @@ public:
     }
 
 private:
-    static constexpr size_t kBatch = 16;
+    static constexpr size_t kBatch = 64;
     // Fewer states say too little of how they grow with the width.
     static constexpr double kEnoughToPredict = 20000;
-    static constexpr double kDoubt = 4;
+    // A prediction must pass the limits by a factor, which falls as the layers grow.
+    static constexpr double kMostDoubt = 4, kLeastDoubt = 1.25;
     // A state may have two children, and each of those up to three places in the table.
     static constexpr double kOwnBytesAcross = 3 * sizeof(State) + 6 * sizeof(u32);
 
@@ -126,7 +131,8 @@ private:
             const double states = std::pow(across_, double(width) / width_across_);
             to_come += steps_left_[width] * states, across = std::max(across, states);
         }
-        if (size_of(states_ + to_come / kDoubt, std::max(across_, across / kDoubt)).fits) return so_far;
+        const double doubt = std::max(kLeastDoubt, kMostDoubt * std::cbrt(kEnoughToPredict / across_));
+        if (size_of(states_ + to_come / doubt, std::max(across_, across / doubt)).fits) return so_far;
         return size_of(states_ + to_come, across);
     }
 
@@ -154,6 +160,7 @@ private:
                 children.working = kNone;
                 if (state.join(step, spare_)) waiting[count] = state, settle(children.working);
             }
+            for (u32 each = 0; each < count; ++each) next_.prefetch_rival(places[each]);
             for (u32 each = 0; each < count; ++each) *answers[each] = next_.add(waiting[each], places[each]);
             for (size_t index = first + kOpen; index < stop + kOpen; ++index) {
                 if (layer[index].working == kNone) layer[index].working = layer[index].failed;

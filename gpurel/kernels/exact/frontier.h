@@ -75,68 +75,80 @@ inline vector<Step> plan_steps(const Circuit& circuit, const vector<u32>& order)
 
 enum Verdict : u32 { kDown, kUp, kOpen };
 
+// It is written only as whole vectors, since a vector is slow to load just after one byte is stored.
 template <u32 kBytes>
 class State {
 public:
-    bool operator==(const State& other) const { return std::memcmp(bytes_, other.bytes_, kBytes) == 0; }
+    bool operator==(const State& other) const { return std::memcmp(parts_, other.parts_, kBytes) == 0; }
 
     u64 hash() const {
         u64 words[kBytes / 8], hash = 0;
-        std::memcpy(words, bytes_, kBytes);
+        std::memcpy(words, parts_, kBytes);
         for (const u64 word : words) hash = (hash ^ hash >> 32 ^ word) * 0x9e3779b97f4a7c15ull;
         return (hash ^ hash >> 32) * 0xbf58476d1ce4e5b9ull;
     }
 
     void enter(const Step& step, u32 spare) {
         for (const Step::End end : step.ends) {
-            if (end.enters) bytes_[end.slot] = head(end.weight, spare);
+            if (end.enters) set(end.slot, head(end.weight, spare));
         }
     }
 
     // Returns false if the ends were joined already.
     bool join(const Step& step, u32 spare) {
-        u32 kept = head_of(step.ends[0].slot), gone = head_of(step.ends[1].slot);
-        if (kept == gone) return false;
-        if (step.turn[kept] < step.turn[gone]) std::swap(kept, gone);
-        const u8 joined = head(bytes_[kept] + bytes_[gone] - 2 * kHead, spare), lost = bytes_[kLost];
-        for (u8& byte : bytes_) byte = byte == u8(gone + 1) ? u8(kept + 1) : byte;
-        bytes_[gone] = u8(kept + 1), bytes_[kept] = joined, bytes_[kLost] = lost;
+        const u32 one = head_of(step.ends[0].slot), other = head_of(step.ends[1].slot);
+        if (one == other) return false;
+        const u32 kept = step.turn[one] < step.turn[other] ? other : one, gone = one ^ other ^ kept;
+        const u8 joined = head(at(kept) + at(gone) - 2 * kHead, spare), lost = u8(at(kLost));
+        for (Bytes& part : parts_) part = part == u8(gone + 1) ? Bytes{} + u8(kept + 1) : part;
+        set(gone, u8(kept + 1)), set(kept, joined), set(kLost, lost);
         return true;
     }
 
     Verdict leave(const Step& step, u32 spare) {
-        if (step.unseen + bytes_[kLost] <= spare && is_up(step, spare)) return kUp;
+        if (step.unseen <= spare && is_up(step, spare)) return kUp;
         for (const Step::End end : step.ends) {
             if (!end.leaves) continue;
-            const u32 byte = std::exchange(bytes_[end.slot], u8(0));
+            const u32 byte = at(end.slot);
+            set(end.slot, 0);
             if (byte <= kHead) continue;
-            const u32 lost = bytes_[kLost] + byte - kHead;
+            const u32 lost = at(kLost) + byte - kHead;
             if (lost > spare) return kDown;
-            for (u8& each : bytes_) each = std::min(each, u8(kHead + spare - lost + 1));
-            bytes_[kLost] = u8(lost);
+            const Bytes most = Bytes{} + u8(kHead + spare - lost + 1);
+            for (Bytes& part : parts_) part = part < most ? part : most;
+            set(kLost, u8(lost));
         }
         return step.ends_block ? kDown : kOpen;
     }
 
 private:
+    using Bytes = u8 __attribute__((vector_size(16)));
+
     static constexpr u32 kLost = kBytes - 1;
 
-    // All weights that are too much to lose are alike.
-    u8 head(u32 weight, u32 spare) const { return u8(kHead + std::min(weight, spare - bytes_[kLost] + 1)); }
+    u32 at(u32 slot) const { return reinterpret_cast<const u8*>(parts_)[slot]; }
 
-    u32 head_of(u32 slot) const { return bytes_[slot] >= kHead ? slot : bytes_[slot] - 1u; }
+    void set(u32 slot, u8 byte) {
+        Bytes slots = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+        for (Bytes& part : parts_) part = slots == u8(slot) ? Bytes{} + byte : part, slots += 16;
+    }
+
+    // All weights that are too much to lose are alike.
+    u8 head(u32 weight, u32 spare) const { return u8(kHead + std::min(weight, spare - at(kLost) + 1)); }
+
+    u32 head_of(u32 slot) const { return at(slot) >= kHead ? slot : at(slot) - 1; }
 
     // Even if all but the heaviest component were lost.
     bool is_up(const Step& step, u32 spare) const {
         u32 total = 0, heaviest = 0;
         for (u32 slot = 0; slot < kLost; ++slot) {
-            const u32 weight = std::max<u32>(bytes_[slot], kHead) - kHead;
+            const u32 weight = std::max(at(slot), kHead) - kHead;
             total += weight, heaviest = std::max(heaviest, weight);
         }
-        return step.unseen + bytes_[kLost] + total - heaviest <= spare;
+        return step.unseen + at(kLost) + total - heaviest <= spare;
     }
 
-    alignas(16) u8 bytes_[kBytes] = {};
+    Bytes parts_[kBytes / 16] = {};
 };
 
 }  // namespace gpurel::exact

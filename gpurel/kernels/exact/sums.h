@@ -1,6 +1,8 @@
 // Sums over a diagram's paths. Each is worked out from the last layer back.
 #pragma once
 
+#include <memory>
+
 #include "diagram.h"
 
 namespace gpurel::exact {
@@ -88,47 +90,56 @@ inline vector<double> birnbaum(const Diagram& diagram, const double* down, const
     return importance;
 }
 
+// A polynomial for each state of a layer, end to end. Memory that is never reached costs nothing.
+class Polynomials {
+public:
+    explicit Polynomials(size_t most_terms) : terms_(new u32[most_terms]) {}
+
+    const u32* terms(u32 state) const { return terms_.get() + starts_[state]; }
+    size_t length(u32 state) const { return starts_[state + 1] - starts_[state]; }
+    void clear() { starts_.resize(1); }
+
+    u32* append(size_t length) {
+        starts_.push_back(starts_.back() + length);
+        return terms_.get() + (starts_.back() - length);
+    }
+
+private:
+    std::unique_ptr<u32[]> terms_;
+    vector<size_t> starts_{0};
+};
+
 // The states that are up, modulo a number below 2^31, counted by the sum of their failed edges'
 // `shifts`. With shifts of 1 that is the number of failures. The counts are multiplied, as
 // polynomials, by `factor`, whose length they keep.
 inline vector<u32> count_up(const Diagram& diagram, const u32* shifts, vector<u32> factor, u32 modulus,
                             Watch& watch) {
     const size_t longest = factor.size();
-    size_t length = longest;
-    while (length > 1 && factor[length - 1] == 0) --length;
-    // A state's counts are 0 from its own length on, so only that much is added.
-    vector<u32> after(kOpen * length), before, lengths_after{0, u32(length)}, lengths_before;
-    std::copy_n(factor.begin(), length, after.data() + length);
-    for (size_t place = diagram.layers.size(); place-- > 0;) {
-        const vector<Children>& layer = diagram.layers[place];
-        const u32 shift = shifts[diagram.edges[place]];
-        size_t wider = 0;
-        lengths_before.resize(layer.size());
-        for (size_t state = 0; state < layer.size(); ++state) {
-            const u32 failed = lengths_after[layer[state].failed];
-            const u32 own = std::max(lengths_after[layer[state].working], failed ? failed + shift : 0);
-            lengths_before[state] = std::min(own, u32(longest));
-            wider = std::max<size_t>(wider, lengths_before[state]);
-        }
-        if (before.size() < layer.size() * wider) before = {}, before.resize(layer.size() * wider);
-        for (size_t state = 0; state < layer.size(); ++state) {
-            const Children children = layer[state];
-            const u32* __restrict const working = after.data() + children.working * length;
-            const u32* __restrict const failed = after.data() + children.failed * length;
-            u32* __restrict const counts = before.data() + state * wider;
-            const u32 own = lengths_before[state], copied = lengths_after[children.working];
-            std::fill(std::copy_n(working, copied, counts), counts + own, 0);
-            const size_t added = own > shift ? std::min(lengths_after[children.failed], own - shift) : 0;
+    while (factor.size() > 1 && factor.back() == 0) factor.pop_back();
+    size_t across = kOpen;
+    for (const vector<Children>& layer : diagram.layers) across = std::max(across, layer.size());
+    Polynomials after(across * longest), before(across * longest);
+    after.append(0);
+    std::copy(factor.begin(), factor.end(), after.append(factor.size()));
+    for (size_t place = diagram.layers.size(); place-- > 0; std::swap(after, before)) {
+        const size_t shift = std::min<size_t>(shifts[diagram.edges[place]], longest);
+        before.clear();
+        for (const Children children : diagram.layers[place]) {
+            const size_t kept = after.length(children.working);
+            const size_t added = std::min(after.length(children.failed), longest - shift);
+            const size_t length = std::max(kept, added ? added + shift : 0);
+            const u32* __restrict const failed = after.terms(children.failed);
+            u32* __restrict const counts = before.append(length);
+            std::fill(std::copy_n(after.terms(children.working), kept, counts), counts + length, 0);
             for (size_t i = 0; i < added; ++i) {
                 const u32 over = counts[i + shift] + failed[i] - modulus;
                 counts[i + shift] = over + (modulus & (0 - (over >> 31)));
             }
+            watch.worked(double(20 + length));
         }
-        after.swap(before), lengths_after.swap(lengths_before), length = wider;
-        watch.worked(double(layer.size() * (20 + wider)));
     }
-    std::fill(factor.begin(), factor.end(), 0);
-    std::copy_n(after.data() + diagram.root() * length, lengths_after[diagram.root()], factor.begin());
+    factor.assign(longest, 0);
+    std::copy_n(after.terms(diagram.root()), after.length(diagram.root()), factor.begin());
     return factor;
 }
 
