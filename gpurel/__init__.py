@@ -10,6 +10,7 @@ from gpurel.errors import BackendError, InputError, Interrupted
 
 if TYPE_CHECKING:
     from gpurel.analyses.availability import availability
+    from gpurel.analyses.bounds import bounds
     from gpurel.analyses.doctor import doctor
     from gpurel.analyses.estimate import estimate
     from gpurel.analyses.inspect import inspect
@@ -27,6 +28,7 @@ __all__ = [
     "Result",
     "Spectrum",
     "availability",
+    "bounds",
     "doctor",
     "estimate",
     "inspect",
@@ -42,6 +44,7 @@ _HOMES = {
     "Result": "gpurel.result",
     "Spectrum": "gpurel.spectrum",
     "availability": "gpurel.analyses.availability",
+    "bounds": "gpurel.analyses.bounds",
     "doctor": "gpurel.analyses.doctor",
     "estimate": "gpurel.analyses.estimate",
     "inspect": "gpurel.analyses.inspect",

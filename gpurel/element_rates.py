@@ -3,14 +3,16 @@
 import hashlib
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import TypedDict
 
 import numpy as np
 
+from gpurel import options
 from gpurel.amounts import Cells
 from gpurel.arrays import BoolArray, FloatArray, IntArray
 from gpurel.elements import Elements
 from gpurel.errors import InputError
-from gpurel.rates import Rates
+from gpurel.rates import Rates, parse_rates
 from gpurel.series import series_lengths
 from gpurel.words import listed, plain, quoted
 
@@ -25,6 +27,35 @@ RATE_COLUMNS = (
 
 # Two cells that say the same thing may differ by this share, since people round.
 _ROUNDING = 0.05
+
+
+class DefaultOptions(TypedDict, total=False):
+    """`availability` describes each."""
+
+    failure_rate: float | str | None
+    mtbf: float | str | None
+    repair_rate: float | str | None
+    mttr: float | str | None
+    failure_probability: float | str | None
+    failure_rate_per_length: float | str | None
+
+
+@dataclass(frozen=True)
+class Defaults(Rates):
+    """For empty cells."""
+
+    failure_rate_per_length: float | None = None
+
+
+def parse_defaults(given: DefaultOptions) -> Defaults:
+    flags = {name: given.get(name) for name in DefaultOptions.__annotations__}
+    per_length = flags.pop("failure_rate_per_length")
+    return Defaults(
+        **vars(parse_rates(**flags, before=None, are_defaults=True)),
+        failure_rate_per_length=(
+            None if per_length is None else options.amount(per_length, "--failure-rate-per-length")
+        ),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +89,10 @@ class ElementRates:
 def read_rates(
     elements: Elements,
     node_cells: Cells,
-    defaults: Rates,
-    per_length: float | None,
+    defaults: Defaults,
     notices: list[str],
 ) -> ElementRates:
+    per_length = defaults.failure_rate_per_length
     network, edges, nodes = elements.network, elements.edges, elements.nodes
     if per_length is not None and not len(edges):
         raise InputError(

@@ -113,6 +113,23 @@ def survival(z: FloatArray, failed_by_then: float) -> float:
     return steady_state(z, log_odds(failed_by_then)).availability
 
 
+def log_complement(logs: FloatArray) -> FloatArray:
+    """ln(1 - p) from ln p, with all its digits."""
+    with np.errstate(divide="ignore"):
+        return np.where(logs < -1, np.log1p(-np.exp(logs)), np.log(-np.expm1(logs)))
+
+
+def at_most_and_more(down: FloatArray, up: FloatArray, most: int) -> tuple[float, float]:
+    """The chances that at most so many independent elements are down, and that more are."""
+    by_count, more = np.eye(1, most + 1)[0], 0.0
+    for q, p in zip(down.tolist(), up.tolist(), strict=True):
+        failing = by_count * q
+        by_count *= p
+        by_count[1:] += failing[:-1]
+        more += failing[-1]
+    return min(1.0, float(by_count.sum())), min(1.0, float(more))
+
+
 def log_binomial(total: int, chosen: int) -> float:
     """ln C(total, chosen)."""
     return math.lgamma(total + 1) - math.lgamma(chosen + 1) - math.lgamma(total - chosen + 1)

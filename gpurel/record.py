@@ -56,7 +56,7 @@ class Record:
         return max(samples.values(), default=0)
 
     @property
-    def progress(self) -> tuple[int, ...]:
+    def progress(self) -> tuple[float, ...]:
         """Of two for one problem, it is greater for the one that found more with no trial."""
         return ()
 
@@ -79,6 +79,22 @@ class Record:
         if self.fingerprint != other.fingerprint:
             return "another network of the same size, or the same with its nodes in another order"
         return None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RatedRecord(Record):
+    """For elements with rates of their own."""
+
+    defaults: dict[str, float]
+    rates_fingerprint: str
+
+    def given_rates(self) -> dict[str, float]:
+        return dict(self.defaults)
+
+    def difference_from(self, other: Record) -> str | None:
+        if (difference := super().difference_from(other)) or not isinstance(other, RatedRecord):
+            return difference
+        return None if self.rates_fingerprint == other.rates_fingerprint else "other rates"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

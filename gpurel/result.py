@@ -56,6 +56,10 @@ class Result:
         From `estimate`: each level's share of the unavailability, for those that carry 99.9% of it.
     importance, cuts, pairs, signature : list of dict
         The rows of the same name in the JSON output: see docs/output.md.
+    bounds : dict
+        From `bounds`: the `low` and `high` ends of the `availability` and the `unavailability`.
+    verdict : str or None
+        From `bounds` with `require`: "meets", "fails", "exceeds" or "undecided".
     """
 
     network: Mapping[str, int]
@@ -69,6 +73,8 @@ class Result:
     cuts: Rows = field(default=(), repr=False)
     pairs: Rows = field(default=(), repr=False)
     signature: Rows = field(default=(), repr=False)
+    bounds: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    verdict: str | None = None
     _record: Record = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -86,6 +92,7 @@ class Result:
             "run": asdict(self.run),
             "indices": {name: index.to_dict() for name, index in self.indices.items()},
             **(self._spectrum_fields() if isinstance(record, SpectrumRecord) else {}),
+            **({**deepcopy(self.bounds), "verdict": self.verdict} if self.bounds else {}),
             **deepcopy(tables),
             "notices": list(self.notices),
             "checksum": checksum(kept),
@@ -109,6 +116,9 @@ class Result:
             by_level = {row["i"]: row["share"] for row in saved["unavailability_by_level"]}
             parts["spectrum"] = Spectrum._from_rows(saved["spectrum"], record.element_count)
             parts |= {"limits": _estimates(saved["limits"]), "unavailability_by_level": by_level}
+        if "verdict" in saved:
+            parts["bounds"] = {name: saved[name] for name in ("availability", "unavailability")}
+            parts["verdict"] = saved["verdict"]
         return cls(
             network=record.network,
             run=Run(*(saved["run"][each.name] for each in fields(Run))),

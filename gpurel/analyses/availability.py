@@ -5,11 +5,10 @@ from typing import Unpack
 from gpurel import options
 from gpurel.analyses.question import NetworkOptions, Question
 from gpurel.analyses.session import Session, SessionOptions, only, refuse_unknown
-from gpurel.element_rates import read_rates
+from gpurel.element_rates import DefaultOptions, parse_defaults
 from gpurel.errors import InputError
 from gpurel.exact import reduction
 from gpurel.methods import PLANNERS
-from gpurel.rates import parse_rates
 from gpurel.result import Result
 from gpurel.unequal.findings import Finder
 from gpurel.unequal.part import Part
@@ -17,7 +16,7 @@ from gpurel.unequal.plan import UnequalPlan
 from gpurel.unequal.record import UnequalRecord
 
 
-class Options(NetworkOptions, SessionOptions, total=False):
+class Options(NetworkOptions, DefaultOptions, SessionOptions, total=False):
     pass
 
 
@@ -25,12 +24,6 @@ def availability(
     network: object,
     *,
     node_table: object = None,
-    failure_rate: float | str | None = None,
-    mtbf: float | str | None = None,
-    repair_rate: float | str | None = None,
-    mttr: float | str | None = None,
-    failure_probability: float | str | None = None,
-    failure_rate_per_length: float | str | None = None,
     importance: bool = False,
     pairs: object = None,
     method: str = "auto",
@@ -80,18 +73,7 @@ def availability(
     ['0 - 1', '0 - 3']
     """
     refuse_unknown(others, Options, "availability")
-    defaults = parse_rates(
-        failure_rate=failure_rate,
-        mtbf=mtbf,
-        repair_rate=repair_rate,
-        mttr=mttr,
-        failure_probability=failure_probability,
-        are_defaults=True,
-    )
-    per_length, given = None, defaults.given()
-    if failure_rate_per_length is not None:
-        per_length = options.amount(failure_rate_per_length, "--failure-rate-per-length")
-        given["failure_rate_per_length"] = per_length
+    defaults = parse_defaults(only(DefaultOptions, others))
     method = options.one_of(method, "--method", list(PLANNERS))
     session = Session(
         [network, node_table, pairs], only(SessionOptions, others), precision=precision
@@ -99,7 +81,7 @@ def availability(
 
     question = Question(network, only(NetworkOptions, others), node_table, pairs)
     elements, notices = question.elements, question.notices
-    rates = read_rates(elements, question.node_cells, defaults, per_length, notices)
+    rates = question.rates(defaults)
     if rates.chances is None and (importance or pairs is not None):
         flag = "--importance" if importance else "--pairs"
         raise InputError(f"{flag} is about the long run, so it needs an mttr column or --mttr.")
@@ -124,7 +106,7 @@ def availability(
             confidence=session.effort.confidence,
             precision=session.effort.aim(rates.chances is not None, method),
             is_default_precision=session.effort.precision is None,
-            defaults=given,
+            defaults=defaults.given(),
             rates_fingerprint=rates.fingerprint(),
             has_steady_state=rates.chances is not None,
             has_mean_times=rates.chances is not None and rates.repair_rates is not None,

@@ -7,6 +7,7 @@ from typing import Any
 
 from gpurel.analyses.spectrum_answer import answer_spectrum
 from gpurel.answer import Answer
+from gpurel.bounding.record import answer_bounds
 from gpurel.ending import Ending
 from gpurel.notices import Notices
 from gpurel.record import Record
@@ -17,6 +18,7 @@ from gpurel.unequal.signature import answer_signature
 _ANSWERS: dict[str, Callable[[Any], Answer]] = {
     "estimate": answer_spectrum,
     "availability": answer_availability,
+    "bounds": answer_bounds,
     "signature": answer_signature,
 }
 

@@ -7,6 +7,7 @@ from typing import Any, TypedDict
 from gpurel.analyses.session import only
 from gpurel.analyses.setting import Setting
 from gpurel.criteria import parse_criterion
+from gpurel.element_rates import Defaults, ElementRates, read_rates
 from gpurel.elements import Elements
 from gpurel.encoding import encode
 from gpurel.errors import InputError
@@ -75,6 +76,9 @@ class Question:
             )
             for one, other, _ in self.pairs
         ]
+
+    def rates(self, defaults: Defaults) -> ElementRates:
+        return read_rates(self.elements, self.node_cells, defaults, self.notices)
 
     def record_fields(self) -> dict[str, Any]:
         fingerprint = self.problems[0].fingerprint()

@@ -156,7 +156,17 @@ class Session:
             hardware = source.describe()
         return self.finish(record, source.name, hardware)
 
-    def finish(self, record: Record, backend: str, hardware: str) -> Result:
+    def without_trials(self) -> dict[str, Any]:
+        """A record's fields, for an analysis that draws none."""
+        return {
+            "method": "auto",
+            "seeds": (),
+            "confidence": 1.0,
+            "precision": None,
+            "is_default_precision": True,
+        }
+
+    def finish(self, record: Record, backend: str = "host", hardware: str = "1 thread") -> Result:
         result = conclude(record, backend, hardware, self._started, self.notices)
         if self._output:
             save(result, self._output)

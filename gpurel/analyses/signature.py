@@ -8,7 +8,6 @@ import numpy as np
 
 from gpurel import options
 from gpurel.amounts import Cells
-from gpurel.analyses.availability import Options
 from gpurel.analyses.question import NetworkOptions, Question
 from gpurel.analyses.session import Session, SessionOptions, only, refuse_unknown
 from gpurel.errors import InputError
@@ -19,6 +18,10 @@ from gpurel.unequal.signature import SignaturePlan
 from gpurel.words import listed, quoted, suggestion
 
 _MOST_CELLS = 100_000
+
+
+class Options(NetworkOptions, SessionOptions, total=False):
+    pass
 
 
 def signature(

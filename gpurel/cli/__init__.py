@@ -9,6 +9,7 @@ import typer
 
 import gpurel
 from gpurel.cli.availability import availability
+from gpurel.cli.bounds import bounds
 from gpurel.cli.doctor import doctor
 from gpurel.cli.estimate import estimate
 from gpurel.cli.inspect import inspect
@@ -26,6 +27,7 @@ app = typer.Typer(
 )
 app.command()(estimate)
 app.command()(availability)
+app.command()(bounds)
 app.command()(signature)
 app.command()(inspect)
 app.command()(report)

@@ -7,13 +7,11 @@ import typer
 import gpurel
 from gpurel.cli import flags
 from gpurel.cli.flags import Text, flag, switch
-from gpurel.cli.groups import CRITERION, OUTPUT, RATES, RUN, with_flags
+from gpurel.cli.groups import CRITERION, OUTPUT, OWN_RATES, RATES, RUN, with_flags
 from gpurel.cli.reading_flags import READING
 from gpurel.cli.showing import show
 
 _OWN = {
-    "failure_rate_per_length": flags.FailureRatePerLength,
-    "node_table": flags.NodeTable,
     "importance": Annotated[
         bool, switch("--importance", "Rank the elements, and list the likeliest cuts.")
     ],
@@ -28,7 +26,7 @@ _EFFORT = {
 }
 
 
-@with_flags(RATES, _OWN, CRITERION, _EFFORT, RUN, OUTPUT, READING)
+@with_flags(RATES, OWN_RATES, _OWN, CRITERION, _EFFORT, RUN, OUTPUT, READING)
 def availability(context: typer.Context, network: flags.Network) -> None:
     """The same for elements with rates of their own, and which matter.
 

@@ -16,6 +16,7 @@ RATES = {
     "repair_rate": flags.RepairRate,
     "failure_probability": flags.FailureProbability,
 }
+OWN_RATES = {"failure_rate_per_length": flags.FailureRatePerLength, "node_table": flags.NodeTable}
 CRITERION = {
     "lost_nodes": flags.LostNodes,
     "terminals": flags.Terminals,

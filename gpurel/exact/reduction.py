@@ -31,6 +31,15 @@ class Chances(NamedTuple):
     down: FloatArray
     up: FloatArray
 
+    @property
+    def log_up(self) -> FloatArray:
+        with np.errstate(divide="ignore"):
+            return np.where(self.down < 0.5, np.log1p(-self.down), np.log(self.up))
+
+    @property
+    def log_down(self) -> FloatArray:
+        return Chances(self.up, self.down).log_up
+
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
@@ -95,6 +104,10 @@ class Reduced:
         self._all_before_up = np.cumprod(np.append(1, self._factors_up))
         self.factor_up = float(self._all_before_up[-1])
         self.factor_down = min(1.0, float(np.sum(down * self._all_before_up[:-1])))
+
+    @property
+    def log_factor_up(self) -> float:
+        return float(self._by_term.log_up[self._reduction.factors].sum())
 
     def down_and_up(self, core_down: float, core_up: float) -> tuple[float, float]:
         down, up = self.factor_down + self.factor_up * core_down, self.factor_up * core_up

@@ -21,6 +21,8 @@ def as_csv(result: Result) -> str:
             [headings, *([*r["working"].values(), r["probability"]["value"]] for r in rows)]
         )
     indices = [{"index": name, **index.to_dict()} for name, index in result.indices.items()]
+    verdict = {"verdict": result.verdict} if result.verdict else {}
+    indices += [{"index": name, **ends, **verdict} for name, ends in result.bounds.items()]
     flat = [_flat(row) for row in result.importance or result.pairs or indices]
     headings = list(dict.fromkeys(heading for row in flat for heading in row))
     if "node" in headings:

@@ -3,7 +3,9 @@
 import numpy as np
 from rich.console import RenderableType
 
+from gpurel.bounding.record import BoundsRecord
 from gpurel.record import SpectrumRecord
+from gpurel.reporting.bound_rows import bound_parts
 from gpurel.reporting.element_rows import element_tables
 from gpurel.reporting.index_rows import index_rows
 from gpurel.reporting.limit_lines import limit_lines
@@ -26,6 +28,8 @@ def print_result(result: Result) -> None:
         parts += [plain_table(["", "Value", _interval(result), ""], index_rows(result.indices)), ""]
     if lines := limit_lines(result):
         parts += [*lines, ""]
+    if isinstance(record, BoundsRecord):
+        parts += bound_parts(record)
     parts += element_tables(result)
     footer = _footer(result)
     if isinstance(record, SpectrumRecord):

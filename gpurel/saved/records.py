@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from gpurel.arrays import IntArray
+from gpurel.bounding.record import BoundsRecord
 from gpurel.criteria import Criterion
 from gpurel.ending import Ending
 from gpurel.rates import Rates
@@ -21,7 +22,9 @@ from gpurel.unequal.record import SignatureRecord, UnequalRecord
 FORMAT = 1
 CHECKPOINT_START = '{"checkpoint":true,'
 
-_KINDS = {kind.command: kind for kind in (SpectrumRecord, UnequalRecord, SignatureRecord)}
+_KINDS = {
+    kind.command: kind for kind in (SpectrumRecord, UnequalRecord, SignatureRecord, BoundsRecord)
+}
 
 
 def record_fields(record: Record, entries: Iterable[Entry] | None = None) -> dict[str, Any]:

@@ -6,7 +6,7 @@ Availability is a weighted sum over parts. There is one part, or one for each pa
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypedDict
 
-from gpurel.record import Record
+from gpurel.record import RatedRecord, Record
 
 
 class Figures(TypedDict):
@@ -55,11 +55,9 @@ class Findings(TypedDict):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class UnequalRecord(Record):
+class UnequalRecord(RatedRecord):
     command: ClassVar[str] = "availability"
 
-    defaults: dict[str, float]
-    rates_fingerprint: str
     has_steady_state: bool
     has_mean_times: bool
     reduction: int
@@ -80,16 +78,11 @@ class UnequalRecord(Record):
         solved, framed = (sum(map(bool, each)) for each in (exact, self.findings["frames"]))
         return solved, is_life_exact, framed, life is not None, len(self.findings["cuts"])
 
-    def given_rates(self) -> dict[str, float]:
-        return dict(self.defaults)
-
     def difference_from(self, other: Record) -> str | None:
         if (difference := super().difference_from(other)) or not isinstance(other, UnequalRecord):
             return difference
         if self.pairs != other.pairs:
             return "other pairs, or other weights"
-        if self.rates_fingerprint != other.rates_fingerprint:
-            return "other rates"
         if self.reduction != other.reduction:
             return "a network that was reduced another way, as it is with no compiled kernels"
         if (self.elements is None) != (other.elements is None):

@@ -86,23 +86,28 @@ auto chances(const Diagram& diagram, Floats down, Floats up, bool of_up, nb::cal
     return to_numpy<double>(sums);
 }
 
-// Each target's failure, and the cuts that were met, as their members and their targets.
-nb::tuple join_targets(Words arcs, u32 node_count, Floats costs, Words targets, u32 reach, double nanoseconds,
-                       nb::callable look) {
+// The set starts as the first node, and takes in the next `members` as they are joined. Returns each
+// later node's failure, rows of its place and an arc of its cut, and for the others, of an element in use.
+nb::tuple join_targets(Words arcs, u32 node_count, Floats costs, Words nodes, u32 members, double enough,
+                       double nanoseconds, nb::callable look) {
     vector<double> failures;
-    vector<u32> members, owners;
+    vector<Link> cuts, uses;
     watched(look, [&](Watch& watch) {
         PathFinder finder(reinterpret_cast<const Arc*>(arcs.data()), u32(arcs.size() / 3), node_count,
-                          costs.data(), u32(costs.size()), reach, watch);
-        finder.add_to_set(targets.data()[0]);
-        for (size_t place = 1; place < targets.size(); ++place) {
-            const auto joining = finder.join(targets.data()[place], finder.nanoseconds() > nanoseconds);
+                          costs.data(), u32(costs.size()), enough, nanoseconds, watch);
+        finder.add_to_set(nodes.data()[0]);
+        for (u32 place = 0; place + 1 < nodes.size(); ++place) {
+            const auto joining = finder.join(nodes.data()[place + 1]);
             failures.push_back(joining.failure);
-            members.insert(members.end(), joining.cut.begin(), joining.cut.end());
-            owners.resize(members.size(), targets.data()[place]);
+            for (const u32 arc : joining.cut) cuts.push_back({place, arc});
+            if (place < members) {
+                finder.add_to_set(nodes.data()[place + 1]);
+            } else {
+                for (const u32 element : joining.elements) uses.push_back({place, element});
+            }
         }
     });
-    return nb::make_tuple(to_numpy<double>(failures), to_numpy<u32>(members), to_numpy<u32>(owners));
+    return nb::make_tuple(to_numpy<double>(failures), to_numpy<u32>(cuts), to_numpy<u32>(uses));
 }
 
 void bind_terms(nb::module_& module) {

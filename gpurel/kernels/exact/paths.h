@@ -20,31 +20,32 @@ class PathFinder {
 public:
     struct Joining {
         double failure = 1;  // the chance that all its paths are broken
-        vector<u32> cut;
+        vector<u32> elements;  // of those paths
+        vector<u32> cut;       // as arcs
     };
 
-    // `costs` has -ln p for each element. A search gives up after `reach` nodes, save for the first.
+    // `costs` has -ln p for each element, which is finite. No path is added to a failure that is small
+    // `enough`. Once the budget is spent, only a target's first path may lead far from it.
     PathFinder(const Arc* arcs, u32 arc_count, u32 node_count, const double* costs, u32 element_count,
-               u32 reach, Watch& watch)
+               double enough, double nanoseconds, Watch& watch)
         : arcs_(arcs),
           costs_(costs),
-          reach_(reach),
+          enough_(enough),
+          nanoseconds_left_(nanoseconds),
           watch_(watch),
           arcs_in_(node_count, [&](auto add) { for (u32 a = 0; a < arc_count; ++a) add(arcs[a].head, a); }),
           nodes_(node_count),
           flow_(arc_count),
           is_taken_(element_count) {}
 
-    double nanoseconds() const { return nanoseconds_; }
-
     void add_to_set(u32 node) { nodes_[node].is_in_set = true; }
 
-    Joining join(u32 target, bool wants_one_path) {
+    Joining join(u32 target) {
         Joining joining;
-        if (nodes_[target].is_in_set) return {0, {}};
-        for (u32 paths = 0; paths < (wants_one_path ? 1 : kMostPaths) && joining.failure > 0; ++paths) {
-            if (!augment(target, paths ? reach_ : kNone, joining.cut)) break;
-            joining.failure = std::min(joining.failure, failure_of_flow(target));
+        if (nodes_[target].is_in_set) return {0, {}, {}};
+        for (u32 paths = 0; paths < kMostPaths && (paths == 0 || joining.failure > enough_); ++paths) {
+            if (!augment(target, paths && nanoseconds_left_ < 0 ? kNearNodes : kNone, joining.cut)) break;
+            keep_flow_if_better(target, joining);
         }
         for (const u32 arc : used_) {
             flow_[arc] = 0, nodes_[arcs_[arc].tail].arcs_out.clear();
@@ -52,12 +53,12 @@ public:
         }
         for (const u32 node : shifted_) nodes_[node].potential = 0;
         used_.clear(), shifted_.clear();
-        add_to_set(target);
         return joining;
     }
 
 private:
-    static constexpr u32 kMostPaths = 12;
+    static constexpr u32 kMostPaths = 24;
+    static constexpr u32 kNearNodes = 64;
     // Keeps paths of elements that never fail from wandering.
     static constexpr double kLeastCost = 1e-30;
 
@@ -96,14 +97,14 @@ private:
             };
             for (const u32 arc : arcs_in_[node]) {
                 const u32 element = arcs_[arc].element;
-                const bool is_free = element == kNone || (!is_taken_[element] && std::isfinite(costs_[element]));
+                const bool is_free = element == kNone || !is_taken_[element];
                 if (is_free) step(arcs_[arc].tail, cost_of(arc) + kLeastCost, arc, false);
             }
             for (const u32 arc : here.arcs_out) {
                 if (flow_[arc] > 0) step(arcs_[arc].head, -cost_of(arc) - kLeastCost, arc, true);
             }
             const double work = 60 + 25.0 * arcs_in_[node].size();
-            nanoseconds_ += work, watch_.worked(work);
+            nanoseconds_left_ -= work, watch_.worked(work);
         }
         if (queue.empty()) list_cut(cut);
         return false;
@@ -123,8 +124,8 @@ private:
     }
 
     // Takes the flow apart into paths, by walking back from the target.
-    double failure_of_flow(u32 target) {
-        vector<u32> walked;
+    void keep_flow_if_better(u32 target, Joining& best) {
+        vector<u32> walked, elements;
         const auto take_arc_into = [&](u32 node) {
             for (const u32 arc : arcs_in_[node]) {
                 if (flow_[arc] > 0) return --flow_[arc], walked.push_back(arc), arc;
@@ -137,21 +138,27 @@ private:
             while (!nodes_[arcs_[arc].tail].is_in_set) cost += cost_of(arc = take_arc_into(arcs_[arc].tail));
             failure *= -std::expm1(-cost);
         }
-        for (const u32 arc : walked) ++flow_[arc];
-        return failure;
+        for (const u32 arc : walked) {
+            ++flow_[arc];
+            if (arcs_[arc].element != kNone) elements.push_back(arcs_[arc].element);
+        }
+        // Between nodes that can fail, a flow could take an edge both ways.
+        std::sort(elements.begin(), elements.end());
+        const bool is_disjoint = std::adjacent_find(elements.begin(), elements.end()) == elements.end();
+        if (is_disjoint && failure < best.failure) best.failure = failure, best.elements = std::move(elements);
     }
 
     void list_cut(vector<u32>& cut) const {
         for (const u32 node : settled_) {
             for (const u32 arc : arcs_in_[node]) {
-                if (nodes_[arcs_[arc].tail].search != search_) cut.push_back(arcs_[arc].element);
+                if (nodes_[arcs_[arc].tail].search != search_) cut.push_back(arc);
             }
         }
     }
 
     const Arc* arcs_;
     const double* costs_;
-    u32 reach_;
+    double enough_, nanoseconds_left_;
     Watch& watch_;
     Incidence arcs_in_;
     vector<Node> nodes_;
@@ -159,7 +166,6 @@ private:
     vector<bool> is_taken_;
     vector<u32> settled_, shifted_, used_;
     u32 search_ = 0;
-    double nanoseconds_ = 0;
 };
 
 }  // namespace gpurel::exact

@@ -1,0 +1,1 @@
+"""Guaranteed bounds on availability: see docs/exact.md. They are held as natural logarithms."""

@@ -1,0 +1,46 @@
+"""Guaranteed bounds as a table. Each end is rounded outward, so that it still holds."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
+from rich.console import RenderableType
+
+from gpurel.bounding.record import BoundsRecord
+from gpurel.reporting.terminal import plain_table
+from gpurel.reporting.units import HOURS_A_YEAR, duration, number, percent
+
+_VERDICTS = {
+    "meets": "It meets",
+    "fails": "It fails to meet",
+    "exceeds": "It exceeds",
+    "undecided": "The bounds do not decide",
+}
+
+
+def bound_parts(record: BoundsRecord) -> list[RenderableType]:
+    (least_up, most_up), (least, most) = record.availability, record.unavailability
+    if record.is_exact:
+        headings = ["", "Exactly"]
+        ups, downs = [percent(least_up, most)], [least]
+    else:
+        headings = ["", "At least", "At most"]
+        least, most = _rounded(least, ROUND_FLOOR), _rounded(most, ROUND_CEILING)
+        ups = [
+            percent(_rounded(least_up, ROUND_FLOOR) if most > 0.5 else least_up, most, math.floor),
+            percent(_rounded(most_up, ROUND_CEILING) if least > 0.5 else most_up, least, math.ceil),
+        ]
+        ups, downs = [ups[0].lstrip(">"), "100%" if ups[1][0] == ">" else ups[1]], [least, most]
+    rows = [
+        ["Availability", *ups],
+        ["Unavailability", *map(number, downs)],
+        ["Downtime a year", *(duration(down * HOURS_A_YEAR) for down in downs)],
+    ]
+    parts: list[RenderableType] = [plain_table(headings, rows), ""]
+    if record.verdict:
+        band = " to ".join(f"{(100 * Decimal(end)).normalize():f}%" for end in record.require)
+        parts += [f"Verdict: {record.verdict}. {_VERDICTS[record.verdict]} {band}.", ""]
+    return parts
+
+
+def _rounded(value: float, rounding: str) -> float:
+    return float(Context(prec=4, rounding=rounding).create_decimal(value))
