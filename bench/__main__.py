@@ -4,11 +4,11 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from bench import coverage, criteria, memory, rare, reading, scale, speed, unequal
+from bench import bounds, coverage, criteria, exact, memory, rare, reading, scale, speed, unequal
 from gpurel import BackendError
 
 _PARTS = ["speed", "memory", "reading", "criteria", "rare", "coverage", "scale"]
-_PARTS += ["unequal", "unequal-coverage"]
+_PARTS += ["unequal", "unequal-coverage", "exact", "bounds"]
 
 
 def main() -> int:
@@ -32,6 +32,8 @@ def main() -> int:
         "memory": memory.run,
         "reading": reading.run,
         "criteria": lambda: criteria.run(arguments.turns),
+        "exact": exact.run,
+        "bounds": bounds.run,
         "rare": rare.run,
         "scale": scale.run,
         "unequal": lambda: unequal.time_masks(arguments.turns),

@@ -129,6 +129,7 @@ def _one_run(study: Study, seed: int) -> tuple[bool, list[float], list[list[floa
         method=study.method,
         seed=seed,
         threads=1,
+        max_memory=0,
         quiet=True,
         **options,
     )

@@ -73,8 +73,8 @@ def memory(value: object, flag: str) -> float:
     """In bytes, from a number of gigabytes, or text such as "500MB"."""
     if match := re.fullmatch(r"(.*\d)\s*([kmgt])(i?)b?\s*", str(value), re.IGNORECASE):
         power = "kmgt".index(match[2].lower()) + 1
-        return positive_number(match[1], flag) * float(1024 if match[3] else 1000) ** power
-    return positive_number(value, flag) * 1e9
+        return amount(match[1], flag) * float(1024 if match[3] else 1000) ** power
+    return amount(value, flag) * 1e9
 
 
 def whole_number(value: object, flag: str, least: int, most: int) -> int:

@@ -6,7 +6,7 @@ from functools import cache, partial
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gpurel import BackendError
+from gpurel import BackendError, effort
 from gpurel.backends.cuda import CudaBackend
 from gpurel.backends.cuda.runtime import device_count
 from gpurel.backends.fallback import NumpyBackend
@@ -77,6 +77,12 @@ def ctrl_c_is_heard():
 def native():
     if reason := why_not(vector_widths):
         pytest.skip(reason)
+
+
+@pytest.fixture
+def no_sweep(monkeypatch):
+    """Small networks are then sampled or enumerated, as wide ones are."""
+    monkeypatch.setattr(effort, "_DEFAULT_MEMORY", 0)
 
 
 @pytest.hookimpl(wrapper=True)

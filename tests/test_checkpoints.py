@@ -18,6 +18,8 @@ from gpurel.runs import checkpoint, local
 from tests.command_line import COMMAND
 from tests.references import DATA, GERMANY50
 
+pytestmark = pytest.mark.usefixtures("no_sweep")
+
 CUBE = nx.hypercube_graph(5)
 RATES = {"mtbf": 20, "mttr": 1}
 RUNS = {
@@ -27,7 +29,7 @@ RUNS = {
     "orderings": {"method": "orderings", "trials": 300_000},
     "cuts": {"method": "rare", "precision": 0.008, **RATES},
     "splitting": {"method": "rare", "lost_nodes": 1, "trials": 20_000},
-    "auto": {"lost_nodes": 1, "precision": 0.05, **RATES},
+    "auto": {"lost_nodes": 1, "precision": 0.05, "max_memory": 0, **RATES},
 }
 
 

@@ -23,7 +23,7 @@ RATES = ["--mtbf", "4000", "--mttr", "10"]
 
 
 def test_the_table_fits_a_screen_and_leads_with_the_indices(cli):
-    outcome = cli("estimate", GERMANY50, *RATES, "--seed", 1)
+    outcome = cli("estimate", GERMANY50, *RATES, "--seed", 1, "--max-memory", 0)
     lines = outcome.out.splitlines()
 
     assert outcome.status == 0
@@ -106,7 +106,7 @@ def test_a_full_disk_keeps_the_old_file_and_still_prints(cli, tmp_path, monkeypa
         (["topohub:sndlib/germany5"], "Did you mean 'sndlib/germany50'"),
         ([FIVE_NODES, "--mtbf", "-3"], "--mtbf is -3"),
         ([FIVE_NODES, "--levels", "8"], "only 7 elements"),
-        ([GERMANY50, "--method", "exact"], "Use --method auto"),
+        ([GERMANY50, "--method", "exact", "--max-memory", "1kB"], "Use --method auto"),
     ],
 )
 def test_bad_input_gets_one_line_and_status_2(cli, arguments, message):

@@ -16,7 +16,7 @@ from tests.test_availability import MESH
 from tests.test_checkpoints import CUBE, RUNS, answer_of
 
 distributed = pytest.importorskip("distributed", reason="needs Dask, from the dask extra")
-pytestmark = pytest.mark.usefixtures("native")
+pytestmark = pytest.mark.usefixtures("native", "no_sweep")
 
 LONG_RUN = {"method": "orderings", "trials": 20_000, "seed": 5}
 NO_COMPILED_KERNELS = "import sys; sys.modules['_gpurel_native'] = None"

@@ -9,6 +9,8 @@ import pytest
 import gpurel
 from tests.references import DATA, GERMANY50, network_of, true_z
 
+pytestmark = pytest.mark.usefixtures("no_sweep")
+
 CASES = {case["name"]: case for case in json.loads((DATA / "criteria.json").read_text())}
 MESH = DATA / "networks" / "mesh.csv"
 

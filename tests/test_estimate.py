@@ -14,6 +14,8 @@ from gpurel import kernels
 from gpurel.backends import native as native_backend
 from tests.references import FIVE_NODES, GERMANY50, SPECTRA
 
+pytestmark = pytest.mark.usefixtures("no_sweep")
+
 METHODS = ["auto", "exact", "masks", "orderings", "rare"]
 TWO_TRIANGLES = [(0, 1), (1, 2), (2, 0), (3, 4), (4, 5), (5, 3)]
 

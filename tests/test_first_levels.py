@@ -16,6 +16,8 @@ from gpurel.structure import cut_labels
 from gpurel.structure.first_levels import first_levels
 from tests.oracles import is_down, multigraphs
 
+pytestmark = pytest.mark.usefixtures("no_sweep")
+
 
 def count_down(network, nodes_needed, level):
     problem = Problem(network.node_count, network.ends, nodes_needed)

@@ -14,6 +14,8 @@ from gpurel.rates import Rates
 from gpurel.tally import ORDERINGS, Experiment, Span, Tally
 from tests.references import GERMANY50, INDEX_NAMES, SPECTRA, rates_of, true_z
 
+pytestmark = pytest.mark.usefixtures("no_sweep")
+
 GERMANY = SPECTRA["sndlib/germany50"]
 
 

@@ -17,6 +17,8 @@ from gpurel.tally import Experiment, Span
 from tests.oracles import multigraphs
 from tests.references import FIVE_NODES, GERMANY50, SPECTRA, network_of, true_z
 
+pytestmark = pytest.mark.usefixtures("no_sweep")
+
 NECK = Flowers(clique=6, petals=20, neck=4)
 
 

@@ -7,6 +7,8 @@ from scipy import stats
 import gpurel
 from tests.references import INDEX_NAMES, SPECTRA, network_of, rates_of, true_z
 
+pytestmark = pytest.mark.usefixtures("no_sweep")
+
 SMALL = [name for name, case in SPECTRA.items() if len(case["counts"]) <= 25]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import gpurel
+from gpurel.analyses import conclusion
 from gpurel.evidence import Evidence
 from gpurel.indices import estimate_indices
 from gpurel.rates import Rates
@@ -16,7 +17,10 @@ from gpurel.tally import ORDERINGS
 from tests.references import DATA, FIVE_NODES, GERMANY50, INDEX_NAMES, SPECTRA, rates_of, true_z
 from tests.test_intervals import simulated_tallies
 
+pytestmark = pytest.mark.usefixtures("no_sweep")
+
 RELEASED = sorted(DATA.glob("format-*.json"))
+RELEASED_OTHERS = sorted(DATA.glob("saved/format-*.json"))
 RELEASED_CHECKPOINTS = sorted(DATA.glob("format-*.checkpoint"))
 CUBE = nx.hypercube_graph(4)
 SAMPLERS = [("masks", 0), ("orderings", 0), ("rare", 0), ("rare", 1), ("auto", 0)]
@@ -31,10 +35,10 @@ def options_of(record):
     return options | record["criterion"] | record["rates"] | {"trials": 4096}
 
 
-@pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.name)
+@pytest.mark.parametrize("path", RELEASED + RELEASED_OTHERS, ids=lambda path: path.name)
 def test_a_released_result_opens_whole_and_can_be_worked_out_again(path):
     saved, result = json.loads(path.read_text()), gpurel.load(path)
-    again = gpurel.report(result, confidence=saved["run"]["confidence"])
+    again = gpurel.report(result, confidence=min(saved["run"]["confidence"], 0.999))
 
     assert result.to_dict().items() >= saved.items()
     for name, index in saved["indices"].items():
@@ -62,6 +66,8 @@ def test_the_released_files_have_every_kernel():
     kernels = {tally["kernel"] for record in records for tally in record["tallies"]}
     assert kernels == {"exact", "masks", "orderings", "cuts", "splitting"}
     assert RELEASED_CHECKPOINTS
+    commands = {json.loads(path.read_text())["command"] for path in RELEASED + RELEASED_OTHERS}
+    assert commands == set(conclusion._ANSWERS)
 
 
 def test_unbounded_values_survive_saving(tmp_path):

@@ -11,6 +11,8 @@ from gpurel.methods import pursuit
 from gpurel.runs import watch
 from tests.references import GERMANY50, SPECTRA, rates_of, true_z
 
+pytestmark = pytest.mark.usefixtures("no_sweep")
+
 SAMPLERS = ["auto", "masks", "orderings", "rare"]
 CUBE = nx.hypercube_graph(6)
 GERMANY = SPECTRA["sndlib/germany50"]

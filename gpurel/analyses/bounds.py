@@ -125,10 +125,11 @@ def _exact(part: Part, record: BoundsRecord, session: Session, cost: float) -> E
             core = Diagram(part.reduction.core, CHANCES, allowance, session.watch)
         except TooLargeError:
             return None
-    elif (cost := cost_of_table(Workload.of(part.problem), sums=2)) < allowance.cost:
-        with session.here(part.problem, cost) as backend:
-            core = TruthTable(backend, part.problem.element_count, session.watch)
     else:
-        return None
+        cost, size = cost_of_table(Workload.of(part.problem), sums=2), part.problem.element_count
+        if cost > allowance.cost or 2**size / 2 > allowance.memory:
+            return None
+        with session.here(part.problem, cost) as backend:
+            core = TruthTable(backend, size, session.watch)
     down, up = part.reduced.down_and_up(*core.down_and_up(part.reduced.core))
     return {"availability": [up, up], "unavailability": [down, down]}

@@ -48,7 +48,7 @@ def no_cut_fails(arcs: Arcs, families: Sequence[Cuts]) -> float:
     """For cuts that share no element, this is Π(1 - Q_i), where Q_i is the chance that one fails.
 
     A cut i that overlaps likelier ones j has its Q_i multiplied by each 1 - P(j fails | i fails).
-    That follows from Harris's inequality, as in Boppana and Spencer (1989).
+    By Harris's inequality, that is at most its chance of failing given that no likelier cut has.
     """
     from scipy.sparse import csr_array, tril
 

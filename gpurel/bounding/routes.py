@@ -101,4 +101,5 @@ def _capacities(arcs: Arcs, is_free: BoolArray) -> "csr_array[np.int32]":
     room = np.append(arcs.weights[is_free], arcs.limit)
     matrix = csr_array((room, (tails, heads)), (size, size))
     matrix.data = np.minimum(matrix.data, arcs.limit)
-    return matrix.astype(np.int32)
+    narrow: csr_array[np.int32] = matrix.astype(np.int32)
+    return narrow

@@ -29,7 +29,7 @@ class Supply(NamedTuple):
         return np.minimum(1, self.failures * (1 + 1e-13))
 
     def _by_chernoff(self, spare: int) -> float:
-        """It holds for shared elements by Finner's inequality (1992).
+        """It holds for shared elements by Finner's inequality.
 
         A target whose elements have up to r users counts as 1/r of a target that weighs r.
         """

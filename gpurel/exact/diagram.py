@@ -29,7 +29,9 @@ class Allowance:
 
     def refusal(self, cost: float, memory: float) -> TooLargeError:
         if memory == math.inf:
-            return TooLargeError("The network is far too wide for the frontier sweep.")
+            return TooLargeError(
+                f"The network is far too wide for a frontier sweep in {self.memory / 1e9:g} GB."
+            )
         if memory > self.memory:
             return TooLargeError(
                 f"The frontier sweep would need about {memory / 1e9:.2g} GB or more, "

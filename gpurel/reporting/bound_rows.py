@@ -9,13 +9,6 @@ from gpurel.bounding.record import BoundsRecord
 from gpurel.reporting.terminal import plain_table
 from gpurel.reporting.units import HOURS_A_YEAR, duration, number, percent
 
-_VERDICTS = {
-    "meets": "It meets",
-    "fails": "It fails to meet",
-    "exceeds": "It exceeds",
-    "undecided": "The bounds do not decide",
-}
-
 
 def bound_parts(record: BoundsRecord) -> list[RenderableType]:
     (least_up, most_up), (least, most) = record.availability, record.unavailability
@@ -38,7 +31,7 @@ def bound_parts(record: BoundsRecord) -> list[RenderableType]:
     parts: list[RenderableType] = [plain_table(headings, rows), ""]
     if record.verdict:
         band = " to ".join(f"{(100 * Decimal(end)).normalize():f}%" for end in record.require)
-        parts += [f"Verdict: {record.verdict}. {_VERDICTS[record.verdict]} {band}.", ""]
+        parts += [f"Required: {band}. Verdict: {record.verdict}.", ""]
     return parts
 
 

@@ -13,6 +13,8 @@ from gpurel.runs import local
 from gpurel.tally import AlikeKernel, UnequalKernel
 from tests.references import FIVE_NODES, GERMANY50
 
+pytestmark = pytest.mark.usefixtures("no_sweep")
+
 
 def fail_with(error):
     def fail(*arguments, **keywords):
