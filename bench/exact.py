@@ -52,14 +52,14 @@ def run() -> bool:
     print_table(
         f"All connected, at q = {_CHANCE}", ["", "gpurel, s", "Graphillion, s", "Ratio"], rows
     )
-    gaps = [abs(ours.unreliability / theirs.unreliability - 1) for ours, theirs in everything]
     # Graphillion gives the reliability, so it has only about 1e-15 of absolute precision.
     differing = sum(
         not math.isclose(ours.unreliability, theirs.unreliability, rel_tol=1e-9, abs_tol=1e-14)
         for ours, theirs in everything
         if theirs.seconds < math.inf
     )
-    print(f"Graphillion gave no answer for {sum(map(math.isnan, gaps))} of {len(gaps)}.")
+    unanswered = sum(theirs.seconds == math.inf for _, theirs in everything)
+    print(f"Graphillion gave no answer for {unanswered} of {len(everything)}.")
     return all(
         [
             verdict("Graphillion's time over ours, at least", slowest, 1),
