@@ -66,7 +66,7 @@ def test_the_released_files_have_every_kernel():
     kernels = {tally["kernel"] for record in records for tally in record["tallies"]}
     assert kernels == {"exact", "masks", "orderings", "cuts", "splitting"}
     assert RELEASED_CHECKPOINTS
-    commands = {json.loads(path.read_text())["command"] for path in RELEASED + RELEASED_OTHERS}
+    commands = {gpurel.load(path).to_dict()["command"] for path in RELEASED + RELEASED_OTHERS}
     assert commands == set(conclusion._ANSWERS)
 
 
