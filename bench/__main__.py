@@ -4,11 +4,23 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from bench import bounds, coverage, criteria, exact, memory, rare, reading, scale, speed, unequal
+from bench import (
+    ageing,
+    bounds,
+    coverage,
+    criteria,
+    exact,
+    memory,
+    rare,
+    reading,
+    scale,
+    speed,
+    unequal,
+)
 from gpurel import BackendError
 
 _PARTS = ["speed", "memory", "reading", "criteria", "rare", "coverage", "scale"]
-_PARTS += ["unequal", "unequal-coverage", "exact", "bounds"]
+_PARTS += ["unequal", "unequal-coverage", "exact", "bounds", "ageing", "ageing-coverage"]
 
 
 def main() -> int:
@@ -34,6 +46,8 @@ def main() -> int:
         "criteria": lambda: criteria.run(arguments.turns),
         "exact": exact.run,
         "bounds": bounds.run,
+        "ageing": ageing.time_large_cases,
+        "ageing-coverage": lambda: ageing.cover(arguments.seeds),
         "rare": rare.run,
         "scale": scale.run,
         "unequal": lambda: unequal.time_masks(arguments.turns),

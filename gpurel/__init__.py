@@ -11,9 +11,14 @@ from gpurel.errors import BackendError, InputError, Interrupted
 if TYPE_CHECKING:
     from gpurel.analyses.availability import availability
     from gpurel.analyses.bounds import bounds
+    from gpurel.analyses.design_add import design_add
+    from gpurel.analyses.design_new import design_new
+    from gpurel.analyses.design_place import design_place
     from gpurel.analyses.doctor import doctor
     from gpurel.analyses.estimate import estimate
     from gpurel.analyses.inspect import inspect
+    from gpurel.analyses.lifetime import lifetime
+    from gpurel.analyses.redundancy import redundancy
     from gpurel.analyses.reuse import load, merge, report
     from gpurel.analyses.signature import signature
     from gpurel.indices import Estimate
@@ -29,11 +34,16 @@ __all__ = [
     "Spectrum",
     "availability",
     "bounds",
+    "design_add",
+    "design_new",
+    "design_place",
     "doctor",
     "estimate",
     "inspect",
+    "lifetime",
     "load",
     "merge",
+    "redundancy",
     "report",
     "signature",
 ]
@@ -45,11 +55,16 @@ _HOMES = {
     "Spectrum": "gpurel.spectrum",
     "availability": "gpurel.analyses.availability",
     "bounds": "gpurel.analyses.bounds",
+    "design_add": "gpurel.analyses.design_add",
+    "design_new": "gpurel.analyses.design_new",
+    "design_place": "gpurel.analyses.design_place",
     "doctor": "gpurel.analyses.doctor",
     "estimate": "gpurel.analyses.estimate",
     "inspect": "gpurel.analyses.inspect",
+    "lifetime": "gpurel.analyses.lifetime",
     "load": "gpurel.analyses.reuse",
     "merge": "gpurel.analyses.reuse",
+    "redundancy": "gpurel.analyses.redundancy",
     "report": "gpurel.analyses.reuse",
     "signature": "gpurel.analyses.signature",
 }

@@ -86,15 +86,12 @@ class ElementRates:
         return self.chances, self.repair_rates, self.failure_rates
 
 
-def read_rates(
-    elements: Elements,
-    node_cells: Cells,
-    defaults: Defaults,
-    notices: list[str],
-) -> ElementRates:
-    per_length = defaults.failure_rate_per_length
+def known_figures(
+    elements: Elements, node_cells: Cells, defaults: Defaults, notices: list[str]
+) -> FloatArray:
+    """Rows of q, μ and λ, with NaN for what is not known."""
     network, edges, nodes = elements.network, elements.edges, elements.nodes
-    if per_length is not None and not len(edges):
+    if (per_length := defaults.failure_rate_per_length) is not None and not len(edges):
         raise InputError(
             "--failure-rate-per-length is for edges, but --fail nodes makes them perfect."
         )
@@ -106,15 +103,19 @@ def read_rates(
         )
     if len(nodes):
         parts.append(_resolve(node_cells, defaults, np.full(network.node_count, np.nan))[:, nodes])
-    chances, repair_rates, failure_rates = figures = np.concatenate(parts, axis=1)
     for cells in [network.edge_cells] * bool(len(edges)) + [node_cells] * bool(len(nodes)):
         notices += _unused_columns(cells)
+    return np.concatenate(parts, axis=1)
+
+
+def read_rates(
+    elements: Elements, node_cells: Cells, defaults: Defaults, notices: list[str]
+) -> ElementRates:
+    figures = known_figures(elements, node_cells, defaults, notices)
+    chances, repair_rates, failure_rates = figures
 
     def first_without(values: FloatArray) -> str:
-        element = int(np.argmax(np.isnan(values)))
-        if element < len(edges):
-            return network.edge_name(element)
-        return node_cells.row_name(int(nodes[element - len(edges)]))
+        return elements.subject(int(np.argmax(np.isnan(values))))
 
     if (is_blank := np.isnan(chances) & np.isnan(failure_rates)).any():
         raise InputError(
@@ -137,7 +138,7 @@ def read_rates(
 
 
 def _resolve(cells: Cells, defaults: Rates, by_length: FloatArray) -> FloatArray:
-    """Rows of q, μ and λ, with NaN for what is not known. An element's own cells come first."""
+    """An element's own cells come first."""
     failure = _rate(cells, "failure_rate", "mtbf")
     repair = _rate(cells, "repair_rate", "mttr")
     chance, slack = _own_chance(cells)
@@ -262,7 +263,7 @@ def _unused_columns(cells: Cells) -> list[str]:
     return [
         f"The column {quoted(name)} is not used. If it is the {ours}, in the unit of the other "
         f"rates, give --column {quoted(f'{ours}={name}')}."
-        for ours in RATE_COLUMNS
+        for ours in (*RATE_COLUMNS, "weibull_scale", "weibull_shape")
         for name in cells.columns
         if ours not in cells.columns and plain(ours) in plain(name) and name not in RATE_COLUMNS
     ]

@@ -47,6 +47,11 @@ class Elements:
         assert problem.owners is not None
         return np.searchsorted(self.owners, problem.owners)
 
+    def subject(self, element: int) -> str:
+        """To start a message with."""
+        node = int(self.owners[element]) - self.network.edge_count
+        return self.network.node_name(node) if node >= 0 else self.network.edge_name(element)
+
     def row(self, element: int) -> dict[str, Any]:
         """The fields that say which one it is."""
         network, owner = self.network, int(self.owners[element])

@@ -35,7 +35,7 @@ class Estimate:
 
 def estimate_indices(evidence: Evidence, rates: Rates, confidence: float) -> dict[str, Estimate]:
     """The indices that these rates define."""
-    bounds = _Bounds(evidence, confidence)
+    bounds = Bounds(evidence, confidence)
     failure_rate, log_rho = rates.failure_rate, rates.log_rho
     indices = {}
     if log_rho is not None:
@@ -67,7 +67,7 @@ def estimate_indices(evidence: Evidence, rates: Rates, confidence: float) -> dic
 def estimate_unavailability(evidence: Evidence, log_rho: float, confidence: float) -> Estimate:
     state = formulas.steady_state(evidence.z, log_rho, evidence.up)
     down, up, _ = formulas.steady_state_by_critical_level(evidence.element_count, log_rho)
-    return _Bounds(evidence, confidence).up_and_down(state, up, down)[1]
+    return Bounds(evidence, confidence).up_and_down(state, up, down)[1]
 
 
 def is_unresolved(unavailability: Estimate) -> bool:
@@ -80,7 +80,7 @@ def _complement(chance: Estimate) -> Estimate:
 
 
 @dataclass(frozen=True)
-class _Bounds:
+class Bounds:
     """Intervals for means, over the critical level, of the arrays that formulas.py gives."""
 
     evidence: Evidence

@@ -70,6 +70,9 @@ class Network:
         hint = suggestion(name, {*self.names, *self.labels.values()})
         raise InputError(f"There is no node {quoted(name)}.{hint}")
 
+    def node_name(self, node: int) -> str:
+        return f"The node {quoted(self.names[node])}"
+
     def edge_name(self, edge: int) -> str:
         """To start a message with."""
         tail, head = (quoted(self.names[end]) for end in self.ends[edge])

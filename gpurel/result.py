@@ -12,7 +12,16 @@ from gpurel.spectrum import Spectrum
 
 Rows = Sequence[Mapping[str, Any]]
 
-_TABLES = ("importance", "cuts", "pairs", "signature")
+_TABLES: tuple[str, ...] = (
+    "importance",
+    "cuts",
+    "pairs",
+    "signature",
+    "curve",
+    "outputs",
+    "blocks",
+)
+_TABLES += ("edges", "cut_counts", "added", "costs", "placement")
 
 
 @dataclass(frozen=True)
@@ -54,8 +63,10 @@ class Result:
         and `mean_down_time` that they give as ρ → 0. Those that are not known are left out.
     unavailability_by_level : dict
         From `estimate`: each level's share of the unavailability, for those that carry 99.9% of it.
-    importance, cuts, pairs, signature : list of dict
+    importance, cuts, pairs, signature, curve, outputs, blocks, cut_counts, placement : list of dict
         The rows of the same name in the JSON output: see docs/output.md.
+    edges, added : list of pairs
+        From a design: all the links, or the new ones. Those have `costs` if the candidates did.
     bounds : dict
         From `bounds`: the `low` and `high` ends of the `availability` and the `unavailability`.
     verdict : str or None
@@ -73,6 +84,14 @@ class Result:
     cuts: Rows = field(default=(), repr=False)
     pairs: Rows = field(default=(), repr=False)
     signature: Rows = field(default=(), repr=False)
+    curve: Rows = field(default=(), repr=False)
+    outputs: Rows = field(default=(), repr=False)
+    blocks: Rows = field(default=(), repr=False)
+    edges: Sequence[Sequence[int | str]] = field(default=(), repr=False)
+    cut_counts: Rows = field(default=(), repr=False)
+    added: Sequence[Sequence[str]] = field(default=(), repr=False)
+    costs: Sequence[float] = field(default=(), repr=False)
+    placement: Rows = field(default=(), repr=False)
     bounds: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     verdict: str | None = None
     _record: Record = field(repr=False)
@@ -83,11 +102,11 @@ class Result:
         kept = record_fields(record)
         # A list that was asked for stays in, even if it has no rows.
         tables = {name: rows for name in _TABLES if (rows := getattr(self, name)) != ()}
+        question = {"network": dict(self.network), "criterion": record.criterion.given()}
         return {
             "format": FORMAT,
             "command": record.command,
-            "network": dict(self.network),
-            "criterion": record.criterion.given(),
+            **(question if self.network else {}),
             "rates": record.given_rates(),
             "run": asdict(self.run),
             "indices": {name: index.to_dict() for name, index in self.indices.items()},

@@ -181,6 +181,11 @@ def test_a_bad_question_names_its_cause(options, message):
         gpurel.availability(bridge(), **options)
 
 
+def test_a_network_that_never_fails_has_an_unbounded_life():
+    found = gpurel.availability(nx.Graph([(1, 2, {"failure_rate": 0})]), mttr=1)
+    assert found.to_dict()["indices"]["mttf"] == {"value": None, "low": None, "high": None}
+
+
 def test_too_few_hits_are_owned_up_to():
     result = gpurel.availability(
         GERMANY50, failure_rate_per_length=1e-9, mttr=12, method="masks", trials=2000

@@ -120,7 +120,13 @@ def availability(
                 "life": None,
             },
         )
-        finder = Finder(elements, record)
+        finder = Finder(
+            elements,
+            record.findings,
+            has_mean_times=record.has_mean_times,
+            importance=importance,
+            has_pairs=bool(record.pairs),
+        )
         plan = UnequalPlan(parts, finder, record, session.effort, session.here, session.watch)
         with session.before_trials() as progress:
             plan.sweep(progress)

@@ -1,39 +1,29 @@
 """Guaranteed bounds on availability, and a verdict on a requirement."""
 
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Unpack
 
 from gpurel.analyses.question import NetworkOptions, Question
-from gpurel.analyses.session import Session, SessionOptions, only, refuse_unknown
+from gpurel.analyses.session import LocalOptions, Session, SessionOptions, only, refuse_unknown
 from gpurel.bounding.record import BoundsRecord, Ends, rounded_outward
 from gpurel.bounding.requirement import parse_requirement
 from gpurel.bounding.search import narrowing
 from gpurel.element_rates import DefaultOptions, parse_defaults
 from gpurel.ending import Ending
 from gpurel.errors import InputError
-from gpurel.exact.circuit import is_down
-from gpurel.exact.diagram import CHANCES, Diagram, TooLargeError
 from gpurel.exact.reduction import Chances
 from gpurel.result import Result
-from gpurel.runs.cost import Workload
 from gpurel.unequal.part import Part
-from gpurel.unequal.truth_table import TruthTable, cost_of_table
+from gpurel.unequal.steady import solve_steady
 
 # What an exact answer may cost: at first, and to settle a verdict that the bounds leave open.
 _CHEAP = 2e9
 _WORTH_OF_A_VERDICT = 2e10
 
 
-class Options(NetworkOptions, DefaultOptions, total=False):
-    time_limit: float | str | None
-    max_memory: float | str | None
-    seed: int | str | None
-    backend: str
-    threads: int | str | None
-    output: str | os.PathLike[str] | None
-    quiet: bool
+class Options(NetworkOptions, DefaultOptions, LocalOptions, total=False):
+    pass
 
 
 def bounds(
@@ -78,7 +68,7 @@ def bounds(
     if rates.chances is None:
         raise InputError("Bounds are about the long run, so they need an mttr column or --mttr.")
     with session.begin():
-        part = Part(0, question.problems[0], question.elements, rates, importance=False)
+        part = Part(0, question.problems[0], question.elements, rates)
         record = BoundsRecord(
             **question.record_fields(),
             **session.without_trials(),
@@ -113,23 +103,7 @@ def _steps(part: Part, record: BoundsRecord, session: Session) -> Iterator[Ends]
 
 
 def _exact(part: Part, record: BoundsRecord, session: Session, cost: float) -> Ends | None:
-    allowance, chances = session.effort.allowance(record, cost), part.rates.chances
-    assert chances is not None
-    core: Diagram | TruthTable
-    if is_down(part.problem, chances == 1):
-        return {"availability": [0.0, 0.0], "unavailability": [1.0, 1.0]}
-    if not is_down(part.problem, chances > 0):
-        return {"availability": [1.0, 1.0], "unavailability": [0.0, 0.0]}
-    if part.reduction.core:
-        try:
-            core = Diagram(part.reduction.core, CHANCES, allowance, session.watch)
-        except TooLargeError:
-            return None
-    else:
-        cost, size = cost_of_table(Workload.of(part.problem), sums=2), part.problem.element_count
-        if cost > allowance.cost or 2**size / 2 > allowance.memory:
-            return None
-        with session.here(part.problem, cost) as backend:
-            core = TruthTable(backend, size, session.watch)
-    down, up = part.reduced.down_and_up(*core.down_and_up(part.reduced.core))
-    return {"availability": [up, up], "unavailability": [down, down]}
+    allowance = session.effort.allowance(record, cost)
+    if (found := solve_steady(part, allowance, session.here, session.watch)) is None:
+        return None
+    return {"availability": [found.up] * 2, "unavailability": [found.down] * 2}

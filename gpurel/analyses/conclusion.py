@@ -5,9 +5,11 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from gpurel.analyses.lifetime_answer import answer_lifetime
 from gpurel.analyses.spectrum_answer import answer_spectrum
 from gpurel.answer import Answer
 from gpurel.bounding.record import answer_bounds
+from gpurel.computed import answer_computed
 from gpurel.ending import Ending
 from gpurel.notices import Notices
 from gpurel.record import Record
@@ -19,6 +21,9 @@ _ANSWERS: dict[str, Callable[[Any], Answer]] = {
     "estimate": answer_spectrum,
     "availability": answer_availability,
     "bounds": answer_bounds,
+    "lifetime": answer_lifetime,
+    "design": answer_computed,
+    "redundancy": answer_computed,
     "signature": answer_signature,
 }
 

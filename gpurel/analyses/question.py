@@ -38,8 +38,15 @@ class NetworkOptions(CriterionOptions, ReadingOptions, total=False):
 
 class Question:
     def __init__(
-        self, source: object, given: NetworkOptions, node_table: object, pairs: object = None
+        self,
+        source: object,
+        given: NetworkOptions,
+        node_table: object,
+        pairs: object = None,
+        *,
+        needs_failing_nodes: bool = True,
     ) -> None:
+        """`needs_failing_nodes` refuses a node table that would be of no use."""
         reading = Reading(directed=given.get("directed", False), **only(ReadingOptions, given))
         self.network = network = read_network(source, reading)
         self.pairs = [] if pairs is None else read_pairs(pairs, network, reading.encoding)
@@ -57,19 +64,22 @@ class Question:
             self.criterion = replace(
                 self.criterion, sources=(), terminals=(), pairs=len(self.pairs)
             )
-        if node_table is not None and self.criterion.fail == "edges":
+        if node_table is not None and self.criterion.fail == "edges" and needs_failing_nodes:
             raise InputError("--node-table is about nodes, but only edges fail. Add --fail both.")
         self.elements = Elements.of(network, self.criterion)
         self.notices = list(network.notices)
         self.node_cells = read_node_table(node_table, network, reading, self.notices)
 
     @cached_property
+    def setting(self) -> Setting:
+        return Setting(self.network, self.criterion, self._is_up)
+
+    @cached_property
     def problems(self) -> list[Problem]:
         """One, or one for each pair."""
         if not self.pairs:
-            setting = Setting(self.network, self.criterion, self._is_up)
-            self.notices += setting.criterion_notices()
-            return [setting.problem]
+            self.notices += self.setting.criterion_notices()
+            return [self.setting.problem]
         return [
             encode(
                 self.network, replace(self.criterion, sources=(one,), terminals=(other,), pairs=0)

@@ -11,6 +11,9 @@ from typing import Any, TypedDict, TypeVar
 from gpurel import backends, options
 from gpurel.analyses.conclusion import conclude
 from gpurel.backends import Backend
+from gpurel.backends.native import usable_cores
+from gpurel.computed import ComputedRecord
+from gpurel.criteria import Criterion
 from gpurel.effort import parse_effort
 from gpurel.ending import Ending, StopRequestError
 from gpurel.errors import Interrupted
@@ -37,23 +40,26 @@ _SEED_BITS = 48
 _Options = TypeVar("_Options")
 
 
-class SessionOptions(TypedDict, total=False):
-    """`estimate` describes each."""
+class LocalOptions(TypedDict, total=False):
+    """For work on this machine that leaves no tally. `estimate` describes each."""
 
-    confidence: float | str
-    trials: float | str | None
     time_limit: float | str | None
     max_memory: float | str | None
     seed: int | str | None
     backend: str
     threads: int | str | None
+    output: str | os.PathLike[str] | None
+    quiet: bool
+
+
+class SessionOptions(LocalOptions, total=False):
+    confidence: float | str
+    trials: float | str | None
     devices: Iterable[int] | int | str | None
     batch_size: float | str | None
     checkpoint: str | os.PathLike[str] | None
     scheduler: str | None
     client: Any
-    output: str | os.PathLike[str] | None
-    quiet: bool
 
 
 def only(group: type[_Options], given: Mapping[str, Any]) -> _Options:
@@ -125,6 +131,10 @@ class Session:
         except StopRequestError as stop:
             self.ending = stop.ending
 
+    @property
+    def threads(self) -> int:
+        return self._site.placement.threads or usable_cores()
+
     def here(self, problem: Problem, cost: float) -> AbstractContextManager[Backend]:
         """This machine's backend, for work that leaves no tally."""
         placement = self._site.placement
@@ -165,6 +175,16 @@ class Session:
             "precision": None,
             "is_default_precision": True,
         }
+
+    def computed(
+        self, kind: type[ComputedRecord], found: dict[str, Any], notices: list[str], **fields: Any
+    ) -> Result:
+        """Finishes an analysis that keeps its answer as it is. It need have no network."""
+        usual: dict[str, Any] = {"network": {}, "criterion": Criterion(), "defaults": {}}
+        fields = {**self.without_trials(), **usual, "fingerprint": "", "stream": 0, **fields}
+        self.notices.extend(notices)
+        ending = self.ending or Ending.DONE
+        return self.finish(kind(found=found, notices=tuple(notices), ending=ending, **fields))
 
     def finish(self, record: Record, backend: str = "host", hardware: str = "1 thread") -> Result:
         result = conclude(record, backend, hardware, self._started, self.notices)

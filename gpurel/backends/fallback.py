@@ -5,11 +5,12 @@ from functools import partial
 import numpy as np
 
 import cpu_fallback
+from cpu_fallback.bits import pack, unpack
 from gpurel.arrays import BoolArray, IntArray
 from gpurel.backends.base import Watch, carry_on
 from gpurel.backends.custom import CustomGraph
 from gpurel.problem import Problem
-from gpurel.tally import Experiment
+from gpurel.tally import WORD, Experiment
 
 
 class NumpyBackend:
@@ -64,8 +65,14 @@ class NumpyBackend:
 
     def is_down(self, failed: BoolArray) -> bool:
         """For one state, by element."""
-        one_lane = failed.astype(np.uint32)[:, None], np.ones(1, dtype=np.uint32)
-        return bool(cpu_fallback.find_down(self._graph, *one_lane)[0])
+        return bool(self.are_down(failed[None])[0])
+
+    def are_down(self, failed: BoolArray) -> BoolArray:
+        """With a row for each state."""
+        is_asked = np.arange(len(failed) + -len(failed) % WORD) < len(failed)
+        padded = np.zeros((failed.shape[1], len(is_asked)), bool)
+        padded[:, : len(failed)] = failed.T
+        return unpack(cpu_fallback.find_down(self._graph, pack(padded), pack(is_asked)))[is_asked]
 
     def close(self) -> None:
         """It holds nothing between calls."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from gpurel import formulas
 from gpurel.arrays import BoolArray, FloatArray, IntArray, earlier_equals
-from gpurel.bounding.arcs import ROOT, Arcs
 from gpurel.problem import RouteKind
+from gpurel.structure.arcs import ROOT, Arcs
 
 _MOST_CUTS = 500_000
 _MOST_CUTS_OF_AN_ELEMENT = 8

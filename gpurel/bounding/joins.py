@@ -7,9 +7,9 @@ import numpy as np
 from gpurel.arrays import IntArray
 from gpurel.backends.base import Watch
 from gpurel.backends.native import extension
-from gpurel.bounding.arcs import ROOT, Arcs
 from gpurel.bounding.cuts import Cuts
 from gpurel.bounding.supply import Supply
+from gpurel.structure.arcs import ROOT, Arcs
 
 _NANOSECONDS = 5e8
 _NANOSECONDS_FOR_AN_ARC = 2000

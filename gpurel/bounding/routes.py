@@ -7,9 +7,9 @@ import numpy as np
 from gpurel import formulas
 from gpurel.arrays import BoolArray, IntArray
 from gpurel.backends.base import Watch
-from gpurel.bounding.arcs import NEVER_FAILS, ROOT, Arcs
 from gpurel.bounding.supply import Supply
 from gpurel.problem import RouteKind
+from gpurel.structure.arcs import NEVER_FAILS, ROOT, Arcs
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

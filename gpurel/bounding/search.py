@@ -9,10 +9,10 @@ import numpy as np
 from gpurel.backends.base import Watch
 from gpurel.backends.native import has_extension
 from gpurel.bounding import cuts, routes
-from gpurel.bounding.arcs import Arcs
 from gpurel.bounding.joins import joined
 from gpurel.exact.reduction import Chances
 from gpurel.problem import PERFECT, Problem, RouteKind
+from gpurel.structure.arcs import Arcs
 
 _NEGLIGIBLE_SHARE = 1e-3
 

@@ -8,11 +8,14 @@ from typing import Annotated
 import typer
 
 import gpurel
+from gpurel.cli import design
 from gpurel.cli.availability import availability
 from gpurel.cli.bounds import bounds
 from gpurel.cli.doctor import doctor
 from gpurel.cli.estimate import estimate
 from gpurel.cli.inspect import inspect
+from gpurel.cli.lifetime import lifetime
+from gpurel.cli.redundancy import redundancy
 from gpurel.cli.reuse import merge, report
 from gpurel.cli.run import PASS_FLAGS_ON, run
 from gpurel.cli.signature import signature
@@ -28,6 +31,9 @@ app = typer.Typer(
 app.command()(estimate)
 app.command()(availability)
 app.command()(bounds)
+app.command()(lifetime)
+app.command()(redundancy)
+app.add_typer(design.app, name="design")
 app.command()(signature)
 app.command()(inspect)
 app.command()(report)

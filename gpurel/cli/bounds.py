@@ -7,7 +7,7 @@ import typer
 import gpurel
 from gpurel.cli import flags
 from gpurel.cli.flags import Text, flag
-from gpurel.cli.groups import CRITERION, OUTPUT, OWN_RATES, RATES, RUN, with_flags
+from gpurel.cli.groups import CRITERION, OUTPUT, OWN_RATES, RATES, RUN, some, with_flags
 from gpurel.cli.reading_flags import READING
 from gpurel.cli.showing import show
 
@@ -16,7 +16,7 @@ _OWN = {
         Text, flag("MIN[,MAX]", "An availability to meet, such as 99.9%, and one not to exceed.")
     ],
 }
-_RUN = {name: RUN[name] for name in ("time_limit", "max_memory", "backend", "threads")} | {
+_RUN = some(RUN, "time_limit", "max_memory", "backend", "threads") | {
     "seed": Annotated[Text, flag("N", "Has no effect here, since nothing is random.")]
 }
 

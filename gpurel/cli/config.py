@@ -1,32 +1,31 @@
 """Reads a config file: a command's name, and its flags as keys."""
 
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from gpurel.errors import error_at
-from gpurel.readers import Reading
-from gpurel.readers.document import open_document
+from gpurel.readers.toml_tables import read_toml
 from gpurel.readers.topohub_data import PREFIX
 from gpurel.words import listed, plain, quoted, suggestion
 
-_PATH_KEYS = ("network", "node_table", "pairs", "output", "checkpoint", "result", "results")
+_PATH_KEYS: tuple[str, ...] = ("network", "node_table", "pairs", "candidates", "system")
+_PATH_KEYS += ("output", "checkpoint", "result", "results")
+_OUTPUT_KEYS = ("json", "output", "quiet")
 
 
 def read_config(path: str, commands: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
     """Returns the command's name, and its settings as a command line would give them."""
-    try:
-        table = tomllib.loads(open_document(path, Reading()).text)
-    except tomllib.TOMLDecodeError as error:
-        raise error_at(path, None, f"this is not valid TOML: {error}.") from None
-    except RecursionError:
-        raise error_at(path, None, "it nests too deeply.") from None
+    table = read_toml(path)
     name = next((table.pop(key) for key in list(table) if plain(key) == "command"), None)
     if not isinstance(name, str) or name not in commands:
         found = "it has no `command`" if name is None else f"`command` is {name!r}"
         raise error_at(path, None, f"{found}. Set it to one of {listed(list(commands))}.")
 
+    if name == "redundancy" and any(plain(key).startswith("block") for key in table):
+        # The file is the system too.
+        table = {key: value for key, value in table.items() if plain(key) in _OUTPUT_KEYS}
+        table["system"] = Path(path).name
     parameters: dict[str, Any] = {}
     for parameter in commands[name].params:
         parameters |= dict.fromkeys(map(plain, [parameter.name, *parameter.opts]), parameter)

@@ -50,6 +50,8 @@ FailureProbability = Annotated[
 FailureRatePerLength = Annotated[
     Text, flag("RATE", "An edge's failures an hour, for each unit of its length column.")
 ]
+WeibullScale = Annotated[Text, flag("HOURS", "Wear: an element survives exp(-(t/scale)^shape).")]
+WeibullShape = Annotated[Text, flag("SHAPE", "Above 1, elements fail faster with age.")]
 NodeTable = Annotated[Text, flag("FILE", "A column node, then the nodes' own data. Needs --fail.")]
 
 Method = Annotated[Text, flag("NAME", "auto (default), exact, masks, orderings or rare.")]

@@ -17,6 +17,13 @@ RATES = {
     "failure_probability": flags.FailureProbability,
 }
 OWN_RATES = {"failure_rate_per_length": flags.FailureRatePerLength, "node_table": flags.NodeTable}
+LAWS = {
+    "mtbf": flags.Mtbf,
+    "failure_rate": flags.FailureRate,
+    "weibull_scale": flags.WeibullScale,
+    "weibull_shape": flags.WeibullShape,
+    **OWN_RATES,
+}
 CRITERION = {
     "lost_nodes": flags.LostNodes,
     "terminals": flags.Terminals,
@@ -41,6 +48,10 @@ RUN = {
     "scheduler": flags.Scheduler,
 }
 OUTPUT = {"json": flags.Json, "output": flags.Output, "quiet": flags.Quiet}
+
+
+def some(group: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: group[name] for name in names}
 
 
 def with_flags(*groups: dict[str, Any]) -> Callable[[Command], Command]:

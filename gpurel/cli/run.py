@@ -33,6 +33,7 @@ def run(
     root = context.find_root()
     group: Any = root.command
     commands = {name: command for name, command in group.commands.items() if name != "run"}
+    commands |= {f"design {name}": each for name, each in commands.pop("design").commands.items()}
     name, settings = read_config(config, commands)
     command = commands[name]
     with command.make_context(name, context.args, parent=root, default_map=settings) as inner:

@@ -9,7 +9,7 @@ import gpurel
 from gpurel.cli import flags
 
 _INTERRUPTED = 130
-_INPUTS = ("network", "node_table", "pairs")
+_INPUTS = ("network", "node_table", "pairs", "candidates", "system")
 
 
 def show(analysis: Callable[..., "gpurel.Result"], context: typer.Context) -> None:

@@ -4,7 +4,7 @@ The sweep counts modulo one number after another, and the Chinese remainder theo
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import Any
@@ -17,7 +17,7 @@ from gpurel.arrays import IntArray
 from gpurel.backends.base import Watch
 from gpurel.exact.diagram import Allowance, Diagram, TooLargeError, Use
 from gpurel.exact.reduction import Reduction
-from gpurel.problem import Problem
+from gpurel.problem import Problem, Words
 from gpurel.runs.runner import Progress
 
 Integers = npt.NDArray[Any]
@@ -48,21 +48,29 @@ def count_down(
     cost, memory = cells * bits * (15 + bits / 200), cells * bits * 2
     if cost > allowance.cost or memory > allowance.memory:
         raise allowance.refusal(cost, memory)
-    moduli = list(_moduli(_bits(sizes - bridges, shape)))
+    moduli = moduli_for(_bits(sizes - bridges, shape))
     use = Use(len(moduli) * (15 + cells / 6), 0, 8 * (cells + 1))
     diagram = Diagram(reduction.core, use, replace(allowance, cost=allowance.cost - cost), watch)
 
     strides = np.cumprod([1, *shape[:0:-1]])[::-1].astype(np.uint32)
     shifts, free = strides[type_of[reduction.terms]], _subsets(sizes - bridges - in_core, shape)
-    up, product = np.zeros(cells, dtype=object), 1
-    for turn, modulus in enumerate(moduli, 1):
-        rests = diagram.count_up(shifts, (free % modulus).astype(np.uint32), modulus)
-        up += (rests.astype(object) - up) % modulus * pow(product, -1, modulus) % modulus * product
-        product *= modulus
+    for turn, up in enumerate(count_up(diagram, shifts, free, moduli), 1):  # noqa: B007
         progress(turn, len(moduli))
         watch()
     down: list[int] = (_subsets(sizes, shape) - up).tolist()
     return down
+
+
+def count_up(
+    diagram: Diagram, shifts: Words, free: Integers, moduli: Sequence[int]
+) -> Iterator[Integers]:
+    """The counts modulo each product of the first moduli. The last are the counts themselves."""
+    up, product = np.zeros(len(free), dtype=object), 1
+    for modulus in moduli:
+        rests = diagram.count_up(shifts, (free % modulus).astype(np.uint32), modulus)
+        up += (rests.astype(object) - up) % modulus * pow(product, -1, modulus) % modulus * product
+        product *= modulus
+        yield up
 
 
 def _bits(sizes: IntArray, shape: tuple[int, ...]) -> float:
@@ -81,11 +89,12 @@ def _subsets(sizes: IntArray, shape: tuple[int, ...]) -> Integers:
     return np.ravel(reduce(np.multiply.outer, rows))
 
 
-def _moduli(bits: float) -> Iterator[int]:
+def moduli_for(bits: float) -> list[int]:
     """They have no common factor, and their product has more than this many bits."""
-    product, modulus = 1, 2**_BITS - 1
+    moduli, product, modulus = [], 1, 2**_BITS - 1
     while product.bit_length() <= bits + 1:
         if math.gcd(product, modulus) == 1:
             product *= modulus
-            yield modulus
+            moduli.append(modulus)
         modulus -= 2
+    return moduli

@@ -69,8 +69,9 @@ class Diagram:
         self._layers, self.states, self.memory, self.width = extension().sweep(
             *circuit.arguments, limits, watch
         )
+        self.cost: float = self.states * cost
         if self._layers is None:
-            raise allowance.refusal(self.states * cost, self.memory)
+            raise allowance.refusal(self.cost, self.memory)
 
     def down_and_up(self, chances: Chances) -> tuple[float, float]:
         rows = Chances(chances.down[None], chances.up[None])

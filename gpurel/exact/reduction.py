@@ -77,9 +77,10 @@ class Reduction:
         assert problem.owners is not None
         return problem, problem.owners
 
-    def at(self, chances: FloatArray) -> "Reduced":
-        """`chances` has each element's of being down."""
-        down, up = (np.pad(each, (0, len(self.merges))) for each in (chances, 1 - chances))
+    def at(self, down: FloatArray, up: FloatArray | None = None) -> "Reduced":
+        """At these chances for each element."""
+        more = np.zeros(len(self.merges))
+        down, up = (np.append(each, more) for each in (down, 1 - down if up is None else up))
         if len(self.merges):
             extension().spread_chances(self.merges, down, up)
         return Reduced(self, Chances(down, up))

@@ -14,6 +14,8 @@ __all__ = ["Reading", "ReadingOptions", "read_network"]
 
 
 def read_network(source: object, reading: Reading) -> Network:
+    if isinstance(source, Network):
+        return source
     if isinstance(source, str) and source.startswith(PREFIX):
         links = read_topohub(source)
     elif isinstance(source, str | os.PathLike):

@@ -30,6 +30,8 @@ def read_node_table(
     source: object, network: Network, reading: Reading, notices: list[str]
 ) -> Cells:
     """From a file, or a mapping of nodes to their cells. A node with no row has empty cells."""
+    if isinstance(source, Cells):
+        return source
     if isinstance(source, str | os.PathLike):
         links = Links(os.fsdecode(source))
         rows = _rows_of_file(links, reading)
@@ -65,7 +67,7 @@ def read_node_table(
     named = named_columns(columns, reading, None)
     if links.has_semicolons:
         notices += doubts_about_points(named)
-    return Cells(named, network.node_count, lambda node: f"The node {quoted(network.names[node])}")
+    return Cells(named, network.node_count, network.node_name)
 
 
 def _rows_of_file(links: Links, reading: Reading) -> Iterator[_Row]:

@@ -14,6 +14,11 @@ _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
 def as_csv(result: Result) -> str:
     if len(result.spectrum.levels):
         return _text(["i", "z", "low", "high", "method", "count"], result.spectrum.rows())
+    if result.costs:
+        links = zip(result.added, result.costs, strict=True)
+        return _lines([["source", "target", "cost"], *([*link, cost] for link, cost in links)])
+    if result.edges or result.added:
+        return _lines([["source", "target"], *(result.edges or result.added)])
     if rows := result.signature:
         # Keyed by place, since a type may be called "probability" too.
         headings = [*rows[0]["working"], "probability"]
@@ -23,7 +28,12 @@ def as_csv(result: Result) -> str:
     indices = [{"index": name, **index.to_dict()} for name, index in result.indices.items()]
     verdict = {"verdict": result.verdict} if result.verdict else {}
     indices += [{"index": name, **ends, **verdict} for name, ends in result.bounds.items()]
-    flat = [_flat(row) for row in result.importance or result.pairs or indices]
+    blocks = [
+        {k: v for k, v in row.items() if k != "indices"} | row["indices"] for row in result.blocks
+    ]
+    flat = [
+        _flat(row) for row in result.importance or result.pairs or result.curve or blocks or indices
+    ]
     headings = list(dict.fromkeys(heading for row in flat for heading in row))
     if "node" in headings:
         headings.insert(3 if "source" in headings else 1, headings.pop(headings.index("node")))

@@ -45,13 +45,13 @@ def _importance(rows: Rows, element: str) -> list[RenderableType]:
         [
             printable(row["name"]),
             _share(row["downtime_share"]),
-            _figure(row["birnbaum"]),
+            figure(row["birnbaum"]),
             str(row["birnbaum_rank"]),
         ]
         for row in shown
     ]
     table = plain_table([element.capitalize(), "Share of downtime", "Birnbaum", "Its rank"], cells)
-    return [table, *_rest(shown, rows, f"{element}s"), ""]
+    return [table, *rest(shown, rows, f"{element}s"), ""]
 
 
 def _pairs(rows: Rows) -> list[RenderableType]:
@@ -61,13 +61,13 @@ def _pairs(rows: Rows) -> list[RenderableType]:
         [
             printable(f"{row['source']} to {row['target']}"),
             f"{100 * row['weight']:.3g}%",
-            _figure(row["unavailability"]),
+            figure(row["unavailability"]),
         ]
         for row in shown
     ]
     return [
         plain_table(["Pair", "Weight", "Unavailability"], cells),
-        *_rest(shown, rows, "pairs"),
+        *rest(shown, rows, "pairs"),
         "",
     ]
 
@@ -78,20 +78,20 @@ def _signature(rows: Rows) -> list[RenderableType]:
     if len(shown) > _MOST_SIGNATURE_ROWS:
         between = [row for row in rows if 0 < (row["probability"]["value"] or 0) < 1]
         shown = [*between[1 - _MOST_SIGNATURE_ROWS :], rows[-1]]
-    cells = [[*map(str, row["working"].values()), _figure(row["probability"], 4)] for row in shown]
+    cells = [[*map(str, row["working"].values()), figure(row["probability"], 4)] for row in shown]
     headings = [
         *(printable(f"Working {name}") for name in rows[0]["working"]),
         "Chance of being up",
     ]
-    return [plain_table(headings, cells), *_rest(shown, rows, "rows"), ""]
+    return [plain_table(headings, cells), *rest(shown, rows, "rows"), ""]
 
 
-def _rest(shown: Sequence[object], rows: Rows, noun: str) -> list[str]:
+def rest(shown: Sequence[object], rows: Sequence[object], noun: str) -> list[str]:
     note = f"Shows {len(shown)} of {len(rows):,} {noun}; --output FILE.csv has them all."
     return [note] * (len(shown) < len(rows))
 
 
-def _figure(ends: Mapping[str, Any], digits: int = 3) -> str:
+def figure(ends: Mapping[str, Any], digits: int = 3) -> str:
     value, low, high = (number(ends[end] or 0, digits) for end in ("value", "low", "high"))
     if ends["low"] == ends["high"]:
         return value

@@ -6,6 +6,8 @@ from rich.console import RenderableType
 from gpurel.bounding.record import BoundsRecord
 from gpurel.record import SpectrumRecord
 from gpurel.reporting.bound_rows import bound_parts
+from gpurel.reporting.curve_rows import curve_tables
+from gpurel.reporting.design_rows import design_tables
 from gpurel.reporting.element_rows import element_tables
 from gpurel.reporting.index_rows import index_rows
 from gpurel.reporting.limit_lines import limit_lines
@@ -30,7 +32,7 @@ def print_result(result: Result) -> None:
         parts += [*lines, ""]
     if isinstance(record, BoundsRecord):
         parts += bound_parts(record)
-    parts += element_tables(result)
+    parts += element_tables(result) + curve_tables(result) + design_tables(result)
     footer = _footer(result)
     if isinstance(record, SpectrumRecord):
         # The spectrum's heading, a gap and a hint take three more lines.
@@ -42,6 +44,8 @@ def print_result(result: Result) -> None:
 
 
 def _interval(result: Result) -> str:
+    if result.run.confidence == 1:
+        return "Range"
     return f"{100 * result.run.confidence:.10g}% interval"
 
 
@@ -67,6 +71,8 @@ def _footer(result: Result) -> str:
     run = result.run
     seeds = counted(len(result._record.seeds), "seed") if run.seed is None else f"seed {run.seed}"
     effort = f"{counted(run.trials, 'trial')}, {seeds}" if run.trials else "No sampling"
+    if not run.trials and result.edges and run.seed is not None:
+        effort = f"Searched with {seeds}"
     if run.trials and run.precision_reached and run.precision_reached < 10:
         effort += f", ±{share(run.precision_reached)}"
     if not run.converged:
@@ -75,6 +81,9 @@ def _footer(result: Result) -> str:
 
 
 def _headline(result: Result) -> str:
+    if result.blocks:
+        units = sum(block["units"] for block in result.blocks)
+        return f"{counted(len(result.blocks), 'block')} in series, of {counted(units, 'unit')}."
     network, criterion = result.network, result._record.criterion.describe()
     size = ", ".join(counted(network[f"{noun}s"], noun) for noun in ("node", "edge", "bridge"))
     return f"{'Partial result. ' * result.run.partial}{size}. Up while {criterion}."

@@ -4,13 +4,14 @@ import dataclasses
 import hashlib
 import json
 from collections.abc import Iterable
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
+from gpurel.ageing.record import LifetimeRecord
 from gpurel.arrays import IntArray
 from gpurel.bounding.record import BoundsRecord
+from gpurel.computed import DesignRecord, RedundancyRecord
 from gpurel.criteria import Criterion
 from gpurel.ending import Ending
 from gpurel.rates import Rates
@@ -22,8 +23,12 @@ from gpurel.unequal.record import SignatureRecord, UnequalRecord
 FORMAT = 1
 CHECKPOINT_START = '{"checkpoint":true,'
 
-_KINDS = {
-    kind.command: kind for kind in (SpectrumRecord, UnequalRecord, SignatureRecord, BoundsRecord)
+_KINDS: dict[str, type[Record]] = {
+    kind.command: kind
+    for kind in (
+        *(SpectrumRecord, UnequalRecord, SignatureRecord, LifetimeRecord),
+        *(BoundsRecord, RedundancyRecord, DesignRecord),
+    )
 }
 
 
@@ -92,22 +97,18 @@ def _own_fields(kind: type[Record]) -> list[str]:
 
 
 def _spectrum_fields(record: SpectrumRecord) -> dict[str, Any]:
-    first = record.first_levels
     return {
         "open_levels": [record.open_levels.start, record.open_levels.stop],
-        "fewest_failures": first.fewest_failures,
-        "is_smallest_cut": first.is_smallest_cut,
-        "cut_counts": [[level, str(Decimal(count))] for level, count in first.cut_counts.items()],
+        **record.first_levels.fields(),
         "rates": record.rates.given(),
         "levels": None if record.levels is None else record.levels.tolist(),
     }
 
 
 def _parse_spectrum_fields(fields: dict[str, Any]) -> dict[str, Any]:
-    counts = {level: int(Decimal(count)) for level, count in fields["cut_counts"]}
     return {
         "open_levels": range(*fields["open_levels"]),
-        "first_levels": FirstLevels(fields["fewest_failures"], fields["is_smallest_cut"], counts),
+        "first_levels": FirstLevels.from_fields(fields),
         "rates": Rates(**fields["rates"]),
         "levels": None if fields["levels"] is None else np.array(fields["levels"], dtype=np.int64),
     }

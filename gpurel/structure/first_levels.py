@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +21,19 @@ class FirstLevels:
     """Whether that many are known to be enough."""
     cut_counts: Mapping[int, int] = field(default_factory=dict)
     """Y_i, for some levels from there on."""
+
+    def fields(self) -> dict[str, Any]:
+        """As they are saved. Decimal writes an integer of any length."""
+        return {
+            "fewest_failures": self.fewest_failures,
+            "is_smallest_cut": self.is_smallest_cut,
+            "cut_counts": [[level, str(Decimal(n))] for level, n in self.cut_counts.items()],
+        }
+
+    @classmethod
+    def from_fields(cls, fields: Mapping[str, Any]) -> "FirstLevels":
+        counts = {level: int(Decimal(count)) for level, count in fields["cut_counts"]}
+        return cls(fields["fewest_failures"], fields["is_smallest_cut"], counts)
 
 
 def first_levels(network: Network, nodes_needed: int, watch: Callable[[], None]) -> FirstLevels:

@@ -24,7 +24,7 @@ def answer_availability(record: UnequalRecord) -> Answer:
     parts: dict[str, Any] = {"indices": indices}
     notices = []
     if record.has_steady_state:
-        by_part, ups = zip(*evidence.downs_and_ups(record, record.tallies), strict=True)
+        by_part, ups = zip(*evidence.downs_and_ups(record.findings, record.tallies), strict=True)
         down, up = (evidence.weighted_sum(record, each) for each in (by_part, ups))
         frequency, birnbaum = evidence.frequency_and_birnbaum(record)
         indices |= _steady_state(record, down, up, frequency, confidence)
@@ -35,11 +35,11 @@ def answer_availability(record: UnequalRecord) -> Answer:
             parts["cuts"] = _cuts(record, indices["unavailability"])
         if record.pairs:
             parts["pairs"] = [
-                pair | {"unavailability": _estimate(each, record.confidence, 1).to_dict()}
+                pair | {"unavailability": each.estimate(record.confidence, 1).to_dict()}
                 for pair, each in zip(record.pairs, by_part, strict=True)
             ]
-    if life := evidence.mean_life(record, record.tallies):
-        indices["mttf"] = _estimate(life, confidence)
+    if life := evidence.mean_life(record.findings, record.tallies):
+        indices["mttf"] = life.estimate(confidence)
 
     subject = "unavailability" if record.has_steady_state else "mttf"
     aimed_at, reached = indices.get(subject), None
@@ -58,12 +58,12 @@ def _steady_state(
     record: UnequalRecord, down: Sums, up: Sums, frequency: Sums, confidence: float
 ) -> dict[str, Estimate]:
     indices = {
-        "availability": _estimate(up, confidence, 1),
-        "unavailability": _estimate(down, confidence, 1),
+        "availability": up.estimate(confidence, 1),
+        "unavailability": down.estimate(confidence, 1),
     }
     if not record.has_mean_times:
         return indices
-    indices["failure_frequency"] = _estimate(frequency, confidence)
+    indices["failure_frequency"] = frequency.estimate(confidence)
     for name, share in ("mean_up_time", up), ("mean_down_time", down):
         _, (low,), (high,) = ratio_bounds(share, frequency, confidence)
         value = formulas.time_per_failure(float(share.values[0]), float(frequency.values[0]))
@@ -126,13 +126,8 @@ def _unseen(rows: list[Row]) -> list[str]:
 
 
 def _method(record: UnequalRecord) -> str:
-    used = evidence.samples_used(record, record.tallies).values()
+    used = evidence.samples_used(record.findings, record.tallies).values()
     if any(experiment.ladder for experiment in used):
         return "rare"
     is_exact = all(record.findings["exact"]) if record.has_steady_state else not record.tallies
     return "masks" if used or not is_exact else "exact"
-
-
-def _estimate(sums: Sums, confidence: float, most: float = math.inf) -> Estimate:
-    (low,), (high,) = sums.bounds(confidence, most)
-    return Estimate(min(max(float(sums.values[0]), 0.0), most), float(low), float(high))

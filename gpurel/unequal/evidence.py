@@ -8,19 +8,17 @@ from operator import add
 import numpy as np
 
 from gpurel.tally import POPULATION, Experiment, Tally
-from gpurel.unequal.record import Figures, Frame, UnequalRecord
+from gpurel.unequal.record import Figures, Findings, Frame, UnequalRecord
 from gpurel.unequal.sums import FEWEST_GROUPS, Sums
 
 # A trial that was not seen is taken to have a cut of this many of the quickest elements to repair.
 _UNSEEN_CUT_SIZE = 4
 
 
-def samples_used(
-    record: UnequalRecord, tallies: Mapping[Experiment, Tally]
-) -> dict[int, Experiment]:
+def samples_used(findings: Findings, tallies: Mapping[Experiment, Tally]) -> dict[int, Experiment]:
     """By part. Tempering takes over from its plain pilot once it has enough populations."""
     by_part: defaultdict[int, list[Experiment]] = defaultdict(list)
-    exact = record.findings["exact"]
+    exact = findings["exact"]
     for experiment, tally in tallies.items():
         is_enough = not experiment.ladder or tally.trials >= FEWEST_GROUPS * POPULATION
         if is_enough and experiment.level < len(exact) and not exact[experiment.level]:
@@ -31,16 +29,16 @@ def samples_used(
     }
 
 
-def unavailabilities(record: UnequalRecord, tallies: Mapping[Experiment, Tally]) -> list[Sums]:
+def unavailabilities(findings: Findings, tallies: Mapping[Experiment, Tally]) -> list[Sums]:
     """Each part's, before it is weighted."""
-    return [down for down, _ in downs_and_ups(record, tallies)]
+    return [down for down, _ in downs_and_ups(findings, tallies)]
 
 
 def downs_and_ups(
-    record: UnequalRecord, tallies: Mapping[Experiment, Tally]
+    findings: Findings, tallies: Mapping[Experiment, Tally]
 ) -> Iterator[tuple[Sums, Sums]]:
     """Apart, so that either keeps its digits."""
-    used, findings = samples_used(record, tallies), record.findings
+    used = samples_used(findings, tallies)
     for part, (exact, frame) in enumerate(zip(findings["exact"], findings["frames"], strict=True)):
         if frame and part in used:
             core = Sums.of_tally(used[part], tallies[used[part]], with_columns=False)
@@ -56,22 +54,31 @@ def weighted_sum(record: UnequalRecord, parts: Sequence[Sums]) -> Sums:
     return reduce(add, (part * weight for part, weight in zip(parts, record.weights, strict=True)))
 
 
-def frequency_and_birnbaum(record: UnequalRecord) -> tuple[Sums, Sums]:
-    """Weighted over the parts. Those that the record does not ask for are of no use."""
-    used, totals = samples_used(record, record.tallies), None
-    for part, weight in enumerate(record.weights):
-        if (frame := record.findings["frames"][part]) and part in used:
-            found = _sampled(record, frame, Sums.of_tally(used[part], record.tallies[used[part]]))
+def frequencies_and_birnbaums(
+    findings: Findings, tallies: Mapping[Experiment, Tally], element_count: int
+) -> Iterator[tuple[Sums, Sums]]:
+    """By part. Those that were not asked for are of no use."""
+    used = samples_used(findings, tallies)
+    for part, (exact, frame) in enumerate(zip(findings["exact"], findings["frames"], strict=True)):
+        if frame and part in used:
+            yield _sampled(frame, Sums.of_tally(used[part], tallies[used[part]]), element_count)
         else:
-            found = _known(record, record.findings["exact"][part])
+            yield _known(exact, element_count)
+
+
+def frequency_and_birnbaum(record: UnequalRecord) -> tuple[Sums, Sums]:
+    """Weighted over the parts."""
+    parts = frequencies_and_birnbaums(record.findings, record.tallies, len(record.elements or [{}]))
+    totals = None
+    for found, weight in zip(parts, record.weights, strict=True):
         frequency, birnbaum = (each * weight for each in found)
         totals = (totals[0] + frequency, totals[1] + birnbaum) if totals else (frequency, birnbaum)
     assert totals
     return totals
 
 
-def mean_life(record: UnequalRecord, tallies: Mapping[Experiment, Tally]) -> Sums | None:
-    life = record.findings["life"]
+def mean_life(findings: Findings, tallies: Mapping[Experiment, Tally]) -> Sums | None:
+    life = findings["life"]
     if life is None:
         return None
     total = _number(0.0)
@@ -84,10 +91,10 @@ def mean_life(record: UnequalRecord, tallies: Mapping[Experiment, Tally]) -> Sum
     return total + _number(certain + sum(life["weights"]))
 
 
-def _sampled(record: UnequalRecord, frame: Frame, core: Sums) -> tuple[Sums, Sums]:
+def _sampled(frame: Frame, core: Sums, width: int) -> tuple[Sums, Sums]:
     """An element is essential with chance q B, and each repair of one ends an outage."""
     up, essential = _complement(core[:1]), core[1:]
-    frequency, birnbaum = (up * each.values for each in _known(record, frame["factor"]))
+    frequency, birnbaum = (up * each.values for each in _known(frame["factor"], width))
     if frame["repair_rates"] is not None:
         rates = np.array(frame["repair_rates"])
         unseen = essential.rooms[1].min() * _UNSEEN_CUT_SIZE * rates.max()
@@ -107,7 +114,7 @@ def _complement(chance: Sums) -> Sums:
     return _number(1.0) + chance * -1.0
 
 
-def _known(record: UnequalRecord, exact: Figures | None) -> tuple[Sums, Sums]:
+def _known(exact: Figures | None, width: int) -> tuple[Sums, Sums]:
     frequency = exact["failure_frequency"] if exact else None
-    birnbaum = (exact and exact["birnbaum"]) or [None] * max(1, len(record.elements or ()))
+    birnbaum = (exact and exact["birnbaum"]) or [None] * width
     return Sums.known(np.array([frequency], float)), Sums.known(np.array(birnbaum, float))

@@ -17,20 +17,29 @@ from gpurel.exact.reduction import Chances
 from gpurel.unequal.life import failed_by, life_rule
 from gpurel.unequal.likeliest import LISTED, likeliest
 from gpurel.unequal.part import Part
-from gpurel.unequal.record import Figures, UnequalRecord
+from gpurel.unequal.record import Figures, Findings
 from gpurel.unequal.truth_table import TruthTable
 
 _TIMES_AT_ONCE = 8
 
 
 class Finder:
-    def __init__(self, elements: Elements, record: UnequalRecord) -> None:
-        self._elements, self._record, self._findings = elements, record, record.findings
-        self.wants_cuts = record.elements is not None and not record.pairs
+    def __init__(
+        self,
+        elements: Elements,
+        findings: Findings,
+        *,
+        has_mean_times: bool,
+        importance: bool = False,
+        has_pairs: bool = False,
+    ) -> None:
+        self._elements, self._findings, self._has_pairs = elements, findings, has_pairs
+        self._importance, self._wants_birnbaum = importance, importance or has_mean_times
+        self.wants_cuts = importance and not has_pairs
 
     def wants_life(self, part: Part) -> bool:
         has_rates = part.rates.failure_rates is not None
-        return has_rates and not self._record.pairs and self._findings["life"] is None
+        return has_rates and not self._has_pairs and self._findings["life"] is None
 
     def note_certain_life(self, part: Part) -> None:
         if self.wants_life(part) and (rates := part.rates.failure_rates) is not None:
@@ -57,7 +66,7 @@ class Finder:
 
     def note_frame(self, part: Part) -> None:
         """What turns trials on the core into figures for the whole."""
-        rates, has_importance = part.columns[1], self._record.elements is not None
+        rates, has_importance = part.columns[1], self._importance
         (columns, gains), order = part.gains, np.argsort(part.places)
         self._findings["frames"][part.number] = {
             "factor": self._figures(part, 0.0, 1.0, 0.0),
@@ -111,10 +120,6 @@ class Finder:
     ) -> None:
         self._findings["life"] = {"certain": certain, "levels": [*levels], "weights": [*weights]}
 
-    @property
-    def _wants_birnbaum(self) -> bool:
-        return self._record.has_mean_times or self._record.elements is not None
-
     def _figures(
         self, part: Part, core_down: float, core_up: float, core_birnbaum: FloatArray | float
     ) -> Figures:
@@ -130,7 +135,7 @@ class Finder:
             "unavailability": down,
             "availability": up,
             "failure_frequency": frequency,
-            "birnbaum": None if self._record.elements is None else _with_nones(in_order),
+            "birnbaum": _with_nones(in_order) if self._importance else None,
         }
 
 

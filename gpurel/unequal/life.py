@@ -12,12 +12,14 @@ import numpy as np
 
 from gpurel import recipes
 from gpurel.arrays import FloatArray
-from gpurel.tally import Experiment, Table
+from gpurel.runs import Runner
+from gpurel.tally import ROWS, WORD, Experiment, Table
 
 Survival = Callable[[FloatArray], FloatArray]
 """At each of some times. It may be sampled."""
 
-_EARLY, _LATE = 0.9, 0.02
+_EARLY, LATE = 0.9, 0.02
+FEWEST_MASKS = ROWS * WORD
 _TRIED_AT_ONCE = 8
 _MOST_ROUNDS = 12
 _STEPS_IN_A_DOUBLING = 2**20
@@ -32,9 +34,10 @@ def life_rule(
     It is the trapezoid rule in u, where ln t = centre + width · sinh u. The network must be up at
     first, and down in the end.
     """
-    early, late = _bracket(survival, rates)
+    all_have_failed = (math.log(len(rates)) + 5) / rates[rates > 0].min()
+    early, late = bracket(survival, math.log(0.1 / rates.sum()), math.log(all_have_failed))
     centre, width, step = (early + late) / 2, (late - early) / 4, -3.3 / math.log(error)
-    last = late + math.log(math.log(error) / math.log(2 * _LATE))
+    last = late + math.log(math.log(error) / math.log(2 * LATE))
     first, stop = (
         math.asinh((end - centre) / width) for end in (early + math.log(error / 100), last)
     )
@@ -62,19 +65,22 @@ class Ageing:
         levels = np.rint((np.log2(times) - _LEAST_EXPONENT) * _STEPS_IN_A_DOUBLING).astype(int)
         return [Experiment("states", at, recipe=partial(self._table, at)) for at in levels.tolist()]
 
+    def try_out(self, runner: Runner, times: FloatArray) -> FloatArray:
+        """A rough survival at each."""
+        tallies = runner.try_out(self.masks_at(times), FEWEST_MASKS)
+        return np.array([1 - tally.counts.sum() / tally.trials for tally in tallies])
+
     def _make_table(self, level: int) -> Table:
         time = float(np.exp2(level / _STEPS_IN_A_DOUBLING + _LEAST_EXPONENT))
         return recipes.for_states(self._chances_at(time), None)
 
 
-def _bracket(survival: Survival, rates: FloatArray) -> tuple[float, float]:
-    """ln t, for a time when it is nearly always up, and one when it seldom is."""
-    early = math.log(0.1 / rates.sum())
-    late = math.log((math.log(len(rates)) + 5) / rates[rates > 0].min())
+def bracket(survival: Survival, early: float, late: float) -> tuple[float, float]:
+    """Narrows in on ln t for a time when it is nearly always up, and one when it seldom is."""
     for _ in range(_MOST_ROUNDS):
         tried = np.linspace(early, late, _TRIED_AT_ONCE + 2)[1:-1]
         up = survival(np.exp(tried))
-        late = float(tried[up <= _LATE].min(initial=late))
+        late = float(tried[up <= LATE].min(initial=late))
         early = float(tried[(up >= _EARLY) & (tried < late)].max(initial=early))
         if np.count_nonzero((tried > early) & (tried < late)) >= 3:
             break

@@ -13,7 +13,6 @@ from gpurel.unequal.ladder import Tempered
 
 LISTED = 10
 _COST = 3e8
-_MOST_POPULATIONS = 32
 
 
 def likeliest(cuts: Iterable[IntArray], chances: FloatArray) -> list[tuple[list[int], float]]:
@@ -25,13 +24,18 @@ def likeliest(cuts: Iterable[IntArray], chances: FloatArray) -> list[tuple[list[
 
 
 def sampled_cuts(
-    tempered: Tempered, ladder: tuple[int, ...], backend: Backend, workload: Workload, watch: Watch
+    tempered: Tempered,
+    ladder: tuple[int, ...],
+    backend: Backend,
+    workload: Workload,
+    watch: Watch,
+    populations: int = 32,
 ) -> Iterator[IntArray]:
     """Tempering keeps the order of the cuts' chances, and its upper rungs show more of them."""
     for rungs in sorted({-(-len(ladder) * third // 3) for third in (1, 2, 3)}):
         listing = tempered.listing(ladder[:rungs])
         affordable = int(_COST / trial_cost(listing, workload)) // POPULATION
-        for population in range(min(_MOST_POPULATIONS, max(1, affordable))):
+        for population in range(min(populations, max(1, affordable))):
             trials = range(population * POPULATION, (population + 1) * POPULATION)
             yield from _cuts_in(listing, backend.count(listing, 0, trials, watch))
 

@@ -13,7 +13,7 @@ from gpurel.problem import Problem
 from gpurel.tally import Experiment, Table
 from gpurel.unequal.ladder import Tempered
 
-_RATE_BITS = 40
+_RATE_BITS = (40, *range(12, 0, -1))
 
 
 class Part:
@@ -25,14 +25,17 @@ class Part:
         problem: Problem,
         elements: Elements,
         rates: ElementRates,
+        reduction: Reduction | None = None,
         *,
-        importance: bool,
+        importance: bool = False,
+        most_columns: int | None = None,
     ) -> None:
         self.number, self.problem, self._importance = number, problem, importance
         self.places = elements.places_in(problem)
         """For each element, its place in the user's order."""
         self.rates = rates.take(self.places)
-        self.reduction = Reduction.of(problem)
+        self.reduction = reduction or Reduction.of(problem)
+        self._most_columns = most_columns
 
     @cached_property
     def reduced(self) -> Reduced:
@@ -62,16 +65,30 @@ class Part:
 
         Without importance, the failure frequency needs only a count for each rate.
         """
-        size, rates = self.core.element_count, None
-        if self.rates.repair_rates is not None and self.rates.chances is not None:
-            columns, gains = self.gains
-            each = self.rates.repair_rates * self.rates.chances * np.nan_to_num(gains)
-            digits, exponents = np.frexp(np.bincount(columns + 1, each, size + 1)[1:])
-            rates = np.ldexp(np.rint(np.ldexp(digits, _RATE_BITS)), exponents - _RATE_BITS)
+        rates = self._rounded_rates[0]
         if self._importance or rates is None:
-            return np.arange(size) if self._importance else None, rates
+            return np.arange(self.core.element_count) if self._importance else None, rates
         rates, column_of = np.unique(rates, return_inverse=True)
         return column_of, rates
+
+    @property
+    def rounding(self) -> float:
+        """The share by which a column's rate may differ from those of its elements."""
+        return 2.0 ** -self._rounded_rates[1]
+
+    @cached_property
+    def _rounded_rates(self) -> tuple[FloatArray | None, int]:
+        """By element of the core, and to how many bits."""
+        if self.rates.repair_rates is None or self.rates.chances is None:
+            return None, _RATE_BITS[0]
+        (columns, gains), size = self.gains, self.core.element_count
+        each = self.rates.repair_rates * self.rates.chances * np.nan_to_num(gains)
+        digits, exponents = np.frexp(np.bincount(columns + 1, each, size + 1)[1:])
+        for bits in _RATE_BITS:
+            rates = np.ldexp(np.rint(np.ldexp(digits, bits)), exponents - bits)
+            if not self._most_columns or len(np.unique(rates)) <= self._most_columns:
+                break
+        return rates, bits
 
     def masks(self) -> Experiment:
         column_of = self.columns[0]

@@ -1,14 +1,12 @@
 """Solves each part exactly where that is cheap, and otherwise samples it."""
 
 import math
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from gpurel.arrays import FloatArray
-from gpurel.backends import Backend
 from gpurel.backends.base import Watch
 from gpurel.effort import Effort
 from gpurel.errors import InputError
@@ -21,17 +19,16 @@ from gpurel.problem import Problem
 from gpurel.runs import Runner
 from gpurel.runs.cost import Workload, trial_cost
 from gpurel.runs.runner import Progress
-from gpurel.tally import POPULATION, ROWS, WORD, Experiment
+from gpurel.tally import POPULATION, ROWS, Experiment, Tally
 from gpurel.unequal import evidence
 from gpurel.unequal.findings import Finder
-from gpurel.unequal.life import Ageing, failed_by, life_rule
+from gpurel.unequal.life import FEWEST_MASKS, Ageing, failed_by, life_rule
 from gpurel.unequal.likeliest import sampled_cuts
 from gpurel.unequal.part import Part
 from gpurel.unequal.record import UnequalRecord
+from gpurel.unequal.steady import Here
 from gpurel.unequal.sums import FEWEST_GROUPS, Sums
 from gpurel.unequal.truth_table import TruthTable, cost_of_table, refuse_if_too_large
-
-FEWEST_MASKS = ROWS * WORD
 
 _WAY_OUT = "Use --method auto, which samples, or `gpurel bounds`."
 _TABLE_COST = BUDGET / 50
@@ -51,10 +48,9 @@ class UnequalPlan:
         finder: Finder,
         record: UnequalRecord,
         effort: Effort,
-        here: Callable[[Problem, float], AbstractContextManager[Backend]],
+        here: Here,
         watch: Watch,
     ) -> None:
-        """`here` opens this machine's backend, for work of about that cost that leaves no tally."""
         self.aim, self.most_trials = record.aim, effort.trials and max(effort.trials, FEWEST_MASKS)
         self._parts, self._finder, self._record = parts, finder, record
         self._effort, self._here, self._watch = effort, here, watch
@@ -119,10 +115,13 @@ class UnequalPlan:
     def shortfall(self, runner: Runner) -> float:
         assert self.aim
         record, confidence = self._record, self.aim.confidence_to_stop
+        findings = record.findings
         if record.has_steady_state:
-            sums = evidence.weighted_sum(record, evidence.unavailabilities(record, runner.tallies))
+            sums = evidence.weighted_sum(
+                record, evidence.unavailabilities(findings, runner.tallies)
+            )
         else:
-            sums = evidence.mean_life(record, runner.tallies) or Sums.known(np.array([np.nan]))
+            sums = evidence.mean_life(findings, runner.tallies) or Sums.known(np.array([np.nan]))
         (low,), (high,) = sums.bounds(confidence)
         return precision_of(sums.values[0], low, high) / self.aim.precision
 
@@ -131,8 +130,8 @@ class UnequalPlan:
         record, done = self._record, runner.trials()
         if not record.has_steady_state:
             return {key: int(count * growth(shortfall)) for key, count in done.items()}
-        parts, gains = evidence.unavailabilities(record, runner.tallies), {}
-        for part, key in evidence.samples_used(record, runner.tallies).items():
+        parts, gains = evidence.unavailabilities(record.findings, runner.tallies), {}
+        for part, key in evidence.samples_used(record.findings, runner.tallies).items():
             error = record.weights[part] * parts[part].margins(record.confidence)[1][0]
             gains[key] = error / math.sqrt(done[key] * trial_cost(key, self._workload))
         best = max(gains.values(), default=0)
@@ -157,25 +156,15 @@ class UnequalPlan:
         if method != "rare":
             runner.run_all({part.masks(): trials for part in parts})
         for part in parts:
-            if method == "rare" or (method != "masks" and self._is_rare(runner, part, trials)):
+            if method == "rare" or (method != "masks" and is_rare(runner.tallies[part.masks()])):
                 ladders[part] = part.tempered().choose_ladder(runner)
         if method != "rare":
             trials //= _MASKS_PER_TEMPERING_TRIAL
         if self._finder.wants_cuts:
             (part,) = parts
             self._list_cuts(part, ladders.get(part) or part.tempered().choose_ladder(runner))
-        runner.run_all({key: self._tempering_trials(key, trials) for key in ladders.values()})
-
-    def _is_rare(self, runner: Runner, part: Part, trials: int) -> bool:
-        tally = runner.tallies[part.masks()]
-        hits = tally.counts[tally.rows_and_columns()[1] == 0].sum()
-        return bool(hits < max(20, _ENOUGH_HITS * min(1, trials / DEFAULT_TRIALS)))
-
-    def _tempering_trials(self, experiment: Experiment, wanted: int) -> int:
-        enough = ROWS * POPULATION
-        if trial_cost(experiment, self._workload) * enough > BUDGET:
-            enough = FEWEST_GROUPS * POPULATION
-        return enough if self.aim else max(enough, wanted)
+        least = {key: least_tempering_trials(key, self._workload) for key in ladders.values()}
+        runner.run_all({key: n if self.aim else max(n, trials) for key, n in least.items()})
 
     def _list_cuts(self, part: Part, tempering: Experiment) -> None:
         with self._here(part.core, 0) as backend:
@@ -197,8 +186,7 @@ class UnequalPlan:
             return np.array([reduced_at(time).factor_up for time in times])
 
         def survival(times: FloatArray) -> FloatArray:
-            tallies = runner.try_out(ageing.masks_at(times), FEWEST_MASKS)
-            return np.multiply(factors(times), [1 - t.counts.sum() / t.trials for t in tallies])
+            return factors(times) * ageing.try_out(runner, times)
 
         certain, times, weights = life_rule(survival, rates, 1e-6)
         masks, weights = ageing.masks_at(times), weights * factors(times)
@@ -208,3 +196,13 @@ class UnequalPlan:
         if not (self.aim or self._record.has_steady_state):
             trials = self.most_trials or trials
         runner.run_all(dict.fromkeys(masks, max(FEWEST_MASKS, trials)))
+
+
+def is_rare(masks: Tally) -> bool:
+    hits = masks.counts[masks.rows_and_columns()[1] == 0].sum()
+    return bool(hits < max(20, _ENOUGH_HITS * min(1, masks.trials / DEFAULT_TRIALS)))
+
+
+def least_tempering_trials(experiment: Experiment, workload: Workload) -> int:
+    is_dear = trial_cost(experiment, workload) * ROWS * POPULATION > BUDGET
+    return (FEWEST_GROUPS if is_dear else ROWS) * POPULATION

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpurel.arrays import FloatArray, IntArray
+from gpurel.indices import Estimate
 from gpurel.intervals import standard_quantiles
 from gpurel.populations import group_sizes
 from gpurel.tally import ROWS, WORD, Experiment, Tally
@@ -31,7 +32,7 @@ class Sums:
     def known(cls, values: FloatArray) -> "Sums":
         """NaN stands for one of which nothing is known."""
         rooms = np.array([np.zeros(len(values)), np.where(np.isnan(values), math.inf, 0)])
-        return cls(np.nan_to_num(values), np.zeros((1, len(values))), rooms)
+        return cls(np.where(np.isnan(values), 0, values), np.zeros((1, len(values))), rooms)
 
     @classmethod
     def of_tally(cls, experiment: Experiment, tally: Tally, *, with_columns: bool = True) -> "Sums":
@@ -90,6 +91,11 @@ class Sums:
         """The two ends, for quantities that lie from 0 to `most`."""
         below, above = self.margins(confidence)
         return np.clip(self.values - below, 0, most), np.clip(self.values + above, 0, most)
+
+    def estimate(self, confidence: float, most: float = math.inf) -> Estimate:
+        """For sums of one column."""
+        (low,), (high,) = self.bounds(confidence, most)
+        return Estimate(min(max(float(self.values[0]), 0.0), most), float(low), float(high))
 
     def margins(self, confidence: float) -> tuple[FloatArray, FloatArray]:
         """intervals.upper_bound has the method. Student's law allows for the few groups."""

@@ -5,6 +5,7 @@
 
 #include "likeliest.h"
 #include "paths.h"
+#include "polynomials.h"
 #include "sums.h"
 #include "terms.h"
 
@@ -110,6 +111,21 @@ nb::tuple join_targets(Words arcs, u32 node_count, Floats costs, Words nodes, u3
     return nb::make_tuple(to_numpy<double>(failures), to_numpy<u32>(cuts), to_numpy<u32>(uses));
 }
 
+// For each row of `inputs`, writes that of `found`. With a third axis, both hold derivatives too.
+void run_program(Words operations, u32 result, Floats inputs, Floats tiny, Array<double> found, nb::callable look) {
+    const auto run = [&](auto number, Watch& watch) {
+        using Number = decltype(number);
+        Polynomial<Number> polynomial;
+        for (size_t row = 0; row < inputs.shape(0); ++row) {
+            polynomial.run(reinterpret_cast<const Operation*>(operations.data()), operations.size() / 3,
+                           reinterpret_cast<const Number*>(inputs.data()) + row * inputs.shape(1), inputs.shape(1),
+                           tiny.data()[row], watch);
+            polynomial.write(result, reinterpret_cast<Number*>(found.data()) + row * found.shape(1));
+        }
+    };
+    watched(look, [&](Watch& watch) { inputs.ndim() == 3 ? run(Dual{}, watch) : run(0.0, watch); });
+}
+
 void bind_terms(nb::module_& module) {
     module.def("reduce", reduce);
     module.def(
@@ -160,6 +176,8 @@ void bind_exact(nb::module_& module) {
     exact::bind_terms(module);
     exact::bind_diagram(module);
     module.def("join_targets", exact::join_targets);
+    module.def("run_program", exact::run_program, "operations"_a, "result"_a, "inputs"_a, "tiny"_a,
+               "found"_a.noconvert(), "look"_a);
 }
 
 }  // namespace gpurel

@@ -1,0 +1,1 @@
+"""Networks that are never repaired: see docs/lifetime.md."""

@@ -1,0 +1,135 @@
+"""The new links that cut unavailability most."""
+
+import math
+from typing import Any, Unpack
+
+from gpurel import options
+from gpurel.analyses.availability import availability
+from gpurel.analyses.question import CriterionOptions, NetworkOptions, Question
+from gpurel.analyses.session import LocalOptions, Session, SessionOptions, only, refuse_unknown
+from gpurel.computed import DesignRecord
+from gpurel.designs.additions import Additions
+from gpurel.designs.judge import Judge
+from gpurel.designs.links import Extender, Links
+from gpurel.element_rates import DefaultOptions, parse_defaults
+from gpurel.errors import InputError
+from gpurel.indices import Estimate
+from gpurel.result import Result
+from gpurel.words import counted
+
+_MOST_LINKS = 1000
+
+
+class Options(NetworkOptions, DefaultOptions, LocalOptions, total=False):
+    confidence: float | str
+    trials: float | str | None
+
+
+def design_add(
+    network: object,
+    *,
+    edges: int | str | None = None,
+    candidates: object = None,
+    budget: float | str | None = None,
+    node_table: object = None,
+    precision: float | str | None = None,
+    **others: Unpack[Options],
+) -> Result:
+    """The links to add that cut the unavailability most. docs/design.md has the methods.
+
+    Parameters
+    ----------
+    network, node_table
+        As in `availability`.
+    edges : int, optional
+        How many to add. The default is 1, or with `budget`, as many as that pays for.
+    candidates : anything that a network can be read from, optional
+        The links to choose from, with any rates of their own and a `cost`. The default is all
+        pairs of nodes, at the default rates.
+    budget : float, optional
+        The most that they may cost together.
+    precision, trials, confidence
+        For the unavailability before and after, where that is sampled.
+    **others
+        The rates, the criterion, `seed`, `time_limit` and the rest, as in `availability`.
+
+    Returns
+    -------
+    Result
+        It has `added`, and the new `indices`, with `unavailability_before` and `gain`.
+
+    Examples
+    --------
+    >>> design_add([(1, 2), (2, 3), (3, 4)], failure_probability=0.01, quiet=True).added
+    [['1', '4']]
+    """
+    refuse_unknown(others, Options, "design_add")
+    defaults = parse_defaults(only(DefaultOptions, others))
+    money = math.inf if budget is None else options.amount(budget, "--budget")
+    count = options.optional_count(edges, "--edges", _MOST_LINKS) or (
+        1 if budget is None else math.inf
+    )
+    if others.get("is_up"):
+        raise InputError("A function of your own cannot tell what a new link would do.")
+    inputs = [network, node_table, candidates]
+    session = Session(inputs, only(SessionOptions, others), precision=precision)
+    question = Question(network, only(NetworkOptions, others), node_table)
+    extender = Extender(question, candidates, defaults, others.get("encoding"))
+    _refuse_if_impossible(extender, count, money)
+    fields = question.record_fields()
+
+    with session.begin() as seed:
+        judge = Judge(extender, session, seed)
+        search = Additions(extender, judge, count, money)
+        with session.before_trials():
+            search.run()
+        names, notices = question.network.names, [*fields.pop("notices")]
+        found: dict[str, Any] = {
+            "added": [[names[link.one], names[link.other]] for link in search.best]
+        }
+        if extender.has_costs:
+            found["costs"] = [link.cost for link in search.best]
+        if not search.is_proved:
+            notices.append("These are the best links that were found. They are not proved best.")
+
+        def measure(links: Links, turn: int) -> Result:
+            kept = (*CriterionOptions.__annotations__, *DefaultOptions.__annotations__)
+            kept += ("confidence", "trials", "time_limit", "max_memory", "backend", "threads")
+            given: dict[str, Any] = {key: value for key, value in others.items() if key in kept}
+            given |= {"precision": precision, "seed": (seed + turn) % 2**64, "quiet": True}
+            return availability(
+                extender.network_with(links),
+                node_table=None if node_table is None else question.node_cells,
+                **given,
+            )
+
+        if not session.watch.was_interrupted:
+            before, after = measure((), 1), measure(search.best, 2)
+            old, new = (each.indices["unavailability"] for each in (before, after))
+            indices = {**after.indices, "unavailability_before": old, "gain": _gain(old, new)}
+            found["indices"] = {name: index.to_dict() for name, index in indices.items()}
+            notices += [] if after.run.converged else after.notices[-1:]
+            fields["sample_size"] = max(before.run.trials, after.run.trials)
+        fields |= {"seeds": (seed,), "confidence": session.effort.confidence}
+        return session.computed(DesignRecord, found, notices, defaults=defaults.given(), **fields)
+
+
+def _refuse_if_impossible(extender: Extender, count: float, money: float) -> None:
+    size, listed = extender.network.node_count, extender.listed
+    choices = (
+        math.comb(size, 2) * (1 + extender.criterion.directed) if listed is None else len(listed)
+    )
+    if money < math.inf and not extender.has_costs:
+        raise InputError("--budget needs --candidates with a cost column.")
+    if choices < count < math.inf:
+        raise InputError(f"--edges is {count}, but there are only {counted(choices, 'candidate')}.")
+    if listed and money < (cheapest := min(link.cost for link in listed)):
+        raise InputError(f"--budget is {money:g}, but the cheapest candidate costs {cheapest:g}.")
+
+
+def _gain(old: Estimate, new: Estimate) -> Estimate:
+    """The two are from independent trials."""
+    gain = old.value - new.value
+    below = math.hypot(old.value - old.low, new.high - new.value)
+    above = math.hypot(old.high - old.value, new.value - new.low)
+    return Estimate(*(max(0.0, end) for end in (gain, gain - below, gain + above)))

@@ -1,0 +1,82 @@
+"""A most reliable topology for so many nodes and edges."""
+
+import math
+import os
+from random import Random
+
+import numpy as np
+
+from gpurel import options
+from gpurel.analyses.session import Session, SessionOptions, only
+from gpurel.backends.native import has_extension
+from gpurel.computed import DesignRecord
+from gpurel.designs.construction import construct
+from gpurel.designs.long_cycles import even_graph
+from gpurel.designs.polish import Polisher
+from gpurel.errors import InputError
+from gpurel.network import Network
+from gpurel.result import Result
+from gpurel.structure.first_levels import first_levels
+from gpurel.words import counted
+
+_MOST_EDGES = 100_000
+
+
+def design_new(
+    *,
+    nodes: int | str,
+    edges: int | str,
+    seed: int | str | None = None,
+    time_limit: float | str | None = None,
+    output: str | os.PathLike[str] | None = None,
+    quiet: bool = False,
+) -> Result:
+    """The most reliable topology that a search finds, for alike edges and all nodes connected.
+
+    Parameters
+    ----------
+    nodes, edges : int
+    seed, time_limit, output, quiet
+        As in `estimate`. gpurel reads a network from the output, whether .csv or .json.
+
+    Returns
+    -------
+    Result
+        It has `edges`, as pairs of numbers from 0, and the low Y_i in `cut_counts`.
+
+    Examples
+    --------
+    >>> found = design_new(nodes=6, edges=9, seed=1, quiet=True)
+    >>> [row["count"] for row in found.cut_counts]
+    ['0', '0', '0', '6', '45', '126']
+    """
+    node_count = options.whole_number(nodes, "--nodes", 2, _MOST_EDGES)
+    edge_count = options.whole_number(edges, "--edges", 0, _MOST_EDGES)
+    if edge_count < node_count - 1:
+        raise InputError(
+            f"{counted(edge_count, 'edge')} cannot connect {node_count:,} nodes. "
+            f"That takes at least {node_count - 1:,}."
+        )
+    given = {"seed": seed, "time_limit": time_limit, "output": output, "quiet": quiet}
+    session = Session([], only(SessionOptions, given))
+    with session.begin() as chosen_seed:
+        random = Random(chosen_seed)
+        polisher = Polisher(node_count, even_graph(node_count, edge_count), random, session.watch)
+        with session.before_trials():
+            polisher.best = construct(node_count, edge_count, random, session.watch)
+            if has_extension():
+                polisher.run()
+        pairs = sorted(map(sorted, polisher.best))
+        network = Network(list(map(str, range(node_count))), np.array(pairs))
+        notices = ["This is the best topology that was found. It is not proved to be the best."]
+        if edge_count > math.comb(node_count, 2):
+            notices.append("There are more edges than pairs of nodes, so some are parallel.")
+        if not (counts := polisher.counts):
+            notices.append("The search went by degrees and short cycles, and not by exact counts.")
+            first = first_levels(network, node_count, lambda: None)
+            counts = [0] * first.fewest_failures + [*first.cut_counts.values()]
+        rows = [{"i": level, "count": str(count)} for level, count in enumerate(counts)]
+        found = {"edges": pairs, "cut_counts": rows}
+        return session.computed(
+            DesignRecord, found, notices, network=network.summary(), seeds=(chosen_seed,)
+        )

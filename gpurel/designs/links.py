@@ -1,0 +1,122 @@
+"""The links that could be added, and the network with some of them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gpurel.analyses.question import Question
+from gpurel.arrays import FloatArray, TextArray
+from gpurel.element_rates import RATE_COLUMNS, Defaults, ElementRates, read_rates
+from gpurel.elements import Elements
+from gpurel.encoding import encode
+from gpurel.errors import InputError
+from gpurel.network import Network
+from gpurel.readers import Reading, read_network
+from gpurel.unequal.part import Part
+from gpurel.words import plain
+
+_TEXT = np.dtypes.StringDType()
+
+
+class Link(NamedTuple):
+    one: int
+    other: int
+    row: int = 0
+    """Of the table of candidates. All pairs share one empty row."""
+    cost: float = 1
+
+
+Links = tuple[Link, ...]
+
+
+class Extender:
+    def __init__(
+        self, question: Question, candidates: object, defaults: Defaults, encoding: str | None
+    ) -> None:
+        self.network, self.criterion = question.network, question.criterion
+        criterion, table = self.criterion, Network(self.network.names, np.array([[0, 1]]))
+        self.listed: list[Link] | None = None
+        """None stands for all pairs."""
+        self.has_costs = False
+        if candidates is not None:
+            table = read_network(candidates, Reading(encoding=encoding, directed=True))
+            question.notices += [f"--candidates: {text}" for text in table.notices]
+            self.listed = self._links_of(table)
+        limits = {"delay": criterion.max_delay, "capacity": criterion.min_flow}
+        weights = [name for name, limit in limits.items() if limit is not None]
+        if missing := [name for name in weights if name not in table.columns]:
+            raise InputError(f"New links need a {missing[0]}. Give --candidates with that column.")
+        wanted = [*RATE_COLUMNS, "series", *weights]
+        wanted += ["length"] * (defaults.failure_rate_per_length is not None)
+        self._columns = {
+            name: np.concatenate([_numbers(self.network, name), _numbers(table, name)])
+            for name in wanted
+            if name in self.network.columns or name in table.columns
+        }
+        if (rates := question.rates(defaults)).chances is None:
+            raise InputError(
+                "Unavailability is about the long run, so it needs --mttr or an mttr column."
+            )
+        self.chances = rates.chances
+        self.link_chances = self._link_chances(question, defaults)
+
+    def network_with(self, links: Sequence[Link]) -> Network:
+        size = self.network.edge_count
+        rows = np.array([*range(size), *(size + link.row for link in links)])
+        ends = np.concatenate(
+            [self.network.ends, np.array([link[:2] for link in links], int).reshape(-1, 2)]
+        )
+        columns = {name: cells[rows] for name, cells in self._columns.items()}
+        return replace(self.network, ends=ends, columns=columns, notices=())
+
+    def part_with(self, links: Sequence[Link]) -> Part:
+        network, chances = self.network_with(links), self.chances
+        if self.criterion.fail != "nodes":
+            added = self.link_chances[[link.row for link in links]]
+            chances = np.insert(chances, self.network.edge_count, added)
+        elements, rates = Elements.of(network, self.criterion), ElementRates(chances, None, None)
+        return Part(0, encode(network, self.criterion), elements, rates)
+
+    def _links_of(self, table: Network) -> list[Link]:
+        column = next((name for name in table.columns if plain(name) in ("cost", "price")), None)
+        try:
+            nodes = np.array([self.network.find_node(name) for name in table.names])
+            costs = table.edge_cells.floats(column) if column else np.ones(table.edge_count)
+            if column and not np.isfinite(costs).all():
+                raise table.edge_cells.refusal(
+                    int(np.isfinite(costs).argmin()), column, "It must be a number."
+                )
+        except InputError as error:
+            raise InputError(f"--candidates: {error}") from None
+        self.has_costs = column is not None
+        rows = enumerate(zip(nodes[table.ends].tolist(), costs.tolist(), strict=True))
+        return [Link(one, other, row, cost) for row, ((one, other), cost) in rows if one != other]
+
+    def _link_chances(self, question: Question, defaults: Defaults) -> FloatArray:
+        links = self.listed or [Link(0, 1)]
+        chances = np.zeros(links[-1].row + 1)
+        if self.criterion.fail == "nodes":
+            return chances
+        elements = Elements.of(self.network_with(links), self.criterion)
+        try:
+            found = read_rates(elements, question.node_cells, defaults, []).chances
+        except InputError as error:
+            way_out = (
+                "New links need rates. Give --mtbf and --mttr, or --candidates with their own."
+            )
+            raise InputError(f"--candidates: {error}" if self.listed else way_out) from None
+        assert found is not None
+        chances[[link.row for link in links]] = found[self.network.edge_count :][: len(links)]
+        return chances
+
+
+def _numbers(network: Network, column: str) -> TextArray:
+    """Written one way, since two files may have different decimal marks."""
+    if column not in network.columns:
+        return np.zeros(network.edge_count, _TEXT)
+    amounts = network.edge_cells.amounts(column, may_be_empty=True)
+    return np.array(
+        [str(amounts.get(cell, "")) for cell in network.columns[column].tolist()], _TEXT
+    )

@@ -1,0 +1,1 @@
+"""Redundant blocks in series, with any repair law: see docs/redundancy.md."""
