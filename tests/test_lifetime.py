@@ -15,6 +15,8 @@ from scipy import integrate, special, stats
 
 import gpurel
 from gpurel import polynomials
+from gpurel.ageing import schedule
+from gpurel.ageing.laws import NO_DISTRIBUTION, Laws
 from tests import criteria_oracle
 from tests.references import DATA, GERMANY50, SPECTRA, true_z
 
@@ -227,6 +229,24 @@ def test_with_no_times_the_curve_runs_from_nearly_1_to_nearly_0(scale):
     assert 8 <= len(curve) <= 20
     assert survivals == sorted(survivals, reverse=True)
     assert (survivals[0] > 0.9, survivals[-1] < 0.05, survivals[-4] > 1e-3) == (True,) * 3
+
+
+@pytest.mark.parametrize("shape", [0.3, 1, 3, 50])
+@pytest.mark.parametrize(("size", "needed"), [(1, 1), (40, 40), (40, 1), (5000, 2500)])
+def test_the_times_that_are_sampled_leave_no_bias_to_speak_of(size, needed, shape):
+    laws = Laws.of(np.array([[0, 100, shape, 1, NO_DISTRIBUTION]] * size), {})
+
+    def survival(times):
+        return stats.binom.sf(needed - 1, size, stats.weibull_min(shape, scale=100).sf(times))
+
+    certain, times, weights, _ = schedule.sampling_rule(
+        laws, *schedule.telling_span(survival, laws)
+    )
+    # The element that ends it has a survival with a beta law.
+    last = stats.beta(needed, size - needed + 1)
+    ends = last.ppf([1e-14, 1 - 1e-14])
+    life = integrate.quad(lambda p: 100 * (-math.log(p)) ** (1 / shape) * last.pdf(p), *ends)[0]
+    assert certain + weights @ survival(times) == pytest.approx(life, rel=1e-4)
 
 
 def test_an_edge_of_several_elements_wears_as_they_do():

@@ -17,7 +17,8 @@ _ROUND_STEPS = (1, 2, 2.5, 5, 10)
 _SURELY_LATE = 2.5 * LATE
 _POINTS_IN_A_PANEL = 5
 _PANEL_LENGTH = 4
-_MOST_PANELS = 64
+_MOST_PANELS = 80
+_GRADING = 0.15
 
 
 def telling_span(survival: Survival, laws: Laws) -> tuple[float, float]:
@@ -53,7 +54,7 @@ def sampling_rule(
     )
     angles = (2 * np.arcsin(np.sqrt(laws.chances(np.exp([log])).down[0])) for log in logs)
     steps = [np.sqrt((after - before) ** 2 @ laws.sizes) for before, after in pairwise(angles)]
-    distances = np.cumsum([0, *steps]) + 2 * (logs - logs[0])
+    distances = np.cumsum([0, *np.diff(logs) / _graded(np.array(steps), logs)])
     panels = min(_MOST_PANELS, math.ceil(distances[-1] / _PANEL_LENGTH))
     edges = np.interp(np.linspace(0, distances[-1], panels + 1), distances, logs)
     points, weights = (
@@ -61,6 +62,14 @@ def sampling_rule(
     )
     times = np.exp(points)
     return start, times, weights * times, _most_survival(laws, late, times)
+
+
+def _graded(steps: FloatArray, logs: FloatArray) -> FloatArray:
+    """The span of ln t for each unit of distance. It grows only slowly away from a steep part."""
+    spans, slope = 1 / (2 + steps / np.diff(logs)), _GRADING * logs[1:]
+    after = np.minimum.accumulate(spans - slope) + slope
+    before = np.minimum.accumulate((spans + slope)[::-1])[::-1] - slope
+    return np.asarray(np.minimum(after, before))
 
 
 def _most_survival(laws: Laws, late: float, times: FloatArray) -> FloatArray:

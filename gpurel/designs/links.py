@@ -17,6 +17,7 @@ from gpurel.readers import Reading, read_network
 from gpurel.unequal.part import Part
 from gpurel.words import plain
 
+_COSTS = ("cost", "price")
 _TEXT = np.dtypes.StringDType()
 
 
@@ -80,7 +81,7 @@ class Extender:
         return Part(0, encode(network, self.criterion), elements, rates)
 
     def _links_of(self, table: Network) -> list[Link]:
-        column = next((name for name in table.columns if plain(name) in ("cost", "price")), None)
+        column = next((name for name in table.columns if plain(name).startswith(_COSTS)), None)
         try:
             nodes = np.array([self.network.find_node(name) for name in table.names])
             costs = table.edge_cells.floats(column) if column else np.ones(table.edge_count)

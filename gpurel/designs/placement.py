@@ -13,6 +13,7 @@ Counts = tuple[tuple[int, ...], ...]
 # A try costs about this many outputs, however few there are.
 _OUTPUTS_IN_A_TRY = 300
 _MOST_CELLS_TO_LIST = 200
+_RANDOM_STARTS = 6
 _WORK = 400_000
 _WORTH_A_CHANGE = 1 + 1e-10
 
@@ -29,12 +30,11 @@ class Placer:
         self.is_proved = False
 
     def run(self, present: IntArray, nearest: IntArray) -> None:
-        """It starts from where they are, from the nearest hubs filled, and from an even spread."""
+        """The first starts are where they are, the nearest hubs filled, and an even spread."""
         sockets = np.repeat(nearest, np.minimum(self._ports[nearest], len(self._kinds)))
         turns, starts = np.argsort(earlier_equals(sockets), kind="stable"), []
-        for hubs in present, sockets[: len(present)], sockets[turns[: len(present)]]:
-            counts = np.zeros((self._kinds.max() + 1, len(self._ports)), int)
-            np.add.at(counts, (self._kinds, hubs), 1)
+        for hubs in present, sockets, sockets[turns]:
+            counts = self._counts(hubs)
             if hubs.min() >= 0 and np.all(counts.sum(axis=0) <= self._ports):
                 starts.append(counts)
         starts.sort(key=self._try, reverse=True)
@@ -47,6 +47,15 @@ class Placer:
                 return
         for counts in starts:
             self._climb(counts)
+        random = np.random.default_rng(0)
+        for _ in range(_RANDOM_STARTS):
+            self._climb(self._counts(random.permutation(sockets)))
+
+    def _counts(self, hubs: IntArray) -> IntArray:
+        """With the outputs on the first of these."""
+        counts = np.zeros((self._kinds.max() + 1, len(self._ports)), int)
+        np.add.at(counts, (self._kinds, hubs[: len(self._kinds)]), 1)
+        return counts
 
     def _climb(self, counts: IntArray) -> None:
         step = int(counts.max())
