@@ -14,6 +14,7 @@ from gpurel.designs.links import Extender, Links
 from gpurel.element_rates import DefaultOptions, parse_defaults
 from gpurel.errors import InputError
 from gpurel.indices import Estimate
+from gpurel.readers import Reading, read_network
 from gpurel.result import Result
 from gpurel.words import counted
 
@@ -74,12 +75,20 @@ def design_add(
     inputs = [network, node_table, candidates]
     session = Session(inputs, only(SessionOptions, others), precision=precision)
     question = Question(network, only(NetworkOptions, others), node_table)
-    extender = Extender(question, candidates, defaults, others.get("encoding"))
+    if (chances := question.rates(defaults).chances) is None:
+        raise InputError("Unavailability is about the long run, so it needs --mttr or its column.")
+    table = None
+    if candidates is not None:
+        table = read_network(candidates, Reading(encoding=others.get("encoding"), directed=True))
+        question.notices += [f"--candidates: {text}" for text in table.notices]
+    extender = Extender(
+        question.network, question.node_cells, question.criterion, table, defaults, chances
+    )
     _refuse_if_impossible(extender, count, money)
     fields = question.record_fields()
 
     with session.begin() as seed:
-        judge = Judge(extender, session, seed)
+        judge = Judge(extender, seed, session.effort.memory, session.here, session.watch)
         search = Additions(extender, judge, count, money)
         with session.before_trials():
             search.run()

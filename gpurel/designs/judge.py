@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from gpurel.analyses.session import Session
 from gpurel.arrays import FloatArray, IntArray
+from gpurel.backends.base import Watch
 from gpurel.designs.links import Extender, Links
 from gpurel.designs.outages import Outages
 from gpurel.exact.circuit import is_down
@@ -17,7 +17,7 @@ from gpurel.runs.local import LocalSource
 from gpurel.unequal.ladder import Tempered
 from gpurel.unequal.likeliest import sampled_cuts
 from gpurel.unequal.part import Part
-from gpurel.unequal.steady import solve_steady
+from gpurel.unequal.steady import Here, solve_steady
 
 _COST_OF_ONE = 2e8
 _LEAST_COST = 3e6
@@ -25,8 +25,11 @@ _FEWEST_FINALISTS = 4
 
 
 class Judge:
-    def __init__(self, extender: Extender, session: Session, seed: int) -> None:
-        self._extender, self._session, self._seed = extender, session, seed
+    def __init__(
+        self, extender: Extender, seed: int, memory: float, here: Here, watch: Watch
+    ) -> None:
+        self._extender, self._seed, self._memory = extender, seed, memory
+        self._here, self._watch = here, watch
         self._known: dict[frozenset[object], float | None] = {}
         self.cost = _LEAST_COST
         """Of the dearest exact answer so far."""
@@ -35,10 +38,10 @@ class Judge:
     def exactly(self, links: Links) -> float | None:
         """The unavailability, if that is cheap."""
         if (key := frozenset(links)) not in self._known:
-            self._session.watch()
-            allowance = Allowance(_COST_OF_ONE, self._session.effort.memory)
+            self._watch()
+            allowance = Allowance(_COST_OF_ONE, self._memory)
             part = self._extender.part_with(links)
-            found = solve_steady(part, allowance, self._session.here, self._session.watch)
+            found = solve_steady(part, allowance, self._here, self._watch)
             self._known[key] = found.down if found else None
             self.cost = max(self.cost, _LEAST_COST + found.cost if found else _COST_OF_ONE)
         return self._known[key]
@@ -62,7 +65,7 @@ class Judge:
 
     def _sampled(self, chosen: Links, groups: Sequence[Links]) -> FloatArray:
         outages = self.outages(chosen)
-        return outages.left(groups, self._session.watch)
+        return outages.left(groups, self._watch)
 
     def _outages(self, chosen: Links) -> Outages:
         part = self._extender.part_with(chosen)
@@ -74,11 +77,11 @@ class Judge:
         return Outages(self._extender, chosen, cuts or [np.zeros(0, int)], chances, self._seed)
 
     def _cuts(self, part: Part, chances: FloatArray) -> Iterator[IntArray]:
-        problem, watch = part.problem, self._session.watch
+        problem, watch = part.problem, self._watch
         if is_down(problem, chances == 1) or not is_down(problem, chances > 0):
             return
         tempered, workload = Tempered(0, chances, None), Workload.of(problem)
-        with self._session.here(problem, 0) as backend:
+        with self._here(problem, 0) as backend:
             runner = Runner(
                 LocalSource(backend, workload, None), workload, 0, lambda *_: None, watch
             )

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpurel.analyses.question import Question
+from gpurel.amounts import Cells
 from gpurel.arrays import FloatArray, TextArray
+from gpurel.criteria import Criterion
 from gpurel.element_rates import RATE_COLUMNS, Defaults, ElementRates, read_rates
 from gpurel.elements import Elements
 from gpurel.encoding import encode
 from gpurel.errors import InputError
 from gpurel.network import Network
-from gpurel.readers import Reading, read_network
 from gpurel.unequal.part import Part
 from gpurel.words import plain
 
@@ -34,17 +34,20 @@ Links = tuple[Link, ...]
 
 class Extender:
     def __init__(
-        self, question: Question, candidates: object, defaults: Defaults, encoding: str | None
+        self,
+        network: Network,
+        node_cells: Cells,
+        criterion: Criterion,
+        candidates: Network | None,
+        defaults: Defaults,
+        chances: FloatArray,
     ) -> None:
-        self.network, self.criterion = question.network, question.criterion
-        criterion, table = self.criterion, Network(self.network.names, np.array([[0, 1]]))
-        self.listed: list[Link] | None = None
-        """None stands for all pairs."""
+        """`chances` are those of the network's own elements."""
+        self.network, self.criterion, self.chances = network, criterion, chances
+        table = candidates or Network(network.names, np.array([[0, 1]]))
         self.has_costs = False
-        if candidates is not None:
-            table = read_network(candidates, Reading(encoding=encoding, directed=True))
-            question.notices += [f"--candidates: {text}" for text in table.notices]
-            self.listed = self._links_of(table)
+        self.listed = self._links_of(table) if candidates else None
+        """None stands for all pairs."""
         limits = {"delay": criterion.max_delay, "capacity": criterion.min_flow}
         weights = [name for name, limit in limits.items() if limit is not None]
         if missing := [name for name in weights if name not in table.columns]:
@@ -56,12 +59,7 @@ class Extender:
             for name in wanted
             if name in self.network.columns or name in table.columns
         }
-        if (rates := question.rates(defaults)).chances is None:
-            raise InputError(
-                "Unavailability is about the long run, so it needs --mttr or an mttr column."
-            )
-        self.chances = rates.chances
-        self.link_chances = self._link_chances(question, defaults)
+        self.link_chances = self._link_chances(node_cells, defaults)
 
     def network_with(self, links: Sequence[Link]) -> Network:
         size = self.network.edge_count
@@ -95,14 +93,14 @@ class Extender:
         rows = enumerate(zip(nodes[table.ends].tolist(), costs.tolist(), strict=True))
         return [Link(one, other, row, cost) for row, ((one, other), cost) in rows if one != other]
 
-    def _link_chances(self, question: Question, defaults: Defaults) -> FloatArray:
+    def _link_chances(self, node_cells: Cells, defaults: Defaults) -> FloatArray:
         links = self.listed or [Link(0, 1)]
         chances = np.zeros(links[-1].row + 1)
         if self.criterion.fail == "nodes":
             return chances
         elements = Elements.of(self.network_with(links), self.criterion)
         try:
-            found = read_rates(elements, question.node_cells, defaults, []).chances
+            found = read_rates(elements, node_cells, defaults, []).chances
         except InputError as error:
             way_out = (
                 "New links need rates. Give --mtbf and --mttr, or --candidates with their own."
