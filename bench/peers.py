@@ -34,17 +34,19 @@ def _union_find_library() -> ctypes.CDLL:
         library = ctypes.CDLL(built)
     library.run.restype = ctypes.c_uint64
     size = ctypes.c_uint32
-    library.run.argtypes = [size, ctypes.c_bool, ctypes.c_char_p, size, size, size, ctypes.c_uint64]
+    library.run.argtypes = [size, ctypes.c_bool, ctypes.c_char_p, *[size] * 4, ctypes.c_uint64]
     return library
 
 
 def union_find(network: Network, problem: Problem, experiment: Experiment) -> list[Trials]:
     """Every forest, on the edges both as given and in gpurel's own order."""
     library = _union_find_library()
-    sizes = problem.edge_count, problem.node_count, experiment.level
+    sizes = problem.edge_count, problem.node_count, problem.nodes_needed, experiment.level
     return [
         partial(library.run, variant, experiment.kernel == "orderings", edges.tobytes(), *sizes)
-        for variant in range(library.variant_count())
+        for variant in range(
+            library.variant_count() if problem.nodes_needed == problem.node_count else 1
+        )
         for edges in (network.ends.astype(np.uint32), problem.edges)
     ]
 

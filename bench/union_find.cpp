@@ -48,6 +48,17 @@ public:
         return true;
     }
 
+    // Returns the size of the component that it makes, or 0. It needs kBySize.
+    uint32_t join_for_size(Edge edge) {
+        int32_t kept = find(int32_t(edge.a)), hung = find(int32_t(edge.b));
+        if (kept == hung) return 0;
+        int32_t* const parent = parent_.data();
+        if (parent[kept] > parent[hung]) std::swap(kept, hung);
+        parent[kept] += parent[hung];
+        parent[hung] = kept;
+        return uint32_t(-parent[kept]);
+    }
+
 private:
     int32_t find(int32_t node) {
         int32_t* const parent = parent_.data();
@@ -86,58 +97,90 @@ private:
     std::vector<uint32_t> parent_;
 };
 
-// Returns how many of the masks with `level` failures leave the network split.
+// Counts down the components, where all nodes are needed.
 template <class Forest>
-uint64_t masks(const Edge* edges, uint32_t edge_count, uint32_t node_count, uint32_t level,
-               uint64_t trials) {
+class Whole {
+public:
+    Whole(uint32_t nodes, uint32_t /*needed*/) : forest_(nodes), nodes_(nodes) {}
+
+    void reset() { forest_.reset(), components_ = nodes_; }
+    bool is_up_with(Edge edge) { return (components_ -= forest_.join(edge)) == 1; }
+
+private:
+    Forest forest_;
+    uint32_t nodes_, components_ = 0;
+};
+
+class LargeEnough {
+public:
+    LargeEnough(uint32_t nodes, uint32_t needed) : forest_(nodes), needed_(needed) {}
+
+    void reset() { forest_.reset(); }
+    bool is_up_with(Edge edge) { return forest_.join_for_size(edge) >= needed_; }
+
+private:
+    BranchingForest<true> forest_;
+    uint32_t needed_;
+};
+
+struct Job {
+    const Edge* edges;
+    uint32_t edge_count, node_count, needed, level;
+    uint64_t trials;
+};
+
+// Returns how many of the masks with `level` failures leave the network down.
+template <class Test>
+uint64_t masks(Job job) {
     Generator generator(1);
-    Forest forest(node_count);
-    std::vector<char> marks(edge_count);
+    Test test(job.node_count, job.needed);
+    std::vector<char> marks(job.edge_count);
     char* const failed = marks.data();
     uint64_t down = 0;
-    for (uint64_t trial = 0; trial < trials; ++trial) {
-        std::memset(failed, 0, edge_count);
-        for (uint32_t last = edge_count - level; last < edge_count; ++last) {
+    for (uint64_t trial = 0; trial < job.trials; ++trial) {
+        std::memset(failed, 0, job.edge_count);
+        for (uint32_t last = job.edge_count - job.level; last < job.edge_count; ++last) {
             const uint32_t pick = generator.below(last + 1);
             failed[failed[pick] ? last : pick] = 1;
         }
-        forest.reset();
-        uint32_t components = node_count;
-        for (uint32_t index = 0; index < edge_count && components > 1; ++index) {
-            if (!failed[index]) components -= forest.join(edges[index]);
-        }
-        down += components > 1;
+        test.reset();
+        uint32_t index = 0;
+        while (index < job.edge_count && (failed[index] || !test.is_up_with(job.edges[index]))) ++index;
+        down += index == job.edge_count;
     }
     return down;
 }
 
-// Adds edges in random order until the network is whole, as Newman and Ziff do.
-// Returns the sum, over the trials, of the failure that splits it in the reverse order.
-template <class Forest>
-uint64_t orderings(const Edge* edges, uint32_t edge_count, uint32_t node_count, uint32_t /*level*/,
-                   uint64_t trials) {
+// Adds edges in random order until the network is up, as Newman and Ziff do.
+// Returns the sum, over the trials, of the failure that takes it down in the reverse order.
+template <class Test>
+uint64_t orderings(Job job) {
     Generator generator(1);
-    Forest forest(node_count);
-    std::vector<Edge> order(edges, edges + edge_count);
+    Test test(job.node_count, job.needed);
+    std::vector<Edge> order(job.edges, job.edges + job.edge_count);
     uint64_t total = 0;
-    for (uint64_t trial = 0; trial < trials; ++trial) {
-        forest.reset();
+    for (uint64_t trial = 0; trial < job.trials; ++trial) {
+        test.reset();
         uint32_t added = 0;
-        for (uint32_t components = node_count; components > 1; ++added) {
-            std::swap(order[added], order[added + generator.below(edge_count - added)]);
-            components -= forest.join(order[added]);
-        }
-        total += edge_count - added + 1;
+        do {
+            std::swap(order[added], order[added + generator.below(job.edge_count - added)]);
+        } while (!test.is_up_with(order[added++]));
+        total += job.edge_count - added + 1;
     }
     return total;
 }
 
-using Trials = uint64_t (*)(const Edge*, uint32_t, uint32_t, uint32_t, uint64_t);
+template <class Test>
+uint64_t either(bool is_orderings, Job job) {
+    return is_orderings ? orderings<Test>(job) : masks<Test>(job);
+}
 
-constexpr Trials kVariants[][2] = {
-    {masks<BranchingForest<true>>, orderings<BranchingForest<true>>},
-    {masks<BranchingForest<false>>, orderings<BranchingForest<false>>},
-    {masks<StraightForest>, orderings<StraightForest>},
+// Only the first takes lost nodes.
+constexpr uint64_t (*kVariants[])(bool, Job) = {
+    either<LargeEnough>,
+    either<Whole<BranchingForest<true>>>,
+    either<Whole<BranchingForest<false>>>,
+    either<Whole<StraightForest>>,
 };
 
 }  // namespace
@@ -145,7 +188,6 @@ constexpr Trials kVariants[][2] = {
 extern "C" uint32_t variant_count() { return uint32_t(std::size(kVariants)); }
 
 extern "C" uint64_t run(uint32_t variant, bool is_orderings, const void* edges, uint32_t edge_count,
-                        uint32_t node_count, uint32_t level, uint64_t trials) {
-    const Trials chosen = kVariants[variant][is_orderings];
-    return chosen(static_cast<const Edge*>(edges), edge_count, node_count, level, trials);
+                        uint32_t node_count, uint32_t needed, uint32_t level, uint64_t trials) {
+    return kVariants[variant](is_orderings, {static_cast<const Edge*>(edges), edge_count, node_count, needed, level, trials});
 }
