@@ -55,7 +55,7 @@ def cuda_module(kernel: str) -> str:
 @cache
 def cuda_source(module: str = "plain") -> str:
     """Its kernels as one string, since CuPy's cache ignores what included files contain."""
-    joined = {(_FOLDER / "host" / "word.h").resolve()}
+    joined = {path.resolve() for path in _FOLDER.glob("host/*.h")}
 
     def expand(path: Path) -> str:
         if path in joined:

@@ -2,9 +2,8 @@
 #pragma once
 
 #include "lane_counter.h"
-#include "propagation.h"
+#include "platform.h"
 #include "scratch.h"
-#include "union_find.h"
 
 namespace gpurel {
 namespace {
@@ -55,13 +54,18 @@ KERNEL_INLINE void seed_next_component(const Task& task, const Scratch& scratch,
     }
 }
 
+struct Verdict {
+    Word down;
+    Word open;  // not decided
+};
+
 // scratch.reached starts as the root, with any nodes known to be joined to it, and ends likewise.
 // `list` holds at least the working edges that have an end outside it.
-KERNEL_INLINE Word find_down(const Task& task, const EdgeList& list, Scratch scratch, Word lanes) {
-    Propagation propagation(task, list, scratch.working);
+KERNEL_INLINE Verdict judge_by_sweeps(const Task& task, const EdgeList& list, Scratch scratch,
+                                      Word lanes, Propagation& propagation) {
     Word spreading = propagation.spread(scratch.reached, lanes, kUsualSweeps);
     Word open, unsure;
-    const bool is_only_root = task.has_sources() || task.nodes_needed == task.counted;
+    const bool is_only_root = task.only_root_counts();
     if (is_only_root) {
         open = lanes & ~has_enough(task, scratch, scratch.reached);
         unsure = spreading;
@@ -71,7 +75,7 @@ KERNEL_INLINE Word find_down(const Task& task, const EdgeList& list, Scratch scr
         // The root's component usually leaves too few nodes for another to be enough.
         unsure = spreading | ~size.at_least(task.counted - task.nodes_needed + 1);
     }
-    if (!any(open & unsure)) return open;
+    if (!any(open & unsure)) return {open, splat(0)};
 
     // Labels crawl near the percolation threshold, where isolated nodes often settle the matter.
     mark_nodes_with_an_edge(task, list, scratch);
@@ -96,7 +100,13 @@ KERNEL_INLINE Word find_down(const Task& task, const EdgeList& list, Scratch scr
         spreading |= propagation.spread(scratch.component, open & ~spreading);
         open &= ~has_enough(task, scratch, scratch.component);
     }
-    return down | down_by_union_find(task, scratch.working, open, scratch.component);
+    return {down, open};
+}
+
+KERNEL_INLINE Word find_down(const Task& task, const EdgeList& list, Scratch scratch, Word lanes) {
+    Propagation propagation(task, list, scratch.working);
+    const Verdict verdict = judge_by_sweeps(task, list, scratch, lanes, propagation);
+    return verdict.down | down_by_union_find(task, scratch.working, verdict.open, scratch.component);
 }
 
 struct IsDown {

@@ -15,16 +15,14 @@ public:
         : indices_(indices), size_(size), whole_(size == task.edge_count) {}
 
     KERNEL_INLINE u32 size() const { return size_; }
+    // Null while the list is whole.
+    KERNEL_INLINE const u32* indices() const { return whole_ ? nullptr : &indices_.scalar(0); }
     KERNEL_INLINE u32 operator[](u32 place) const { return whole_ ? place : indices_.scalar(place); }
 
     template <class Matters>
     KERNEL_INLINE void keep_only(Matters matters) {
-        u32 kept = 0;
-        for (u32 place = 0; place < size_; ++place) {
-            const u32 index = (*this)[place];
-            indices_.scalar(kept) = index;
-            kept += matters(index) ? 1 : 0;
-        }
+        const EdgeList list = *this;
+        const u32 kept = keep_those(size_, [list](u32 place) { return list[place]; }, matters, indices_);
         if (whole_ && kept * kScatterCost >= size_) return;
         size_ = kept;
         whole_ = false;

@@ -12,6 +12,24 @@
 namespace gpurel {
 namespace {
 
+// Every later state has all the working edges of a state that was down, so its labels hold.
+// The other lanes go back to the labels that they kept before.
+KERNEL_INLINE void keep_labels(const Task& task, const EdgeList& list, Plane reached, Plane kept,
+                               Word down) {
+    const auto restart = [=](u32 node) {
+        reached[node] = kept[node] = select(down, reached[node], kept[node]);
+    };
+    if (2 * list.size() >= task.node_count) {
+        for (u32 node = 0; node < task.node_count; ++node) restart(node);
+        return;
+    }
+    for (u32 place = 0; place < list.size(); ++place) {
+        const Edge edge = task.edges[list[place]];
+        restart(edge.near);
+        restart(edge.far);
+    }
+}
+
 class Bisection {
 public:
     // Each `variant` of a stream gives other orders.
@@ -60,14 +78,14 @@ public:
         EdgeList list(task_, list_storage_, list_size);
         if (Test::kKeepsLabels && few_can_fail && task_.first_step == 0) {
             Propagation(task_, list, scratch_.working).spread(scratch_.reached, lanes, kUsualSweeps);
-            restart_labels(list, down);
+            keep_labels(task_, list, scratch_.reached, reached_when_down_, down);
             drop_settled_edges(list, lanes);
         }
         for (u32 round = task_.first_step; round < task_.stop_step && any(lanes); ++round) {
             lanes = settle_and_flip(round, lanes, down);
             if (!any(lanes) || *task_.cancelled) break;
             if constexpr (Test::kKeepsLabels) {
-                restart_labels(list, down);
+                keep_labels(task_, list, scratch_.reached, reached_when_down_, down);
                 if (round >= kFirstNarrowingRound) drop_settled_edges(list, lanes);
             }
             down = is_down(task_, list, scratch_, lanes);
@@ -125,23 +143,6 @@ private:
             undecided[i] = select(pass.lanes, still, was_undecided);
             pass.two_left |= pass.one_left & still;
             pass.one_left |= still;
-        }
-    }
-
-    // Every later state has all the working edges of a state that was down, so its labels hold.
-    KERNEL_INLINE void restart_labels(const EdgeList& list, Word down) const {
-        const Plane reached = scratch_.reached, kept = reached_when_down_;
-        const auto restart = [=](u32 node) {
-            reached[node] = kept[node] = select(down, reached[node], kept[node]);
-        };
-        if (2 * list.size() >= task_.node_count) {
-            for (u32 node = 0; node < task_.node_count; ++node) restart(node);
-            return;
-        }
-        for (u32 place = 0; place < list.size(); ++place) {
-            const Edge edge = task_.edges[list[place]];
-            restart(edge.near);
-            restart(edge.far);
         }
     }
 

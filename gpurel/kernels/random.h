@@ -23,6 +23,13 @@ struct Purpose {
     u32 variant;  // 12 bits
 };
 
+// The same with the trials' word, and with a value for each part.
+struct Counter {
+    Word word_low;
+    Word item;
+    Word stage;
+};
+
 // Blocks are made two at a time, since one alone leaves the multiplier waiting on itself.
 constexpr u32 kWordsAtOnce = 8;
 
@@ -59,6 +66,18 @@ public:
         return blocks;
     }
 
+    // Variant 0, for any words of this Word.
+    KERNEL_INLINE Blocks draw_each(Counter first, Counter second) const {
+        Blocks blocks{{first.word_low, splat(word_high_), first.item, first.stage,
+                       second.word_low, splat(word_high_), second.item, second.stage}};
+        KERNEL_UNROLL
+        for (u32 round = 0; round < kRounds; ++round) {
+            later_round(blocks.words, round);
+            later_round(blocks.words + 4, round);
+        }
+        return blocks;
+    }
+
 private:
     static constexpr u32 kRounds = 10;
     static constexpr u32 kFactor0 = 0xd2511f53u;
@@ -89,6 +108,29 @@ private:
     Word word_product_low_;
     u32 word_high_;
 };
+
+// Exactly uniform numbers below `bound`, for the lanes from `first_lane` on (Lemire, 2019).
+KERNEL_INLINE Blocks draw_below(const Random& random, u32 bound, u32 level, u32 first_lane) {
+    const u32 biased_below = (0u - bound) % bound;
+    Blocks drawn{};
+    // The first attempt nearly always serves every lane. Each later one has 8 more variants.
+    Word wanted[kWordsAtOnce];
+    KERNEL_UNROLL
+    for (u32 i = 0; i < kWordsAtOnce; ++i) wanted[i] = splat(~0u);
+    for (u32 variant = first_lane / 4;; variant += kTrialsPerWord / 4) {
+        const Blocks bits = random.draw({bound, level, variant}, {bound, level, variant + 1});
+        Word rejected = splat(0);
+        KERNEL_UNROLL
+        for (u32 i = 0; i < kWordsAtOnce; ++i) {
+            Word high, low;
+            multiply(bits.words[i], bound, high, low);
+            drawn.words[i] = select(wanted[i], high, drawn.words[i]);
+            wanted[i] &= below(low, biased_below);
+            rejected |= wanted[i];
+        }
+        if (!any(rejected)) return drawn;
+    }
+}
 
 }  // namespace
 }  // namespace gpurel

@@ -40,6 +40,7 @@ struct Task {
     bool is_routed = false;
 
     constexpr bool has_sources() const { return first_counted != 0; }
+    constexpr bool only_root_counts() const { return has_sources() || nodes_needed == counted; }
     constexpr bool counts(u32 node) const { return node - first_counted < counted; }
 };
 

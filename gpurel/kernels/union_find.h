@@ -43,19 +43,6 @@ KERNEL_INLINE u32 weight_needed(const Task& task) {
     return task.nodes_needed + (task.has_sources() ? task.counted : 0);
 }
 
-KERNEL_INLINE Word down_by_union_find(const Task& task, Plane working, Word lanes, Plane forest) {
-    const u32 enough = weight_needed(task);
-    for (u32 part = 0; part < kParts; ++part) {
-        u32 down = part_of(lanes, part);
-        for (u32 left = down; left != 0 && !*task.cancelled; left &= left - 1) {
-            const u32 lane = left & (0u - left);
-            if (grow_forest(task, working, part, lane, forest, enough)) down ^= lane;
-        }
-        set_part(lanes, part, down);
-    }
-    return lanes;
-}
-
 // In each of `lanes`, gives the label to all of the one component that has it.
 KERNEL_INLINE void label_by_union_find(const Task& task, Plane working, Word lanes, Plane forest,
                                        Plane label) {

@@ -1,11 +1,12 @@
 // One bit is one trial. A Word is 32 trials on the GPU, and a vector of such words on the host.
-// The two headers below define the same names, and the kernels use nothing else.
+// The two sides below define the same names, and the kernels use nothing else.
 // KERNEL_NO_UNROLL marks loops that NVRTC would unroll at a cost of seconds, for no gain.
 #pragma once
 
 #ifdef __CUDACC__
 #include "cuda/word.h"
 #else
+#include "host/choosing.h"
 #include "host/word.h"
 #endif
 

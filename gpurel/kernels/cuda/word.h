@@ -50,6 +50,18 @@ KERNEL_INLINE Word fetch_or_each(Plane plane, Word rows, Word bits) {
     return fetch_or(plane, rows, bits);
 }
 
+// Packs the indices that matter into `kept`, which may be where they come from. Returns how many.
+template <class IndexAt, class Matters>
+KERNEL_INLINE u32 keep_those(u32 size, IndexAt index_at, Matters matters, Plane kept) {
+    u32 count = 0;
+    for (u32 place = 0; place < size; ++place) {
+        const u32 index = index_at(place);
+        kept.scalar(count) = index;
+        count += matters(index) ? 1 : 0;
+    }
+    return count;
+}
+
 // Reads a plane of another thread in the same population: word w sees that of word w ^ offset.
 class Partner {
 public:

@@ -67,8 +67,9 @@ private:
 nb::dict supported_kernels() {
     nb::dict widest_first;
 #ifdef GPUREL_X86
-    if (__builtin_cpu_supports("avx512f")) widest_first["avx512"] = avx512_kernels;
-    if (__builtin_cpu_supports("avx2")) widest_first["avx2"] = avx2_kernels;
+    const bool has_bmi = __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
+    if (has_bmi && __builtin_cpu_supports("avx512f")) widest_first["avx512"] = avx512_kernels;
+    if (has_bmi && __builtin_cpu_supports("avx2")) widest_first["avx2"] = avx2_kernels;
 #endif
     widest_first["portable"] = portable_kernels;
     return widest_first;

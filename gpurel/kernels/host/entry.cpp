@@ -1,6 +1,7 @@
 #include "entry.h"
 
 #include "../unequal/stages.h"
+#include "orderings.h"
 
 namespace gpurel {
 namespace {
@@ -70,7 +71,6 @@ template <class Test>
 struct For {
     static constexpr Kernel masks = run<count_masks<Test>>;
     static constexpr Kernel exact = run<count_exact<Test>>;
-    static constexpr Kernel orderings = run<count_orderings<Test>>;
     static constexpr Kernel splitting = split<Test>;
     static constexpr Kernel checked = run<check<Test>>;
     static constexpr Kernel states = chain<run<draw_states>, checked, mark_essentials<Test>, run<count_states>>;
@@ -90,7 +90,7 @@ const Kernels GPUREL_KERNELS{
     {
         {"masks", Plain::masks, Routed::masks},
         {"exact", Plain::exact, Routed::exact},
-        {"orderings", Plain::orderings, Routed::orderings},
+        {"orderings", run<count_plain_orderings>, run<count_orderings<IsDownByRoutes>>},
         {"cuts", run<count_cuts>, nullptr},
         {"splitting", Plain::splitting, Routed::splitting},
         {"states", Plain::states, Routed::states},

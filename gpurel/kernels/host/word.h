@@ -9,6 +9,7 @@
 #endif
 
 #define KERNEL_INLINE inline __attribute__((always_inline))
+#define KERNEL_LAMBDA __attribute__((always_inline))
 #define KERNEL_UNROLL _Pragma("GCC unroll 16")
 #define KERNEL_NO_UNROLL
 
@@ -40,6 +41,12 @@ KERNEL_INLINE Word below(Word word, u32 limit) { return Word(word < splat(limit)
 KERNEL_INLINE u32 count_bits(u32 value) { return u32(__builtin_popcount(value)); }
 KERNEL_INLINE void add_count(u64* total, u64 amount) { *total += amount; }
 
+KERNEL_INLINE Word part_numbers() {
+    Word numbers{};
+    for (u32 part = 0; part < kParts; ++part) numbers[part] = part;
+    return numbers;
+}
+
 KERNEL_INLINE bool any(Word word) {
 #if GPUREL_PARTS == 16
     return _mm512_test_epi32_mask(__m512i(word), __m512i(word)) != 0;
@@ -48,6 +55,20 @@ KERNEL_INLINE bool any(Word word) {
 #else
     using Halves = u64 __attribute__((vector_size(16)));
     return (Halves(word)[0] | Halves(word)[1]) != 0;
+#endif
+}
+
+// Bit i is the top bit of part i.
+KERNEL_INLINE u32 top_bits(Word word) {
+#if GPUREL_PARTS == 16
+    return _mm512_test_epi32_mask(__m512i(word), __m512i(splat(1u << 31)));
+#elif GPUREL_PARTS == 8
+    return u32(_mm256_movemask_ps(__m256(word)));
+#elif defined(__SSE2__)
+    return u32(_mm_movemask_ps(__m128(word)));
+#else
+    const Word bits = word >> 31 << part_numbers();
+    return bits[0] | bits[1] | bits[2] | bits[3];
 #endif
 }
 

@@ -1,7 +1,7 @@
-// Label propagation with a one-bit label, which spreads over working edges.
+// The GPU's sweeps: each visits the whole list, so that the loads of a warp stay together.
 #pragma once
 
-#include "edge_list.h"
+#include "../edge_list.h"
 
 namespace gpurel {
 namespace {

@@ -1,0 +1,25 @@
+// The GPU's step of Floyd's sampling.
+#pragma once
+
+#include "../random.h"
+
+namespace gpurel {
+namespace {
+
+// Marks one draw below `bound` in every lane. Returns the lanes whose pick was marked already.
+KERNEL_INLINE Word mark_picks(const Random& random, u32 bound, u32 level, Plane marked) {
+    Word taken = splat(0);
+    KERNEL_NO_UNROLL
+    for (u32 first_lane = 0; first_lane < kTrialsPerWord; first_lane += kWordsAtOnce) {
+        const Blocks picks = draw_below(random, bound, level, first_lane);
+        KERNEL_UNROLL
+        for (u32 i = 0; i < kWordsAtOnce; ++i) {
+            const u32 lane = 1u << (first_lane + i);
+            taken |= fetch_or(marked, picks.words[i], lane) & lane;
+        }
+    }
+    return taken;
+}
+
+}  // namespace
+}  // namespace gpurel
