@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Callable
+from pathlib import Path
 
 from bench import (
     ageing,
@@ -10,6 +11,8 @@ from bench import (
     coverage,
     criteria,
     exact,
+    growth,
+    hard,
     memory,
     rare,
     reading,
@@ -19,28 +22,14 @@ from bench import (
 )
 from gpurel import BackendError
 
-_PARTS = ["speed", "memory", "reading", "criteria", "rare", "coverage", "scale"]
-_PARTS += ["unequal", "unequal-coverage", "exact", "bounds", "ageing", "ageing-coverage"]
+_KERNEL_PARTS = ["speed", "hard", "growth"]
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        prog="python -m bench", description="Time gpurel beside its peers."
-    )
-    parser.add_argument("--turns", type=int, default=15, help="how often each contender runs")
-    parser.add_argument("--seeds", type=int, default=400, help="for each row of `coverage`")
-    parser.add_argument(
-        "part",
-        nargs="?",
-        default="speed",
-        choices=_PARTS,
-    )
-    parser.add_argument(
-        "--backend", default="native", choices=["native", "cuda"], help="cuda adds the GPU"
-    )
-    arguments = parser.parse_args()
     parts: dict[str, Callable[[], bool]] = {
         "speed": lambda: speed.run(arguments.turns, arguments.backend == "cuda"),
+        "hard": lambda: hard.run(max(1, arguments.turns // 3), arguments.network),
+        "growth": lambda: growth.run(max(1, arguments.turns // 2)),
         "memory": memory.run,
         "reading": reading.run,
         "criteria": lambda: criteria.run(arguments.turns),
@@ -54,10 +43,29 @@ def main() -> int:
         "unequal-coverage": lambda: unequal.cover(arguments.seeds),
         "coverage": lambda: coverage.run(arguments.seeds),
     }
+    parser = argparse.ArgumentParser(
+        prog="python -m bench", description="Time gpurel beside its peers."
+    )
+    parser.add_argument(
+        "part",
+        nargs="?",
+        default="kernels",
+        choices=["kernels", *parts],
+        help="kernels, the default, is speed, hard and growth together",
+    )
+    parser.add_argument("--turns", type=int, default=15, help="how often each contender runs")
+    parser.add_argument("--seeds", type=int, default=400, help="for each row of `coverage`")
+    parser.add_argument(
+        "--backend", default="native", choices=["native", "cuda"], help="cuda adds the GPU"
+    )
+    parser.add_argument("--network", type=Path, help="a file to time too, with 1%% of nodes lost")
+    arguments = parser.parse_args()
+    chosen = _KERNEL_PARTS if arguments.part == "kernels" else [arguments.part]
     try:
-        return 0 if parts[arguments.part]() else 1
+        met = [parts[name]() for name in chosen]
     except BackendError as error:
         sys.exit(f"Error: {error}")
+    return 0 if all(met) else 1
 
 
 if __name__ == "__main__":

@@ -1,10 +1,8 @@
 """Peak memory of whole runs, each in a process of its own."""
 
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -14,17 +12,22 @@ from bench.timing import print_table, verdict
 
 _MILLION_EDGE_SIDE = 708
 _RATES = ["--mtbf", "1e7", "--mttr", "1", "--seed", "1", "--quiet"]
+# A process starts with its parent's peak, so a small one stands between.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run([sys.executable, *sys.argv[1:]], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def measure(*arguments: str | Path) -> tuple[float, float]:
     """The seconds and peak megabytes of Python with these arguments."""
-    started = time.perf_counter()
-    with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
+    launched = subprocess.run([sys.executable, "-c", _LAUNCHER, *arguments], stdout=subprocess.PIPE)
+    if launched.returncode:
         raise SystemExit(f"{arguments} failed.")
-    unit = 1 if sys.platform == "darwin" else 1024
-    return time.perf_counter() - started, usage.ru_maxrss * unit / 1e6
+    seconds, peak = map(float, launched.stdout.split())
+    return seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def run() -> bool:

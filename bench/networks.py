@@ -1,13 +1,16 @@
 """The benchmark networks, each with the level at which masks are timed."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import networkx as nx
 import numpy as np
 
 from gpurel.arrays import IntArray
 from gpurel.network import Network
+from gpurel.problem import Problem
 from gpurel.readers import Reading, read_network
+from gpurel.sweep_order import prepare
 
 
 @dataclass(frozen=True)
@@ -15,6 +18,12 @@ class Case:
     name: str
     network: Network
     level: int
+    """0 stands for the level at which half of the masks are down."""
+    lost_nodes: int = 0
+
+    @cached_property
+    def problem(self) -> Problem:
+        return prepare(self.network, self.network.node_count - self.lost_nodes)
 
 
 def grid_edges(side: int) -> IntArray:
@@ -25,8 +34,9 @@ def grid_edges(side: int) -> IntArray:
     return edges[np.argsort(edges[:, 0], kind="stable")]
 
 
-def case(name: str, source: object, level: int) -> Case:
-    return Case(name, read_network(source, Reading()), level)
+def case(name: str, source: object, level: int = 0, lost: float = 0) -> Case:
+    network = read_network(source, Reading())
+    return Case(name, network, level, int(lost * network.node_count))
 
 
 def benchmark_cases() -> list[Case]:

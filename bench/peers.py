@@ -16,31 +16,25 @@ from gpurel.tally import Experiment
 
 
 @cache
-def _union_find_library() -> ctypes.CDLL:
-    source = Path(__file__).with_name("union_find.cpp")
-    flags = [
-        "-std=c++17",
-        "-O3",
-        "-march=native",
-        "-Wall",
-        "-Wextra",
-        "-Werror",
-        "-shared",
-        "-fPIC",
-    ]
+def _compiled(name: str) -> ctypes.CDLL:
+    source = Path(__file__).with_name(f"{name}.cpp")
+    flags = "-std=c++17 -O3 -march=native -Wall -Wextra -Werror -shared -fPIC"
     with tempfile.TemporaryDirectory() as folder:
-        built = f"{folder}/union_find.so"
-        subprocess.run([os.environ.get("CXX", "c++"), *flags, source, "-o", built], check=True)
-        library = ctypes.CDLL(built)
-    library.run.restype = ctypes.c_uint64
-    size = ctypes.c_uint32
-    library.run.argtypes = [size, ctypes.c_bool, ctypes.c_char_p, *[size] * 4, ctypes.c_uint64]
-    return library
+        built = f"{folder}/{name}.so"
+        compiler = os.environ.get("CXX", "c++")
+        subprocess.run([compiler, *flags.split(), source, "-o", built], check=True)
+        return ctypes.CDLL(built)
+
+
+def philox_alone(numbers: int) -> float:
+    return float(_compiled("philox").draw(ctypes.c_uint64(numbers)))
 
 
 def union_find(network: Network, problem: Problem, experiment: Experiment) -> list[Trials]:
     """Every forest, on the edges both as given and in gpurel's own order."""
-    library = _union_find_library()
+    library, size = _compiled("union_find"), ctypes.c_uint32
+    library.run.restype = ctypes.c_uint64
+    library.run.argtypes = [size, ctypes.c_bool, ctypes.c_char_p, *[size] * 4, ctypes.c_uint64]
     sizes = problem.edge_count, problem.node_count, problem.nodes_needed, experiment.level
     return [
         partial(library.run, variant, experiment.kernel == "orderings", edges.tobytes(), *sizes)
@@ -67,6 +61,28 @@ def igraph_loop(network: Network, experiment: Experiment) -> Trials:
         weights = generator.permutation(edge_count)
         tree = graph.spanning_tree(weights.tolist(), return_tree=False)
         return edge_count - int(weights[tree].max())
+
+    trial = ordering if experiment.kernel == "orderings" else mask
+    return lambda trials: sum(trial() for _ in range(trials))
+
+
+def scipy_loop(network: Network, experiment: Experiment) -> Trials:
+    """It takes no parallel edges, which the benchmark networks do not have."""
+    from scipy.sparse import csgraph, csr_array
+
+    generator, edge_count = np.random.default_rng(1), network.edge_count
+    shape = network.node_count, network.node_count
+    whole = csr_array((np.ones(edge_count), tuple(network.ends.T.astype(np.int32))), shape=shape)
+
+    def mask() -> int:
+        damaged = whole.copy()
+        damaged.data[generator.choice(edge_count, experiment.level, replace=False)] = 0
+        damaged.eliminate_zeros()
+        return int(csgraph.connected_components(damaged, directed=False)[0] > 1)
+
+    def ordering() -> int:
+        whole.data[:] = 1 + generator.permutation(edge_count)
+        return edge_count + 1 - int(csgraph.minimum_spanning_tree(whole).data.max())
 
     trial = ordering if experiment.kernel == "orderings" else mask
     return lambda trials: sum(trial() for _ in range(trials))
