@@ -136,7 +136,8 @@ private:
     Buffer<Joined> joined_;
 };
 
-__attribute__((noinline)) Word down_by_union_find(const Task& task, Plane working, Word lanes, Plane /*scratch*/) {
+__attribute__((noinline)) Word down_by_union_find(const Task& task, Plane working, Word lanes,
+                                                  Plane /*scratch*/) {
     if (!any(lanes)) return lanes;
     Forest forest(task);
     const Buffer<u32> column(task.edge_count + kChosenAtOnce);

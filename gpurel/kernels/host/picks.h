@@ -6,6 +6,15 @@
 namespace gpurel {
 namespace {
 
+// A plane beyond this size does not stay in a core's own cache.
+constexpr u64 kCachedBytes = 1 << 20;
+
+// A load that misses holds up the marks behind it, and a prefetch does not.
+__attribute__((noinline)) void prefetch_places(Plane plane, const Word* places) {
+    const u32 *const cells = &plane.scalar(0), *const each = reinterpret_cast<const u32*>(places);
+    for (u32 i = 0; i < kTrialsPerWord * kParts; ++i) __builtin_prefetch(cells + each[i], 1);
+}
+
 // Sets each lane's bit at its place, which counts 32-bit cells. Returns the lanes that had it set.
 KERNEL_INLINE Word mark_places(Plane plane, const Word* places) {
     constexpr u32 kLanesAtOnce = 8;
@@ -57,6 +66,7 @@ KERNEL_INLINE Word mark_picks(const Random& random, u32 bound, u32 level, Plane 
             }
         }
     }
+    if (u64(bound) * sizeof(Word) > kCachedBytes) prefetch_places(marked, places);
     return mark_places(marked, places);
 }
 
