@@ -18,15 +18,18 @@ if TYPE_CHECKING:
     from gpurel.analyses.estimate import estimate
     from gpurel.analyses.inspect import inspect
     from gpurel.analyses.lifetime import lifetime
+    from gpurel.analyses.opening import load
     from gpurel.analyses.redundancy import redundancy
-    from gpurel.analyses.reuse import load, merge, report
+    from gpurel.analyses.reuse import merge, report
     from gpurel.analyses.signature import signature
+    from gpurel.comparison import Comparison
     from gpurel.indices import Estimate
     from gpurel.result import Result
     from gpurel.spectrum import Spectrum
 
 __all__ = [
     "BackendError",
+    "Comparison",
     "Estimate",
     "InputError",
     "Interrupted",
@@ -50,6 +53,7 @@ __all__ = [
 
 # Loaded on first use, so that `gpurel --help` does not wait for NumPy.
 _HOMES = {
+    "Comparison": "gpurel.comparison",
     "Estimate": "gpurel.indices",
     "Result": "gpurel.result",
     "Spectrum": "gpurel.spectrum",
@@ -62,7 +66,7 @@ _HOMES = {
     "estimate": "gpurel.analyses.estimate",
     "inspect": "gpurel.analyses.inspect",
     "lifetime": "gpurel.analyses.lifetime",
-    "load": "gpurel.analyses.reuse",
+    "load": "gpurel.analyses.opening",
     "merge": "gpurel.analyses.reuse",
     "redundancy": "gpurel.analyses.redundancy",
     "report": "gpurel.analyses.reuse",

@@ -15,6 +15,19 @@ from gpurel.readers.tables.end_columns import find_column
 _NAME_COLUMNS = ("name", "id", "label")
 
 
+def name_column(network: Network) -> str | None:
+    """The column with the links' own names."""
+    names = list(network.columns)
+    places = (find_column(names, wanted) for wanted in _NAME_COLUMNS)
+    return next((names[place] for place in places if place is not None), None)
+
+
+def shown_name(network: Network, node: str) -> str:
+    """A file that numbers its nodes has their real names as labels."""
+    label = network.labels.get(node)
+    return f"{label} [{node}]" if label else node
+
+
 @dataclass(frozen=True, eq=False)
 class Elements:
     network: Network
@@ -67,15 +80,11 @@ class Elements:
         return {"name": name, "source": source, "target": target}
 
     def _shown(self, node: str) -> str:
-        """A file that numbers its nodes has their real names as labels."""
-        label = self.network.labels.get(node)
-        return f"{label} [{node}]" if label else node
+        return shown_name(self.network, node)
 
     @cached_property
     def _name_column(self) -> str | None:
-        names = list(self.network.columns)
-        places = (find_column(names, wanted) for wanted in _NAME_COLUMNS)
-        return next((names[place] for place in places if place is not None), None)
+        return name_column(self.network)
 
     @cached_property
     def _repeats(self) -> IntArray:

@@ -10,6 +10,7 @@ import numpy as np
 from gpurel import graphs
 from gpurel.amounts import Cells
 from gpurel.arrays import IntArray, TextArray
+from gpurel.coordinates import Coordinates
 from gpurel.errors import InputError
 from gpurel.structure.cut_labels import CutLabels
 from gpurel.words import listed, quoted, suggestion
@@ -28,6 +29,7 @@ class Network:
     """What the user should know about how it was read."""
     labels: Mapping[str, str] = field(default_factory=dict)
     """Other names for some nodes, by their own. They may repeat."""
+    coordinates: Coordinates = field(default_factory=Coordinates)
 
     @property
     def node_count(self) -> int:
@@ -94,6 +96,7 @@ class Network:
             {name: cells[kept] for name, cells in self.columns.items()},
             (*self.notices, notice),
             {name: self.labels[name] for name in names if name in self.labels},
+            self.coordinates,
         )
 
     def summary(self) -> dict[str, int]:

@@ -23,6 +23,13 @@ class Rates:
             return None
         return math.log(self.failure_rate) - math.log(self.repair_rate)
 
+    @property
+    def chance(self) -> float | None:
+        """That an element is down, if there is a steady state."""
+        if self.failure_rate is None or self.repair_rate is None:
+            return self.failure_probability
+        return 1 / (1 + self.repair_rate / self.failure_rate)
+
     def given(self) -> dict[str, float]:
         return {name: value for name, value in vars(self).items() if value is not None}
 

@@ -1,27 +1,24 @@
 """What an analysis found, and how."""
 
+import os
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from dataclasses import asdict, dataclass, field, fields
-from typing import Any
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from gpurel.indices import Estimate
 from gpurel.record import Record, SpectrumRecord
 from gpurel.saved.records import FORMAT, checksum, record_fields
+from gpurel.sketch import Sketch
 from gpurel.spectrum import Spectrum
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Rows = Sequence[Mapping[str, Any]]
 
-_TABLES: tuple[str, ...] = (
-    "importance",
-    "cuts",
-    "pairs",
-    "signature",
-    "curve",
-    "outputs",
-    "blocks",
-)
-_TABLES += ("edges", "cut_counts", "added", "costs", "placement")
+_TABLES = ["importance", "cuts", "pairs", "signature", "curve", "outputs", "blocks"]
+_TABLES += ["edges", "cut_counts", "added", "costs", "placement"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +36,8 @@ class Run:
     partial: bool
     precision: float | None
     precision_reached: float | None
+    input: str | None = None
+    repeat: str | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -95,6 +94,24 @@ class Result:
     bounds: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     verdict: str | None = None
     _record: Record = field(repr=False)
+    _sketch: Sketch | None = field(default=None, repr=False)
+
+    def plot(self, file: str | os.PathLike[str] | None = None) -> "Figure":
+        """The plots that suit this result, as a Matplotlib figure.
+
+        Parameters
+        ----------
+        file : path, optional
+            Also save it, as .png, .svg or .pdf.
+        """
+        from gpurel.delivery import plotted
+
+        return plotted(self, file)
+
+    def _repr_html_(self) -> str:
+        from gpurel.reporting.page import notebook_cell
+
+        return notebook_cell(self)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -102,6 +119,7 @@ class Result:
         kept = record_fields(record)
         # A list that was asked for stays in, even if it has no rows.
         tables = {name: rows for name in _TABLES if (rows := getattr(self, name)) != ()}
+        sketch = self._sketch
         question = {"network": dict(self.network), "criterion": record.criterion.given()}
         return {
             "format": FORMAT,
@@ -114,6 +132,7 @@ class Result:
             **({**deepcopy(self.bounds), "verdict": self.verdict} if self.bounds else {}),
             **deepcopy(tables),
             "notices": list(self.notices),
+            **({"sketch": sketch.to_dict()} if sketch and sketch.is_small else {}),
             "checksum": checksum(kept),
             "record": kept,
         }
@@ -140,10 +159,11 @@ class Result:
             parts["verdict"] = saved["verdict"]
         return cls(
             network=record.network,
-            run=Run(*(saved["run"][each.name] for each in fields(Run))),
+            run=Run(**{k: v for k, v in saved["run"].items() if k in Run.__annotations__}),
             indices=_estimates(saved["indices"]),
             notices=tuple(saved["notices"]),
             _record=record,
+            _sketch=Sketch.from_dict(saved["sketch"]) if "sketch" in saved else None,
             **parts,
         )
 

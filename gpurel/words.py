@@ -1,6 +1,7 @@
 """Small helpers for messages, and for matching what users type."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
@@ -19,6 +20,23 @@ def share(fraction: float) -> str:
 def quoted(text: str) -> str:
     """A user's text, cut short and with its control characters escaped."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def printable(text: str) -> str:
+    """A user's text, with any character that a terminal or a page would act on escaped."""
+    return "".join(each if _is_shown(each) else repr(each)[1:-1] for each in text)
+
+
+def _is_shown(character: str) -> bool:
+    # Persian and Indic names need the two joiners.
+    is_gap = character in "\u200c\u200d" or unicodedata.category(character) == "Zs"
+    return character.isprintable() or is_gap
+
+
+def shortened(text: str, most: int) -> str:
+    """Its two ends, which tell most names apart."""
+    half = most // 2
+    return text if len(text) <= most else f"{text[:half]}…{text[1 - half :]}"
 
 
 def listed(texts: Sequence[str]) -> str:

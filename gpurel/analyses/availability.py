@@ -5,6 +5,7 @@ from typing import Unpack
 from gpurel import options
 from gpurel.analyses.question import NetworkOptions, Question
 from gpurel.analyses.session import Session, SessionOptions, only, refuse_unknown
+from gpurel.delivery import delivered
 from gpurel.element_rates import DefaultOptions, parse_defaults
 from gpurel.errors import InputError
 from gpurel.exact import reduction
@@ -20,6 +21,7 @@ class Options(NetworkOptions, DefaultOptions, SessionOptions, total=False):
     pass
 
 
+@delivered
 def availability(
     network: object,
     *,
@@ -82,6 +84,7 @@ def availability(
     question = Question(network, only(NetworkOptions, others), node_table, pairs)
     elements, notices = question.elements, question.notices
     rates = question.rates(defaults)
+    session.sketch = question.sketch(rates.chances)
     if rates.chances is None and (importance or pairs is not None):
         flag = "--importance" if importance else "--pairs"
         raise InputError(f"{flag} is about the long run, so it needs an mttr column or --mttr.")

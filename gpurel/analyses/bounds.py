@@ -9,6 +9,7 @@ from gpurel.analyses.session import LocalOptions, Session, SessionOptions, only,
 from gpurel.bounding.record import BoundsRecord, Ends, rounded_outward
 from gpurel.bounding.requirement import parse_requirement
 from gpurel.bounding.search import narrowing
+from gpurel.delivery import delivered
 from gpurel.element_rates import DefaultOptions, parse_defaults
 from gpurel.ending import Ending
 from gpurel.errors import InputError
@@ -26,6 +27,7 @@ class Options(NetworkOptions, DefaultOptions, LocalOptions, total=False):
     pass
 
 
+@delivered
 def bounds(
     network: object,
     *,
@@ -43,8 +45,8 @@ def bounds(
         The least availability that will do, and the most that is worth having. The work stops as
         soon as the verdict is settled.
     **others
-        The rates, the criterion, `time_limit`, `max_memory`, `backend`, `threads`, `output` and
-        `quiet`, as in `availability`. Nothing is random, so `seed` has no effect.
+        The rates, the criterion, `time_limit`, `max_memory`, `backend`, `threads`, `output`,
+        `plot` and `quiet`, as in `availability`. Nothing is random, so `seed` has no effect.
 
     Returns
     -------
@@ -67,6 +69,7 @@ def bounds(
     rates = question.rates(defaults)
     if rates.chances is None:
         raise InputError("Bounds are about the long run, so they need an mttr column or --mttr.")
+    session.sketch = question.sketch(rates.chances)
     with session.begin():
         part = Part(0, question.problems[0], question.elements, rates)
         record = BoundsRecord(

@@ -8,6 +8,7 @@ from gpurel.analyses.availability import availability
 from gpurel.analyses.question import CriterionOptions, NetworkOptions, Question
 from gpurel.analyses.session import LocalOptions, Session, SessionOptions, only, refuse_unknown
 from gpurel.computed import DesignRecord
+from gpurel.delivery import delivered
 from gpurel.designs.additions import Additions
 from gpurel.designs.judge import Judge
 from gpurel.designs.links import Extender, Links
@@ -26,6 +27,7 @@ class Options(NetworkOptions, DefaultOptions, LocalOptions, total=False):
     trials: float | str | None
 
 
+@delivered
 def design_add(
     network: object,
     *,
@@ -85,7 +87,7 @@ def design_add(
         question.network, question.node_cells, question.criterion, table, defaults, chances
     )
     _refuse_if_impossible(extender, count, money)
-    fields = question.record_fields()
+    fields, session.sketch = question.record_fields(), question.sketch(None)
 
     with session.begin() as seed:
         judge = Judge(extender, seed, session.effort.memory, session.here, session.watch)

@@ -10,18 +10,21 @@ from gpurel import options
 from gpurel.analyses.session import Session, SessionOptions, only
 from gpurel.backends.native import has_extension
 from gpurel.computed import DesignRecord
+from gpurel.delivery import delivered
 from gpurel.designs.construction import construct
 from gpurel.designs.long_cycles import even_graph
 from gpurel.designs.polish import Polisher
 from gpurel.errors import InputError
 from gpurel.network import Network
 from gpurel.result import Result
+from gpurel.sketch import Sketch
 from gpurel.structure.first_levels import first_levels
 from gpurel.words import counted
 
 _MOST_EDGES = 100_000
 
 
+@delivered
 def design_new(
     *,
     nodes: int | str,
@@ -29,6 +32,7 @@ def design_new(
     seed: int | str | None = None,
     time_limit: float | str | None = None,
     output: str | os.PathLike[str] | None = None,
+    plot: str | os.PathLike[str] | None = None,
     quiet: bool = False,
 ) -> Result:
     """The most reliable topology that a search finds, for alike edges and all nodes connected.
@@ -36,7 +40,7 @@ def design_new(
     Parameters
     ----------
     nodes, edges : int
-    seed, time_limit, output, quiet
+    seed, time_limit, output, plot, quiet
         As in `estimate`. gpurel reads a network from the output, whether .csv or .json.
 
     Returns
@@ -57,7 +61,7 @@ def design_new(
             f"{counted(edge_count, 'edge')} cannot connect {node_count:,} nodes. "
             f"That takes at least {node_count - 1:,}."
         )
-    given = {"seed": seed, "time_limit": time_limit, "output": output, "quiet": quiet}
+    given = {"seed": seed, "time_limit": time_limit, "quiet": quiet}
     session = Session([], only(SessionOptions, given))
     with session.begin() as chosen_seed:
         random = Random(chosen_seed)
@@ -68,6 +72,7 @@ def design_new(
                 polisher.run()
         pairs = sorted(map(sorted, polisher.best))
         network = Network(list(map(str, range(node_count))), np.array(pairs))
+        session.sketch = Sketch(network)
         notices = ["This is the best topology that was found. It is not proved to be the best."]
         if edge_count > math.comb(node_count, 2):
             notices.append("There are more edges than pairs of nodes, so some are parallel.")

@@ -1,6 +1,5 @@
 """Where a tree's outputs should be plugged in."""
 
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Unpack
@@ -11,26 +10,27 @@ from gpurel import graphs, options
 from gpurel.ageing.reading import LawDefaults, LawOptions, read_laws
 from gpurel.ageing.tree import Tree
 from gpurel.analyses.question import NetworkOptions, Question
-from gpurel.analyses.session import Session, SessionOptions, only, refuse_unknown
+from gpurel.analyses.session import OutputOptions, Session, SessionOptions, only, refuse_unknown
 from gpurel.arrays import IntArray
 from gpurel.computed import DesignRecord
+from gpurel.delivery import delivered
 from gpurel.designs.placement import Placer
 from gpurel.encoding import encode
 from gpurel.errors import InputError
 from gpurel.indices import Estimate
 from gpurel.readers.tables.end_columns import find_column
 from gpurel.result import Result
+from gpurel.sketch import Sketch
 from gpurel.words import counted
 
 _MOST_PORTS = 10**9
 
 
-class Options(NetworkOptions, LawOptions, total=False):
+class Options(NetworkOptions, LawOptions, OutputOptions, total=False):
     time_limit: float | str | None
-    output: str | os.PathLike[str] | None
-    quiet: bool
 
 
+@delivered
 def design_place(
     network: object,
     *,
@@ -125,6 +125,7 @@ def design_place(
             ],
             "edges": [[names[one], names[other]] for one, other in moved(parents).tolist()],
         }
+        session.sketch = Sketch.of(replace(tree, ends=moved(parents)), criterion)
         fields = question.record_fields()
         notices = [*fields.pop("notices")]
         if not placer.is_proved:

@@ -12,6 +12,7 @@ from gpurel.analyses.session import Session, SessionOptions
 from gpurel.analyses.setting import Setting
 from gpurel.analyses.swept_counts import with_swept_counts
 from gpurel.criteria import parse_criterion
+from gpurel.delivery import delivered
 from gpurel.methods import PLANNERS
 from gpurel.problem import STREAM_VERSION, IsUp
 from gpurel.rates import parse_rates
@@ -19,9 +20,11 @@ from gpurel.readers import Reading, ReadingOptions, read_network
 from gpurel.record import PLAIN_METHODS, SpectrumRecord
 from gpurel.result import Result
 from gpurel.runs.cost import Workload
+from gpurel.sketch import Sketch
 from gpurel.structure.first_levels import FirstLevels
 
 
+@delivered
 def estimate(
     network: object,
     *,
@@ -56,6 +59,7 @@ def estimate(
     scheduler: str | None = None,
     client: Any = None,
     output: str | os.PathLike[str] | None = None,
+    plot: str | os.PathLike[str] | None = None,
     quiet: bool = False,
     **reading: Unpack[ReadingOptions],
 ) -> Result:
@@ -117,7 +121,9 @@ def estimate(
     client : distributed.Client, optional
         The same, through a client of your own.
     output : path, optional
-        A .json or .csv file to save the result in.
+        A .json or .csv file to save the result in, or an .html file for a report.
+    plot : path, optional
+        A .png, .svg or .pdf file for what `result.plot()` draws.
     quiet : bool
         Show no progress bar, and do not send notices to the "gpurel" logger.
     **reading
@@ -166,7 +172,6 @@ def estimate(
         checkpoint=checkpoint,
         scheduler=scheduler,
         client=client,
-        output=output,
         quiet=quiet,
     )
     session = Session([network], given, precision=precision, are_alike=True)
@@ -186,6 +191,7 @@ def estimate(
         perfect=perfect,
         is_up=is_up,
     )
+    session.sketch = Sketch.of(graph, criterion)
 
     with session.begin() as chosen_seed:
         setting = Setting(graph, criterion, is_up)

@@ -18,6 +18,7 @@ from gpurel.analyses.question import NetworkOptions, Question
 from gpurel.analyses.request import request_for
 from gpurel.analyses.session import Session, SessionOptions, only, refuse_unknown
 from gpurel.analyses.swept_counts import with_swept_counts
+from gpurel.delivery import delivered
 from gpurel.ending import Ending
 from gpurel.errors import InputError
 from gpurel.exact import reduction as reductions
@@ -43,6 +44,7 @@ class Options(NetworkOptions, LawOptions, SessionOptions, total=False):
     pass
 
 
+@delivered
 def lifetime(
     network: object,
     *,

@@ -6,6 +6,7 @@ from typing import Any, TypedDict
 
 from gpurel.analyses.session import only
 from gpurel.analyses.setting import Setting
+from gpurel.arrays import FloatArray
 from gpurel.criteria import parse_criterion
 from gpurel.element_rates import Defaults, ElementRates, read_rates
 from gpurel.elements import Elements
@@ -15,6 +16,7 @@ from gpurel.pairs import read_pairs
 from gpurel.problem import STREAM_VERSION, IsUp, Problem
 from gpurel.readers import Reading, ReadingOptions, read_network
 from gpurel.readers.node_table import read_node_table
+from gpurel.sketch import Sketch
 
 
 class CriterionOptions(TypedDict, total=False):
@@ -89,6 +91,9 @@ class Question:
 
     def rates(self, defaults: Defaults) -> ElementRates:
         return read_rates(self.elements, self.node_cells, defaults, self.notices)
+
+    def sketch(self, chances: FloatArray | None) -> Sketch:
+        return Sketch.of(self.network, self.criterion, chances, self.node_cells)
 
     def record_fields(self) -> dict[str, Any]:
         fingerprint = self.problems[0].fingerprint()

@@ -7,6 +7,7 @@ from typing import Any
 
 from gpurel.analyses.session import Session
 from gpurel.computed import RedundancyRecord
+from gpurel.delivery import delivered
 from gpurel.result import Result
 from gpurel.standby.block import Block, Solution
 from gpurel.standby.cold import slowness, solve_cold
@@ -19,10 +20,12 @@ _SLOW = 0.05
 _FAR_APART = math.log(1.25)
 
 
+@delivered
 def redundancy(
     system: str | os.PathLike[str] | Mapping[str, Any],
     *,
     output: str | os.PathLike[str] | None = None,
+    plot: str | os.PathLike[str] | None = None,
     quiet: bool = False,
 ) -> Result:
     """Availability and mean times of redundant blocks in series, with any repair law.
@@ -32,7 +35,7 @@ def redundancy(
     system : path, or dict
         A TOML file of `[[block]]` and `[[block.unit]]` tables, or the same as dicts and lists.
         docs/redundancy.md has the keys.
-    output, quiet
+    output, plot, quiet
         As in `estimate`.
 
     Returns
@@ -46,7 +49,7 @@ def redundancy(
     >>> round(redundancy({"block": [pair]}, quiet=True).indices["mean_up_time"].value, 9)
     60.0
     """
-    session = Session([system], {"output": output, "quiet": quiet})
+    session = Session([system], {"quiet": quiet})
     blocks = read_system(system)
     with session.begin():
         solved = {b: (solve_cold if _has_cold_spares(b) else solve_hot)(b) for b in blocks}

@@ -1,110 +1,100 @@
-"""Answers from trials that were run before: open them, give them new rates, or pool them."""
+"""Answers from trials that were run before: give them new rates, compare them, or pool them."""
 
-import os
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from pathlib import Path
+from typing import Any, Unpack, overload
 
 from gpurel import options
 from gpurel.analyses.conclusion import conclude
+from gpurel.analyses.opening import Saved, open_all
+from gpurel.analyses.session import OutputOptions, refuse_unknown
+from gpurel.comparison import Comparison
+from gpurel.delivery import Files
 from gpurel.ending import Ending
 from gpurel.errors import InputError
 from gpurel.notices import Notices
 from gpurel.pooling import pool
 from gpurel.rates import Rates, parse_rates
 from gpurel.record import Record, SpectrumRecord
-from gpurel.reporting.files import check_output, save
+from gpurel.repeat import after, repeat_of
 from gpurel.result import Result
-from gpurel.saved.files import read_saved
-from gpurel.saved.records import parse_record
 
-Saved = Result | str | os.PathLike[str]
+Several = Iterable[Saved] | Mapping[str, Saved]
 
 
-def load(path: str | os.PathLike[str]) -> Result:
-    """Open a result that was saved as JSON, with every figure as it was.
+class Options(OutputOptions, total=False):
+    failure_rate: float | str | None
+    mtbf: float | str | None
+    repair_rate: float | str | None
+    mttr: float | str | None
+    failure_probability: float | str | None
+    levels: Iterable[int] | int | str | None
+    confidence: float | str | None
 
-    A checkpoint opens too, even while its run goes on. It gives the answer so far.
 
-    Raises
-    ------
-    InputError
-        The file is missing, damaged, or from a newer gpurel.
-    """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"{path!r} is not a result, or the name of a saved one.")
-    with read_saved(Path(path).expanduser()) as fields:
-        record, _ = parse_record(fields)
-        if not fields.get("checkpoint"):
-            return Result._from_dict(fields, record)
-    return conclude(record, "checkpoint", Path(path).name, time.perf_counter(), Notices(True))
+@overload
+def report(result: Saved, **changes: Unpack[Options]) -> Result: ...
+@overload
+def report(
+    result: Saved | Several, *more: Saved, **changes: Unpack[Options]
+) -> Result | Comparison: ...
 
 
 def report(
-    result: Saved,
-    *,
-    failure_rate: float | str | None = None,
-    mtbf: float | str | None = None,
-    repair_rate: float | str | None = None,
-    mttr: float | str | None = None,
-    failure_probability: float | str | None = None,
-    levels: Iterable[int] | int | str | None = None,
-    confidence: float | str | None = None,
-    output: str | os.PathLike[str] | None = None,
-    quiet: bool = False,
-) -> Result:
-    """A result for new rates, levels or confidence, with no new trial.
+    result: Saved | Several, *more: Saved, **changes: Unpack[Options]
+) -> Result | Comparison:
+    """A result for new rates, levels or confidence, with no new trial. Several are compared.
 
     Parameters
     ----------
-    result : Result or path
-        A path names a saved result or a checkpoint.
-    failure_rate, mtbf, repair_rate, mttr, failure_probability, levels, confidence, output, quiet
-        As in `estimate`. What is not given stays as it was.
+    result, *more : Result or path, or a list or dict of them
+        A path names a saved result, checkpoint or comparison. A dict's keys name the results.
+    **changes
+        `mtbf`, `mttr` and the other rates, `levels`, `confidence`, `output`, `plot` and `quiet`,
+        as in `estimate`. What is not given stays as it was.
+
+    Returns
+    -------
+    Result, or Comparison if there are several
 
     Examples
     --------
     >>> from gpurel import estimate
-    >>> triangle = estimate([(1, 2), (2, 3), (3, 1)])
+    >>> triangle, path = estimate([(1, 2), (2, 3), (3, 1)]), estimate([(1, 2), (2, 3)])
     >>> round(report(triangle, failure_probability=0.1).indices["unavailability"].value, 6)
     0.028
+    >>> both = report({"ring": triangle, "line": path}, failure_probability=0.1)
+    >>> round(both.results["line"].indices["unavailability"].value, 6)
+    0.19
     """
-    return merge(
-        [result],
-        failure_rate=failure_rate,
-        mtbf=mtbf,
-        repair_rate=repair_rate,
-        mttr=mttr,
-        failure_probability=failure_probability,
-        levels=levels,
-        confidence=confidence,
-        output=output,
-        quiet=quiet,
-    )
+    refuse_unknown(changes, Options, "report")
+    files, sources = Files.checked(changes), _listed(result, more)
+    parts = open_all(sources)
+    found: Result | Comparison
+    if len(parts) == 1:
+        found = _pooled(parts, changes, "report", sources)
+    else:
+        results: dict[str, Result] = {}
+        for place, (name, each) in enumerate(parts, 1):
+            revised = _pooled([(name, each)], changes | {"quiet": True}, "report", sources)
+            notices = Notices(changes.get("quiet", False))
+            notices.extend(f"{name}: {text}" for text in revised.notices)
+            results[f"{name} ({place})" if name in results else name] = revised
+        found = Comparison(results, _repeat(parts, changes, "report", sources))
+    files.save(found)
+    return found
 
 
-def merge(
-    results: Saved | Iterable[Saved],
-    *more: Saved,
-    failure_rate: float | str | None = None,
-    mtbf: float | str | None = None,
-    repair_rate: float | str | None = None,
-    mttr: float | str | None = None,
-    failure_probability: float | str | None = None,
-    levels: Iterable[int] | int | str | None = None,
-    confidence: float | str | None = None,
-    output: str | os.PathLike[str] | None = None,
-    quiet: bool = False,
-) -> Result:
+def merge(results: Saved | Iterable[Saved], *more: Saved, **changes: Unpack[Options]) -> Result:
     """Pool the trials of several runs on one network and criterion.
 
     Parameters
     ----------
     results, *more : Result or path, or an iterable of them
         The runs must have different seeds.
-    failure_rate, mtbf, repair_rate, mttr, failure_probability, levels, confidence, output, quiet
-        As in `estimate`. By default, the rates and confidence are those of the first result.
+    **changes
+        As in `report`. By default, the rates and confidence are those of the first result.
 
     Raises
     ------
@@ -119,19 +109,35 @@ def merge(
     >>> merge(runs).run.trials
     1000
     """
-    destination = None if output is None else check_output(output)
-    if isinstance(results, Iterable) and not isinstance(results, str | os.PathLike):
-        parts = _open_all([*results, *more])
-    else:
-        parts = _open_all([results, *more])
-    runs, first = [part.run for _, part in parts], parts[0][1]
+    refuse_unknown(changes, Options, "merge")
+    files, sources = Files.checked(changes), _listed(results, more)
+    result = _pooled(open_all(sources), changes, "merge", sources)
+    files.save(result)
+    return result
+
+
+def _listed(first: Any, more: tuple[Saved, ...]) -> Several:
+    if isinstance(first, Mapping) and not more:
+        return first
+    return (
+        [*first, *more]
+        if isinstance(first, Iterable) and not isinstance(first, str)
+        else [first, *more]
+    )
+
+
+def _pooled(
+    parts: list[tuple[str, Result]], changes: Options, function: str, sources: Several
+) -> Result:
+    runs, (first_name, first) = [part.run for _, part in parts], parts[0]
     record = pool([(name, part._record) for name, part in parts])
+    levels, confidence = changes.get("levels"), changes.get("confidence")
     rates = parse_rates(
-        failure_rate=failure_rate,
-        mtbf=mtbf,
-        repair_rate=repair_rate,
-        mttr=mttr,
-        failure_probability=failure_probability,
+        failure_rate=changes.get("failure_rate"),
+        mtbf=changes.get("mtbf"),
+        repair_rate=changes.get("repair_rate"),
+        mttr=changes.get("mttr"),
+        failure_probability=changes.get("failure_probability"),
         before=_rates_of(record),
         are_defaults=not isinstance(record, SpectrumRecord),
     )
@@ -141,37 +147,35 @@ def merge(
         record = replace(record, rates=rates, levels=chosen)
     elif levels is not None or not is_same:
         raise InputError(
-            f"{parts[0][0]} is from `gpurel {record.command}`. Only the trials of `estimate` serve "
+            f"{first_name} is from `gpurel {record.command}`. Only the trials of `estimate` serve "
             "for new rates or levels, so run it again."
         )
-    notices = Notices(quiet)
+    notices = Notices(changes.get("quiet", False))
     if len(parts) == 1 and is_same and levels is None and confidence is None:
         notices.extend(first.notices)
-        result = first
-    else:
-        notices.extend(record.notices)
-        if is_same and any(_rates_of(part._record) != rates for _, part in parts):
-            notices.add(f"The runs have different rates. These are those of {parts[0][0]}.")
-        result = conclude(
-            _revise(record, confidence),
-            backend=" + ".join(dict.fromkeys(run.backend for run in runs)),
-            hardware=runs[0].hardware if len(runs) == 1 else f"{len(runs):,} runs",
-            started=time.perf_counter() - sum(run.seconds for run in runs),
-            notices=notices,
-        )
-    if destination:
-        save(result, destination)
-    return result
+        return first
+    notices.extend(record.notices)
+    if is_same and any(_rates_of(part._record) != rates for _, part in parts):
+        notices.add(f"The runs have different rates. These are those of {first_name}.")
+    result = conclude(
+        _revise(record, confidence),
+        backend=" + ".join(dict.fromkeys(run.backend for run in runs)),
+        hardware=runs[0].hardware if len(runs) == 1 else f"{len(runs):,} runs",
+        started=time.perf_counter() - sum(run.seconds for run in runs),
+        notices=notices,
+    )
+    repeat = _repeat(parts, changes, function, sources)
+    run = replace(result.run, input=first.run.input, repeat=repeat)
+    sketch = next((part._sketch for _, part in parts if part._sketch), None)
+    return replace(result, run=run, _sketch=sketch)
 
 
-def _open_all(results: list[Saved]) -> list[tuple[str, Result]]:
-    """Each with a name for messages."""
-    if not results:
-        raise InputError("There are no results to merge.")
-    return [
-        (f"result {place}", each) if isinstance(each, Result) else (str(each), load(each))
-        for place, each in enumerate(results, 1)
-    ]
+def _repeat(
+    parts: list[tuple[str, Result]], changes: Options, function: str, sources: Several
+) -> str:
+    given = {name: value for name, value in changes.items() if value is not None}
+    read = [*sources.values()] if isinstance(sources, Mapping) else sources
+    return after(dict(parts), repeat_of(function, given | {"results": read}))
 
 
 def _rates_of(record: Record) -> Rates:

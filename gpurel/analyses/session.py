@@ -1,4 +1,4 @@
-"""What every analysis that runs trials does around them: the seed, the checkpoint, the output."""
+"""What every analysis that runs trials does around them: the seed, the clock, the checkpoint."""
 
 import os
 import secrets
@@ -21,7 +21,6 @@ from gpurel.methods.pursuit import Pursuit, pursue
 from gpurel.notices import Notices
 from gpurel.problem import Problem
 from gpurel.record import Record
-from gpurel.reporting.files import check_output, save
 from gpurel.reporting.progress import progress_bar
 from gpurel.result import Result
 from gpurel.runs import Runner
@@ -32,6 +31,7 @@ from gpurel.runs.runner import Progress
 from gpurel.runs.site import Site
 from gpurel.runs.watch import Watchman
 from gpurel.saved.files import check_writable
+from gpurel.sketch import Sketch
 from gpurel.tally import MAX_TRIALS
 
 # A drawn seed survives JSON readers that hold numbers as doubles.
@@ -40,7 +40,15 @@ _SEED_BITS = 48
 _Options = TypeVar("_Options")
 
 
-class LocalOptions(TypedDict, total=False):
+class OutputOptions(TypedDict, total=False):
+    """`estimate` describes each. `@delivered` sees to the two files."""
+
+    output: str | os.PathLike[str] | None
+    plot: str | os.PathLike[str] | None
+    quiet: bool
+
+
+class LocalOptions(OutputOptions, total=False):
     """For work on this machine that leaves no tally. `estimate` describes each."""
 
     time_limit: float | str | None
@@ -48,8 +56,6 @@ class LocalOptions(TypedDict, total=False):
     seed: int | str | None
     backend: str
     threads: int | str | None
-    output: str | os.PathLike[str] | None
-    quiet: bool
 
 
 class SessionOptions(LocalOptions, total=False):
@@ -83,7 +89,7 @@ class Session:
         precision: object = None,
         are_alike: bool = False,
     ) -> None:
-        """`inputs` are the network and any tables, which no output may overwrite."""
+        """`inputs` are the network and any tables, which the checkpoint must not overwrite."""
         self.effort = parse_effort(
             confidence=given.get("confidence", 0.95),
             trials=given.get("trials"),
@@ -91,7 +97,7 @@ class Session:
             time_limit=given.get("time_limit"),
             max_memory=given.get("max_memory"),
         )
-        seed, output, checkpoint = given.get("seed"), given.get("output"), given.get("checkpoint")
+        seed, checkpoint = given.get("seed"), given.get("checkpoint")
         self._seed = None if seed is None else options.whole_number(seed, "--seed", 0, 2**64 - 1)
         placement = backends.parse_placement(
             backend=given.get("backend", "auto"),
@@ -104,13 +110,14 @@ class Session:
             given.get("scheduler"),
             given.get("client"),
         )
-        self._output = None if output is None else check_output(output, inputs, checkpoint)
         self._kept_in = (
             None if checkpoint is None else check_writable(checkpoint, "--checkpoint", inputs)
         )
         self._keeper: Checkpoint | None = None
         self.ending: Ending | None = None
         """If it was stopped before any trial."""
+        self.sketch: Sketch | None = None
+        """For the result to keep, if the analysis has a network to draw."""
         self.notices = Notices(given.get("quiet", False))
 
     @contextmanager
@@ -188,8 +195,7 @@ class Session:
 
     def finish(self, record: Record, backend: str = "host", hardware: str = "1 thread") -> Result:
         result = conclude(record, backend, hardware, self._started, self.notices)
-        if self._output:
-            save(result, self._output)
+        result = replace(result, _sketch=self.sketch)
         if self.watch.was_interrupted:
             raise Interrupted(result)
         return result

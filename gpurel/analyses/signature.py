@@ -10,6 +10,7 @@ from gpurel import options
 from gpurel.amounts import Cells
 from gpurel.analyses.question import NetworkOptions, Question
 from gpurel.analyses.session import Session, SessionOptions, only, refuse_unknown
+from gpurel.delivery import delivered
 from gpurel.errors import InputError
 from gpurel.readers.tables.end_columns import find_column
 from gpurel.result import Result
@@ -24,6 +25,7 @@ class Options(NetworkOptions, SessionOptions, total=False):
     pass
 
 
+@delivered
 def signature(
     network: object,
     *,

@@ -10,8 +10,8 @@ from gpurel.readers.topohub_data import PREFIX
 from gpurel.words import listed, plain, quoted, suggestion
 
 _PATH_KEYS: tuple[str, ...] = ("network", "node_table", "pairs", "candidates", "system")
-_PATH_KEYS += ("output", "checkpoint", "result", "results")
-_OUTPUT_KEYS = ("json", "output", "quiet")
+_PATH_KEYS += ("output", "plot", "checkpoint", "result", "results")
+_OUTPUT_KEYS = ("json", "output", "plot", "quiet")
 
 
 def read_config(path: str, commands: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:

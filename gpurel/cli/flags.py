@@ -85,7 +85,10 @@ Nodes = Annotated[
 Directed = Annotated[bool, switch("--directed", "Each link leads only from its first node.")]
 
 Json = Annotated[bool, switch("--json", "Print JSON in place of the table.")]
-Output = Annotated[Text, flag("FILE", "Also save the result, as .json or .csv.")]
+Output = Annotated[
+    Text, flag("FILE", "Also save the result as .json or .csv, or a report as .html.")
+]
+Plot = Annotated[Text, flag("FILE", "Also draw it, as .png, .svg or .pdf.")]
 Quiet = Annotated[bool, switch("--quiet", "Show no progress bar and no notices.")]
 
 

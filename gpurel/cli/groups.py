@@ -47,7 +47,7 @@ RUN = {
     "checkpoint": flags.Checkpoint,
     "scheduler": flags.Scheduler,
 }
-OUTPUT = {"json": flags.Json, "output": flags.Output, "quiet": flags.Quiet}
+OUTPUT = {"json": flags.Json, "output": flags.Output, "plot": flags.Plot, "quiet": flags.Quiet}
 
 
 def some(group: dict[str, Any], *names: str) -> dict[str, Any]:

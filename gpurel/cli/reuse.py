@@ -16,10 +16,13 @@ _OWN = {"levels": flags.Levels, "confidence": flags.Confidence}
 def report(
     context: typer.Context,
     result: Annotated[
-        str, typer.Argument(metavar="RESULT.json", help="A saved result, or a checkpoint.")
+        list[str], typer.Argument(metavar="RESULT.json ...", help="Saved results, or checkpoints.")
     ],
 ) -> None:
-    """A saved result again, or for new rates, with no new trials."""
+    """Saved results again: for new rates, as a report, or side by side.
+
+    The answer takes no new trials. For a page to hand over, give --output report.html.
+    """
     show(gpurel.report, context)
 
 

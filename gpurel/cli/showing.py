@@ -1,7 +1,7 @@
 """Calls an analysis with a command's flags, then saves and prints its result."""
 
-import sys
 from collections.abc import Callable
+from contextlib import ExitStack
 
 import typer
 
@@ -9,30 +9,36 @@ import gpurel
 from gpurel.cli import flags
 
 _INTERRUPTED = 130
-_INPUTS = ("network", "node_table", "pairs", "candidates", "system")
 
 
-def show(analysis: Callable[..., "gpurel.Result"], context: typer.Context) -> None:
-    from gpurel.reporting.files import as_json, check_output, save
-    from gpurel.reporting.table import print_result
+def show(
+    analysis: Callable[..., "gpurel.Result | gpurel.Comparison"], context: typer.Context
+) -> None:
+    from gpurel.delivery import Files
 
-    given = flags.given(context)
-    output, wants_json = given.pop("output", None), given.pop("json", False)
-    destination = None
-    if output is not None:
-        destination = check_output(output, map(given.get, _INPUTS), given.get("checkpoint"))
+    files = Files.checked(flags.given(context))
     try:
-        result, was_interrupted = analysis(**given), False
+        found = analysis(**flags.given(context, without=("json", "output", "plot")))
+        was_interrupted = False
     except gpurel.Interrupted as interruption:
-        result, was_interrupted = interruption.result, True
+        found, was_interrupted = interruption.result, True
     # A full disk must not cost the printed answer, nor a closed pipe the saved one.
-    try:
-        if destination:
-            save(result, destination)
-    finally:
-        if wants_json:
-            sys.stdout.write(as_json(result))
-        else:
-            print_result(result)
+    with ExitStack() as afterwards:
+        afterwards.callback(files.save_pictures, found)
+        afterwards.callback(_print, found, context.params["json"])
+        files.save_numbers(found)
     if was_interrupted:
         raise typer.Exit(_INTERRUPTED)
+
+
+def _print(found: "gpurel.Result | gpurel.Comparison", wants_json: bool) -> None:
+    from gpurel.reporting.json_text import as_json
+    from gpurel.reporting.side_by_side import comparison_parts
+    from gpurel.reporting.terminal import print_parts, print_result
+
+    if wants_json:
+        print(as_json(found), end="", flush=True)
+    elif isinstance(found, gpurel.Result):
+        print_result(found)
+    else:
+        print_parts(comparison_parts(found))

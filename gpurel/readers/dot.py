@@ -71,6 +71,8 @@ class _Parser:
         for name in named:
             label = attributes.get("label") if len(groups) == 1 else None
             self._labels[name] = label or self._labels.get(name)
+        if len(groups) == len(named) == 1:
+            self._links.coordinates.add_from(named[0], attributes)
         for sources, targets in pairwise(groups):
             self._join(sources, targets, defaults | attributes, line)
         return named

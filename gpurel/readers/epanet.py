@@ -23,6 +23,8 @@ def read_epanet(document: Document, links: Links) -> None:
     for section in _NODES:
         for line, words in sections[section]:
             links.add_node(words[0], line)
+    for _, words in sections["COOR"]:
+        links.coordinates.add_from(words[0], {"pos": words[1:]})
     status = {words[0]: words[-1].upper() for _, words in sections["STAT"]}
     controlled = {
         name

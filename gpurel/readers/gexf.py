@@ -2,30 +2,43 @@
 
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
-from gpurel.readers.xml_elements import elements
+from gpurel.readers.xml_elements import Element, elements
 
 
 def read_gexf(document: Document, links: Links) -> None:
     titles: dict[str, str] = {}
+    node_titles: dict[str, str] = {}
     defaults: dict[str, str] = {}
     for element in elements(document.text, ("attribute", "node", "edge"), links):
         attributes = element.attributes
         if element.tag == "node":
-            links.add_node(element.require("id", links), element.line, attributes.get("label"))
+            name = element.require("id", links)
+            links.add_node(name, element.line, attributes.get("label"))
+            for position in element.all("position"):
+                links.coordinates.add_from(name, position.attributes)
+            links.coordinates.add_from(name, _values(element, node_titles))
         elif element.tag == "edge":
             source, target = element.require("source", links), element.require("target", links)
             kind = attributes.get("type") or element.inherited("defaultedgetype")
             data = defaults | {
                 key: attributes[key] for key in ("label", "weight") if key in attributes
             }
-            for group in element.all("attvalues"):
-                for value in group.children:
-                    key = value.attributes.get("for") or value.attributes.get("id", "")
-                    data[titles.get(key, key)] = value.attributes.get("value", "")
+            data |= _values(element, titles)
             links.add_link(source, target, element.line, data, is_arc=kind == "directed")
         elif element.inherited("class") == "edge":
             key = element.require("id", links)
             titles[key] = attributes.get("title", key)
             if element.all("default"):
                 defaults[titles[key]] = element.all("default")[0].text
+        elif key := attributes.get("id", ""):
+            node_titles[key] = attributes.get("title", key)
     links.require_declared_ends()
+
+
+def _values(element: Element, titles: dict[str, str]) -> dict[str, str]:
+    data = {}
+    for group in element.all("attvalues"):
+        for value in group.children:
+            key = value.attributes.get("for") or value.attributes.get("id", "")
+            data[titles.get(key, key)] = value.attributes.get("value", "")
+    return data

@@ -20,7 +20,11 @@ def read_gml(document: Document, links: Links) -> None:
     graph = graphs[0]
     is_directed = ("directed", "1") in graph
     for node in graph.lists("node"):
-        links.add_node(node.require("id", links), node.line, node.get("label"))
+        name = node.require("id", links)
+        links.add_node(name, node.line, node.get("label"))
+        for drawn in node.lists("graphics"):
+            links.coordinates.add(name, drawn.get("x"), drawn.get("y"), y_falls=True)
+        links.coordinates.add_from(name, {k: v for k, v in node if isinstance(v, str)})
     for edge in graph.lists("edge"):
         source, target = edge.require("source", links), edge.require("target", links)
         data = {key: value for key, value in edge if key not in ("source", "target")}

@@ -33,6 +33,11 @@ def read_graphml(document: Document, links: Links) -> None:
             else:
                 data = _data(element, names)
                 links.add_node(name, element.line, data.get("label") or data.get("name"))
+                # yEd keeps a box for each node.
+                for box in element.below("Geometry"):
+                    x, y = box.attributes.get("x"), box.attributes.get("y")
+                    links.coordinates.add(name, x, y, y_falls=True)
+                links.coordinates.add_from(name, data)
         elif element.tag == "edge":
             source, target = element.require("source", links), element.require("target", links)
             default = "true" if element.inherited("edgedefault") == "directed" else "false"

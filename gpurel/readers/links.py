@@ -8,6 +8,7 @@ from itertools import count
 import numpy as np
 
 from gpurel.arrays import BoolArray, IntArray, TextArray
+from gpurel.coordinates import Coordinates
 from gpurel.errors import InputError, error_at
 from gpurel.words import quoted
 
@@ -21,6 +22,7 @@ class Links:
         self.name = name
         self.notices: list[str] = []
         self.labels: dict[str, str] = {}
+        self.coordinates = Coordinates()
         self.has_semicolons = False
         """Spreadsheets write those where the point separates thousands."""
         self._numbers: defaultdict[str, int] = defaultdict(count().__next__)

@@ -97,6 +97,7 @@ def _add_nodes(nodes: Any, links: Links) -> list[str]:
             break
     for name, record in zip(names, records, strict=True):
         links.add_node(str(name), label=_name(record.get("label", record.get("name"))))
+        links.coordinates.add_from(str(name), record)
     return names
 
 

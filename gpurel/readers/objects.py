@@ -47,8 +47,10 @@ class _Names(dict[object, str]):
 
 def _read_graph(graph: Any) -> Links:
     links, names = Links("the graph"), _Names()
-    for node, label in graph.nodes(data="label"):
+    for node, data in graph.nodes(data=True):
+        label = data.get("label")
         links.add_node(names[node], label=None if label is None else str(label))
+        links.coordinates.add_from(names[node], data)
     for source, target, data in graph.edges(data=True):
         links.add_link(names[source], names[target], data=data, is_arc=graph.is_directed())
     return links

@@ -65,6 +65,8 @@ class _Vertices:
                     line, f"vertex {number} is repeated, or above the header's {count}."
                 )
             labels[number] = words[1] if len(words) > 1 else None
+            if len(words) > 3:
+                links.coordinates.add(str(number), words[2], words[3], y_falls=True)
         first = 0 if 0 in labels else 1
         self.names = [str(number) for number in range(first, max([first + count - 1, *labels]) + 1)]
         for number, name in enumerate(self.names, first):

@@ -43,7 +43,9 @@ def build_network(links: Links, reading: Reading) -> Network:
     columns = {name: cells[kept] for name, cells in columns.items()}
     if links.has_semicolons:
         notices += doubts_about_points(columns)
-    network = Network(links.names(), ends[kept], columns, tuple(notices), links.labels)
+    network = Network(
+        links.names(), ends[kept], columns, tuple(notices), links.labels, links.coordinates
+    )
     return network.largest_component() if reading.largest_component else network
 
 

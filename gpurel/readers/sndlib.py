@@ -12,6 +12,7 @@ _LINK = re.compile(r"([^\s(]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)\s*([^\s(]*)")
 
 
 def read_sndlib(document: Document, links: Links) -> None:
+    links.coordinates.may_be_degrees = True
     if document.text.lstrip().startswith("<"):
         _read_xml(document, links)
     else:
@@ -29,7 +30,9 @@ def _read_native(document: Document, links: Links) -> None:
         elif text == ")":
             section = None
         elif section == "NODES":
-            links.add_node(re.split(r"[\s(]", text)[0], line)
+            name = re.split(r"[\s(]", text)[0]
+            links.add_node(name, line)
+            links.coordinates.add_from(name, {"pos": text.removeprefix(name)})
         elif match := _LINK.match(text):
             links.add_link(match[2], match[3], line, {"id": match[1], "capacity": match[4]})
         else:
@@ -43,7 +46,10 @@ def _read_native(document: Document, links: Links) -> None:
 def _read_xml(document: Document, links: Links) -> None:
     for element in elements(document.text, ("node", "link", "demand"), links):
         if element.tag == "node":
-            links.add_node(element.require("id", links), element.line)
+            name = element.require("id", links)
+            links.add_node(name, element.line)
+            for point in element.all("coordinates"):
+                links.coordinates.add_from(name, {each.tag: each.text for each in point.children})
         elif element.tag == "link":
             sources, targets = element.all("source"), element.all("target")
             if len(sources) != 1 or len(targets) != 1:

@@ -26,8 +26,10 @@ def read_topohub(source: str) -> Links:
     if None in names.values() or len(set(names.values())) < len(names):
         names = {number: number for number in names}
     links = Links(source)
+    links.coordinates.may_be_degrees = True
     for node in topology["nodes"]:
         links.add_node(str(names[node["id"]]), label=node.get("name"))
+        links.coordinates.add_from(str(names[node["id"]]), node)
     for edge in topology["edges"]:
         ends = str(names[edge["source"]]), str(names[edge["target"]])
         links.add_link(*ends, data={"length": edge.get("dist")})

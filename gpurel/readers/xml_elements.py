@@ -32,6 +32,11 @@ class Element:
     def all(self, tag: str) -> list["Element"]:
         return [child for child in self.children if child.tag == tag]
 
+    def below(self, tag: str) -> Iterator["Element"]:
+        """At any depth."""
+        for child in self.children:
+            yield from [child] if child.tag == tag else child.below(tag)
+
     def inherited(self, attribute: str) -> str | None:
         """The attribute here, or on the nearest element around this one that has it."""
         if attribute in self.attributes or self.parent is None:

@@ -3,14 +3,21 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from rich.console import RenderableType
-
 from gpurel.bounding.record import BoundsRecord
-from gpurel.reporting.terminal import plain_table
+from gpurel.reporting.parts import Part, Table
 from gpurel.reporting.units import HOURS_A_YEAR, duration, number, percent
 
 
-def bound_parts(record: BoundsRecord) -> list[RenderableType]:
+def bound_parts(record: BoundsRecord) -> list[Part]:
+    verdict = f"Required: {required_band(record)}. Verdict: {record.verdict}."
+    return [bound_table(record), *[verdict] * bool(record.verdict)]
+
+
+def required_band(record: BoundsRecord) -> str:
+    return " to ".join(f"{(100 * Decimal(end)).normalize():f}%" for end in record.require)
+
+
+def bound_table(record: BoundsRecord) -> Table:
     (least_up, most_up), (least, most) = record.availability, record.unavailability
     if record.is_exact:
         headings = ["", "Exactly"]
@@ -28,11 +35,7 @@ def bound_parts(record: BoundsRecord) -> list[RenderableType]:
         ["Unavailability", *map(number, downs)],
         ["Downtime a year", *(duration(down * HOURS_A_YEAR) for down in downs)],
     ]
-    parts: list[RenderableType] = [plain_table(headings, rows), ""]
-    if record.verdict:
-        band = " to ".join(f"{(100 * Decimal(end)).normalize():f}%" for end in record.require)
-        parts += [f"Required: {band}. Verdict: {record.verdict}.", ""]
-    return parts
+    return Table("Guaranteed bounds", headings, rows)
 
 
 def _rounded(value: float, rounding: str) -> float:

@@ -1,17 +1,23 @@
 """A result's main table as CSV."""
 
 import csv
-import io
 from collections.abc import Iterable, Mapping
+from types import SimpleNamespace
 from typing import Any
 
+from gpurel.comparison import Comparison
 from gpurel.readers.tables.cells import is_number
 from gpurel.result import Result
 
-_STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+_STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
-def as_csv(result: Result) -> str:
+def as_csv(result: Result | Comparison) -> str:
+    if isinstance(result, Comparison):
+        return _flat_text(
+            {"result": name, **each.bounds, **{k: v.to_dict() for k, v in each.indices.items()}}
+            for name, each in result.results.items()
+        )
     if len(result.spectrum.levels):
         return _text(["i", "z", "low", "high", "method", "count"], result.spectrum.rows())
     if result.costs:
@@ -31,9 +37,11 @@ def as_csv(result: Result) -> str:
     blocks = [
         {k: v for k, v in row.items() if k != "indices"} | row["indices"] for row in result.blocks
     ]
-    flat = [
-        _flat(row) for row in result.importance or result.pairs or result.curve or blocks or indices
-    ]
+    return _flat_text(result.importance or result.pairs or result.curve or blocks or indices)
+
+
+def _flat_text(rows: Iterable[Mapping[str, Any]]) -> str:
+    flat = list(map(_flat, rows))
     headings = list(dict.fromkeys(heading for row in flat for heading in row))
     if "node" in headings:
         headings.insert(3 if "source" in headings else 1, headings.pop(headings.index("node")))
@@ -45,7 +53,11 @@ def _flat(row: Mapping[str, Any]) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for name, cell in row.items():
         if isinstance(cell, Mapping):
-            flat |= {name: cell["value"], f"{name}_low": cell["low"], f"{name}_high": cell["high"]}
+            flat |= {
+                name: cell.get("value"),
+                f"{name}_low": cell["low"],
+                f"{name}_high": cell["high"],
+            }
         else:
             flat[name] = cell
     return flat
@@ -56,9 +68,10 @@ def _text(headings: list[str], rows: Iterable[Mapping[str, Any]]) -> str:
 
 
 def _lines(rows: Iterable[Iterable[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([map(_as_text, row) for row in rows])
-    return text.getvalue()
+    lines: list[str] = []
+    # It quotes only the line breaks that its own rows end with, and those are \r\n.
+    csv.writer(SimpleNamespace(write=lines.append)).writerows(map(_as_text, row) for row in rows)
+    return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
 
 
 def _as_text(cell: object) -> object:

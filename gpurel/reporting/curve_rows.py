@@ -1,14 +1,13 @@
-"""A survival curve, and a tree's outputs, as tables for the terminal."""
+"""A survival curve, and a tree's outputs, as tables."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from rich.console import RenderableType
 
-from gpurel.reporting.element_rows import figure, rest
-from gpurel.reporting.terminal import plain_table
+from gpurel.reporting.element_rows import figure
+from gpurel.reporting.parts import Table, rest
 from gpurel.reporting.units import number
 from gpurel.result import Result, Rows
 
@@ -22,14 +21,14 @@ _HEADINGS = {
 }
 
 
-def curve_tables(result: Result) -> list[RenderableType]:
-    parts: list[RenderableType] = []
+def curve_tables(result: Result, room: int) -> list[Table]:
+    tables = []
     if result.curve:
-        shown = result.curve[:: math.ceil(len(result.curve) / _MOST_TIMES)]
+        shown = result.curve[:: math.ceil(len(result.curve) / (_MOST_TIMES * room))]
         cells = [[number(row["t"]), *(_cell(row[name]) for name in _HEADINGS)] for row in shown]
-        table = plain_table(["Hours", *_HEADINGS.values()], cells)
-        parts += [table, *rest(shown, result.curve, "times"), ""]
-    return parts + _outputs(result.outputs[:0:-1]) if result.outputs else parts
+        note = rest(shown, result.curve, "times")
+        tables.append(Table("Survival over time", ["Hours", *_HEADINGS.values()], cells, note))
+    return [*tables, _outputs(result.outputs[:0:-1], room)] if result.outputs else tables
 
 
 def _cell(ends: Mapping[str, Any]) -> str:
@@ -38,16 +37,15 @@ def _cell(ends: Mapping[str, Any]) -> str:
     return figure(ends, 4 if ends["low"] == ends["high"] else 3)
 
 
-def _outputs(rows: Rows) -> list[RenderableType]:
-    places = np.unique(np.linspace(0, len(rows) - 1, _MOST_OUTPUT_ROWS).round().astype(int))
+def _outputs(rows: Rows, room: int) -> Table:
+    places = np.unique(np.linspace(0, len(rows) - 1, _MOST_OUTPUT_ROWS * room).round().astype(int))
     cells = [
         [f"{rows[place]['working']:,}"]
         + [_hours(rows[place][name]) for name in ("mean_time", "mean_time_at_least")]
         for place in places
     ]
-    table = plain_table(["Working outputs", "Mean time so", "With at least so many"], cells)
-    hint = f"Shows {len(places)} of {len(rows):,} numbers of outputs; --json has them all."
-    return [table, *[hint] * (len(places) < len(rows)), ""]
+    headings = ["Working outputs", "Mean time so", "With at least so many"]
+    return Table("Outputs", headings, cells, rest(cells, rows, "numbers of outputs", "--json"))
 
 
 def _hours(value: float | None) -> str:

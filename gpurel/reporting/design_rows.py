@@ -1,11 +1,9 @@
-"""Redundant blocks, and what a design found, as tables for the terminal."""
-
-from rich.console import RenderableType
+"""Redundant blocks, and what a design found, as tables."""
 
 from gpurel.indices import Estimate
-from gpurel.reporting.element_rows import figure, rest
-from gpurel.reporting.terminal import plain_table, printable
-from gpurel.reporting.units import HOURS_A_YEAR, duration, number
+from gpurel.reporting.element_rows import figure
+from gpurel.reporting.parts import Part, Table, rest
+from gpurel.reporting.units import number, yearly
 from gpurel.result import Result, Rows
 
 _MOST_ROWS = 12
@@ -13,48 +11,48 @@ _MOST_EDGES = 60
 _MOST_LEVELS = 5
 
 
-def design_tables(result: Result) -> list[RenderableType]:
-    parts: list[RenderableType] = []
+def design_parts(result: Result, room: int) -> list[Part]:
+    parts: list[Part] = []
     if result.blocks:
-        parts += _blocks(result.blocks)
+        parts.append(_blocks(result.blocks, room))
     if result.added:
         costs = [[f"{cost:,g}"] for cost in result.costs] or [[]] * len(result.added)
-        links = [[printable(" - ".join(map(str, link)))] for link in result.added]
+        links = [[" - ".join(map(str, link))] for link in result.added]
         rows = [link + cost for link, cost in zip(links, costs, strict=True)]
-        parts += [plain_table(["Add", "Cost"][: len(rows[0])], rows), ""]
+        parts.append(Table("New links", ["Add", "Cost"][: len(rows[0])], rows))
     if (gain := result.indices.get("gain")) is not None:
-        parts += [_gain(result.indices["unavailability_before"], gain), ""]
+        parts.append(_gain(result.indices["unavailability_before"], gain))
     if result.placement:
-        rows = [[printable(row["hub"]), f"{row['count']:,}"] for row in result.placement]
-        parts += [plain_table(["Hub", "Outputs"], rows), ""]
+        rows = [[row["hub"], f"{row['count']:,}"] for row in result.placement]
+        parts.append(Table("Placement", ["Hub", "Outputs"], rows))
         if before := result.indices.get("mttf_before"):
-            parts += [f"As they were, the mean time to failure is {number(before.value)} h.", ""]
+            parts.append(f"As they were, the mean time to failure is {number(before.value)} h.")
     elif result.edges:
-        shown = result.edges[:_MOST_EDGES]
-        parts += [
-            " ".join(f"{one}-{other}" for one, other in shown),
-            *rest(shown, result.edges, "edges"),
-            "",
-        ]
+        shown = result.edges[: _MOST_EDGES * room]
+        pairs = " ".join(f"{one}-{other}" for one, other in shown)
+        parts.append(f"{pairs}\n{rest(shown, result.edges, 'edges')}".strip())
         if cuts := [row for row in result.cut_counts if row["count"] != "0"][:_MOST_LEVELS]:
             rows = [[str(row["i"]), f"{int(row['count']):,}"] for row in cuts]
-            parts += [plain_table(["Failed edges, i", "Ways to be down, Y_i"], rows), ""]
+            parts.append(Table("Cuts", ["Failed edges, i", "Ways to be down, Y_i"], rows))
     return parts
 
 
 def _gain(before: Estimate, gain: Estimate) -> str:
-    saved = duration(gain.value * HOURS_A_YEAR)
     return (
         f"The unavailability was {figure(before.to_dict())}, and falls by "
-        f"{figure(gain.to_dict())}: {saved} a year."
+        f"{figure(gain.to_dict())}: {yearly(gain.value)}."
     )
 
 
-def _blocks(blocks: Rows) -> list[RenderableType]:
-    shown = sorted(blocks, key=lambda row: -row["indices"]["unavailability"]["value"])[:_MOST_ROWS]
+def worst_blocks_first(blocks: Rows) -> Rows:
+    return sorted(blocks, key=lambda row: -row["indices"]["unavailability"]["value"])
+
+
+def _blocks(blocks: Rows, room: int) -> Table:
+    shown = worst_blocks_first(blocks)[: _MOST_ROWS * room]
     rows = [
         [
-            printable(row["name"]),
+            row["name"],
             f"{row['needed']:,} of {row['units']:,}, {row['standby']}",
             "about " * (not row["exact"]) + number(row["indices"]["unavailability"]["value"]),
             " to ".join(
@@ -64,5 +62,5 @@ def _blocks(blocks: Rows) -> list[RenderableType]:
         ]
         for row in shown
     ]
-    table = plain_table(["Block", "Needs", "Unavailability", "Trajectory values"], rows)
-    return [table, *rest(shown, blocks, "blocks"), ""]
+    headings = ["Block", "Needs", "Unavailability", "Trajectory values"]
+    return Table("Blocks", headings, rows, rest(shown, blocks, "blocks"))

@@ -1,11 +1,9 @@
-"""The elements, cuts and pairs that matter most, and a signature, as tables for the terminal."""
+"""The elements, cuts and pairs that matter most, and a signature, as tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
-from rich.console import RenderableType
-
-from gpurel.reporting.terminal import plain_table, printable
+from gpurel.reporting.parts import Table, rest
 from gpurel.reporting.units import number
 from gpurel.result import Result, Rows
 from gpurel.words import share
@@ -15,80 +13,77 @@ _MOST_CUTS = 5
 _MOST_SIGNATURE_ROWS = 16
 
 
-def element_tables(result: Result) -> list[RenderableType]:
-    parts: list[RenderableType] = []
+def element_tables(result: Result, room: int) -> list[Table]:
+    tables = []
     if result.importance:
-        parts += _importance(result.importance, result._record.criterion.element)
+        element = result._record.criterion.element
+        tables.append(_importance(result.importance, element, _MOST_ROWS * room))
     if result.cuts:
         rows = [
             [
                 _share(cut["downtime_share"]),
                 number(cut["probability"], 3),
-                printable(", ".join(cut["elements"])),
+                ", ".join(cut["elements"]),
             ]
-            for cut in result.cuts[:_MOST_CUTS]
+            for cut in result.cuts[: _MOST_CUTS * room]
         ]
-        parts += [plain_table(["Share of downtime", "Chance", "Likeliest cuts"], rows), ""]
+        headings = ["Share of downtime", "Chance", "Likeliest cuts"]
+        tables.append(Table("What fails together", headings, rows))
     if result.pairs:
-        parts += _pairs(result.pairs)
+        tables.append(_pairs(result.pairs, _MOST_ROWS * room))
     if result.signature:
-        parts += _signature(result.signature)
-    return parts
+        tables.append(_signature(result.signature, _MOST_SIGNATURE_ROWS * room))
+    return tables
 
 
-def _importance(rows: Rows, element: str) -> list[RenderableType]:
+def weakest_first(importance: Rows) -> Rows:
+    return sorted(importance, key=lambda row: (row["downtime_share_rank"], row["birnbaum_rank"]))
+
+
+def worst_pairs_first(pairs: Rows) -> Rows:
+    return sorted(pairs, key=lambda row: -row["weight"] * row["unavailability"]["value"])
+
+
+def pair_name(row: Mapping[str, Any]) -> str:
+    return f"{row['source']} to {row['target']}"
+
+
+def _importance(rows: Rows, element: str, most: int) -> Table:
     """Those that lead by either measure."""
-    ranked = sorted(rows, key=lambda row: (row["downtime_share_rank"], row["birnbaum_rank"]))
+    leaders = [*weakest_first(rows)[:most]]
     first = min(rows, key=lambda row: (row["birnbaum_rank"], row["downtime_share_rank"]))
-    shown = ranked[:_MOST_ROWS] + [first] * (first not in ranked[:_MOST_ROWS])
+    shown = leaders + [first] * (first not in leaders)
     cells = [
         [
-            printable(row["name"]),
+            row["name"],
             _share(row["downtime_share"]),
             figure(row["birnbaum"]),
             str(row["birnbaum_rank"]),
         ]
         for row in shown
     ]
-    table = plain_table([element.capitalize(), "Share of downtime", "Birnbaum", "Its rank"], cells)
-    return [table, *rest(shown, rows, f"{element}s"), ""]
+    headings = [element.capitalize(), "Share of downtime", "Birnbaum", "Its rank"]
+    return Table("Importance", headings, cells, rest(shown, rows, f"{element}s"))
 
 
-def _pairs(rows: Rows) -> list[RenderableType]:
-    ranked = sorted(rows, key=lambda row: -row["weight"] * row["unavailability"]["value"])
-    shown = ranked[:_MOST_ROWS]
+def _pairs(rows: Rows, most: int) -> Table:
+    shown = worst_pairs_first(rows)[:most]
     cells = [
-        [
-            printable(f"{row['source']} to {row['target']}"),
-            f"{100 * row['weight']:.3g}%",
-            figure(row["unavailability"]),
-        ]
+        [pair_name(row), f"{100 * row['weight']:.3g}%", figure(row["unavailability"])]
         for row in shown
     ]
-    return [
-        plain_table(["Pair", "Weight", "Unavailability"], cells),
-        *rest(shown, rows, "pairs"),
-        "",
-    ]
+    return Table("Pairs", ["Pair", "Weight", "Unavailability"], cells, rest(shown, rows, "pairs"))
 
 
-def _signature(rows: Rows) -> list[RenderableType]:
+def _signature(rows: Rows, most: int) -> Table:
     """Where there are many, rows that are neither 0 nor 1 say the most."""
     shown = list(rows)
-    if len(shown) > _MOST_SIGNATURE_ROWS:
+    if len(shown) > most:
         between = [row for row in rows if 0 < (row["probability"]["value"] or 0) < 1]
-        shown = [*between[1 - _MOST_SIGNATURE_ROWS :], rows[-1]]
+        shown = [*between[1 - most :], rows[-1]]
     cells = [[*map(str, row["working"].values()), figure(row["probability"], 4)] for row in shown]
-    headings = [
-        *(printable(f"Working {name}") for name in rows[0]["working"]),
-        "Chance of being up",
-    ]
-    return [plain_table(headings, cells), *rest(shown, rows, "rows"), ""]
-
-
-def rest(shown: Sequence[object], rows: Sequence[object], noun: str) -> list[str]:
-    note = f"Shows {len(shown)} of {len(rows):,} {noun}; --output FILE.csv has them all."
-    return [note] * (len(shown) < len(rows))
+    headings = [*(f"Working {name}" for name in rows[0]["working"]), "Chance of being up"]
+    return Table("Survival signature", headings, cells, rest(shown, rows, "rows"))
 
 
 def figure(ends: Mapping[str, Any], digits: int = 3) -> str:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from gpurel.indices import Estimate, is_unresolved
-from gpurel.reporting.units import HOURS_A_YEAR, duration, nines, number, percent
+from gpurel.reporting.units import HOURS_A_YEAR, duration, nines, number, percent, yearly
 
 _TIMES = {
     "mean_up_time": "Mean up time",
@@ -33,7 +33,7 @@ def _steady_state_rows(indices: Mapping[str, Estimate]) -> list[list[str]]:
             f"{percent(up.low, down.high, math.floor)} to {percent(up.high, down.low, math.ceil)}"
         )
     in_nines = f"{nines(down.value)} nines" if 0 < down.value < 0.5 else ""
-    downtime = f"{duration(down.value * HOURS_A_YEAR)} a year" if 0 < down.value < 1 else ""
+    downtime = yearly(down.value) if 0 < down.value < 1 else ""
     is_exact = up.low == up.high and down.low == down.high
     down_ends = f"{number(down.low)} to {number(down.high)}"
     rows = [
@@ -41,8 +41,8 @@ def _steady_state_rows(indices: Mapping[str, Estimate]) -> list[list[str]]:
         ["Unavailability", number(down.value), "exact" if is_exact else down_ends, downtime],
     ]
     if frequency := indices.get("failure_frequency"):
-        yearly = number(frequency.value * HOURS_A_YEAR)
-        rows.append(["Failures a year", yearly, _span(frequency, HOURS_A_YEAR), ""])
+        failures = number(frequency.value * HOURS_A_YEAR)
+        rows.append(["Failures a year", failures, _span(frequency, HOURS_A_YEAR), ""])
         rows += [_time_row("mean_up_time", indices), _time_row("mean_down_time", indices)]
     return rows
 
@@ -51,10 +51,9 @@ def _unresolved_rows(indices: Mapping[str, Estimate]) -> list[list[str]]:
     """The values could be far too good, so only the safe end of each interval is shown."""
     worst = indices["unavailability"].high
     least = percent(indices["availability"].low, worst, math.floor).lstrip(">")
-    downtime = f"{duration(worst * HOURS_A_YEAR)} a year"
     rows = [
         ["Availability", "", f"at least {least}", f"over {nines(worst)} nines"],
-        ["Unavailability", "", f"at most {number(worst)}", f"under {downtime}"],
+        ["Unavailability", "", f"at most {number(worst)}", f"under {yearly(worst)}"],
     ]
     if frequency := indices.get("failure_frequency"):
         up_time = indices["mean_up_time"].low

@@ -12,7 +12,10 @@ _SHARE_NAMED = 0.9
 
 def limit_lines(result: Result) -> list[str]:
     limits = result.limits
-    sentences = [_smallest_cuts(limits, result._record.criterion.element)] if limits else []
+    sentences = []
+    if limits:
+        cuts = smallest_cuts(limits, result._record.criterion.element)
+        sentences.append(f"Smallest cut{'s' * ('cut_count' in limits)}: {cuts}.")
     if result.unavailability_by_level:
         sentences.append(_main_levels(result.unavailability_by_level))
     lines = [" ".join(sentences)] if sentences else []
@@ -22,11 +25,11 @@ def limit_lines(result: Result) -> list[str]:
     return lines
 
 
-def _smallest_cuts(limits: Mapping[str, Estimate], element: str) -> str:
+def smallest_cuts(limits: Mapping[str, Estimate], element: str) -> str:
     size = limits["smallest_cut"]
     if "cut_count" not in limits:
-        return f"Smallest cut: {size.low:,} to {size.high:,} {element}s."
-    return f"Smallest cuts: {_figure(limits['cut_count'])} of {counted(int(size.value), element)}."
+        return f"{size.low:,} to {size.high:,} {element}s"
+    return f"{_figure(limits['cut_count'])} of {counted(int(size.value), element)}"
 
 
 def _main_levels(shares: Mapping[int, float]) -> str:

@@ -26,9 +26,15 @@ def number(value: float, digits: int = 4) -> str:
 def duration(hours: float) -> str:
     if hours == 0:
         return "no time"
+    if hours == math.inf:
+        return "without end"
     name, size = next((name, size) for name, size, least in _UNITS if hours >= least * size)
     amount = number(hours / size, 3)
     return f"{amount} {name.removesuffix('s') if amount == '1' and name != 'ms' else name}"
+
+
+def yearly(unavailability: float) -> str:
+    return f"{duration(unavailability * HOURS_A_YEAR)} a year"
 
 
 def percent(chance: float, complement: float, rounding: Callable[[float], int] = round) -> str:

@@ -37,16 +37,24 @@ def read_saved(path: Path, *, must_be_checkpoint: bool = False) -> Iterator[dict
             f"{name} has format {version}, from a newer gpurel. This one reads up to format "
             f"{FORMAT}, so upgrade it."
         )
-    if version != FORMAT or "record" not in fields:
+    is_comparison = version == FORMAT and fields.get("command") == "report"
+    results = fields.get("results") if is_comparison else [fields]
+    if version != FORMAT or not (
+        isinstance(results, list) and results and all(map(_has_record, results))
+    ):
         raise refusal("is damaged, or is not a result or checkpoint of gpurel")
     if must_be_checkpoint and fields.get("checkpoint") is not True:
         raise refusal("is a saved result, not a checkpoint")
-    if fields.get("checksum") != checksum(fields["record"]):
+    if any(each.get("checksum") != checksum(each["record"]) for each in results):
         raise refusal("is damaged: its record does not match its checksum")
     try:
         yield fields
     except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError) as error:
         raise refusal(f"is damaged: a field is missing or malformed ({error!r})") from None
+
+
+def _has_record(fields: object) -> bool:
+    return isinstance(fields, dict) and "record" in fields
 
 
 def is_checkpoint(path: Path) -> bool:
@@ -80,14 +88,14 @@ def check_writable(value: object, flag: str, inputs: Iterable[object] = ()) -> P
     return path
 
 
-def replace_file(path: Path, text: str, temporary_name: str | None = None) -> None:
-    """After any failure or power cut, the file has all of its old text or all of the new."""
+def replace_file(path: Path, content: str | bytes, temporary_name: str | None = None) -> None:
+    """After any failure or power cut, the file has all of its old content or all of the new."""
     target = path.resolve()
     temporary = target.with_name(temporary_name or _temporary_name())
     try:
         temporary.unlink(missing_ok=True)
-        with temporary.open("x", encoding="utf-8", newline="") as file:
-            file.write(text)
+        with temporary.open("xb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
         temporary.replace(target)

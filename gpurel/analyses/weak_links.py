@@ -1,0 +1,72 @@
+"""Which elements to mark in a picture. A result that has not ranked them gets a short run."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gpurel.analyses.availability import availability
+from gpurel.elements import Elements
+from gpurel.errors import Interrupted
+from gpurel.record import SpectrumRecord
+from gpurel.reporting.element_rows import weakest_first
+from gpurel.result import Result, Rows
+from gpurel.sketch import Sketch
+
+_USUAL_CHANCE = 1e-3
+_SHORT_RUN: dict[str, Any] = {"trials": 8192, "time_limit": 10, "seed": 1, "quiet": True}
+
+
+@dataclass(frozen=True)
+class Ranking:
+    rows: Rows = ()
+    """Of `importance`, the weakest first. It has only those that surely cause some downtime."""
+    is_own: bool = False
+    """Whether it is the result's, and not from a short run."""
+    assumed_chance: float | None = None
+    """That an element is down, where the result has no rates to say."""
+
+
+def rank(result: Result) -> Ranking:
+    record, sketch = result._record, result._sketch
+    if result.importance:
+        return Ranking(_sure(result.importance), is_own=True)
+    criterion = record.criterion
+    if not (sketch and sketch.is_small) or criterion.is_up or criterion.pairs or result.run.partial:
+        return Ranking()
+    given, assumed = criterion.given(), None
+    given.pop("series", None)
+    network = sketch.network
+    if isinstance(record, SpectrumRecord):
+        if not 0 < record.open_levels.stop <= record.element_count:
+            return Ranking()
+        assumed = _USUAL_CHANCE if record.rates.chance is None else None
+        given["failure_probability"] = assumed or record.rates.chance
+    elif sketch.chances is None:
+        return Ranking()
+    else:
+        of_edges, of_nodes = _as_cells(sketch, Elements.of(network, criterion))
+        network = replace(network, columns={**network.columns, "failure_probability": of_edges})
+        given["node_table"] = of_nodes or None
+    try:
+        found = availability(network, importance=True, **given, **_SHORT_RUN)
+    except Interrupted:
+        # Its result is not one that the user asked for.
+        raise KeyboardInterrupt from None
+    return Ranking(_sure(found.importance), assumed_chance=assumed)
+
+
+def _sure(importance: Rows) -> Rows:
+    return weakest_first([row for row in importance if row["downtime_share"]["low"] > 0])
+
+
+def _as_cells(sketch: Sketch, elements: Elements) -> tuple[Any, dict[str, dict[str, str]]]:
+    assert sketch.chances is not None
+    network = sketch.network
+    cells = np.zeros(network.edge_count + network.node_count, np.dtypes.StringDType())
+    cells[elements.owners] = [f"{chance:.17e}" for chance in sketch.chances.tolist()]
+    of_nodes = {
+        network.names[node]: {"failure_probability": cells[network.edge_count + node]}
+        for node in elements.nodes.tolist()
+    }
+    return cells[: network.edge_count], of_nodes

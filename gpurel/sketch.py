@@ -1,0 +1,95 @@
+"""What a result keeps of its network, so that it can be drawn with its weakest links marked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gpurel.amounts import Cells
+from gpurel.arrays import FloatArray
+from gpurel.coordinates import KEYS, Coordinates
+from gpurel.criteria import Criterion
+from gpurel.elements import name_column
+from gpurel.network import Network
+
+_MOST_EDGES = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    network: Network
+    chances: FloatArray | None = None
+    """That each element is down, where they differ."""
+
+    @classmethod
+    def of(
+        cls,
+        network: Network,
+        criterion: Criterion,
+        chances: FloatArray | None = None,
+        node_cells: Cells | None = None,
+    ) -> "Sketch":
+        """It keeps only the columns that name the links, or that the criterion reads."""
+        is_read = {
+            name_column(network): True,
+            "delay": criterion.max_delay is not None,
+            "capacity": criterion.min_flow is not None,
+            "series": criterion.series,
+        }
+        columns = {name: cells for name, cells in network.columns.items() if is_read.get(name)}
+        coordinates = _from_table(network, node_cells) or network.coordinates
+        if not coordinates.points:
+            coordinates = _from_lines(network)
+        return cls(replace(network, columns=columns, notices=(), coordinates=coordinates), chances)
+
+    @property
+    def is_small(self) -> bool:
+        """Enough to be saved with its result, and to have its links ranked for a picture."""
+        return self.network.edge_count <= _MOST_EDGES
+
+    def to_dict(self) -> dict[str, Any]:
+        network, points = self.network, self.network.coordinates.points
+        placed = [[*points.get(name, ())] for name in network.names] if points else []
+        return {
+            "names": list(network.names),
+            "labels": dict(network.labels),
+            "ends": network.ends.ravel().tolist(),
+            "columns": {name: cells.tolist() for name, cells in network.columns.items()},
+            "points": placed,
+            "are_degrees": network.coordinates.are_degrees,
+            "chances": None if self.chances is None else self.chances.tolist(),
+        }
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> "Sketch":
+        names, ends = list(map(str, saved["names"])), np.array(saved["ends"], np.int64)
+        if ends.min() < 0 or ends.max() >= len(names):
+            raise ValueError("a link of the sketch ends at no node")
+        coordinates = Coordinates(may_be_degrees=saved["are_degrees"])
+        for name, point in zip(names, saved["points"], strict=False):
+            if point:
+                coordinates.add(name, *point)
+        text = np.dtypes.StringDType()
+        columns = {name: np.array(cells, text) for name, cells in saved["columns"].items()}
+        network = Network(names, ends.reshape(-1, 2), columns, (), saved["labels"], coordinates)
+        return cls(network, None if saved["chances"] is None else np.array(saved["chances"], float))
+
+
+def _from_table(network: Network, cells: Cells | None) -> Coordinates | None:
+    found = Coordinates()
+    columns = (
+        {k: v.tolist() for k, v in cells.columns.items() if k.lower() in KEYS} if cells else {}
+    )
+    for name, *row in zip(network.names, *columns.values(), strict=True) if columns else ():
+        found.add_from(name, dict(zip(columns, row, strict=True)))
+    return found if found.points else None
+
+
+def _from_lines(network: Network) -> Coordinates:
+    found = Coordinates()
+    for cells in network.columns.values():
+        if any("LINESTRING" in cell for cell in cells[:20].tolist()):
+            for (source, target), cell in zip(network.ends.tolist(), cells.tolist(), strict=True):
+                found.add_line(network.names[source], network.names[target], cell)
+    return found
