@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ParamSpec
 
 from gpurel.comparison import Comparison
 from gpurel.errors import BackendError, InputError, Interrupted
+from gpurel.readers.topohub_data import PREFIX
 from gpurel.repeat import INPUT_FILES, repeat_of
 from gpurel.reporting.csv_rows import as_csv
 from gpurel.reporting.json_text import as_json
@@ -103,9 +104,9 @@ def plotted(found: Result | Comparison, file: str | os.PathLike[str] | None) -> 
 
 def _name_of_input(given: Mapping[str, Any]) -> str | None:
     source = given.get("network", given.get("system"))
-    return (
-        Path(source).name if isinstance(source, str | os.PathLike) and str(source) != "-" else None
-    )
+    if not isinstance(source, str | os.PathLike) or str(source) == "-":
+        return None
+    return str(source) if str(source).startswith(PREFIX) else Path(source).name
 
 
 def _checked(keyword: str, given: Mapping[str, Any]) -> Path | None:

@@ -14,13 +14,15 @@ from gpurel.result import Result, Rows
 from gpurel.sketch import Sketch
 
 _USUAL_CHANCE = 1e-3
+# Of the weakest element's share.
+_LEAST_MARKED = 0.05
 _SHORT_RUN: dict[str, Any] = {"trials": 8192, "time_limit": 10, "seed": 1, "quiet": True}
 
 
 @dataclass(frozen=True)
 class Ranking:
     rows: Rows = ()
-    """Of `importance`, the weakest first. It has only those that surely cause some downtime."""
+    """Of `importance`, the weakest first. It has those that surely cause a fair share."""
     is_own: bool = False
     """Whether it is the result's, and not from a short run."""
     assumed_chance: float | None = None
@@ -57,7 +59,9 @@ def rank(result: Result) -> Ranking:
 
 
 def _sure(importance: Rows) -> Rows:
-    return weakest_first([row for row in importance if row["downtime_share"]["low"] > 0])
+    seen = [row for row in importance if row["downtime_share"]["low"] > 0]
+    least = _LEAST_MARKED * max((row["downtime_share"]["value"] for row in seen), default=0)
+    return weakest_first([row for row in seen if row["downtime_share"]["value"] >= least])
 
 
 def _as_cells(sketch: Sketch, elements: Elements) -> tuple[Any, dict[str, dict[str, str]]]:

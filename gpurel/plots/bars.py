@@ -12,12 +12,13 @@ from gpurel.bounding.record import BoundsRecord
 from gpurel.indices import Estimate, is_unresolved
 from gpurel.plots.panel import BLUE, RED, Panel, as_text, make_log, short_name
 from gpurel.reporting.design_rows import worst_blocks_first
-from gpurel.reporting.element_rows import pair_name, worst_pairs_first
+from gpurel.reporting.element_rows import as_weak_as_the_first, pair_name, worst_pairs_first
 from gpurel.reporting.units import number
 from gpurel.result import Result
 from gpurel.words import share
 
-MOST_NUMBERED = 10
+_BADGES = "①②③④⑤⑥⑦⑧⑨⑩"
+MOST_NUMBERED = len(_BADGES)
 
 _MOST_BARS = 12
 _LOG_RANGE = 100
@@ -29,16 +30,18 @@ _Bar = tuple[str, Estimate]
 
 def weakest_panel(ranking: Ranking, noun: str) -> Panel:
     bars = [
-        (f"{place}. {row['name']}", Estimate._from_dict(row["downtime_share"]))
-        for place, row in enumerate(ranking.rows[:MOST_NUMBERED], 1)
+        (f"{row['name']} {badge}", Estimate._from_dict(row["downtime_share"]))
+        for badge, row in zip(_BADGES, ranking.rows, strict=False)
     ]
-    title = f"The weakest {noun}s"
+    title, label = f"The weakest {noun}s", "Downtime saved if it never failed"
+    if (ties := len(as_weak_as_the_first(ranking.rows))) > len(bars):
+        title = f"{len(bars)} of the {ties:,} weakest {noun}s"
     if ranking.assumed_chance:
-        title += f", if each is down {share(ranking.assumed_chance)} of the time"
+        label += f",\nwith each {noun} down {share(ranking.assumed_chance)} of the time"
     caption = "All the members of a cut get its share, so the shares can add up to over 100%."
     if not ranking.is_own:
         caption += " They come from a short run of their own."
-    return _panel(title, caption, "Downtime saved if it never failed", bars, is_share=True)
+    return _panel(title, caption, label, bars, is_share=True)
 
 
 def part_panels(result: Result) -> Iterator[Panel]:
@@ -106,6 +109,8 @@ def _panel(
         else:
             axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: written(value)))
             axes.locator_params(axis="x", nbins=4)
+        # A sheet may give it more height than it asked for.
+        thickness = min(0.62, 0.3 * len(bars) * axes.figure.dpi / axes.bbox.height)
         for place, (_, bar) in enumerate(bars):
             low, value, high = (
                 min(max(end, least), most) for end in (bar.low, bar.value, bar.high)
@@ -117,7 +122,7 @@ def _panel(
                 axes.plot(value, place, "o", color=BLUE)
             else:
                 text = written(bar.value)
-                axes.barh(place, value, 0.62, color=RED if is_share else BLUE, alpha=0.85)
+                axes.barh(place, value, thickness, color=RED if is_share else BLUE, alpha=0.85)
             if bar.low < bar.high:
                 axes.plot([low, high], [place] * 2, "|-", color="black", linewidth=1.2)
             axes.annotate(
@@ -125,6 +130,7 @@ def _panel(
             )
         for limit in limits:
             axes.axvline(max(limit, least), color=RED, linestyle="--")
+            axes.text(max(limit, least), -0.58, " required", color=RED, va="top", size=9)
         names = [short_name(name) for name, _ in bars]
         axes.set_yticks(range(len(bars)), names, **as_text(names))
         axes.tick_params(axis="y", length=0)

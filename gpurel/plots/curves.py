@@ -88,6 +88,7 @@ def _draw(curves: list[Curve], across: str, up: str, may_be_log: bool, axes: Axe
     draw_curves(axes, curves, may_be_log=may_be_log)
     axes.xaxis.set_major_formatter(with_commas())
     axes.locator_params(axis="x", nbins=6)
+    axes.set_xlim(left=0)
     axes.set_xlabel(across, **as_text([across]))
     axes.set_ylabel(up)
 

@@ -24,8 +24,6 @@ _MOST_KEY_NAMES = 12
 _MOST_DOTS = 1500
 # Beyond this many links, a vector file would be large and slow to open.
 _MOST_VECTORS = 3000
-# Of the weakest element's share.
-_LEAST_MARKED = 0.1
 
 
 def map_panel(result: Result, sketch: Sketch, ranking: Ranking) -> Panel:
@@ -64,17 +62,14 @@ class _Chart:
         )
         self._added = self._numbers([name for link in result.added for name in link]).reshape(-1, 2)
         shares = np.array([row["downtime_share"]["value"] for row in ranking.rows])
-        weights = shares / shares.max() if shares.any() else shares
-        count = max(MOST_NUMBERED, int(np.count_nonzero(weights >= _LEAST_MARKED)))
+        self._weights = shares / shares.max() if shares.any() else shares
         ends = [
-            row.get(end, row.get("node"))
-            for row in ranking.rows[:count]
-            for end in ("source", "target")
+            row.get(end, row.get("node")) for row in ranking.rows for end in ("source", "target")
         ]
-        self._weak, self._weights = self._numbers(ends).reshape(-1, 2), weights[:count]
+        self._weak = self._numbers(ends).reshape(-1, 2)
         # Marks thin out as they grow in number.
-        self._pen = float(np.clip(12 / math.sqrt(network.edge_count), 0.12, 1.1))
-        self._heaviest = 4.0 if len(self._weak) < 100 else 1.3
+        self._pen = float(np.clip(25 / math.sqrt(network.edge_count), 0.15, 1.1))
+        self._heaviest = 4.0 if len(self._weak) < 100 else 1.8
 
     def draw(self, axes: Axes) -> None:
         network, places = self._network, self.places
@@ -83,10 +78,10 @@ class _Chart:
         gapped = np.concatenate([lines, np.full((len(lines), 1, 2), np.nan)], axis=1)
         is_raster = network.edge_count > _MOST_VECTORS
         axes.plot(
-            *gapped.reshape(-1, 2).T, color="#a9b1ba", linewidth=self._pen, rasterized=is_raster
+            *gapped.reshape(-1, 2).T, color="#9aa3ad", linewidth=self._pen, rasterized=is_raster
         )
         if network.node_count <= _MOST_DOTS:
-            self._dots(axes, np.arange(len(places)), "o", GREY, 3.6 * self._pen)
+            self._dots(axes, np.arange(len(places)), "o", GREY, 3.2 * self._pen)
         keys = self._draw_weak(axes) | self._draw_key_parts(axes)
         if keys:
             below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "frameon": False}

@@ -24,7 +24,7 @@ WIDTH = 6.4
 _DASHES = ("-", "--", ":", "-.")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_MARKERS = 45
-_LONGEST_NAME = 40
+_LONGEST_NAME = 46
 # A smaller range of values reads better on a plain scale.
 _LOG_RANGE = 100
 
@@ -71,7 +71,15 @@ def draw_curves(axes: Axes, curves: Sequence[Curve], *, may_be_log: bool = True)
         low, high = np.maximum(curve.low, floor), np.maximum(curve.high, floor)
         if len(curve.x) == 1:
             axes.vlines(curve.x, low, high, color=colour, alpha=0.3, linewidth=6)
-        axes.fill_between(curve.x, low, high, color=colour, alpha=0.22, linewidth=0)
+        axes.fill_between(
+            curve.x,
+            low,
+            high,
+            where=(curve.high > 0).tolist(),
+            color=colour,
+            alpha=0.22,
+            linewidth=0,
+        )
         y = np.where(curve.y > 0, curve.y, np.nan) if is_log else curve.y
         marker = "o" if len(y) <= _MOST_MARKERS else None
         lines += axes.plot(curve.x, y, dashes, color=colour, marker=marker, markersize=3)

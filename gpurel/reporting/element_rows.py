@@ -40,6 +40,12 @@ def weakest_first(importance: Rows) -> Rows:
     return sorted(importance, key=lambda row: (row["downtime_share_rank"], row["birnbaum_rank"]))
 
 
+def as_weak_as_the_first(ranked: Rows) -> list[str]:
+    """The names of those that the intervals, or two digits, cannot tell from it."""
+    least = 0.99 * ranked[0]["downtime_share"]["low"]
+    return [row["name"] for row in ranked if row["downtime_share"]["high"] >= least]
+
+
 def worst_pairs_first(pairs: Rows) -> Rows:
     return sorted(pairs, key=lambda row: -row["weight"] * row["unavailability"]["value"])
 

@@ -1,7 +1,7 @@
 """The answer, for a reader who has not used gpurel. It claims no more than the intervals do."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from gpurel.comparison import Comparison
 from gpurel.indices import Estimate, is_unresolved
 from gpurel.reporting.bound_rows import bound_table, required_band
 from gpurel.reporting.design_rows import worst_blocks_first
+from gpurel.reporting.element_rows import as_weak_as_the_first
 from gpurel.reporting.side_by_side import verdict_on
-from gpurel.reporting.units import duration, percent, yearly
+from gpurel.reporting.units import HOURS_A_YEAR, duration, number, percent, yearly
 from gpurel.result import Result, Rows
 from gpurel.words import counted, share
 
@@ -21,6 +22,7 @@ _VERDICTS = {
     "exceeds": "The network is certain to exceed the required availability of {}.",
     "undecided": "The bounds cannot tell whether the network has the required availability of {}.",
 }
+_EXACT = "That is exact, under the assumptions below."
 _MOST_NAMED = 4
 
 
@@ -45,7 +47,7 @@ def answer(found: Result | Comparison, weakest: Rows = ()) -> list[str]:
 def _indices(result: Result) -> Iterator[str]:
     subject, indices = "The system" if result.blocks else "The network", result.indices
     if result.added:
-        subject = "It"
+        subject = "The new network"
     down, life = indices.get("unavailability"), indices.get("mttf")
     if down and is_unresolved(down):
         yield f"{subject} is down for at most {yearly(down.high)}."
@@ -59,8 +61,9 @@ def _indices(result: Result) -> Iterator[str]:
         elif life.value == math.inf:
             yield f"With no repair, {subject} lasts at least {duration(life.low)} on average."
         else:
-            span = "" if down or life.low == life.high else f" {_span(result, life)}"
-            yield f"With no repair, {subject} lasts {duration(life.value)} on average.{span}"
+            yield f"With no repair, {subject} lasts {duration(life.value)} on average."
+            if life.low < life.high and not down:
+                yield _span(result, "that mean", duration(life.low), duration(life.high))
 
 
 def _steady_state(result: Result, subject: str, down: Estimate) -> Iterator[str]:
@@ -76,9 +79,9 @@ def _steady_state(result: Result, subject: str, down: Estimate) -> Iterator[str]
     available = percent(up.value, down.value).replace(">", "over ")
     yield f"{subject} is down for about {yearly(down.value)}: it is up {available} of the time."
     if down.low == down.high:
-        yield "That is exact, under the assumptions below."
+        yield _EXACT
     else:
-        yield _span(result, down, of_a_year=True)
+        yield _span(result, "the downtime", duration(down.low * HOURS_A_YEAR), yearly(down.high))
     between, outage = (result.indices.get(f"mean_{state}_time") for state in ("up", "down"))
     if between and outage and math.isfinite(between.value + outage.value):
         yield (
@@ -87,14 +90,11 @@ def _steady_state(result: Result, subject: str, down: Estimate) -> Iterator[str]
         )
 
 
-def _span(result: Result, index: Estimate, *, of_a_year: bool = False) -> str:
-    low, high = map(yearly if of_a_year else duration, (index.low, index.high))
-    how = (
-        "It is likely" if result.run.confidence == 1 else f"With {_level(result)} confidence, it is"
-    )
-    if low == high:
-        return f"{how} right to the digits shown."
-    return f"{how} between {low.removesuffix(' a year')} and {high}."
+def _span(result: Result, subject: str, low: str, high: str) -> str:
+    how = "Most likely" if result.run.confidence == 1 else f"With {_level(result)} confidence"
+    if high.startswith(low):
+        return f"{how}, {subject} is right to the digits shown."
+    return f"{how}, {subject} is between {low} and {high}."
 
 
 def _level(result: Result) -> str:
@@ -109,7 +109,8 @@ def _bounds(result: Result) -> Iterator[str]:
         yield _VERDICTS[record.verdict].format(required_band(record))
     (_, *ups), _, (_, *downs) = bound_table(record).rows
     if record.is_exact:
-        yield f"The network is down for {downs[0]} a year: it is up exactly {ups[0]} of the time."
+        yield f"The network is down for {downs[0]} a year: it is up {ups[0]} of the time."
+        yield _EXACT
     else:
         yield f"The network is certain to be up between {ups[0]} and {ups[1]} of the time."
         yield f"So it is down for between {downs[0]} and {downs[1]} a year."
@@ -121,14 +122,15 @@ def _design(result: Result) -> Iterator[str]:
         names = [" - ".join(link) for link in result.added]
         links = _and(names) if len(names) <= _MOST_NAMED else counted(len(names), "link")
         gain = (
-            f" saves about {yearly(indices['gain'].value)} of downtime"
+            f" cuts the downtime by about {yearly(indices['gain'].value)}"
             if indices
             else " is the best that was found"
         )
         yield f"Adding {links}{gain}."
     elif result.placement and "mttf" in indices:
-        now, before = (duration(indices[name].value) for name in ("mttf", "mttf_before"))
-        yield f"The best placement found lasts {now} on average. The present one lasts {before}."
+        now, before = (number(indices[name].value) for name in ("mttf", "mttf_before"))
+        yield f"The best placement found lasts {now} hours on average."
+        yield f"The present one lasts {before} hours."
     elif result.edges and not result.placement:
         size = " and ".join(counted(result.network[f"{noun}s"], noun) for noun in ("node", "edge"))
         yield f"This is the most reliable network of {size} that was found."
@@ -174,19 +176,19 @@ def _weakest(result: Result, rows: Rows) -> Iterator[str]:
         yield f"The block that is down most is {worst_blocks_first(result.blocks)[0]['name']}."
     if not rows:
         return
-    top: Mapping[str, float] = rows[0]["downtime_share"]
-    # Those that the intervals, or two digits, cannot tell from the first.
-    rivals = [row["name"] for row in rows if row["downtime_share"]["high"] >= 0.99 * top["low"]]
-    noun, saved = result._record.criterion.element, share(top["value"])
+    top, rivals = rows[0]["downtime_share"], as_weak_as_the_first(rows)
+    noun, saved = result._record.criterion.element, f"about {share(top['value'])}"
+    if top["high"] > 1.25 * top["low"]:
+        saved = f"between {share(top['low'])} and {share(top['high'])}"
     if len(rivals) == 1:
         yield f"The weakest {noun} is {rivals[0]}."
-        yield f"If it never failed, about {saved} of the downtime would go."
+        yield f"If it never failed, {saved} of the downtime would go."
         return
     if len(rivals) <= _MOST_NAMED:
         yield f"The weakest {noun}s are {_and(rivals)}."
     else:
-        yield f"No {noun} stands out: {len(rivals):,} are about equally weak."
-    yield f"If one of them never failed, up to about {saved} of the downtime would go."
+        yield f"No {noun} stands out: {len(rivals):,} are about as weak as the weakest."
+    yield f"If one of them never failed, {saved} of the downtime would go."
 
 
 def _and(names: list[str]) -> str:
