@@ -20,6 +20,7 @@ from gpurel.result import Result, Rows
 from gpurel.words import printable
 
 _LEVELS = {ON_A_SCREEN: 10, ON_A_PAGE: 30}
+_NO_COMMAND = "# It was opened from a file that does not record its command."
 # The browser itself then refuses any script, and any request.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
@@ -40,7 +41,7 @@ def report_page(found: Result | Comparison, pictures: Sequence[Picture], weakest
     subject = found.run.input if isinstance(found, Result) else None
     style, code = Element("style"), Element("code")
     style.text = files(__package__).joinpath("page.css").read_text("utf-8")
-    code.text = "\n".join(map(printable, (repeat or "").split("\n")))
+    code.text = "\n".join(map(printable, (repeat or _NO_COMMAND).split("\n")))
     head = _tag(
         "head",
         _tag("meta", charset="utf-8"),
@@ -66,7 +67,7 @@ def report_page(found: Result | Comparison, pictures: Sequence[Picture], weakest
         *_section("Tables", _tables(found, ON_A_PAGE)),
         *_section("Assumptions", _list(_assumptions(named))),
         *_section("Notices", _list(notices) if notices else [_tag("p", "There are none.")]),
-        *_section("To repeat this run", [_tag("pre", code)] * bool(repeat)),
+        *_section("To repeat this run", [_tag("pre", code)]),
         _tag("footer", *runs, _tag("p", f"Made with gpurel {gpurel.__version__}.")),
     )
     return f"<!DOCTYPE html>\n{_written(_tag('html', head, body, lang='en'))}\n"

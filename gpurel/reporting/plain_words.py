@@ -49,7 +49,9 @@ def _indices(result: Result) -> Iterator[str]:
     if result.added:
         subject = "The new network"
     down, life = indices.get("unavailability"), indices.get("mttf")
-    if down and is_unresolved(down):
+    if down and is_unresolved(down) and down.high > 0.99:
+        yield "The run was too short to say how often the network is down."
+    elif down and is_unresolved(down):
         yield f"{subject} is down for at most {yearly(down.high)}."
         yield f"That has {_level(result)} confidence. Too few failures were seen to say more."
     elif down:
@@ -187,7 +189,7 @@ def _weakest(result: Result, rows: Rows) -> Iterator[str]:
     if len(rivals) <= _MOST_NAMED:
         yield f"The weakest {noun}s are {_and(rivals)}."
     else:
-        yield f"No {noun} stands out: {len(rivals):,} are about as weak as the weakest."
+        yield f"The {len(rivals):,} weakest {noun}s are about as weak as each other."
     yield f"If one of them never failed, {saved} of the downtime would go."
 
 

@@ -7,10 +7,12 @@ from gpurel.reporting.bound_rows import bound_table
 from gpurel.reporting.index_rows import index_rows
 from gpurel.reporting.limit_lines import smallest_cuts
 from gpurel.reporting.parts import Part, Table
+from gpurel.reporting.summary import interval_heading
 from gpurel.reporting.units import duration, number, yearly
 from gpurel.result import Result
 
 _MOST_LEVELS = 6
+_INTERVAL = ", interval"
 
 
 def comparison_parts(comparison: Comparison) -> list[Part]:
@@ -32,7 +34,15 @@ def comparison_table(comparison: Comparison) -> Table:
     names = sorted(
         dict.fromkeys(name for cells in columns for name in cells), key=_is_about_the_run
     )
-    rows = [[name, *(cells.get(name, "") for cells in columns)] for name in names]
+    headings = {interval_heading(result) for result in results if result.run.trials}
+    interval = "  " + (headings.pop() if len(headings) == 1 else "Interval").lower()
+    rows = []
+    for name in names:
+        row = [cells.get(name, "") for cells in columns]
+        if not name.endswith(_INTERVAL):
+            rows.append([name, *row])
+        elif set(row) - {"", "exact"}:
+            rows.append([interval.replace(" ", "\N{NO-BREAK SPACE}", 2), *row])
     return Table("Side by side", ["", *comparison.results], rows)
 
 
@@ -86,14 +96,14 @@ def _cells(result: Result) -> dict[str, str]:
             cells[label] = f"{number(1 / rate)} h"
     if chance := record.given_rates().get("failure_probability"):
         cells["Chance given"] = number(chance)
-    level = "range" if result.run.confidence == 1 else f"{100 * result.run.confidence:.10g}%"
     for name, value, interval, _ in index_rows(result.indices):
-        cells[name] = value if interval == "exact" else f"{value} ({level}: {interval})".strip()
+        cells[name] = value or interval
+        cells[name + _INTERVAL] = interval if value else ""
     if isinstance(record, BoundsRecord):
         cells |= {name: " to ".join(ends) for name, *ends in bound_table(record).rows[:2]}
         cells |= {"Verdict": record.verdict} if record.verdict else {}
     if down := _downtime(result):
-        cells["Downtime"] = _yearly(down).removeprefix("about ")
+        cells["Downtime a year"] = _yearly(down).removeprefix("about ").removesuffix(" a year")
     if result.limits:
         cells["Smallest cuts"] = smallest_cuts(result.limits, record.criterion.element)
     return cells
@@ -107,7 +117,10 @@ def _spectrum_cells(result: Result, levels: list[int]) -> dict[str, str]:
         z, low, high = (
             float(each[places[level]]) for each in (spectrum.z, spectrum.low, spectrum.high)
         )
-        cells[f"Z_{level}"] = number(z) + f" ({number(low)} to {number(high)})" * (low < high)
+        cells[f"Z_{level}"] = number(z)
+        cells[f"Z_{level}{_INTERVAL}"] = (
+            f"{number(low)} to {number(high)}" if low < high else "exact"
+        )
     return cells
 
 
