@@ -33,7 +33,7 @@ _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
 @dataclass(frozen=True)
 class Gallery:
-    title: str
+    title_lines: list[str]
     panels: list[Panel]
     weakest: Rows = ()
 
@@ -48,7 +48,7 @@ def gallery(found: Result | Comparison) -> Gallery:
     if isinstance(found, Comparison):
         each = found.results
         return Gallery(
-            lead(found), [*index_panels(each), *spectrum_panels(each), *lifetime_panels(each)]
+            [lead(found)], [*index_panels(each), *spectrum_panels(each), *lifetime_panels(each)]
         )
     alone, panels = {"": found}, []
     ranking = Ranking() if found._record.command == "design" else rank(found)
@@ -60,8 +60,9 @@ def gallery(found: Result | Comparison) -> Gallery:
     if found.signature:
         panels.append(signature_panel(found.signature))
     weakest = () if ranking.assumed_chance else ranking.rows
-    title = f"{found.run.input}: {lead(found)}" if found.run.input else lead(found)
-    return Gallery(title, panels or [*index_panels(alone)], weakest)
+    return Gallery(
+        [*filter(None, [found.run.input, lead(found)])], panels or [*index_panels(alone)], weakest
+    )
 
 
 def sheet(gallery: Gallery) -> Figure:
@@ -73,7 +74,7 @@ def sheet(gallery: Gallery) -> Figure:
     heights = [0.3 + max(panel.height for panel in row) for row in rows] or [0.3]
     layout = ConstrainedLayoutEngine(h_pad=0.12, w_pad=0.15)
     figure = _Sheet((columns * WIDTH, sum(heights) + 0.6), layout=layout)
-    title = textwrap.fill(printable(gallery.title), 52 * columns)
+    title = "\n".join(textwrap.fill(printable(line), 54 * columns) for line in gallery.title_lines)
     figure.suptitle(title, fontsize=14, **as_text([title]))
     # Long names beside one plot must not squeeze those above and below it.
     strips = figure.subfigures(len(heights), 1, squeeze=False, height_ratios=heights)[:, 0]

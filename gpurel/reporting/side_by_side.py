@@ -90,6 +90,7 @@ def _cells(result: Result) -> dict[str, str]:
     cells = {"Analysis": record.command}
     if network:
         cells |= {"Nodes": f"{network['nodes']:,}", "Edges": f"{network['edges']:,}"}
+        cells["Edges"] += f" + {len(result.added):,}" * bool(result.added)
         cells["Up while"] = record.criterion.describe()
     for name, label in ("failure_rate", "MTBF given"), ("repair_rate", "MTTR given"):
         if rate := record.given_rates().get(name):
