@@ -3,9 +3,11 @@
 import os
 import shlex
 from collections.abc import Collection, Mapping
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
+from gpurel.options import number_spans
 from gpurel.result import Result
 
 INPUT_FILES = ("network", "node_table", "pairs", "candidates", "system")
@@ -15,6 +17,7 @@ _FILES = (*INPUT_FILES, "results")
 # Where it runs and what is saved make no difference to the answer.
 _LEFT_OUT = ["backend", "threads", "devices", "batch_size", "scheduler", "client"]
 _LEFT_OUT += ["checkpoint", "output", "plot", "quiet", "seed"]
+_NAMES = ("sheet", "source_column", "target_column", "types", "encoding")
 _REPEATED_FLAGS = {"terminals": "terminal", "sources": "source", "columns": "column"}
 _REPEATED_FLAGS |= {"perfect": "perfect", "ports": "ports"}
 
@@ -66,15 +69,33 @@ def _flags(name: str, value: Any) -> list[str]:
         return [flag] if value else ["--no-header"] * (name == "header")
     if isinstance(value, Mapping):
         texts = [f"{key}={each}" for key, each in value.items()]
-    elif isinstance(value, range) and value.step == 1 and name == "levels":
-        texts = [f"{value[0]}-{value[-1]}"]
+    elif name == "levels":
+        texts = _spans(value)
     else:
         texts = [str(each) for each in ([value] if _is_single(value) else value)]
-    if name not in _REPEATED_FLAGS:
-        texts = [",".join(texts)] * bool(texts)
+    if name not in [*_REPEATED_FLAGS, *_NAMES, *_FILES] and texts:
+        texts = [",".join(map(_number, ",".join(texts).split(",")))]
     return [
         word for text in texts for word in ([f"{flag}={text}"] if text[:1] == "-" else [flag, text])
     ]
+
+
+def _spans(levels: object) -> list[str]:
+    joined: list[range] = []
+    for span in number_spans(levels, "--levels"):
+        is_next = joined and joined[-1].stop == span.start
+        joined.append(range(joined.pop().start, span.stop) if is_next else span)
+    return [f"{span[0]}-{span[-1]}" if len(span) > 1 else str(span[0]) for span in joined]
+
+
+def _number(text: str) -> str:
+    """1e4, 10000 and 10000.0 are written alike. Other text stays as it is."""
+    try:
+        number = Decimal(text).normalize()
+    except ArithmeticError:
+        return text
+    is_short = -5 <= number.adjusted() < max(7, 2 * len(number.as_tuple().digits))
+    return f"{number:f}" if is_short else f"{number:g}".replace("e+", "e")
 
 
 def _in_python(name: str, value: object) -> str:

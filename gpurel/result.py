@@ -39,6 +39,10 @@ class Run:
     input: str | None = None
     repeat: str | None = None
 
+    def _to_dict(self) -> dict[str, Any]:
+        unknown = [name for name in ("input", "repeat") if getattr(self, name) is None]
+        return {name: value for name, value in asdict(self).items() if name not in unknown}
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
@@ -126,7 +130,7 @@ class Result:
             "command": record.command,
             **(question if self.network else {}),
             "rates": record.given_rates(),
-            "run": asdict(self.run),
+            "run": self.run._to_dict(),
             "indices": {name: index.to_dict() for name, index in self.indices.items()},
             **(self._spectrum_fields() if isinstance(record, SpectrumRecord) else {}),
             **({**deepcopy(self.bounds), "verdict": self.verdict} if self.bounds else {}),
