@@ -107,5 +107,10 @@ class SpectrumRecord(Record):
     rates: Rates
     levels: IntArray | None
 
+    @property
+    def can_go_down(self) -> bool:
+        """Whether it is up with no failure, and down with enough of them."""
+        return 0 < self.open_levels.stop <= self.element_count
+
     def given_rates(self) -> dict[str, float]:
         return self.rates.given()

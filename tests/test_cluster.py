@@ -9,8 +9,8 @@ import pytest
 
 import gpurel
 from bench.cluster import Cluster
+from gpurel.runs import backlog, scheduler
 from gpurel.runs import cluster as cluster_source
-from gpurel.runs import scheduler
 from gpurel.runs.journal import Journal
 from tests.test_availability import MESH
 from tests.test_checkpoints import CUBE, RUNS, answer_of
@@ -64,7 +64,7 @@ def on_batch(monkeypatch):
         actions.pop(next(count), lambda: None)()
 
     monkeypatch.setattr(Journal, "add", acting)
-    monkeypatch.setattr(cluster_source, "_TASK_SECONDS", 0)
+    monkeypatch.setattr(backlog, "_TASK_SECONDS", 0)
     yield actions
     assert not actions
 

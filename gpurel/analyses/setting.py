@@ -5,10 +5,10 @@ from functools import cached_property
 
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.criteria import Criterion
-from gpurel.element_rates import RATE_COLUMNS
 from gpurel.encoding import encode
 from gpurel.network import Network
 from gpurel.problem import IsUp
+from gpurel.rate_cells import RATE_COLUMNS
 from gpurel.structure.first_levels import FirstLevels, first_levels
 from gpurel.structure.smallest_separator import smallest_separator
 from gpurel.tally import Experiment

@@ -73,10 +73,7 @@ class _Answer:
         notices += self._shortfall
         if self._is_in_doubt:
             notices.append(self._doubt())
-        can_go_down = (
-            0 < record.open_levels.stop <= record.element_count
-            and record.rates.failure_probability != 0
-        )
+        can_go_down = record.can_go_down and record.rates.failure_probability != 0
         if self._chance and self._chance.high == 0 and can_go_down:
             notices.append(
                 "The unavailability is not 0, but is below 1e-308, the least a float holds."

@@ -40,7 +40,7 @@ def rank(result: Result) -> Ranking:
     given.pop("series", None)
     network = sketch.network
     if isinstance(record, SpectrumRecord):
-        if not 0 < record.open_levels.stop <= record.element_count:
+        if not record.can_go_down:
             return Ranking()
         assumed = _USUAL_CHANCE if record.rates.chance is None else None
         given["failure_probability"] = assumed or record.rates.chance

@@ -9,11 +9,12 @@ import numpy as np
 from gpurel.amounts import Cells
 from gpurel.arrays import FloatArray, TextArray
 from gpurel.criteria import Criterion
-from gpurel.element_rates import RATE_COLUMNS, Defaults, ElementRates, read_rates
+from gpurel.element_rates import Defaults, ElementRates, read_rates
 from gpurel.elements import Elements
 from gpurel.encoding import encode
 from gpurel.errors import InputError
 from gpurel.network import Network
+from gpurel.rate_cells import RATE_COLUMNS
 from gpurel.unequal.part import Part
 from gpurel.words import plain
 

@@ -6,7 +6,7 @@ the trials of a worker that vanishes are simply handed out again.
 
 import secrets
 import time
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import asdict, dataclass, field
@@ -16,16 +16,15 @@ from gpurel.backends import Placement
 from gpurel.backends.base import Watch
 from gpurel.errors import BackendError
 from gpurel.problem import Problem
+from gpurel.runs.backlog import Backlog
 from gpurel.runs.cost import Workload, trial_cost
 from gpurel.runs.scheduler import Scheduler
 from gpurel.runs.source import Job
-from gpurel.tally import POPULATION, Experiment, Tally
+from gpurel.tally import Experiment, Tally
 from gpurel.words import counted
 
 # A second task waits behind the first, so that a worker never waits for the network.
 _TASKS_PER_WORKER = 2
-_TASK_SECONDS = 2.0
-_LEAST_TASK_SECONDS = 0.2
 _POLL_SECONDS = 0.05
 _ROLL_CALL_SECONDS = 1.0
 _FIRST_WORKER_SECONDS = 15
@@ -90,8 +89,7 @@ class ClusterSource:
         self._workers: dict[str, _Worker] = {}
         self._hardware: dict[str, str] = {}
         self._notices: set[str] = set()
-        self._waiting: deque[Job] = deque()
-        self._waiting_cost = 0.0
+        self._waiting = Backlog(self._workload)
         self._is_under_way = False
         self._setbacks = self._most_workers = 0
         self._last_error = "its workers keep vanishing, perhaps for lack of memory"
@@ -104,8 +102,7 @@ class ClusterSource:
 
     def tallies(self, jobs: Iterable[Job], watch: Watch) -> Iterator[tuple[Experiment, Tally]]:
         for job in jobs:
-            self._waiting.append(job)
-            self._waiting_cost += self._cost(job)
+            self._waiting.add(job)
         self._last_roll_call = self._last_had_workers = time.monotonic()
         while self._waiting or any(worker.tasks for worker in self._workers.values()):
             watch()
@@ -216,24 +213,11 @@ class ClusterSource:
                 if self._waiting and worker.greeting is None and len(worker.tasks) == queued:
                     if not worker.tasks:
                         worker.last_heard = time.monotonic()
-                    experiment, span = job = self._next_job(worker.speed)
+                    experiment, span = job = self._waiting.take(worker.speed, self._total_speed())
                     answer = self._scheduler.call(
                         address, "count", self._run, _as_plain_data(experiment), tuple(span)
                     )
-                    worker.tasks.append(_Task(job, self._cost(job), answer))
-
-    def _next_job(self, speed: float) -> Job:
-        """Tasks shrink toward the end, so that the workers finish together."""
-        seconds_left = self._waiting_cost / self._total_speed()
-        seconds = min(_TASK_SECONDS, max(_LEAST_TASK_SECONDS, seconds_left / 3))
-        experiment, span = self._waiting.popleft()
-        size = int(speed * seconds / trial_cost(experiment, self._workload))
-        stop = min(span.stop, span.start + max(POPULATION, size - size % POPULATION))
-        if stop < span.stop:
-            self._waiting.appendleft((experiment, span._replace(start=stop)))
-        job = experiment, span._replace(stop=stop)
-        self._waiting_cost -= self._cost(job)
-        return job
+                    worker.tasks.append(_Task(job, self._waiting.cost_of(job), answer))
 
     def _drop(self, address: str) -> None:
         """If it is still there, the next roll call greets it afresh."""
@@ -246,8 +230,7 @@ class ClusterSource:
 
     def _hand_back(self, task: _Task) -> None:
         task.answer.cancel()
-        self._waiting.appendleft(task.job)
-        self._waiting_cost += task.cost
+        self._waiting.put_back(task.job)
 
     def _answer(self, future: "Future[Any]") -> Any:
         """None if Dask lost the task. A worker's own failure ends the run."""
@@ -272,6 +255,3 @@ class ClusterSource:
 
     def _total_speed(self) -> float:
         return sum(worker.speed for worker in self._workers.values())
-
-    def _cost(self, job: Job) -> float:
-        return job[1].size * trial_cost(job[0], self._workload)
