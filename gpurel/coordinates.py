@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
+from unicodedata import normalize
 
 _LONGITUDES = ("longitude", "lon", "lng", "long")
 _LATITUDES = ("latitude", "lat")
@@ -23,7 +24,7 @@ class Coordinates:
     def add(self, node: str, x: Any, y: Any, *, y_falls: bool = False) -> None:
         """Drawing programs count y down the page."""
         try:
-            across, up = (float(str(each).replace(",", ".")) for each in (x, y))
+            across, up = (float(normalize("NFKC", str(each)).replace(",", ".")) for each in (x, y))
         except ValueError:
             return
         if math.isfinite(across + up) and max(abs(across), abs(up)) < 1e30:

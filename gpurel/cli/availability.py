@@ -28,7 +28,7 @@ _EFFORT = {
 
 @with_flags(RATES, OWN_RATES, _OWN, CRITERION, _EFFORT, RUN, OUTPUT, READING)
 def availability(context: typer.Context, network: flags.Network) -> None:
-    """The same for elements with rates of their own, and which matter.
+    """Availability from each element's rates, and which matter.
 
     Rates come from the columns mtbf or failure_rate, and mttr or repair_rate; or availability.
     --mtbf, --mttr and the like give the default for an empty cell.

@@ -18,7 +18,7 @@ _EFFORT = {
 
 @with_flags(RATES, CRITERION, _EFFORT, RUN, OUTPUT, READING)
 def estimate(context: typer.Context, network: flags.Network) -> None:
-    """Availability and mean times of a network of identical elements.
+    """Availability and mean times, where all elements are alike.
 
     Finds Z_i, the chance that the network is down when exactly i elements have failed. With --mtbf
     and --mttr, it also gives availability, mean up and down time, and mean time to failure.

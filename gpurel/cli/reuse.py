@@ -19,7 +19,7 @@ def report(
         list[str], typer.Argument(metavar="RESULT.json ...", help="Saved results, or checkpoints.")
     ],
 ) -> None:
-    """Saved results again: for new rates, as a report, or side by side.
+    """Saved results: for new rates, as a page, or side by side.
 
     The answer takes no new trials. For a page to hand over, give --output report.html.
     """

@@ -30,7 +30,10 @@ def read_saved(path: Path, *, must_be_checkpoint: bool = False) -> Iterator[dict
             raise
         raise refusal(f"is damaged, or cannot be read ({str(error).rstrip('.')})") from None
     except (ValueError, RecursionError):
-        raise refusal("is damaged, or was not saved by gpurel: it is not valid JSON") from None
+        hint = ". An analysis saves a result with --output FILE.json" * (not must_be_checkpoint)
+        raise refusal(
+            f"is damaged, or was not saved by gpurel: it is not valid JSON{hint}"
+        ) from None
     version = fields.get("format") if isinstance(fields, dict) else None
     if isinstance(version, int) and version > FORMAT:
         raise InputError(

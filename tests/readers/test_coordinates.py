@@ -21,6 +21,7 @@ SAMPLES = {
     "gephi.gexf": '<gexf><graph><nodes><node id="1"><position x="3" y="4"/></node><node id="2"/>'
     '</nodes><edges><edge source="1" target="2"/></edges></graph></gexf>',
     "d3.json": _JSON.format('"x": 3, "y": 4'),
+    "typed.json": _JSON.format('"lng": "\uff13\uff0e\uff10", "Lat": "4,0"'),
     "networkx.json": _JSON.format('"pos": [3, 4.0]'),
     "cytoscape.json": _JSON.format('"position": {"x": 3, "y": 4}'),
     "neato.dot": 'graph { 1 [pos="3,4!"]; 1 -- 2 [pos="7,7 8,8"] }',
