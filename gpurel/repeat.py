@@ -102,7 +102,7 @@ def _in_python(name: str, value: object) -> str:
     """What is too large or too rich to write out goes by the keyword's name."""
     if isinstance(value, os.PathLike):
         return repr(os.fsdecode(value))
-    is_literal = _is_literal(value) and (name not in _FILES or isinstance(value, str))
+    is_literal = (name not in _FILES or isinstance(value, str)) and _is_literal(value)
     return repr(value) if is_literal else str(value) if isinstance(value, Real) else name
 
 
