@@ -51,7 +51,7 @@ class Labels:
     def add_name(self, name: str, point: FloatArray, *, is_key: bool) -> None:
         """One that finds no room is left out, unless it is a key node."""
         text = short_name(name, _LONGEST_NAME)
-        half = np.array([0.27 * len(text), 0.55]) * _NAME_SIZE
+        half = np.array([0.3 * len(text), 0.55]) * _NAME_SIZE
         offset = self._free_offset(point, half, (3.5, 8))
         if offset is None and not is_key:
             return
