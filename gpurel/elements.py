@@ -22,12 +22,6 @@ def name_column(network: Network) -> str | None:
     return next((names[place] for place in places if place is not None), None)
 
 
-def shown_name(network: Network, node: str) -> str:
-    """A file that numbers its nodes has their real names as labels."""
-    label = network.labels.get(node)
-    return f"{label} [{node}]" if label else node
-
-
 @dataclass(frozen=True, eq=False)
 class Elements:
     network: Network
@@ -80,7 +74,9 @@ class Elements:
         return {"name": name, "source": source, "target": target}
 
     def _shown(self, node: str) -> str:
-        return shown_name(self.network, node)
+        """A file that numbers its nodes has their real names as labels."""
+        label = self.network.labels.get(node)
+        return f"{label} [{node}]" if label else node
 
     @cached_property
     def _name_column(self) -> str | None:

@@ -38,7 +38,7 @@ class Sketch:
             "series": criterion.series,
         }
         columns = {name: cells for name, cells in network.columns.items() if is_read.get(name)}
-        coordinates = _from_table(network, node_cells) or network.coordinates
+        coordinates = (node_cells and _from_table(network, node_cells)) or network.coordinates
         if not coordinates.points:
             coordinates = _from_lines(network)
         return cls(replace(network, columns=columns, notices=(), coordinates=coordinates), chances)
@@ -76,12 +76,12 @@ class Sketch:
         return cls(network, None if saved["chances"] is None else np.array(saved["chances"], float))
 
 
-def _from_table(network: Network, cells: Cells | None) -> Coordinates | None:
+def _from_table(network: Network, cells: Cells) -> Coordinates | None:
+    columns = {k: v.tolist() for k, v in cells.columns.items() if k.lower() in KEYS}
+    if not columns:
+        return None
     found = Coordinates()
-    columns = (
-        {k: v.tolist() for k, v in cells.columns.items() if k.lower() in KEYS} if cells else {}
-    )
-    for name, *row in zip(network.names, *columns.values(), strict=True) if columns else ():
+    for name, *row in zip(network.names, *columns.values(), strict=True):
         found.add_from(name, dict(zip(columns, row, strict=True)))
     return found if found.points else None
 

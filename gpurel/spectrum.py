@@ -58,6 +58,10 @@ class Spectrum:
         z = np.clip(z, floor, ceiling)
         return replace(self, z=z, low=np.minimum(self.low, z), high=np.maximum(self.high, z))
 
+    def _place_of_half_down(self) -> int:
+        """Of the first row at a half or more. If none is, of the highest."""
+        return int(np.argmax(self.z >= min(0.5, self.z.max())))
+
     def rows(self) -> list[dict[str, Any]]:
         """The rows of the JSON output. An exact one has `count`, which is Y_i in decimal."""
         columns = self.levels.tolist(), self.z.tolist(), self.low.tolist(), self.high.tolist()

@@ -7,10 +7,10 @@ from typing import Any
 from gpurel.errors import error_at
 from gpurel.readers.toml_tables import read_toml
 from gpurel.readers.topohub_data import PREFIX
+from gpurel.repeat import INPUT_FILES
 from gpurel.words import listed, plain, quoted, suggestion
 
-_PATH_KEYS: tuple[str, ...] = ("network", "node_table", "pairs", "candidates", "system")
-_PATH_KEYS += ("output", "plot", "checkpoint", "result", "results")
+_PATH_KEYS = (*INPUT_FILES, "output", "plot", "checkpoint", "result", "results")
 _OUTPUT_KEYS = ("json", "output", "plot", "quiet")
 
 

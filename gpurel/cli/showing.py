@@ -33,8 +33,9 @@ def show(
 
 def _print(found: "gpurel.Result | gpurel.Comparison", wants_json: bool) -> None:
     from gpurel.reporting.json_text import as_json
+    from gpurel.reporting.screen import print_result
     from gpurel.reporting.side_by_side import comparison_parts
-    from gpurel.reporting.terminal import print_parts, print_result
+    from gpurel.reporting.terminal import print_parts
 
     if wants_json:
         print(as_json(found), end="", flush=True)

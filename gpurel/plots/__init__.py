@@ -11,7 +11,7 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from gpurel.analyses.weak_links import Ranking, rank
+from gpurel.analyses.weak_links import rank
 from gpurel.comparison import Comparison
 from gpurel.notices import LOGGER
 from gpurel.plots.bars import index_panels, part_panels, weakest_panel
@@ -51,7 +51,7 @@ def gallery(found: Result | Comparison) -> Gallery:
             [lead(found)], [*index_panels(each), *spectrum_panels(each), *lifetime_panels(each)]
         )
     alone, panels = {"": found}, []
-    ranking = Ranking() if found._record.command == "design" else rank(found)
+    ranking = rank(found)
     if found._sketch:
         panels.append(map_panel(found, found._sketch, ranking))
     if ranking.rows:

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter
 from gpurel.analyses.weak_links import Ranking
 from gpurel.bounding.record import BoundsRecord
 from gpurel.indices import Estimate, is_unresolved
-from gpurel.plots.panel import BLUE, RED, Panel, as_text, make_log, short_name
+from gpurel.plots.panel import BLUE, GRID, LOG_RANGE, RED, Panel, as_text, make_log, short_name
 from gpurel.reporting.design_rows import worst_blocks_first
 from gpurel.reporting.element_rows import as_weak_as_the_first, pair_name, worst_pairs_first
 from gpurel.reporting.units import number
@@ -21,7 +21,6 @@ _BADGES = "①②③④⑤⑥⑦⑧⑨⑩"
 MOST_NUMBERED = len(_BADGES)
 
 _MOST_BARS = 12
-_LOG_RANGE = 100
 _LABELS = {"unavailability": "Unavailability", "mttf": "Mean hours to failure"}
 
 _Bar = tuple[str, Estimate]
@@ -100,7 +99,7 @@ def _panel(
     written = share if is_share else lambda value: number(value, 3)
     sizes = [end for _, bar in bars for end in (bar.value, bar.high) if 0 < end < math.inf]
     sizes = [*sizes, *filter(None, limits)] or [1]
-    is_log = max(sizes) / _LOG_RANGE > min(sizes) and not is_share
+    is_log = max(sizes) / LOG_RANGE > min(sizes) and not is_share
     least, most = max(min(sizes) / 3, 1e-307) * is_log, max(sizes)
 
     def draw(axes: Axes) -> None:
@@ -134,7 +133,7 @@ def _panel(
         names = [short_name(name) for name, _ in bars]
         axes.set_yticks(range(len(bars)), names, **as_text(names))
         axes.tick_params(axis="y", length=0)
-        axes.grid(axis="x", color="#e4e7ea")
+        axes.grid(axis="x", color=GRID)
         edge = most * min(1e3, (most / least) ** 0.15) if is_log else 1.2 * most
         axes.set(xlim=(least, edge), ylim=(len(bars) - 0.4, -0.6), xlabel=label)
 

@@ -18,15 +18,16 @@ from gpurel.words import printable, shortened
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 BLUE, RED, GREEN = COLOURS[:3]
 GREY = "#5b6570"
+GRID = "#e4e7ea"
 
 WIDTH = 6.4
+# A smaller range of values reads better on a plain scale.
+LOG_RANGE = 100
 
 _DASHES = ("-", "--", ":", "-.")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_MARKERS = 45
 _LONGEST_NAME = 46
-# A smaller range of values reads better on a plain scale.
-_LOG_RANGE = 100
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def draw_curves(axes: Axes, curves: Sequence[Curve], *, may_be_log: bool = True)
     """Each is a line in its band. On a log scale, a band that reaches 0 runs off the bottom."""
     values = np.concatenate([np.where(curve.y > 0, curve.y, curve.high) for curve in curves])
     values = values[np.isfinite(values) & (values > 0)]
-    is_log = may_be_log and len(values) > 0 and values.max() / _LOG_RANGE > values.min()
+    is_log = may_be_log and len(values) > 0 and values.max() / LOG_RANGE > values.min()
     floor = max(values.min() / 3, 1e-307) if is_log else 0
     if is_log:
         make_log(axes, "y")
@@ -84,7 +85,7 @@ def draw_curves(axes: Axes, curves: Sequence[Curve], *, may_be_log: bool = True)
         marker = "o" if len(y) <= _MOST_MARKERS else None
         lines += axes.plot(curve.x, y, dashes, color=colour, marker=marker, markersize=3)
     axes.set_ylim(bottom=floor, top=values.max() * 3 if is_log else None)
-    axes.grid(color="#e4e7ea")
+    axes.grid(color=GRID)
     if len(curves) > 1:
         add_legend(axes, lines, [curve.name for curve in curves])
 

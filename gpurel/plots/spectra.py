@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from gpurel import formulas
 from gpurel.analyses.request import request_for
 from gpurel.indices import estimate_unavailability, is_unresolved
-from gpurel.plots.panel import BLUE, GREY, Curve, Panel, draw_curves, make_log, with_commas
+from gpurel.plots.panel import BLUE, GREY, GRID, Curve, Panel, draw_curves, make_log, with_commas
 from gpurel.record import SpectrumRecord
 from gpurel.reporting.units import number
 from gpurel.result import Result
@@ -60,7 +60,8 @@ def _spectrum_curve(name: str, result: Result) -> Curve:
     places = np.arange(count)
     if count > _MOST_LEVELS:
         first = int(np.argmax(spectrum.high > 0))
-        steps = np.r_[np.geomspace(1, count - first, 300), np.linspace(1, count - first, 300)]
+        span = 1, count - first, _MOST_LEVELS // 2
+        steps = np.r_[np.geomspace(*span), np.linspace(*span)]
         places = np.unique(first - 1 + steps.round().astype(int))
     columns = spectrum.levels.astype(float), spectrum.z, spectrum.low, spectrum.high
     return Curve(name, *(column[places] for column in columns))
@@ -70,8 +71,7 @@ def _against_chance(results: Mapping[str, Result], noun: str) -> Panel:
     records = {n: r._record for n, r in results.items() if isinstance(r._record, SpectrumRecord)}
     own = {name: record.rates.chance for name, record in records.items() if record.rates.chance}
     half_down = [
-        each.spectrum.levels[np.argmax(each.spectrum.z >= min(0.5, each.spectrum.z.max()))]
-        / each._record.element_count
+        each.spectrum.levels[each.spectrum._place_of_half_down()] / each._record.element_count
         for each in results.values()
     ]
     size = max(record.element_count for record in records.values())
@@ -137,7 +137,7 @@ def _downtime_by_level(shares: Mapping[int, float], noun: str) -> Panel:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         axes.xaxis.set_major_formatter(with_commas())
         axes.yaxis.set_major_formatter(PercentFormatter(1))
-        axes.grid(axis="y", color="#e4e7ea")
+        axes.grid(axis="y", color=GRID)
         axes.set(xlim=(levels[0] - 0.9, levels[-1] + 0.9), ylim=(0, None))
         axes.set(xlabel=f"Failed {noun}s, i", ylabel="Share of the downtime")
 

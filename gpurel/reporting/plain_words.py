@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from gpurel.bounding.record import BoundsRecord
 from gpurel.comparison import Comparison
 from gpurel.indices import Estimate, is_unresolved
@@ -12,6 +10,7 @@ from gpurel.reporting.bound_rows import bound_table, required_band
 from gpurel.reporting.design_rows import worst_blocks_first
 from gpurel.reporting.element_rows import as_weak_as_the_first
 from gpurel.reporting.side_by_side import verdict_on
+from gpurel.reporting.summary import confidence_of
 from gpurel.reporting.units import HOURS_A_YEAR, duration, number, percent, yearly
 from gpurel.result import Result, Rows
 from gpurel.words import counted, share
@@ -53,7 +52,8 @@ def _indices(result: Result) -> Iterator[str]:
         yield "The run was too short to say how often the network is down."
     elif down and is_unresolved(down):
         yield f"{subject} is down for at most {yearly(down.high)}."
-        yield f"That has {_level(result)} confidence. Too few failures were seen to say more."
+        level = confidence_of(result)
+        yield f"That has {level} confidence. Too few failures were seen to say more."
     elif down:
         yield from _steady_state(result, subject, down)
     if life and not result.placement:
@@ -93,14 +93,12 @@ def _steady_state(result: Result, subject: str, down: Estimate) -> Iterator[str]
 
 
 def _span(result: Result, subject: str, low: str, high: str) -> str:
-    how = "Most likely" if result.run.confidence == 1 else f"With {_level(result)} confidence"
+    how = (
+        "Most likely" if result.run.confidence == 1 else f"With {confidence_of(result)} confidence"
+    )
     if high.startswith(low):
         return f"{how}, {subject} is right to the digits shown."
     return f"{how}, {subject} is between {low} and {high}."
-
-
-def _level(result: Result) -> str:
-    return f"{100 * result.run.confidence:.10g}%"
 
 
 def _bounds(result: Result) -> Iterator[str]:
@@ -150,7 +148,7 @@ def _structure(result: Result) -> Iterator[str]:
         ways = int(count.value) if count and count.low == count.high else None
         yield _smallest_cuts(int(size.value), ways, noun)
     if len(spectrum.levels) and not result.indices:
-        place = int(np.argmax(spectrum.z >= min(0.5, spectrum.z.max())))
+        place = spectrum._place_of_half_down()
         z, high = float(spectrum.z[place]), float(spectrum.high[place])
         chance = share(z) if z or not high else f"at most {share(high)}"
         failed = counted(int(spectrum.levels[place]), noun)

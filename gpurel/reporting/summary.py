@@ -29,7 +29,11 @@ def main_parts(result: Result, room: int) -> list[Part]:
 def interval_heading(result: Result) -> str:
     if result.run.confidence == 1:
         return "Range"
-    return f"{100 * result.run.confidence:.10g}% interval"
+    return f"{confidence_of(result)} interval"
+
+
+def confidence_of(result: Result) -> str:
+    return f"{100 * result.run.confidence:.10g}%"
 
 
 def footer(result: Result) -> str:

@@ -1,19 +1,12 @@
 """The plain look that every command's output shares."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 import rich.table
 from rich.console import Console, RenderableType
 
-from gpurel.reporting.parts import ON_A_SCREEN, Part
-from gpurel.reporting.spectrum_rows import spectrum_table
-from gpurel.reporting.summary import footer, headline, main_parts
-from gpurel.result import Result
+from gpurel.reporting.parts import Part
 from gpurel.words import printable
-
-_SCREEN_LINES = 23
-_FEWEST_LEVELS = 5
 
 
 def plain_console() -> Console:
@@ -31,28 +24,13 @@ def plain_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> rich.
     return table
 
 
-def print_result(result: Result) -> None:
-    console, last = plain_console(), footer(result)
-    lines = [*_spaced([headline(result), *main_parts(result, ON_A_SCREEN)])]
-    if len(result.spectrum.levels):
-        # The spectrum's heading, a gap and a hint take three more lines.
-        used = 3 + sum(len(console.render_lines(line)) for line in [*lines, last])
-        table = spectrum_table(result, max(_FEWEST_LEVELS, _SCREEN_LINES - used))
-        *levels, gap = _spaced([replace(table, note="")])
-        no_rates = "Add --mtbf and --mttr, in hours, for availability and mean times."
-        hint = table.note or no_rates * (not result.indices)
-        lines += [*levels, gap, *[hint] * bool(hint)]
-    for line in [*lines, printable(last)]:
-        console.print(line)
-
-
 def print_parts(parts: Iterable[Part]) -> None:
     console = plain_console()
-    for line in [*_spaced(parts)][:-1]:
+    for line in [*spaced(parts)][:-1]:
         console.print(line)
 
 
-def _spaced(parts: Iterable[Part]) -> Iterator[RenderableType]:
+def spaced(parts: Iterable[Part]) -> Iterator[RenderableType]:
     """With an empty line after each. A paragraph may have line breaks of our own."""
     for part in parts:
         if isinstance(part, str):
