@@ -1,0 +1,88 @@
+"""What a release saved opens whole, and its trials still count. That release is the source."""
+
+import json
+import shutil
+
+import pytest
+
+import gpurel
+from tests.release.runs import RUNS, SAMPLED
+from tests.release.save import RELEASES
+from tests.release.surface import field_paths
+
+pytestmark = pytest.mark.usefixtures("native")
+
+
+@pytest.fixture(params=sorted(path.parent.name for path in RELEASES.glob("*/surface.json")))
+def release(request, tmp_path, monkeypatch):
+    """A copy of its files, with the working folder inside."""
+    shutil.copytree(RELEASES / request.param, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(shutil.copytree(RELEASES / "inputs", tmp_path / "inputs"))
+    return tmp_path
+
+
+def read(path):
+    return json.loads(path.read_text())
+
+
+def values(result):
+    return {name: ends["value"] for name, ends in result.get("indices", {}).items()}
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_a_result_opens_with_every_field_as_it_was(release, name, cli):
+    path = release / f"{name}.json"
+    saved = read(path)
+    for then, now in zip(
+        saved.get("results", [saved]),
+        (opened := cli("report", path, "--json").json).get("results", [opened]),
+        strict=True,
+    ):
+        own = ("format", "record", "checksum")
+        assert {key: now[key] for key in then if key not in own} == {
+            key: field for key, field in then.items() if key not in own
+        }
+    assert cli("report", path).status == 0
+
+
+@pytest.mark.parametrize("name", [name for name in RUNS if name != "comparison"])
+def test_a_result_can_be_worked_out_again_from_its_record(release, name):
+    saved = read(release / f"{name}.json")
+    again = gpurel.report(release / f"{name}.json", confidence=0.9, quiet=True)
+    assert values(again.to_dict()) == pytest.approx(values(saved), rel=1e-9)
+    assert again.run.trials == saved["run"]["trials"]
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_the_same_command_has_every_field_and_column_and_the_same_counts(release, name, cli):
+    saved = read(release / f"{name}.json")
+    fresh = cli(*RUNS[name], "--json", "--output", "table.csv").json
+    headings = (release / "inputs" / "table.csv").read_text().splitlines()[0].split(",")
+    promised = read(release / "surface.json")["csv"][name]
+
+    assert field_paths(saved) <= field_paths(fresh)
+    assert headings[: len(promised)] == promised
+    # Only a new version of the random stream may change what a seed gives.
+    if "record" in saved and fresh["record"]["stream"] == saved["record"]["stream"]:
+        assert fresh["record"]["tallies"] == saved["record"]["tallies"]
+        assert values(fresh) == pytest.approx(values(saved), rel=1e-9)
+
+
+@pytest.mark.parametrize("name", SAMPLED)
+def test_a_checkpoint_opens_and_resumes(release, name, cli):
+    path, saved = release / f"{name}.checkpoint", read(release / f"{name}.json")
+    so_far, stream = gpurel.load(path).run.trials, read(path)["record"]["stream"]
+    outcome = cli(*RUNS[name], "--checkpoint", path, "--json")
+
+    assert 0 < so_far <= saved["run"]["trials"] == outcome.json["run"]["trials"]
+    assert f"which has {so_far:,} trials" in outcome.err
+    if outcome.json["record"]["stream"] == stream:
+        assert outcome.json["record"]["tallies"] == saved["record"]["tallies"]
+
+
+@pytest.mark.parametrize("name", SAMPLED)
+def test_old_trials_merge_with_new_ones(release, name, cli):
+    fresh = cli(*RUNS[name], "--seed", 99, "--json", "--output", "new.json").json
+    merged = gpurel.merge(release / f"{name}.json", "new.json", quiet=True)
+    old_trials = read(release / f"{name}.json")["run"]["trials"]
+    assert merged.run.trials == old_trials + fresh["run"]["trials"]
