@@ -41,6 +41,7 @@ def main() -> int:
         "scale": scale.run,
         "unequal": lambda: unequal.time_masks(arguments.turns),
         "unequal-coverage": lambda: unequal.cover(arguments.seeds),
+        "neck-coverage": lambda: unequal.cover_strong_cuts(arguments.seeds),
         "coverage": lambda: coverage.run(arguments.seeds),
     }
     parser = argparse.ArgumentParser(

@@ -14,6 +14,7 @@ import networkx as nx
 import numpy as np
 
 import gpurel
+from bench import necks
 from bench.networks import Case, benchmark_cases
 from bench.timing import Trials, print_table, race, verdict
 from gpurel import recipes
@@ -94,6 +95,19 @@ def cover(seeds: int) -> bool:
     print_table(f"95% intervals that hold, of {seeds} seeds", ["", *_MEASURES], rows)
     # Three standard errors, since there are many cells.
     return verdict("the lowest", lowest, 0.95 - 3 * (0.95 * 0.05 / seeds) ** 0.5)
+
+
+def cover_strong_cuts(seeds: int) -> bool:
+    """Networks whose likeliest cut is of strong links, which tempering seldom meets by itself."""
+    rows, lowest = [], 1.0
+    with ProcessPoolExecutor() as pool:
+        for name, (network, options, down) in necks.studies().items():
+            holds = partial(_holds, network, options, {"unavailability": [down]})
+            share = np.mean([each["unavailability"] for each in pool.map(holds, range(seeds))])
+            rows.append([name, f"{down:.3g}", f"{share:.1%}"])
+            lowest = min(lowest, float(share))
+    print_table(f"95% intervals that hold, of {seeds} seeds", ["", "Truth", "Hold"], rows)
+    return verdict("the lowest", lowest, 0.93)
 
 
 def _holds(

@@ -33,8 +33,8 @@ class RoutedGraph(Graph):
     ) -> None:
         super().__init__(node_count, edges, nodes_needed, counted)
         self._rule = rule
-        self.element_count = int(
-            np.sum(rule.edge_elements != ALL) + np.sum(rule.node_elements != ALL)
+        self.element_count = len(
+            np.setdiff1d(np.append(rule.edge_elements, rule.node_elements), [ALL])
         )
         weights = rule.weights if rule.kind in ("delay", "flow") else np.ones(len(edges))
         arcs = np.column_stack([self.edges, weights, np.arange(len(edges))]).astype(np.int64)

@@ -1,11 +1,13 @@
-"""Where a source draws its nodes. No answer depends on this, so a bad value is passed over."""
+"""Where a source draws its nodes. A bad value is passed over, and its node has no place."""
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 from unicodedata import normalize
+
+from gpurel.arrays import TextArray
 
 _LONGITUDES = ("longitude", "lon", "lng", "long")
 _LATITUDES = ("latitude", "lat")
@@ -20,6 +22,17 @@ class Coordinates:
     points: dict[str, tuple[float, float]] = field(default_factory=dict)
     """By the node's name. The second number rises up the page."""
     may_be_degrees: bool = False
+
+    @classmethod
+    def of_table(
+        cls, names: Sequence[str], columns: Mapping[str, TextArray]
+    ) -> "Coordinates | None":
+        """From a node table, if it has any."""
+        wanted = {key: cells.tolist() for key, cells in columns.items() if key.lower() in KEYS}
+        found = cls()
+        for name, *row in zip(names, *wanted.values(), strict=True) if wanted else ():
+            found.add_from(name, dict(zip(wanted, row, strict=True)))
+        return found if found.points else None
 
     def add(self, node: str, x: Any, y: Any, *, y_falls: bool = False) -> None:
         """Drawing programs count y down the page."""

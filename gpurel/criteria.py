@@ -8,6 +8,7 @@ from gpurel import options
 from gpurel.errors import InputError
 from gpurel.network import Network
 from gpurel.series import series_lengths
+from gpurel.units import Kind
 from gpurel.words import counted, listed
 
 _LIMITS = {"max_hops": "--max-hops", "max_delay": "--max-delay", "min_flow": "--min-flow"}
@@ -108,9 +109,9 @@ def parse_criterion(
         _lost_nodes(lost_nodes, len(terminals) or network.node_count - len(sources)),
         terminals,
         sources,
-        bool(directed),
+        bool(network.is_one_way(bool(directed)).any()),
         None if max_hops is None else options.whole_number(max_hops, "--max-hops", 1, 2**53),
-        None if max_delay is None else options.amount(max_delay, "--max-delay"),
+        None if max_delay is None else _delay(max_delay, network),
         None if min_flow is None else options.positive_number(min_flow, "--min-flow"),
         options.one_of(fail, "--fail", ["edges", "nodes", "both"]),
         _nodes(network, perfect),
@@ -158,6 +159,15 @@ def _nodes(network: Network, names: object) -> tuple[str, ...]:
     )
     places = sorted({network.find_node(str(name)) for name in several})
     return tuple(network.names[place] for place in places)
+
+
+def _delay(value: object, network: Network) -> float:
+    """In the unit of the delay column. If only one of the two has a unit, both are in that."""
+    cells, flag = network.edge_cells, "--max-delay"
+    own = options.number_and_unit(value, flag, Kind.TIME)[1]
+    if own is None and not cells.has_one_unit("delay"):
+        raise InputError(f"The delays have several units, so {flag} needs one, as in 20ms.")
+    return options.amount(value, flag, Kind.TIME, cells.unit_of("delay") or own)
 
 
 def _name_of(function: object) -> str:

@@ -4,6 +4,7 @@ import functools
 import inspect
 import os
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec
@@ -37,8 +38,22 @@ class Files:
         return cls(_checked("output", given), _checked("plot", given))
 
     def save(self, found: Result | Comparison) -> None:
-        self.save_numbers(found)
-        self.save_pictures(found)
+        """Whatever goes wrong, the error has the result, and the other file is still tried."""
+        try:
+            with ExitStack() as afterwards:
+                afterwards.callback(self.save_pictures, found)
+                self.save_numbers(found)
+        except BackendError as error:
+            error.result = found
+            raise
+        except KeyboardInterrupt:
+            if isinstance(found, Result):
+                raise Interrupted(found) from None
+            raise
+        except Exception as cause:
+            failure = BackendError(f"The result could not be saved: {cause!r}.")
+            failure.result = found
+            raise failure from cause
 
     def save_numbers(self, found: Result | Comparison) -> None:
         if self.output and (writer := _WRITERS.get(self.output.suffix.lower())):

@@ -6,6 +6,7 @@ from gpurel import options
 from gpurel.exact.diagram import Allowance
 from gpurel.record import Record
 from gpurel.tally import MAX_TRIALS
+from gpurel.units import Kind, known_unit
 
 _DEFAULT_PRECISION = 0.01
 _DEFAULT_MEMORY = 2e9
@@ -44,6 +45,10 @@ def parse_effort(
         options.confidence_level(confidence),
         options.optional_count(trials, "--trials", MAX_TRIALS),
         None if precision is None else options.precision(precision),
-        None if time_limit is None else options.positive_number(time_limit, "--time-limit"),
+        None if time_limit is None else _seconds(time_limit),
         _DEFAULT_MEMORY if max_memory is None else options.memory(max_memory, "--max-memory"),
     )
+
+
+def _seconds(time_limit: object) -> float:
+    return options.positive_number(time_limit, "--time-limit", Kind.TIME, known_unit("s"))

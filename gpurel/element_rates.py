@@ -1,7 +1,7 @@
 """Each element's own rates, from its cells, its length and the flags."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypedDict
 
 import numpy as np
@@ -11,9 +11,11 @@ from gpurel.amounts import Cells
 from gpurel.arrays import BoolArray, FloatArray, IntArray
 from gpurel.elements import Elements
 from gpurel.errors import InputError
-from gpurel.rate_cells import columns_of, figures_in, rates_by_length, unused_columns
+from gpurel.lengths import rates_by_length
+from gpurel.rate_cells import columns_of, doubts, figures_in
 from gpurel.rates import Rates, parse_rates
 from gpurel.series import series_lengths
+from gpurel.units import Kind, parse_unit
 
 
 class DefaultOptions(TypedDict, total=False):
@@ -32,16 +34,24 @@ class Defaults(Rates):
     """For empty cells."""
 
     failure_rate_per_length: float | None = None
+    length_unit: str | None = None
+    """What that rate is for each of, if it says."""
 
 
 def parse_defaults(given: DefaultOptions) -> Defaults:
     flags = {name: given.get(name) for name in DefaultOptions.__annotations__}
     per_length = flags.pop("failure_rate_per_length")
-    return Defaults(
-        **vars(parse_rates(**flags, before=None, are_defaults=True)),
-        failure_rate_per_length=(
-            None if per_length is None else options.amount(per_length, "--failure-rate-per-length")
-        ),
+    defaults = Defaults(**vars(parse_rates(**flags, before=None, are_defaults=True)))
+    if per_length is None:
+        return defaults
+    flag, kind = "--failure-rate-per-length", Kind.RATE_PER_LENGTH
+    unit = options.number_and_unit(per_length, flag, kind)[1]
+    length = unit.length if unit else None
+    return replace(
+        defaults,
+        failure_rate_per_length=options.amount(per_length, flag, kind, parse_unit(f"1/h/{length}")),
+        length_unit=length,
+        bare_flags=defaults.bare_flags + (flag,) * (unit is None),
     )
 
 
@@ -78,22 +88,21 @@ def known_figures(
 ) -> FloatArray:
     """Rows of q, μ and λ, with NaN for what is not known."""
     network, edges, nodes = elements.network, elements.edges, elements.nodes
-    if (per_length := defaults.failure_rate_per_length) is not None and not len(edges):
+    if defaults.failure_rate_per_length is not None and not len(edges):
         raise InputError(
             "--failure-rate-per-length is for edges, but --fail nodes makes them perfect."
         )
     parts = []
     if len(edges):
-        by_length = rates_by_length(network.edge_cells, per_length)
-        parts.append(
-            _in_series(figures_in(network.edge_cells, defaults, by_length), elements, by_length)
-        )
+        per_length = defaults.failure_rate_per_length, defaults.length_unit
+        by_length = rates_by_length(network, node_cells, *per_length, notices)
+        figures = figures_in(network.edge_cells, defaults, by_length)
+        notices += doubts(network.edge_cells, defaults, figures[0], "link")
+        parts.append(_in_series(figures, elements, by_length))
     if len(nodes):
-        parts.append(
-            figures_in(node_cells, defaults, np.full(network.node_count, np.nan))[:, nodes]
-        )
-    for cells in [network.edge_cells] * bool(len(edges)) + [node_cells] * bool(len(nodes)):
-        notices += unused_columns(cells)
+        figures = figures_in(node_cells, defaults, np.full(network.node_count, np.nan))
+        notices += doubts(node_cells, defaults, figures[0], "node")
+        parts.append(figures[:, nodes])
     return np.concatenate(parts, axis=1)
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from gpurel.arrays import IntArray, earlier_equals
+from gpurel import graphs
+from gpurel.arrays import BoolArray, IntArray, earlier_equals
 from gpurel.criteria import Criterion
 from gpurel.network import Network
 from gpurel.problem import Problem
@@ -27,7 +28,8 @@ class Elements:
     network: Network
     owners: IntArray
     """In rising order: each one's edge, or its node plus the number of edges."""
-    is_directed: bool
+    is_one_way: BoolArray
+    """By the network's edge."""
 
     @classmethod
     def of(cls, network: Network, criterion: Criterion) -> "Elements":
@@ -36,7 +38,7 @@ class Elements:
             [network.edge_count, network.node_count],
         )
         fails[[network.edge_count + network.find_node(name) for name in criterion.perfect]] = False
-        return cls(network, np.flatnonzero(fails), criterion.directed)
+        return cls(network, np.flatnonzero(fails), network.is_one_way(criterion.directed))
 
     def __len__(self) -> int:
         return len(self.owners)
@@ -66,7 +68,9 @@ class Elements:
             node = network.names[owner - network.edge_count]
             return {"name": self._shown(node), "node": node}
         source, target = (network.names[end] for end in network.ends[owner])
-        name = f"{self._shown(source)} {'->' if self.is_directed else '-'} {self._shown(target)}"
+        name = (
+            f"{self._shown(source)} {'->' if self.is_one_way[owner] else '-'} {self._shown(target)}"
+        )
         if self._name_column and (own := network.columns[self._name_column][owner]):
             name = f"{name} ({own})"
         elif repeat := self._repeats[owner]:
@@ -84,5 +88,4 @@ class Elements:
 
     @cached_property
     def _repeats(self) -> IntArray:
-        ends = self.network.ends if self.is_directed else np.sort(self.network.ends, axis=1)
-        return earlier_equals(ends[:, 0] << 32 | ends[:, 1])
+        return earlier_equals(graphs.edge_keys(self.network.ends, self.is_one_way))

@@ -30,11 +30,11 @@ class _Limits(NamedTuple):
 def encode(network: Network, criterion: Criterion, is_up: IsUp | None = None) -> Problem:
     if criterion.is_about_all_nodes:
         return prepare(network, max(1, network.node_count - criterion.lost_nodes))
-    is_source, is_terminal = (_marks(network, n) for n in (criterion.sources, criterion.terminals))
+    is_source, is_terminal = map(network.marks, (criterion.sources, criterion.terminals))
     roles = _Roles(
         is_source,
         is_terminal if criterion.terminals else ~is_source,
-        ~_marks(network, criterion.perfect) & (criterion.fail != "edges"),
+        ~network.marks(criterion.perfect) & (criterion.fail != "edges"),
     )
     if is_up:
         return _with_function(network, criterion, roles, is_up)
@@ -97,10 +97,13 @@ def _with_routes(network: Network, criterion: Criterion, roles: _Roles, limits: 
     fails = np.append(edge_fails, np.pad(node_fails, (0, added_nodes))[nodes])
     weights = np.pad(weights, (0, added_edges), constant_values=limit * (kind == RouteKind.FLOW))
     by_edge, by_node = np.split(_elements(fails), [whole.edge_count])
-    routes = Routes(
-        kind, criterion.directed, limit, by_edge, by_node, weights[order].astype(np.uint32)
-    )
-    edges = np.ascontiguousarray(number[whole.ends[order]], dtype=np.uint32)
+    is_doubled = ~network.is_one_way(criterion.directed) & criterion.directed
+    places = np.repeat(np.arange(len(order)), 1 + np.pad(is_doubled, (0, added_edges))[order])
+    edges = np.ascontiguousarray(number[whole.ends[order[places]]], dtype=np.uint32)
+    is_way_back = np.diff(places, prepend=-1) == 0
+    edges[is_way_back] = edges[is_way_back, ::-1]
+    by_place = weights[order[places]].astype(np.uint32)
+    routes = Routes(kind, criterion.directed, limit, by_edge[places], by_node, by_place)
     needed = max(0, len(counted) - criterion.lost_nodes)
     owners = np.append(order, nodes + network.edge_count)[fails]
     return Problem(node_count, edges, needed, counted, routes, owners=owners)
@@ -141,8 +144,3 @@ def _number(
 
 def _elements(fails: BoolArray) -> Words:
     return np.where(fails, np.cumsum(fails) - 1, PERFECT).astype(np.uint32)
-
-
-def _marks(network: Network, names: tuple[str, ...]) -> BoolArray:
-    chosen = set(names)
-    return np.array([name in chosen for name in network.names])

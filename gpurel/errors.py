@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from gpurel.comparison import Comparison
     from gpurel.result import Result
 
 
@@ -11,7 +12,12 @@ class InputError(ValueError):
 
 
 class BackendError(RuntimeError):
-    """The machine or a backend failed, through no fault of the input."""
+    """The machine or a backend failed, through no fault of the input.
+
+    If only saving failed, `result` is the answer. Otherwise it is None.
+    """
+
+    result: "Result | Comparison | None" = None
 
 
 class Interrupted(KeyboardInterrupt):

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gpurel.arrays import BoolArray, IntArray, earlier_equals
+from gpurel.arrays import BoolArray, FloatArray, IntArray, earlier_equals
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -33,12 +33,55 @@ def components(node_count: int, ends: IntArray) -> IntArray:
     return connected_components(matrix, directed=False)[1].astype(np.int64)
 
 
-def repeats(ends: IntArray, *, directed: bool) -> BoolArray:
-    """The edges that join the same two nodes as an earlier one."""
+def strong_components(node_count: int, arcs: IntArray) -> IntArray:
+    from scipy.sparse.csgraph import connected_components
+
+    matrix = _matrix(node_count, np.unique(arcs[:, 0] << 32 | arcs[:, 1]))
+    return connected_components(matrix, connection="strong")[1].astype(np.int64)
+
+
+def distances(
+    node_count: int, arcs: IntArray, lengths: FloatArray, is_start: BoolArray
+) -> FloatArray:
+    """From the nearest start."""
+    from scipy.sparse.csgraph import dijkstra
+
+    by_length = np.argsort(lengths)
+    keys, shortest = np.unique(arcs[by_length, 0] << 32 | arcs[by_length, 1], return_index=True)
+    matrix = _matrix(node_count, keys)
+    matrix.data = lengths[by_length[shortest]]
+    return np.asarray(dijkstra(matrix, indices=np.flatnonzero(is_start), min_only=True))
+
+
+def most_flow(
+    node_count: int, arcs: IntArray, capacities: IntArray, start: int, end: int, most: int
+) -> int:
+    """No arc, nor any set of parallel ones, takes more than `most`."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import maximum_flow
+
+    matrix = coo_array((capacities, tuple(arcs.T.astype(np.int32))), (node_count,) * 2).tocsr()
+    matrix.data = np.minimum(matrix.data, most).astype(np.int32)
+    return int(maximum_flow(matrix, start, end).flow_value)
+
+
+def is_symmetric(tails: IntArray, heads: IntArray) -> bool:
+    """Whether each arc has an opposite one of its own."""
+    if np.count_nonzero(tails < heads) != np.count_nonzero(tails > heads):
+        return False
+    return np.array_equal(np.sort(tails << 32 | heads), np.sort(heads << 32 | tails))
+
+
+def edge_keys(ends: IntArray, is_one_way: BoolArray | bool) -> IntArray:
+    """Equal for edges that join the same two nodes in the same way."""
     tails, heads = ends.T
     keys = tails << 32 | heads
-    if not directed:
-        keys = np.minimum(keys, heads << 32 | tails)
+    return np.asarray(np.where(is_one_way, -1 - keys, np.minimum(keys, heads << 32 | tails)))
+
+
+def repeats(ends: IntArray, is_one_way: BoolArray | bool) -> BoolArray:
+    """The edges that join the same two nodes as an earlier one."""
+    keys = edge_keys(ends, is_one_way)
     # A plain sort is several times quicker than a stable one, and most networks have few repeats.
     ordered = np.sort(keys)
     is_repeat = np.isin(keys, ordered[1:][np.diff(ordered) == 0])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from gpurel import formulas
 from gpurel.arrays import FloatArray
 from gpurel.evidence import Evidence
 from gpurel.rates import Rates
+from gpurel.spectrum import MOST_ROOM
 
 _LARGEST_LOG_RATIO = 680.0
 
@@ -18,19 +20,36 @@ _LARGEST_LOG_RATIO = 680.0
 class Estimate:
     """A value and its confidence interval. All three are equal where it is exact.
 
-    An unbounded end is `math.inf` here, and null in JSON.
+    An unbounded end is `math.inf` here, and null in JSON. `supported` is False where the trials
+    say too little for `value` to mean anything. The interval holds even then.
     """
 
     value: float
     low: float
     high: float
+    supported: ClassVar[bool] = True
 
     def to_dict(self) -> dict[str, float | None]:
-        return {name: end if math.isfinite(end) else None for name, end in vars(self).items()}
+        ends = {name: end if math.isfinite(end) else None for name, end in vars(self).items()}
+        return ends if self.supported else ends | {"supported": False}
 
     @classmethod
     def _from_dict(cls, ends: Mapping[str, float | None]) -> "Estimate":
-        return cls(**{name: math.inf if end is None else end for name, end in ends.items()})
+        numbers = (ends[name] for name in ("value", "low", "high"))
+        kind = Estimate if ends.get("supported", True) else _Unsupported
+        return kind(*(math.inf if end is None else end for end in numbers))
+
+    def _doubted(self) -> "Estimate":
+        return self if self.low == self.high else _Unsupported(self.value, self.low, self.high)
+
+
+class _Unsupported(Estimate):
+    """A class and not a field, since programs unpack an Estimate into three numbers."""
+
+    supported = False
+
+    def __repr__(self) -> str:
+        return f"Estimate(value={self.value}, low={self.low}, high={self.high}, supported=False)"
 
 
 def estimate_indices(evidence: Evidence, rates: Rates, confidence: float) -> dict[str, Estimate]:
@@ -72,7 +91,7 @@ def estimate_unavailability(evidence: Evidence, log_rho: float, confidence: floa
 
 def is_unresolved(unavailability: Estimate) -> bool:
     """Whether levels with few or no sampled failures could outweigh all that was seen."""
-    return unavailability.high > 3 * unavailability.value
+    return unavailability.high > MOST_ROOM * unavailability.value
 
 
 def _complement(chance: Estimate) -> Estimate:

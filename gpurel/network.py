@@ -1,24 +1,41 @@
 """A network as the user gave it: names, edges and their columns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum
 from functools import cached_property
 from itertools import compress
 
 import numpy as np
+import numpy.typing as npt
 
 from gpurel import graphs
 from gpurel.amounts import Cells
-from gpurel.arrays import IntArray, TextArray
+from gpurel.arrays import BoolArray, IntArray, TextArray
 from gpurel.coordinates import Coordinates
 from gpurel.errors import InputError
 from gpurel.structure.cut_labels import CutLabels
-from gpurel.words import listed, quoted, suggestion
+from gpurel.words import listed, quoted, suggestion, whole_number_in
+
+
+class Direction(IntEnum):
+    """What its source says of a link. Only --directed makes any link one-way."""
+
+    UNSAID = 0
+    ONE_WAY = 1
+    TWO_WAY = 2
+
+    @classmethod
+    def of(cls, is_directed: bool | None) -> "Direction":
+        return cls.UNSAID if is_directed is None else cls.ONE_WAY if is_directed else cls.TWO_WAY
+
+
+Directions = npt.NDArray[np.int8]
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """An undirected multigraph with no loops. Parallel edges are separate elements."""
+    """A multigraph with no loops. Parallel edges are separate elements."""
 
     names: Sequence[str]
     ends: IntArray
@@ -30,6 +47,9 @@ class Network:
     labels: Mapping[str, str] = field(default_factory=dict)
     """Other names for some nodes, by their own. They may repeat."""
     coordinates: Coordinates = field(default_factory=Coordinates)
+    units: Mapping[str, str] = field(default_factory=dict)
+    """Of the columns that have one."""
+    stated_directions: Directions | None = None
 
     @property
     def node_count(self) -> int:
@@ -53,15 +73,24 @@ class Network:
 
     @property
     def edge_cells(self) -> Cells:
-        return Cells(self.columns, self.edge_count, self.edge_name)
+        return Cells(self.columns, self.edge_count, self.edge_name, self.units)
+
+    @property
+    def directions(self) -> Directions:
+        stated = self.stated_directions
+        return np.zeros(self.edge_count, np.int8) if stated is None else stated
+
+    def is_one_way(self, directed: bool) -> BoolArray:
+        """By edge, with or without --directed."""
+        return np.asarray((self.directions != Direction.TWO_WAY) & directed)
 
     def has_node(self, name: str) -> bool:
-        return name in self._numbers or name in self._owners_of_labels
+        return self._spelt(name) in self._numbers or name in self._owners_of_labels
 
     def find_node(self, name: str) -> int:
         """By its own name, or else by a label that no other node has."""
-        if name in self._numbers:
-            return self._numbers[name]
+        if self._spelt(name) in self._numbers:
+            return self._numbers[self._spelt(name)]
         owners = self._owners_of_labels.get(name, [])
         if len(owners) == 1:
             return self._numbers[owners[0]]
@@ -71,6 +100,11 @@ class Network:
             )
         hint = suggestion(name, {*self.names, *self.labels.values()})
         raise InputError(f"There is no node {quoted(name)}.{hint}")
+
+    def marks(self, names: Collection[str]) -> BoolArray:
+        """By node, whether it has one of these names."""
+        chosen = set(names)
+        return np.array([name in chosen for name in self.names])
 
     def node_name(self, node: int) -> str:
         return f"The node {quoted(self.names[node])}"
@@ -97,6 +131,8 @@ class Network:
             (*self.notices, notice),
             {name: self.labels[name] for name in names if name in self.labels},
             self.coordinates,
+            self.units,
+            self.directions[kept],
         )
 
     def summary(self) -> dict[str, int]:
@@ -106,6 +142,12 @@ class Network:
             "components": len(self.component_sizes),
             "bridges": self.cut_labels.bridge_count,
         }
+
+    def _spelt(self, name: str) -> str:
+        """A spreadsheet may have saved 2 as 2.0, in this file or in the other."""
+        if name in self._numbers or name in self._owners_of_labels:
+            return name
+        return whole_number_in(name) or (f"{name}.0" if name.isdecimal() else name)
 
     @cached_property
     def _numbers(self) -> dict[str, int]:

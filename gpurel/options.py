@@ -4,6 +4,7 @@ import math
 import re
 import sys
 from collections.abc import Iterable, Sequence
+from datetime import timedelta
 from decimal import Decimal, InvalidOperation
 from numbers import Real
 
@@ -11,7 +12,9 @@ import numpy as np
 
 from gpurel.arrays import IntArray
 from gpurel.errors import InputError
+from gpurel.units import Kind, Unit, fault_in, known_unit, split_unit
 
+_LARGEST_EXPONENT = 400
 _SPAN = re.compile(r"\s*(\d{1,18})\s*(?:[-–]\s*(\d{1,18})\s*)?")
 
 
@@ -27,8 +30,32 @@ def exact_number(value: object, flag: str) -> Decimal:
     raise InputError(f"{flag} is {value!r}, which is not a finite number.")
 
 
-def positive_number(value: object, flag: str) -> float:
-    number = exact_number(value, flag)
+def number_and_unit(value: object, flag: str, kind: Kind) -> tuple[Decimal, Unit | None]:
+    """Such as "90min". Python's timedelta is a time too."""
+    if isinstance(value, timedelta):
+        value = f"{value.total_seconds()!r} s"
+    number, unit = split_unit(value) if isinstance(value, str) else (value, "")
+    if not unit:
+        return exact_number(value, flag), None
+    if fault := fault_in(unit, kind):
+        raise InputError(f"{flag} is {value!r}: {fault}")
+    return exact_number(number, flag), known_unit(unit)
+
+
+def quantity(value: object, flag: str, kind: Kind | None, bare: Unit | None = None) -> Decimal:
+    """In the unit of a bare number, which is hours unless `bare` says otherwise."""
+    if kind is None:
+        return exact_number(value, flag)
+    number, unit = number_and_unit(value, flag, kind)
+    if unit and abs(number.adjusted()) > _LARGEST_EXPONENT:
+        raise InputError(f"{flag} is {value}, outside the range of 1e-307 to 1e308.")
+    return number * unit.factor(bare) if unit else number
+
+
+def positive_number(
+    value: object, flag: str, kind: Kind | None = None, bare: Unit | None = None
+) -> float:
+    number = quantity(value, flag, kind, bare)
     if number <= 0:
         raise InputError(f"{flag} is {value}, but it must be positive.")
     if not sys.float_info.min <= float(number) < math.inf:
@@ -36,23 +63,23 @@ def positive_number(value: object, flag: str) -> float:
     return float(number)
 
 
-def amount(value: object, flag: str) -> float:
+def amount(value: object, flag: str, kind: Kind | None = None, bare: Unit | None = None) -> float:
     """A number that may be 0, but not negative."""
-    number = exact_number(value, flag)
+    number = quantity(value, flag, kind, bare)
     if number < 0:
         raise InputError(f"{flag} is {value}, but it cannot be negative.")
-    return positive_number(value, flag) if number else 0.0
+    return positive_number(value, flag, kind, bare) if number else 0.0
 
 
 def probability(value: object, flag: str) -> float:
-    number = exact_number(value, flag)
+    number = quantity(value, flag, Kind.SHARE)
     if not 0 <= number <= 1:
         raise InputError(f"{flag} is {value}, but it must be from 0 to 1.")
     return float(number)
 
 
 def confidence_level(value: object) -> float:
-    number = float(exact_number(value, "--confidence"))
+    number = float(quantity(value, "--confidence", Kind.SHARE))
     if not 0 < number < 1:
         raise InputError(f"--confidence is {value}, but it must lie between 0 and 1, such as 0.95.")
     return number
@@ -60,10 +87,7 @@ def confidence_level(value: object) -> float:
 
 def precision(value: object) -> float:
     """A share of the value, such as 0.05 or "5%"."""
-    if isinstance(value, str) and value.strip().endswith("%"):
-        number = positive_number(value.strip().removesuffix("%"), "--precision") / 100
-    else:
-        number = positive_number(value, "--precision")
+    number = positive_number(value, "--precision", Kind.SHARE)
     if number > 1:
         raise InputError(f"--precision is {value}, but it is a share of the value, such as 0.05.")
     return number

@@ -1,5 +1,6 @@
 """A table of node pairs and their weights, for an index over the whole network."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from gpurel.arrays import FloatArray
 from gpurel.errors import InputError
 from gpurel.network import Network
-from gpurel.readers import Reading, read_network
+from gpurel.readers import Purpose, Reading, read_network
 from gpurel.words import listed, plain
 
 _WEIGHT_COLUMNS = ("weight", "importance", "demand", "traffic")
@@ -28,7 +29,8 @@ def read_pairs(source: object, network: Network, encoding: str | None) -> list[P
     """
     table = read_network(
         list(source) if isinstance(source, Mapping) else source,
-        Reading(encoding=encoding, directed=True, keep_out_of_service=True),
+        Reading(encoding=encoding, opposite_links="parallel", keep_out_of_service=True),
+        Purpose(wants_demands=True),
     )
     if isinstance(source, Mapping):
         cells = [str(weight) for (one, other), weight in source.items() if one != other]
@@ -54,7 +56,12 @@ def _weights(table: Network) -> FloatArray:
     """With no other column, all pairs weigh the same."""
     if not table.columns:
         return np.ones(table.edge_count)
-    named = [name for wanted in _WEIGHT_COLUMNS for name in table.columns if plain(name) == wanted]
+    named = [
+        name
+        for wanted in _WEIGHT_COLUMNS
+        for name in table.columns
+        if plain(re.split(r"[(\[]", name)[0]) == wanted
+    ]
     if not named and len(table.columns) > 1:
         raise InputError(f"There is no weight column among {listed(list(table.columns))}.")
     column = (named or list(table.columns))[0]

@@ -39,6 +39,7 @@ class Routes:
     limit: int
     """The most hops or delay, or the least flow: below 2^30."""
     edge_elements: Words
+    """Among one-way edges, a two-way link is two of them with one element."""
     node_elements: Words
     weights: Words
     """Each edge's delay or capacity, up to limit + 1."""
@@ -75,8 +76,8 @@ class Problem:
     def element_count(self) -> int:
         if self.routes is None:
             return self.edge_count
-        elements = self.routes.edge_elements, self.routes.node_elements
-        return sum(int(np.count_nonzero(each != PERFECT)) for each in elements)
+        elements = np.append(self.routes.edge_elements, self.routes.node_elements)
+        return int(elements[elements != PERFECT].astype(np.int64).max(initial=-1)) + 1
 
     @cached_property
     def rule(self) -> Words:

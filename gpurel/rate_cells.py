@@ -7,11 +7,13 @@ import numpy as np
 from gpurel.amounts import Cells
 from gpurel.arrays import BoolArray, FloatArray
 from gpurel.errors import InputError
-from gpurel.rates import Rates
-from gpurel.words import listed, plain, quoted
+from gpurel.rates import OFTEN_DOWN, Rates, doubt_about_units
+from gpurel.units import KINDS, Kind
+from gpurel.words import counted, listed, plain, quoted
 
 RATE_COLUMNS = (
     "failure_rate",
+    "failure_rate_per_length",
     "mtbf",
     "repair_rate",
     "mttr",
@@ -99,19 +101,6 @@ def _last_digit(value: Decimal | None) -> float:
     return np.nan if value is None else 10.0 ** min(-2, int(value.as_tuple().exponent))
 
 
-def rates_by_length(cells: Cells, per_length: float | None) -> FloatArray:
-    if per_length is None:
-        return np.full(cells.row_count, np.nan)
-    if "length" not in cells.columns:
-        raise InputError(
-            f"--failure-rate-per-length needs a length column. {columns_of(cells)} "
-            "To use another, give --column length=NAME."
-        )
-    lengths = cells.floats("length")
-    _refuse(cells, "length", np.isinf(lengths), "It must be finite.")
-    return lengths * per_length
-
-
 def _refuse(cells: Cells, column: str, is_wrong: BoolArray, cause: str) -> None:
     if is_wrong.any():
         raise cells.refusal(int(np.argmax(is_wrong)), column, cause)
@@ -121,12 +110,24 @@ def columns_of(cells: Cells) -> str:
     return f"The network has {listed(list(cells.columns)) or 'no columns but its ends'}."
 
 
-def unused_columns(cells: Cells) -> list[str]:
-    """A heading such as "MTBF (years)" has a unit that only the user can vouch for."""
-    return [
-        f"The column {quoted(name)} is not used. If it is the {ours}, in the unit of the other "
-        f"rates, give --column {quoted(f'{ours}={name}')}."
+def doubts(cells: Cells, defaults: Rates, chances: FloatArray, noun: str) -> list[str]:
+    """Notices of columns that look like ours, and of rates that look to be in another unit."""
+    notices = [
+        f"The column {quoted(name)} is not used. If it is the {ours}, give "
+        f"--column {quoted(f'{ours}={name}')}, and --unit if it needs one."
         for ours in (*RATE_COLUMNS, "weibull_scale", "weibull_shape")
         for name in cells.columns
-        if ours not in cells.columns and plain(ours) in plain(name) and name not in RATE_COLUMNS
+        if ours not in cells.columns and plain(ours) in plain(name) and name not in KINDS
     ]
+    is_often_down = chances > OFTEN_DOWN
+    if is_often_down.any():
+        is_often_down &= np.isnan(_own_chance(cells)[0]) & (chances != defaults.failure_probability)
+    if 2 * is_often_down.sum() > cells.row_count or (chances[is_often_down] > 2 * OFTEN_DOWN).any():
+        rates = (name for name in RATE_COLUMNS if KINDS[name] != Kind.SHARE)
+        if (bare := list(filter(cells.is_bare, rates))) or defaults.bare_flags:
+            count, chance = int(is_often_down.sum()), float(np.median(chances[is_often_down]))
+            subject = (
+                f"{counted(count, noun)} of {cells.row_count:,} {'are' if count > 1 else 'is'}"
+            )
+            notices.append(doubt_about_units(subject, chance, bare, defaults.bare_flags))
+    return notices

@@ -3,7 +3,7 @@
 They hold integers alone, so every backend and worker draws the same masks from one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import count
 
 import numpy as np
@@ -48,15 +48,24 @@ def for_tempering(
     moves: Sequence[int],
     column_of: IntArray | None,
     width: int | None = None,
+    own_powers: Mapping[int, FloatArray] | None = None,
 ) -> Table:
-    """On each rung an element has failed with its chance to that rung's power.
+    """On each rung an element has failed with its chance to that rung's power, or its own there.
 
     Each descent comes after its number of `moves` on the rung above. The first needs none.
     """
     distinct, kind = np.unique(chances, return_inverse=True)
     rows: list[Table] = []
     steps = []
-    for rung, (before, power) in enumerate(zip([0.0, *powers], powers, strict=False)):
+    by_rung: Sequence[float | FloatArray] = powers
+    if own_powers:
+        kind[list(own_powers)] = len(distinct) + np.arange(len(own_powers))
+        own = np.array(list(own_powers.values())).T
+        by_rung = [
+            np.append([each] * len(distinct), row) for each, row in zip(powers, own, strict=True)
+        ]
+        distinct = np.append(distinct, chances[list(own_powers)])
+    for rung, (before, power) in enumerate(zip([0.0, *by_rung], by_rung, strict=False)):
         repair = 1 - distinct ** (power - before)
         if rung and moves[rung]:
             steps += [(len(rows), 0)] * moves[rung]

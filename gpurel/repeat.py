@@ -19,7 +19,7 @@ _LEFT_OUT = ["backend", "threads", "devices", "batch_size", "scheduler", "client
 _LEFT_OUT += ["checkpoint", "output", "plot", "quiet", "seed"]
 _NAMES = ("sheet", "source_column", "target_column", "types", "encoding")
 _REPEATED_FLAGS = {"terminals": "terminal", "sources": "source", "columns": "column"}
-_REPEATED_FLAGS |= {"perfect": "perfect", "ports": "ports"}
+_REPEATED_FLAGS |= {"perfect": "perfect", "ports": "ports", "units": "unit"}
 
 
 def repeat_of(function: str, given: Mapping[str, Any], result: Result | None = None) -> str:

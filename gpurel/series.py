@@ -34,4 +34,8 @@ def subdivide(network: Network, lengths: IntArray) -> Network:
     ends = np.repeat(network.ends, lengths, axis=0)
     joints = np.delete(np.arange(len(ends)), np.cumsum(lengths) - 1)
     ends[joints, 1] = ends[joints + 1, 0] = network.node_count + np.arange(inner)
-    return Network([*network.names, *[""] * inner], ends)
+    return Network(
+        [*network.names, *[""] * inner],
+        ends,
+        stated_directions=np.repeat(network.directions, lengths),
+    )

@@ -8,10 +8,10 @@ import numpy as np
 
 from gpurel.amounts import Cells
 from gpurel.arrays import FloatArray
-from gpurel.coordinates import KEYS, Coordinates
+from gpurel.coordinates import Coordinates
 from gpurel.criteria import Criterion
 from gpurel.elements import name_column
-from gpurel.network import Network
+from gpurel.network import Direction, Network
 
 _MOST_EDGES = 50_000
 
@@ -21,6 +21,7 @@ class Sketch:
     network: Network
     chances: FloatArray | None = None
     """That each element is down, where they differ."""
+    is_directed: bool = False
 
     @classmethod
     def of(
@@ -38,10 +39,12 @@ class Sketch:
             "series": criterion.series,
         }
         columns = {name: cells for name, cells in network.columns.items() if is_read.get(name)}
-        coordinates = (node_cells and _from_table(network, node_cells)) or network.coordinates
+        table = node_cells.columns if node_cells else {}
+        coordinates = Coordinates.of_table(network.names, table) or network.coordinates
         if not coordinates.points:
             coordinates = _from_lines(network)
-        return cls(replace(network, columns=columns, notices=(), coordinates=coordinates), chances)
+        kept = replace(network, columns=columns, notices=(), coordinates=coordinates)
+        return cls(kept, chances, criterion.directed)
 
     @property
     def is_small(self) -> bool:
@@ -51,6 +54,12 @@ class Sketch:
     def to_dict(self) -> dict[str, Any]:
         network, points = self.network, self.network.coordinates.points
         placed = [[*points.get(name, ())] for name in network.names] if points else []
+        units = {name: unit for name, unit in network.units.items() if name in network.columns}
+        two_way = (
+            np.flatnonzero(network.directions == Direction.TWO_WAY).tolist()
+            if self.is_directed
+            else []
+        )
         return {
             "names": list(network.names),
             "labels": dict(network.labels),
@@ -59,6 +68,8 @@ class Sketch:
             "points": placed,
             "are_degrees": network.coordinates.are_degrees,
             "chances": None if self.chances is None else self.chances.tolist(),
+            **({"units": units} if units else {}),
+            **({"two_way": two_way} if two_way else {}),
         }
 
     @classmethod
@@ -72,18 +83,20 @@ class Sketch:
                 coordinates.add(name, *point)
         text = np.dtypes.StringDType()
         columns = {name: np.array(cells, text) for name, cells in saved["columns"].items()}
-        network = Network(names, ends.reshape(-1, 2), columns, (), saved["labels"], coordinates)
-        return cls(network, None if saved["chances"] is None else np.array(saved["chances"], float))
-
-
-def _from_table(network: Network, cells: Cells) -> Coordinates | None:
-    columns = {k: v.tolist() for k, v in cells.columns.items() if k.lower() in KEYS}
-    if not columns:
-        return None
-    found = Coordinates()
-    for name, *row in zip(network.names, *columns.values(), strict=True):
-        found.add_from(name, dict(zip(columns, row, strict=True)))
-    return found if found.points else None
+        directions = np.zeros(len(ends) // 2, np.int8)
+        directions[saved.get("two_way", [])] = Direction.TWO_WAY
+        network = Network(
+            names,
+            ends.reshape(-1, 2),
+            columns,
+            (),
+            saved["labels"],
+            coordinates,
+            saved.get("units", {}),
+            directions,
+        )
+        chances = None if saved["chances"] is None else np.array(saved["chances"], float)
+        return cls(network, chances, "two_way" in saved)
 
 
 def _from_lines(network: Network) -> Coordinates:

@@ -8,7 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from gpurel.arrays import FloatArray, IntArray
+from gpurel.arrays import BoolArray, FloatArray, IntArray
+
+MOST_ROOM = 3
+"""A value means little once its interval reaches over this many times as high."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,8 @@ class Spectrum:
     methods : tuple of str
         How each row was found: "exact", "rare", "orderings" or "masks". It is "bounded" where a
         time limit left the level with no trials.
+    supported : ndarray of bool
+        False where the trials say too little for `z` to mean anything. The interval still holds.
     """
 
     levels: IntArray
@@ -33,6 +38,12 @@ class Spectrum:
     methods: tuple[str, ...]
     _element_count: int = field(repr=False)
     _cut_counts: Mapping[int, int] = field(repr=False)
+    _marks_rows: bool = field(default=True, repr=False)
+    """Not those of a file that was saved with no marks, which opens as it was."""
+
+    @property
+    def supported(self) -> BoolArray:
+        return self.high <= MOST_ROOM * self.z
 
     @classmethod
     def _from_rows(cls, rows: Sequence[Mapping[str, Any]], element_count: int) -> "Spectrum":
@@ -42,7 +53,16 @@ class Spectrum:
             np.array([row["i"] for row in rows], int),
             tuple(row["method"] for row in rows),
         )
-        return cls(levels, z, low, high, methods, element_count, counts)
+        return cls(
+            levels,
+            z,
+            low,
+            high,
+            methods,
+            element_count,
+            counts,
+            any("supported" in row for row in rows),
+        )
 
     def _never_falling(self) -> "Spectrum":
         """Masks sample each level apart, so their rows can fall by chance. This pools those."""
@@ -71,6 +91,8 @@ class Spectrum:
             if method == "exact":
                 # str() refuses an integer of over 4,300 digits, and Decimal does not.
                 row["count"] = str(Decimal(self._cut_count(level, z)))
+            if self._marks_rows and high > MOST_ROOM * z:
+                row["supported"] = False
             rows.append(row)
         return rows
 

@@ -21,6 +21,8 @@ POPULATION = 512
 """The trials that go down a ladder together."""
 
 WORD = 32
+WHOLE_POWER = 2**24
+"""The power 1, in a ladder for tempering."""
 
 ROWS = 32
 """The groups that trials of unequal elements are counted in. Their spread gives the interval."""

@@ -53,3 +53,9 @@ def suggestion(text: str, choices: Iterable[str]) -> str:
     """A sentence, with a space before it, that offers the nearest choices. It may be empty."""
     nearest = get_close_matches(text, list(choices))
     return f" Did you mean {' or '.join(map(quoted, nearest))}?" if nearest else ""
+
+
+def whole_number_in(name: str) -> str | None:
+    """ "2" for "2.0", as a spreadsheet may save it. "2.000" could be two thousand."""
+    match = re.fullmatch(r"(-?\d+)[.,](?:00?|0{4,})", name)
+    return match[1] if match else None

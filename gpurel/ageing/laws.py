@@ -33,10 +33,13 @@ class Laws:
     @classmethod
     def of(cls, by_element: FloatArray, frozen: Mapping[int, Any]) -> "Laws":
         """From a row for each element, with its five fields."""
-        kinds, kind_of = np.unique(by_element, axis=0, return_inverse=True)
-        rates, scales, shapes, copies, frozen_of = kinds.T.copy()
+        # np.unique along an axis takes seconds on a million rows.
+        order = np.lexsort(by_element.T[::-1])
+        is_new = np.append(True, (by_element[order[1:]] != by_element[order[:-1]]).any(axis=1))
+        kind_of = (np.cumsum(is_new) - 1)[np.argsort(order)]
+        rates, scales, shapes, copies, frozen_of = by_element[order[is_new]].T.copy()
         distinct = tuple(frozen.values())
-        return cls(kind_of.ravel(), rates, scales, shapes, copies, frozen_of.astype(int), distinct)
+        return cls(kind_of, rates, scales, shapes, copies, frozen_of.astype(int), distinct)
 
     def take(self, elements: IntArray) -> "Laws":
         return replace(self, kind_of=self.kind_of[elements])

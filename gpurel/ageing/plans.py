@@ -23,6 +23,7 @@ from gpurel.unequal.findings import Finder
 from gpurel.unequal.life import FEWEST_MASKS, Ageing
 from gpurel.unequal.part import Part
 from gpurel.unequal.plan import is_rare, least_tempering_trials
+from gpurel.unequal.steady import Here
 
 MeanLife = Callable[[Runner], Estimate]
 """From the trials so far."""
@@ -88,11 +89,12 @@ class MasksPlan(_LifePlan):
         mean_life: MeanLife,
         elements: Elements,
         reduction: Reduction,
+        here: Here,
     ) -> None:
         """`laws` are in the user's order."""
         super().__init__(record, laws.take(elements.places_in(reduction.whole)), trials, mean_life)
         self._users_laws, self._elements, self._reduction = laws, elements, reduction
-        self._finder = Finder(elements, record.findings, has_mean_times=True)
+        self._finder, self._here = Finder(elements, record.findings, has_mean_times=True), here
         self._workload = Workload.of(reduction.sampled[0])
         self._mask_cost = trial_cost(Experiment("states", columns=1), self._workload)
         affordable = int(BUDGET / 2 / self._mask_cost / 2 / _MASKS_FOR_THE_MEAN)
@@ -131,7 +133,7 @@ class MasksPlan(_LifePlan):
         )
         for part in parts:
             if self._record.method != "masks" and is_rare(runner.tallies[part.masks()]):
-                ladder = part.tempered().choose_ladder(runner)
+                _, ladder = self._finder.choose_tempering(part, runner, self._here)
                 runner.run(ladder, least_tempering_trials(ladder, self._workload))
 
     def go_on(self, runner: Runner, shortfall: float, budget: float) -> Trials:

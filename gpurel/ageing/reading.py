@@ -14,6 +14,7 @@ from gpurel.element_rates import DefaultOptions, Defaults, known_figures, parse_
 from gpurel.elements import Elements
 from gpurel.errors import InputError
 from gpurel.series import series_lengths
+from gpurel.units import KINDS
 
 _WEAR = ("weibull_scale", "weibull_shape")
 
@@ -38,7 +39,7 @@ class LawDefaults:
     @classmethod
     def parse(cls, given: LawOptions) -> "LawDefaults":
         wear = {
-            name: options.positive_number(value, f"--{name.replace('_', '-')}")
+            name: options.positive_number(value, f"--{name.replace('_', '-')}", KINDS.get(name))
             for name in _WEAR
             if (value := given.get(name)) is not None
         }
@@ -112,8 +113,8 @@ def _distributions(
     for key, distribution in given.items():
         if isinstance(key, tuple) and len(key) == 2 and not network.has_node(str(key)):
             ends = [network.find_node(str(end)) for end in key]
-            ways = [ends] if elements.is_directed else [ends, ends[::-1]]
-            owners = np.flatnonzero((network.ends[:, None] == ways).all(axis=2).any(axis=1))
+            along, against = ((network.ends == way).all(axis=1) for way in (ends, ends[::-1]))
+            owners = np.flatnonzero(along | (against & ~elements.is_one_way))
         else:
             owners = np.array([network.edge_count + network.find_node(str(key))])
         if not (is_chosen := np.isin(elements.owners, owners)).any():

@@ -81,7 +81,7 @@ def availability(
         [network, node_table, pairs], only(SessionOptions, others), precision=precision
     )
 
-    question = Question(network, only(NetworkOptions, others), node_table, pairs)
+    question = Question(session, network, only(NetworkOptions, others), node_table, pairs)
     elements, notices = question.elements, question.notices
     rates = question.rates(defaults)
     session.sketch = question.sketch(rates.chances)

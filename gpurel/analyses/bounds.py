@@ -65,7 +65,7 @@ def bounds(
     refuse_unknown(others, Options, "bounds")
     defaults, required = parse_defaults(only(DefaultOptions, others)), parse_requirement(require)
     session = Session([network, node_table], only(SessionOptions, others))
-    question = Question(network, only(NetworkOptions, others), node_table)
+    question = Question(session, network, only(NetworkOptions, others), node_table)
     rates = question.rates(defaults)
     if rates.chances is None:
         raise InputError("Bounds are about the long run, so they need an mttr column or --mttr.")

@@ -14,6 +14,7 @@ from gpurel.ending import Ending
 from gpurel.notices import Notices
 from gpurel.record import Record
 from gpurel.result import Result, Run
+from gpurel.support import with_marks
 from gpurel.unequal.answer import answer_availability
 from gpurel.unequal.signature import answer_signature
 
@@ -52,5 +53,5 @@ def conclude(
         run=run,
         notices=tuple(notices.texts),
         _record=record,
-        **answer.parts,
+        **with_marks(answer.parts),
     )

@@ -20,6 +20,9 @@ from gpurel.result import Result
 from gpurel.words import counted
 
 _MOST_LINKS = 1000
+# Of a time limit. The rest is for the two runs that measure the gain.
+_SHARE_FOR_SEARCH = 0.5
+_LEAST_SECONDS = 0.2
 
 
 class Options(NetworkOptions, DefaultOptions, LocalOptions, total=False):
@@ -76,12 +79,15 @@ def design_add(
         raise InputError("A function of your own cannot tell what a new link would do.")
     inputs = [network, node_table, candidates]
     session = Session(inputs, only(SessionOptions, others), precision=precision)
-    question = Question(network, only(NetworkOptions, others), node_table)
+    question = Question(session, network, only(NetworkOptions, others), node_table)
     if (chances := question.rates(defaults).chances) is None:
         raise InputError("Unavailability is about the long run, so it needs --mttr or its column.")
     table = None
     if candidates is not None:
-        table = read_network(candidates, Reading(encoding=others.get("encoding"), directed=True))
+        table = read_network(
+            candidates,
+            Reading(encoding=others.get("encoding"), units=others.get("units", ()), directed=True),
+        )
         question.notices += [f"--candidates: {text}" for text in table.notices]
     extender = Extender(
         question.network, question.node_cells, question.criterion, table, defaults, chances
@@ -92,7 +98,7 @@ def design_add(
     with session.begin() as seed:
         judge = Judge(extender, seed, session.effort.memory, session.here, session.watch)
         search = Additions(extender, judge, count, money)
-        with session.before_trials():
+        with session.before_trials(), session.watch.with_share_of_time(_SHARE_FOR_SEARCH):
             search.run()
         names, notices = question.network.names, [*fields.pop("notices")]
         found: dict[str, Any] = {
@@ -105,9 +111,11 @@ def design_add(
 
         def measure(links: Links, turn: int) -> Result:
             kept = (*CriterionOptions.__annotations__, *DefaultOptions.__annotations__)
-            kept += ("confidence", "trials", "time_limit", "max_memory", "backend", "threads")
+            kept += ("confidence", "trials", "max_memory", "backend", "threads")
             given: dict[str, Any] = {key: value for key, value in others.items() if key in kept}
             given |= {"precision": precision, "seed": (seed + turn) % 2**64, "quiet": True}
+            if session.effort.time_limit:
+                given["time_limit"] = max(_LEAST_SECONDS, session.watch.seconds_left * turn / 2)
             return availability(
                 extender.network_with(links),
                 node_table=None if node_table is None else question.node_cells,

@@ -69,7 +69,7 @@ def design_place(
     defaults = LawDefaults.parse(only(LawOptions, others))
     session = Session([network, node_table], only(SessionOptions, others))
     question = Question(
-        network, only(NetworkOptions, others), node_table, needs_failing_nodes=False
+        session, network, only(NetworkOptions, others), node_table, needs_failing_nodes=False
     )
     tree, names = question.network, question.network.names
     if not question.criterion.sources:

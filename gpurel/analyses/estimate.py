@@ -13,10 +13,12 @@ from gpurel.analyses.setting import Setting
 from gpurel.analyses.swept_counts import with_swept_counts
 from gpurel.criteria import parse_criterion
 from gpurel.delivery import delivered
+from gpurel.diagnosis import direction_notices
 from gpurel.methods import PLANNERS
 from gpurel.problem import STREAM_VERSION, IsUp
 from gpurel.rates import parse_rates
-from gpurel.readers import Reading, ReadingOptions, read_network
+from gpurel.readers import Reading, ReadingOptions
+from gpurel.readers.columns import idle_units
 from gpurel.record import PLAIN_METHODS, SpectrumRecord
 from gpurel.result import Result
 from gpurel.runs.cost import Workload
@@ -78,7 +80,8 @@ def estimate(
         The nodes that must be connected, and those that they must be reached from.
         docs/criteria.md has the rules.
     directed : bool
-        Each link leads only from its first node to its second.
+        Each link leads only from its first node to its second, unless its source calls it
+        undirected.
     max_hops, max_delay, min_flow : float, optional
         A limit on the routes from the sources. The last two use the `delay` and `capacity` columns.
     fail : {"edges", "nodes", "both"}
@@ -87,8 +90,9 @@ def estimate(
     is_up : function, optional
         A criterion of your own. It takes a boolean array with a row for each trial and a column
         for each element, True where that works. It returns a boolean for each row.
-    failure_rate, mtbf : float, optional
-        One element's failures an hour, or its mean hours up. Either gives `mttf`.
+    failure_rate, mtbf : float or str, optional
+        One element's failures an hour, or its mean hours up. Either gives `mttf`. Any time or rate
+        may have another unit, as "2y" or "2000 FIT", and a time may be a `timedelta`.
     repair_rate, mttr : float, optional
         Repairs an hour, or mean hours to repair. With a failure rate, either gives every index.
     failure_probability : float, optional
@@ -138,7 +142,8 @@ def estimate(
     InputError
         The network or an option is wrong.
     BackendError
-        The backend that was asked for does not work here, or the cluster failed.
+        The backend that was asked for does not work here, or the cluster failed. If `output` or
+        `plot` could not be written, its `result` is the answer.
     Interrupted
         A KeyboardInterrupt whose `result` is the answer so far.
 
@@ -177,7 +182,8 @@ def estimate(
     session = Session([network], given, precision=precision, are_alike=True)
     effort = session.effort
 
-    graph = read_network(network, Reading(directed=directed, **reading))
+    how = Reading(directed=directed, **reading)
+    graph = session.read(network, how)
     criterion = parse_criterion(
         graph,
         lost_nodes=lost_nodes,
@@ -210,7 +216,11 @@ def estimate(
             stream=STREAM_VERSION,
             open_levels=setting.open_levels,
             first_levels=facts,
-            notices=setting.notices(),
+            notices=(
+                *setting.notices(),
+                *direction_notices(graph, directed, bool(criterion.sources)),
+                *idle_units(how, graph.columns),
+            ),
             method=method,
             seeds=(chosen_seed,),
             rates=rates,

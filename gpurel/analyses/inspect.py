@@ -6,8 +6,23 @@ from typing import Any, Unpack
 import numpy as np
 
 from gpurel import graphs
+from gpurel.amounts import Cells
+from gpurel.diagnosis import direction_notices, how_split, way_to_join
+from gpurel.errors import InputError
 from gpurel.network import Network
-from gpurel.readers import Reading, ReadingOptions, read_network
+from gpurel.readers import Purpose, Reading, ReadingOptions, read_network
+from gpurel.readers.columns import idle_units
+from gpurel.reporting.progress import reading_progress
+from gpurel.units import KINDS, Kind
+
+_BARE = {
+    Kind.TIME: "hours (none given)",
+    Kind.RATE: "1/hour (none given)",
+    Kind.SHARE: "0 to 1",
+    Kind.LENGTH: "that of the rate (none given)",
+    Kind.RATE_PER_LENGTH: "1/hour, for each unit of length (none given)",
+    "delay": "that of --max-delay (none given)",
+}
 
 
 def inspect(
@@ -44,13 +59,33 @@ def inspect(
     >>> inspect([("a", "b"), ("a", "b"), ("b", "c")])["network"]
     {'nodes': 3, 'edges': 3, 'components': 1, 'bridges': 1, 'parallel_links': 1, 'columns': []}
     """
-    graph = read_network(network, Reading(directed=directed, **reading))
-    repeats = int(np.count_nonzero(graphs.repeats(graph.ends, directed=directed)))
+    how = Reading(directed=directed, **reading)
+    with reading_progress(quiet=False) as progress:
+        graph = read_network(network, how, Purpose(only_looks=True, progress=progress))
+    repeats = int(np.count_nonzero(graphs.repeats(graph.ends, graph.is_one_way(directed))))
     summary = {**graph.summary(), "parallel_links": repeats, "columns": list(graph.columns)}
-    report: dict[str, Any] = {"network": summary, "notices": list(graph.notices)}
+    report: dict[str, Any] = {"network": summary, "units": {}, "notices": []}
+    notices = [*graph.notices, *direction_notices(graph, directed), *idle_units(how, graph.columns)]
+    for column in filter(KINDS.__contains__, graph.columns):
+        try:
+            report["units"][column] = _unit_taken(graph.edge_cells, column)
+        except InputError as error:
+            notices.append(str(error))
+    if len(graph.component_sizes) > 1:
+        notices.append(f"{how_split(graph)} {way_to_join(graph)}")
+    report["notices"] = notices
     if found := [_describe(graph, name) for name in ([nodes] if isinstance(nodes, str) else nodes)]:
         report["nodes"] = found
     return report
+
+
+def _unit_taken(cells: Cells, column: str) -> str:
+    units = [unit.text for unit in cells.units_in_cells(column).values()]
+    if cells.is_bare(column):
+        units.append(_BARE.get(column) or _BARE[KINDS[column]])
+    elif column in cells.units and (stated := cells.unit_of(column)):
+        units.insert(0, stated.text)
+    return ", ".join(dict.fromkeys(units))
 
 
 def _describe(network: Network, name: str) -> dict[str, Any]:

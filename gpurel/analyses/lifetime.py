@@ -32,6 +32,7 @@ from gpurel.result import Result
 from gpurel.runs import Runner
 from gpurel.runs.cost import Workload
 from gpurel.unequal.truth_table import TruthTable, cost_of_table, refuse_if_too_large
+from gpurel.units import Kind
 
 _SUMS = 900
 _USE = Use(_SUMS, 8, 128)
@@ -92,7 +93,7 @@ def lifetime(
     defaults, asked_times = LawDefaults.parse(only(LawOptions, others)), _times(times)
     method = options.one_of(method, "--method", list(PLANNERS))
     session = Session([network, node_table], only(SessionOptions, others), precision=precision)
-    question = Question(network, only(NetworkOptions, others), node_table)
+    question = Question(session, network, only(NetworkOptions, others), node_table)
     users_laws = read_laws(question.elements, question.node_cells, defaults, question.notices)
     is_alike = users_laws.kind_count == 1 and method != "masks"
     if method == "orderings" and not is_alike:
@@ -137,7 +138,9 @@ def lifetime(
 
         trials = session.effort.trials
         if not is_alike:
-            masks = MasksPlan(record, users_laws, trials, life_so_far, question.elements, reduction)
+            masks = MasksPlan(
+                record, users_laws, trials, life_so_far, question.elements, reduction, session.here
+            )
             return session.run(record, masks, [reduction.sampled[0]])
         record, refusal = _with_levels(record, question, session)
         request = request_for(
@@ -156,7 +159,8 @@ def _times(value: object) -> list[float] | None:
         return None
     items = value.split(",") if isinstance(value, str) else value
     times = [
-        options.amount(t, "--times") for t in (items if isinstance(items, Iterable) else [items])
+        options.amount(t, "--times", Kind.TIME)
+        for t in (items if isinstance(items, Iterable) else [items])
     ]
     if not 0 < len(times) <= _MOST_TIMES:
         raise InputError(f"--times has {len(times):,} times. Give from 1 to {_MOST_TIMES:,}.")

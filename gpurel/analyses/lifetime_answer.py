@@ -90,10 +90,10 @@ def _through_the_spectrum(record: LifetimeRecord, alike: Alike) -> Iterator[_Row
 
 
 def _by_time(record: LifetimeRecord) -> Iterator[_Row]:
-    findings, confidence = record.findings, record.confidence
+    confidence = record.confidence
     for (down, up), (density, _) in zip(
-        evidence.downs_and_ups(findings, record.tallies),
-        evidence.frequencies_and_birnbaums(findings, record.tallies, 1),
+        evidence.downs_and_ups(record),
+        evidence.frequencies_and_birnbaums(record, 1),
         strict=True,
     ):
         rates = [density.estimate(confidence), _UNKNOWN]

@@ -4,19 +4,27 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypedDict
 
-from gpurel.analyses.session import only
+import numpy as np
+
+from gpurel.analyses.session import Session, only
 from gpurel.analyses.setting import Setting
 from gpurel.arrays import FloatArray
+from gpurel.coordinates import Coordinates
 from gpurel.criteria import parse_criterion
+from gpurel.diagnosis import direction_notices, why_down
 from gpurel.element_rates import Defaults, ElementRates, read_rates
 from gpurel.elements import Elements
 from gpurel.encoding import encode
 from gpurel.errors import InputError
+from gpurel.exact.circuit import is_down
 from gpurel.pairs import read_pairs
 from gpurel.problem import STREAM_VERSION, IsUp, Problem
-from gpurel.readers import Reading, ReadingOptions, read_network
+from gpurel.readers import Reading, ReadingOptions
+from gpurel.readers.columns import idle_units
 from gpurel.readers.node_table import read_node_table
 from gpurel.sketch import Sketch
+from gpurel.units import KINDS
+from gpurel.words import counted, quoted
 
 
 class CriterionOptions(TypedDict, total=False):
@@ -41,6 +49,7 @@ class NetworkOptions(CriterionOptions, ReadingOptions, total=False):
 class Question:
     def __init__(
         self,
+        session: Session,
         source: object,
         given: NetworkOptions,
         node_table: object,
@@ -50,7 +59,7 @@ class Question:
     ) -> None:
         """`needs_failing_nodes` refuses a node table that would be of no use."""
         reading = Reading(directed=given.get("directed", False), **only(ReadingOptions, given))
-        self.network = network = read_network(source, reading)
+        self.network = network = session.read(source, reading)
         self.pairs = [] if pairs is None else read_pairs(pairs, network, reading.encoding)
         chosen, self._is_up = only(CriterionOptions, given), given.get("is_up")
         if self.pairs:
@@ -66,11 +75,19 @@ class Question:
             self.criterion = replace(
                 self.criterion, sources=(), terminals=(), pairs=len(self.pairs)
             )
-        if node_table is not None and self.criterion.fail == "edges" and needs_failing_nodes:
-            raise InputError("--node-table is about nodes, but only edges fail. Add --fail both.")
         self.elements = Elements.of(network, self.criterion)
         self.notices = list(network.notices)
         self.node_cells = read_node_table(node_table, network, reading, self.notices)
+        of_nodes = self.node_cells.columns
+        if node_table is not None and self.criterion.fail == "edges" and needs_failing_nodes:
+            has_places = Coordinates.of_table(network.names, of_nodes) is not None
+            if not has_places or KINDS.keys() & of_nodes.keys():
+                raise InputError(
+                    "--node-table is about nodes, but only edges fail. Add --fail both."
+                )
+        has_sources = bool(self.criterion.sources or self.pairs)
+        self.notices += direction_notices(network, reading.directed, has_sources)
+        self.notices += idle_units(reading, network.columns, of_nodes)
 
     @cached_property
     def setting(self) -> Setting:
@@ -82,12 +99,23 @@ class Question:
         if not self.pairs:
             self.notices += self.setting.criterion_notices()
             return [self.setting.problem]
-        return [
-            encode(
-                self.network, replace(self.criterion, sources=(one,), terminals=(other,), pairs=0)
-            )
+        criteria = [
+            replace(self.criterion, sources=(one,), terminals=(other,), pairs=0)
             for one, other, _ in self.pairs
         ]
+        problems = [encode(self.network, criterion) for criterion in criteria]
+        unmet = [
+            criterion
+            for criterion, problem in zip(criteria, problems, strict=True)
+            if is_down(problem, np.zeros(problem.element_count, bool))
+        ]
+        if unmet:
+            self.notices.append(
+                f"Even with no failure, the network is down for {counted(len(unmet), 'pair')}. The "
+                f"first has the source {quoted(unmet[0].sources[0])}. "
+                f"{why_down(self.network, unmet[0])}"
+            )
+        return problems
 
     def rates(self, defaults: Defaults) -> ElementRates:
         return read_rates(self.elements, self.node_cells, defaults, self.notices)

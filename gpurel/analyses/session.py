@@ -1,5 +1,6 @@
 """What every analysis that runs trials does around them: the seed, the clock, the checkpoint."""
 
+import math
 import os
 import secrets
 import time
@@ -18,10 +19,12 @@ from gpurel.effort import parse_effort
 from gpurel.ending import Ending, StopRequestError
 from gpurel.errors import Interrupted
 from gpurel.methods.pursuit import Pursuit, pursue
+from gpurel.network import Network
 from gpurel.notices import Notices
 from gpurel.problem import Problem
+from gpurel.readers import Purpose, Reading, read_network
 from gpurel.record import Record
-from gpurel.reporting.progress import progress_bar
+from gpurel.reporting.progress import progress_bar, reading_progress
 from gpurel.result import Result
 from gpurel.runs import Runner
 from gpurel.runs.checkpoint import Checkpoint, open_checkpoint
@@ -36,6 +39,7 @@ from gpurel.tally import MAX_TRIALS
 
 # A drawn seed survives JSON readers that hold numbers as doubles.
 _SEED_BITS = 48
+_LATE = 1.2
 
 _Options = TypeVar("_Options")
 
@@ -120,6 +124,10 @@ class Session:
         """For the result to keep, if the analysis has a network to draw."""
         self.notices = Notices(given.get("quiet", False))
 
+    def read(self, source: object, reading: Reading) -> Network:
+        with reading_progress(self.notices.quiet) as progress:
+            return read_network(source, reading, Purpose(progress=progress))
+
     @contextmanager
     def begin(self) -> Iterator[int]:
         """Starts the clock, takes the checkpoint, and yields the seed."""
@@ -195,7 +203,13 @@ class Session:
 
     def finish(self, record: Record, backend: str = "host", hardware: str = "1 thread") -> Result:
         result = conclude(record, backend, hardware, self._started, self.notices)
-        result = replace(result, _sketch=self.sketch)
+        limit, seconds = self.effort.time_limit or math.inf, result.run.seconds
+        if seconds > _LATE * limit + 1:
+            self.notices.add(
+                f"The run took {seconds:.1f} s, for a --time-limit of {limit:g} s. Setting up "
+                "so large a network, and working out its answer, cannot be cut short."
+            )
+        result = replace(result, notices=tuple(self.notices.texts), _sketch=self.sketch)
         if self.watch.was_interrupted:
             raise Interrupted(result)
         return result

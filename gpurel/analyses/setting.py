@@ -5,6 +5,7 @@ from functools import cached_property
 
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.criteria import Criterion
+from gpurel.diagnosis import how_split, way_to_join, why_down
 from gpurel.encoding import encode
 from gpurel.network import Network
 from gpurel.problem import IsUp
@@ -75,14 +76,11 @@ class Setting:
             return ["The network meets this criterion whatever fails, so it is never down."]
         if not self._criterion.is_about_all_nodes:
             unmet = "The network does not meet this criterion even with no failure, so Z_0 = 1."
-            return [unmet] if is_down else []
-        split = (
-            f"The network starts out split into {len(sizes):,} components; "
-            f"the largest has {sizes.max():,} of its {network.node_count:,} nodes."
-        )
+            return [f"{unmet} {why_down(network, self._criterion)}"] if is_down else []
+        split = how_split(network)
         if is_down:
             return [
-                f"{split} So Z_0 = 1: it is down even with no failure. "
-                "To study that part alone, give --largest-component."
+                f"{split} So Z_0 = 1: it is down even with no failure. {way_to_join(network)} "
+                "To study the largest part alone, give --largest-component."
             ]
         return [f"{split} The others count as lost."] if len(sizes) > 1 else []

@@ -63,7 +63,7 @@ def signature(
     refuse_unknown(others, Options, "signature")
     method = options.one_of(method, "--method", ["auto", "exact", "masks"])
     session = Session([network, node_table], only(SessionOptions, others))
-    question = Question(network, only(NetworkOptions, others), node_table)
+    question = Question(session, network, only(NetworkOptions, others), node_table)
     found, type_of = np.unique(_types(question, types), return_inverse=True)
     names, sizes = found.tolist(), np.bincount(type_of).tolist()
     if (cells := math.prod(size + 1 for size in sizes)) > _MOST_CELLS:

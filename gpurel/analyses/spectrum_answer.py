@@ -6,6 +6,7 @@ from gpurel import limits
 from gpurel.analyses.request import request_for
 from gpurel.answer import Answer, shortfall
 from gpurel.indices import Estimate, estimate_indices, is_unresolved
+from gpurel.rates import OFTEN_DOWN, doubt_about_units
 from gpurel.record import PLAIN_METHODS, SpectrumRecord
 
 
@@ -78,6 +79,9 @@ class _Answer:
             notices.append(
                 "The unavailability is not 0, but is below 1e-308, the least a float holds."
             )
+        rates = record.rates
+        if rates.bare_flags and rates.chance and rates.chance > OFTEN_DOWN:
+            notices.append(doubt_about_units("Each element is", rates.chance, [], rates.bare_flags))
         return notices
 
     @property

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpurel import formulas
-from gpurel.arrays import BoolArray, FloatArray, IntArray, earlier_equals
+from gpurel.arrays import BoolArray, FloatArray, IntArray, distinct, earlier_equals
 from gpurel.problem import RouteKind
 from gpurel.structure.arcs import ROOT, Arcs
 
@@ -69,7 +69,7 @@ def no_cut_fails(arcs: Arcs, families: Sequence[Cuts]) -> float:
     own = np.maximum(0, surprises[shared.col] * (1 - 1e-12) - shared.data)
     with np.errstate(divide="ignore"):
         alone = np.bincount(shared.row, formulas.log_complement(-own), len(surprises))
-        return float(formulas.log_complement((alone - surprises)[np.unique(rows)]).sum())
+        return float(formulas.log_complement((alone - surprises)[distinct(rows)]).sum())
 
 
 def few_are_cut_off(arcs: Arcs) -> float:
@@ -125,7 +125,7 @@ def _narrowed(arcs: Arcs, cuts: Cuts) -> Cuts:
 def _likeliest_first(arcs: Arcs, cuts: Cuts) -> tuple[IntArray, IntArray, FloatArray]:
     """The cuts that can fail: each member's cut and element, and each cut's -ln Q."""
     size = len(arcs.chances.down)
-    keys = np.unique(
+    keys = distinct(
         np.unique(cuts.names, return_inverse=True)[1] * size + arcs.elements[cuts.arcs] % size
     )
     names, elements = np.divmod(keys, size)

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from gpurel import options
 from gpurel.errors import InputError
+from gpurel.units import Kind
 
 # An answer that equals a requirement must not miss it by rounding.
 _TOLERANCE = 1e-13
@@ -40,9 +41,7 @@ def _side(up: float, down: float, required: Decimal) -> int:
 
 
 def _chance(item: object) -> Decimal:
-    is_percent = isinstance(item, str) and item.strip().endswith("%")
-    number = options.exact_number(str(item).strip()[:-1] if is_percent else item, "--require")
-    if not 0 <= (chance := number / 100 if is_percent else number) <= 1:
+    if not 0 <= (chance := options.quantity(item, "--require", Kind.SHARE)) <= 1:
         raise InputError(
             f"--require has {item}, but an availability is from 0 to 1, such as 0.999 or 99.9%."
         )

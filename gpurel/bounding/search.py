@@ -19,6 +19,7 @@ _NEGLIGIBLE_SHARE = 1e-3
 
 def narrowing(problem: Problem, chances: Chances, watch: Watch) -> Iterator[tuple[float, float]]:
     """ln of the least and the most that the availability can be."""
+    watch()
     factor = 0.0
     if problem.routes and problem.nodes_needed == len(problem.counted):
         # Counted nodes must all work, so they are in series with the rest.
@@ -34,9 +35,9 @@ def narrowing(problem: Problem, chances: Chances, watch: Watch) -> Iterator[tupl
     for steps in zip(*(_padded(search.steps()) for search in searches), strict=False):
         if not any(steps):
             return
-        watch()
         low, high = sum(each.low for each in searches), min(each.high for each in searches)
         yield factor + low, factor + high
+        watch()
 
 
 def _padded(steps: Iterator[None]) -> Iterator[bool]:
@@ -85,5 +86,6 @@ class _Search:
                 yield
 
     def _add_cuts(self, *more: cuts.Cuts) -> None:
+        self._watch()
         self._cuts += more
         self.high = min(self.high, cuts.no_cut_fails(self._arcs, self._cuts))

@@ -1,7 +1,9 @@
 """The `gpurel` command: parsing and printing only, with a module for each subcommand."""
 
+import errno
 import io
 import logging
+import os
 import sys
 from typing import Annotated
 
@@ -20,6 +22,8 @@ from gpurel.cli.reuse import merge, report
 from gpurel.cli.run import PASS_FLAGS_ON, run
 from gpurel.cli.signature import signature
 from gpurel.notices import LOGGER
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EPIPE)
 
 app = typer.Typer(
     add_completion=False,
@@ -70,11 +74,20 @@ def main() -> None:
     handler.setFormatter(logging.Formatter("Notice: %(message)s"))
     LOGGER.addHandler(handler)
     try:
-        app(prog_name="gpurel")
+        try:
+            app(prog_name="gpurel")
+        finally:
+            sys.stdout.flush()
     except (gpurel.InputError, gpurel.BackendError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, gpurel.InputError) else 1)
     except MemoryError:
         sys.exit("Error: this machine ran out of memory.")
+    except OSError as error:
+        if error.errno not in _NO_ROOM or error.filename:
+            raise
+        # Python would try again as it exits, and print a second error.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(f"Error: standard output could not be written: {error.strerror}.")
     finally:
         LOGGER.removeHandler(handler)

@@ -40,17 +40,17 @@ MinFlow = Annotated[Text, flag("F", "The least flow to the terminals, over the c
 Fail = Annotated[Text, flag("WHAT", "edges (default), nodes or both.")]
 Perfect = Annotated[list[str] | None, flag("NAME", "A node that never fails.", "--perfect")]
 
-Mtbf = Annotated[Text, flag("HOURS", "One element's mean time up between failures.")]
-Mttr = Annotated[Text, flag("HOURS", "One element's mean time to repair.")]
-FailureRate = Annotated[Text, flag("RATE", "Failures an hour, in place of --mtbf.")]
+Mtbf = Annotated[Text, flag("TIME", "One element's mean time up: hours, or such as 2y.")]
+Mttr = Annotated[Text, flag("TIME", "Its mean time to repair: hours, or such as 90min.")]
+FailureRate = Annotated[Text, flag("RATE", "In place of --mtbf: an hour, or as 0.5/yr or 2000FIT.")]
 RepairRate = Annotated[Text, flag("RATE", "Repairs an hour, in place of --mttr.")]
 FailureProbability = Annotated[
     Text, flag("Q", "The chance that an element is down, in place of rates.")
 ]
 FailureRatePerLength = Annotated[
-    Text, flag("RATE", "An edge's failures an hour, for each unit of its length column.")
+    Text, flag("RATE", "Such as 0.04/km/yr. Bare: an hour, for each unit of the length column.")
 ]
-WeibullScale = Annotated[Text, flag("HOURS", "Wear: an element survives exp(-(t/scale)^shape).")]
+WeibullScale = Annotated[Text, flag("TIME", "Wear: an element survives exp(-(t/scale)^shape).")]
 WeibullShape = Annotated[Text, flag("SHAPE", "Above 1, elements fail faster with age.")]
 NodeTable = Annotated[Text, flag("FILE", "A column node, then the nodes' own data. Needs --fail.")]
 
@@ -63,7 +63,7 @@ Trials = Annotated[
 Precision = Annotated[
     Text, flag("SHARE", "Run until the interval is within this share of the value, such as 0.05.")
 ]
-TimeLimit = Annotated[Text, flag("SECONDS", "Stop after this long, with what has been found.")]
+TimeLimit = Annotated[Text, flag("SECONDS", "Stop after this long, such as 30 or 2min.")]
 MaxMemory = Annotated[Text, flag("GB", "The most that an exact answer may take. Default: 2.")]
 Seed = Annotated[Text, flag("N", "Repeats a run, on any backend. Default: drawn and reported.")]
 
@@ -82,7 +82,7 @@ BatchSize = Annotated[Text, flag("N", "The most trials in a batch. Default: from
 Nodes = Annotated[
     list[str] | None, flag("NAME", "Look up a node by its id or its label.", "--node")
 ]
-Directed = Annotated[bool, switch("--directed", "Each link leads only from its first node.")]
+Directed = Annotated[bool, switch("--directed", "Links lead one way, but those marked undirected.")]
 
 Json = Annotated[bool, switch("--json", "Print JSON in place of the table.")]
 Output = Annotated[

@@ -12,7 +12,9 @@ from gpurel.cli.reading_flags import READING
 from gpurel.cli.showing import show
 
 _TIMES = {
-    "times": Annotated[Text, flag("LIST", "In hours, such as 100,500. Default: the whole curve.")]
+    "times": Annotated[
+        Text, flag("LIST", "Such as 100,500 (hours) or 1y,5y. Default: the whole curve.")
+    ]
 }
 _EFFORT = {
     "method": flags.Method,

@@ -8,12 +8,14 @@ from gpurel.cli.flags import Text, flag, switch
 
 FORMAT_NAMES = ["csv", "tsv", "edgelist", "matrix", "xlsx", "graphml", "gexf", "sndlib", "tntp"]
 FORMAT_NAMES += ["json", "dot", "gml", "mtx", "pajek", "epanet", "matpower", "dimacs"]
+FORMAT_NAMES += ["metis", "adjlist"]
 
 _FORMATS = ", ".join(FORMAT_NAMES)
 _HEADER = typer.Option(
     "--header/--no-header", help="Whether a table's first row names its columns."
 )
 _COLUMN = flag("OURS=THEIRS", "Read a column as one of ours, such as length=km.", "--column")
+_UNIT = flag("COLUMN=UNIT", "For a column that names none, such as failure_rate=1/yr.", "--unit")
 
 READING: dict[str, Any] = {
     "format": Annotated[Text, flag("NAME", f"{_FORMATS}. Default: from the content.")],
@@ -27,6 +29,7 @@ READING: dict[str, Any] = {
     "target_column": Annotated[Text, flag("COLUMN", "The other end.")],
     "header": Annotated[bool | None, _HEADER],
     "columns": Annotated[list[str] | None, _COLUMN],
+    "units": Annotated[list[str] | None, _UNIT],
     "opposite_links": Annotated[
         Text, flag("RULE", "Rows a-b and b-a: merge, parallel or auto (default).")
     ],

@@ -85,5 +85,5 @@ class Judge:
             runner = Runner(
                 LocalSource(backend, workload, None), workload, 0, lambda *_: None, watch
             )
-            ladder = tempered.choose_ladder(runner).ladder
+            ladder = tempered.choose_ladder(runner)[0].ladder
             yield from sampled_cuts(tempered, ladder, backend, workload, watch, populations=8)

@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 
-from gpurel.amounts import Cells
+from gpurel.amounts import IN_OWN_UNIT, Cells
 from gpurel.arrays import FloatArray, TextArray
 from gpurel.criteria import Criterion
 from gpurel.element_rates import Defaults, ElementRates, read_rates
 from gpurel.elements import Elements
 from gpurel.encoding import encode
 from gpurel.errors import InputError
+from gpurel.lengths import with_lengths
 from gpurel.network import Network
 from gpurel.rate_cells import RATE_COLUMNS
 from gpurel.unequal.part import Part
@@ -54,12 +56,17 @@ class Extender:
         if missing := [name for name in weights if name not in table.columns]:
             raise InputError(f"New links need a {missing[0]}. Give --candidates with that column.")
         wanted = [*RATE_COLUMNS, "series", *weights]
-        wanted += ["length"] * (defaults.failure_rate_per_length is not None)
-        self._columns = {
-            name: np.concatenate([_numbers(self.network, name), _numbers(table, name)])
-            for name in wanted
-            if name in self.network.columns or name in table.columns
-        }
+        by_length = "failure_rate_per_length" in {*network.columns, *table.columns}
+        if by_length or defaults.failure_rate_per_length is not None:
+            wanted.append("length")
+            if "length" in table.columns:
+                self.network = with_lengths(network, node_cells, [])
+        self._columns: dict[str, TextArray] = {}
+        self._units: dict[str, str] = {}
+        for name in wanted:
+            if name in self.network.columns or name in table.columns:
+                self._join_column(name, table)
+        self._directions = np.append(network.directions, table.directions)
         self.link_chances = self._link_chances(node_cells, defaults)
 
     def network_with(self, links: Sequence[Link]) -> Network:
@@ -69,7 +76,14 @@ class Extender:
             [self.network.ends, np.array([link[:2] for link in links], int).reshape(-1, 2)]
         )
         columns = {name: cells[rows] for name, cells in self._columns.items()}
-        return replace(self.network, ends=ends, columns=columns, notices=())
+        return replace(
+            self.network,
+            ends=ends,
+            columns=columns,
+            notices=(),
+            units=self._units,
+            stated_directions=self._directions[rows],
+        )
 
     def part_with(self, links: Sequence[Link]) -> Part:
         network, chances = self.network_with(links), self.chances
@@ -78,6 +92,19 @@ class Extender:
             chances = np.insert(chances, self.network.edge_count, added)
         elements, rates = Elements.of(network, self.criterion), ElementRates(chances, None, None)
         return Part(0, encode(network, self.criterion), elements, rates)
+
+    def _join_column(self, name: str, table: Network) -> None:
+        """Written one way, since two files may have different decimal marks and units."""
+        both = self.network.edge_cells, table.edge_cells
+        units = [cells.unit_of(name) if name in IN_OWN_UNIT else None for cells in both]
+        if shared := units[0] or units[1]:
+            self._units[name] = shared.text
+        self._columns[name] = np.concatenate(
+            [
+                _numbers(cells, name, unit.factor(shared) if unit else 1)
+                for cells, unit in zip(both, units, strict=True)
+            ]
+        )
 
     def _links_of(self, table: Network) -> list[Link]:
         column = next((name for name in table.columns if plain(name).startswith(_COSTS)), None)
@@ -112,11 +139,9 @@ class Extender:
         return chances
 
 
-def _numbers(network: Network, column: str) -> TextArray:
-    """Written one way, since two files may have different decimal marks."""
-    if column not in network.columns:
-        return np.zeros(network.edge_count, _TEXT)
-    amounts = network.edge_cells.amounts(column, may_be_empty=True)
-    return np.array(
-        [str(amounts.get(cell, "")) for cell in network.columns[column].tolist()], _TEXT
-    )
+def _numbers(cells: Cells, column: str, factor: Decimal | int) -> TextArray:
+    if column not in cells.columns:
+        return np.zeros(cells.row_count, _TEXT)
+    amounts = cells.amounts(column, may_be_empty=True)
+    texts = {cell: str(amount * factor) for cell, amount in amounts.items()}
+    return np.array([texts.get(cell, "") for cell in cells.columns[column].tolist()], _TEXT)

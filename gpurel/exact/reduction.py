@@ -8,16 +8,18 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from gpurel.arrays import FloatArray, IntArray
+from gpurel.backends.base import Watch
 from gpurel.backends.native import extension
 from gpurel.exact.circuit import Circuit
 from gpurel.problem import Problem, Words
+from gpurel.structure.smallest_separator import first_levels_of
 
 VERSION = 1
 """Names the map from a problem to its core. Trials on different cores cannot be pooled."""
@@ -50,6 +52,7 @@ class Reduction:
     """Of the core's edges."""
     core: Circuit | None
     """None where no reduction applies. The core is then the whole problem."""
+    _fewest: list[int] = field(default_factory=list)
 
     @classmethod
     def of(cls, problem: Problem, *, may_merge: bool = True) -> "Reduction":
@@ -76,6 +79,12 @@ class Reduction:
         problem = self.core.problem()
         assert problem.owners is not None
         return problem, problem.owners
+
+    def fewest_failures(self, watch: Watch) -> int:
+        """The core is never down with fewer of its elements failed. It must be able to go down."""
+        if not self._fewest:
+            self._fewest.append(first_levels_of(self.sampled[0], watch).fewest_failures)
+        return self._fewest[0]
 
     def at(self, down: FloatArray, up: FloatArray | None = None) -> "Reduced":
         """At these chances for each element."""

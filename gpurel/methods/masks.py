@@ -1,8 +1,8 @@
 """Random masks with exactly i failures, drawn afresh for each level."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
@@ -22,32 +22,45 @@ def plan_masks(request: Request) -> Plan:
     trials = request.trials or DEFAULT_TRIALS
     if request.goal and not request.goal.is_default:
         trials = min(trials, _PILOT_TRIALS)
-    return _Masks(request, {Experiment("masks", i): trials for i in request.levels_to_find()})
+    return _Masks(request, {}, request.levels_to_find(), trials)
 
 
 @dataclass(frozen=True)
 class _Masks(Plan):
+    """A large network has a million levels, so they become experiments only as they are reached."""
+
+    levels: Sequence[int]
+    each: int
+
+    def first_cost(self) -> float:
+        return self._cost(len(self.levels))
+
     def begin(self, runner: Runner) -> None:
-        end = len(self.trials) if self.request.levels else self._find_all_down(runner)
-        runner.run_all(dict(islice(self.trials.items(), end)))
+        end = len(self.levels) if self.request.levels else self._find_all_down(runner)
+        runner.run_all({Experiment("masks", level): self.each for level in self.levels[:end]})
 
     def go_on(self, runner: Runner, shortfall: float, budget: float) -> Trials:
         return more_masks(self.request, runner, shortfall)
 
     def _find_all_down(self, runner: Runner) -> int:
         """The place of a level where every trial is down. With it, the time left is known."""
-        experiments = list(self.trials)
-        some_up, all_down = -1, len(experiments)
+        some_up, all_down = -1, len(self.levels)
         while all_down - some_up > 1:
             # Double from the cheap end, then bisect.
             place = min(2 * some_up + 2, (some_up + all_down) // 2)
-            runner.expect(runner.cost_to_reach(dict(islice(self.trials.items(), place + 1))))
-            tally = runner.run(experiments[place], self.trials[experiments[place]])
+            runner.expect(self._cost(place + 1))
+            tally = runner.run(Experiment("masks", self.levels[place]), self.each)
             if tally.counts[0] == tally.trials:
                 all_down = place
             else:
                 some_up = place
         return all_down
+
+    def _cost(self, count: int) -> float:
+        """Of the first so many levels, from a sample of them."""
+        some = self.levels[: count : 1 + count // 1000]
+        costs = (trial_cost(Experiment("masks", level), self.request.workload) for level in some)
+        return sum(costs) * self.each * count / max(1, len(some))
 
 
 def more_masks(request: Request, runner: Runner, shortfall: float) -> Trials:

@@ -82,11 +82,14 @@ class Plan:
         assert self.aim
         return self.aim.shortfall(self.request.evidence(runner.tallies))
 
+    def first_cost(self) -> float:
+        return total_cost(self.trials, self.request.workload)
+
     def expected_cost(self) -> float:
         """A rough guess, for choosing a backend."""
         workload, goal = self.request.workload, self.request.goal
-        cost = total_cost(self.trials, workload)
-        if goal is None or all(key.kernel == "exact" for key in self.trials):
+        cost = self.first_cost()
+        if goal is None or not cost or {key.kernel for key in self.trials} == {"exact"}:
             return cost
         trials = _TYPICAL_RELATIVE_VARIANCE * (2 / max(goal.precision, 1e-9)) ** 2
         to_goal = min(trials, self.request.trials or trials) * trial_cost(CUTS, workload)

@@ -66,7 +66,7 @@ def _by_pivots(node_count: int, ends: IntArray) -> FloatArray:
     # Nodes with the same distances would hide each other.
     step = np.linalg.norm(places[ends[:, 0]] - places[ends[:, 1]], axis=1).mean()
     is_hidden = graphs.repeats(
-        np.unique(places.round(9), return_inverse=True)[1].reshape(-1, 2), directed=True
+        np.unique(places.round(9), return_inverse=True)[1].reshape(-1, 2), is_one_way=True
     )
     places[is_hidden] += 0.4 * step * _around(int(is_hidden.sum()))
     return np.asarray(places)

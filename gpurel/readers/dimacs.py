@@ -1,5 +1,6 @@
 """DIMACS: edges for colouring and cliques, arcs for shortest paths and flows."""
 
+from gpurel.network import Direction
 from gpurel.readers import numbered
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
@@ -26,8 +27,9 @@ def read_dimacs(document: Document, links: Links) -> None:
         # The PACE challenges leave out the letter.
         kind = words.pop(0) if words[0] in ("a", "e") else "e"
         ends = numbered.numbered_ends(words, count, links, line)
-        links.add_link(*ends, line, dict(zip(columns, words[2:], strict=False)), is_arc=kind == "a")
-    if promised == 2 * len(links) and not links.is_arc().any():
+        data = dict(zip(columns, words[2:], strict=False))
+        links.add_link(*ends, line, data, Direction.of(kind == "a"))
+    if promised == 2 * len(links) and Direction.ONE_WAY not in links.directions():
         links.notices.append(
             "The header promises twice the edges listed. Some files count each edge both ways; "
             "if this one does not, it is cut off."

@@ -2,6 +2,7 @@
 
 from itertools import pairwise, product
 
+from gpurel.network import Direction
 from gpurel.readers import limits
 from gpurel.readers.document import Document
 from gpurel.readers.dot_tokens import tokens
@@ -73,6 +74,8 @@ class _Parser:
             self._labels[name] = label or self._labels.get(name)
         if len(groups) == len(named) == 1:
             self._links.coordinates.add_from(named[0], attributes)
+            if "invis" in attributes.get("style", ""):
+                self._links.not_nodes.add(named[0])
         for sources, targets in pairwise(groups):
             self._join(sources, targets, defaults | attributes, line)
         return named
@@ -98,13 +101,18 @@ class _Parser:
                 f"this makes over {self._most_links:,} links, the limit for a file of this size."
             )
             raise self._links.error(line, cause)
+        arrow = data.get("dir", "forward" if self._is_directed else "none")
+        if "invis" in data.get("style", ""):
+            # It only shapes the drawing.
+            data = data | {"in_service": "0"}
         for source, target in product(sources, targets):
             if self._is_strict:
                 pair = (source, target) if self._is_directed else tuple(sorted((source, target)))
                 if pair in self._seen:
                     continue
                 self._seen.add(pair)
-            self._links.add_link(source, target, line, data, is_arc=self._is_directed)
+            ends = (target, source) if arrow == "back" else (source, target)
+            self._links.add_link(*ends, line, data, Direction.of(arrow in ("forward", "back")))
 
     def _attributes(self) -> Attributes:
         attributes = {}

@@ -17,8 +17,10 @@ from gpurel.readers.graphml import read_graphml
 from gpurel.readers.links import Links
 from gpurel.readers.matpower import read_matpower
 from gpurel.readers.matrix_market import read_matrix_market
+from gpurel.readers.metis import is_metis, read_metis
 from gpurel.readers.node_link import read_node_link
 from gpurel.readers.pajek import read_pajek
+from gpurel.readers.reading import Purpose
 from gpurel.readers.sndlib import read_sndlib
 from gpurel.readers.tables.end_columns import usual_end_columns
 from gpurel.readers.tntp import read_tntp
@@ -62,20 +64,22 @@ FORMATS = {
     "mtx": Format(read_matrix_market, r"(?i:\A\s*+%%? ?MatrixMarket)", (".mtx",)),
     "pajek": Format(read_pajek, r"(?i:^[ \t]*+\*vertices[ \t]++\d)"),
     "epanet": Format(
-        read_epanet, r"(?i:^[ \t]*+\[(?:TITLE|JUNCTIONS|PIPES)\][ \t]*+(?:;|$))", (".inp",)
+        read_epanet, r"(?i:^[ \t]*+\[(?:TITLE|JUNCTIONS|PIPES|CONDUITS)\][ \t]*+(?:;|$))", (".inp",)
     ),
     "matpower": Format(
         read_matpower, r"\A(?:\s++|%.*+)*+function\b.*=|^[ \t]*+mpc\.\w++ *+=", (".m",)
     ),
     "dimacs": Format(read_dimacs, r"\A(?:\s++|c.*+)*+p[ \t]++[a-z]{2,}+[ \t]++\d++[ \t]++\d"),
+    "metis": Format(read_metis, suffixes=(".metis",)),
+    "adjlist": Format(tables.read_adjacency_list, suffixes=(".adjlist", ".adj")),
 }
 
 _SAMPLE_CHARACTERS = 2**18
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
-def read_document(document: Document) -> Links:
-    links = Links(document.name)
+def read_document(document: Document, purpose: Purpose) -> Links:
+    links = Links(document.name, purpose)
     _choose_reader(document)(document, links)
     links.notices[:0] = document.notices
     return links
@@ -103,4 +107,4 @@ def _choose_reader(document: Document) -> Reader:
             return each.read
     if re.match(r"\s*<[?!]", sample) or document.suffix == ".xml":
         raise InputError(f"{document.name} is XML or HTML, but not GraphML, GEXF or SNDlib.")
-    return tables.read_any_table
+    return read_metis if is_metis(document) else tables.read_any_table

@@ -1,19 +1,25 @@
 """GEXF. NetworkX's reader refuses the namespace that Gephi writes."""
 
+from gpurel.network import Direction
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.xml_elements import Element, elements
+from gpurel.words import counted
+
+_TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"}
 
 
 def read_gexf(document: Document, links: Links) -> None:
     titles: dict[str, str] = {}
     node_titles: dict[str, str] = {}
     defaults: dict[str, str] = {}
+    timed = 0
     for element in elements(document.text, ("attribute", "node", "edge"), links):
         attributes = element.attributes
         if element.tag == "node":
             name = element.require("id", links)
             links.add_node(name, element.line, attributes.get("label"))
+            links.groups.update(_parents(element))
             for position in element.all("position"):
                 links.coordinates.add_from(name, position.attributes)
             links.coordinates.add_from(name, _values(element, node_titles))
@@ -24,7 +30,8 @@ def read_gexf(document: Document, links: Links) -> None:
                 key: attributes[key] for key in ("label", "weight") if key in attributes
             }
             data |= _values(element, titles)
-            links.add_link(source, target, element.line, data, is_arc=kind == "directed")
+            links.add_link(source, target, element.line, data, Direction.of(kind == "directed"))
+            timed += bool(_TIMES.intersection(attributes) or element.all("spells"))
         elif element.inherited("class") == "edge":
             key = element.require("id", links)
             titles[key] = attributes.get("title", key)
@@ -33,6 +40,21 @@ def read_gexf(document: Document, links: Links) -> None:
         elif key := attributes.get("id", ""):
             node_titles[key] = attributes.get("title", key)
     links.require_declared_ends()
+    if timed:
+        links.notices.append(
+            f"The file has {counted(timed, 'link')} for some times only. All were kept."
+        )
+
+
+def _parents(node: Element) -> list[str]:
+    """GEXF has three ways to put a node in another."""
+    around = node.parent and node.parent.parent
+    names = [
+        node.attributes.get("pid"),
+        around and around.tag == "node" and around.attributes.get("id"),
+    ]
+    names += [parent.attributes.get("for") for parent in node.below("parent")]
+    return [name.strip() for name in names if isinstance(name, str)]
 
 
 def _values(element: Element, titles: dict[str, str]) -> dict[str, str]:

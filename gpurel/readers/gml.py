@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Iterator
 
+from gpurel.network import Direction
 from gpurel.readers.document import Document
 from gpurel.readers.limits import MAX_NESTING
 from gpurel.readers.links import Links
@@ -18,17 +19,19 @@ def read_gml(document: Document, links: Links) -> None:
     if len(graphs) != 1 or not isinstance(graphs[0], _List):
         raise links.error(None, f"a GML file has one graph [ ... ], and this has {len(graphs)}.")
     graph = graphs[0]
-    is_directed = ("directed", "1") in graph
+    direction = Direction.of(("directed", "1") in graph)
     for node in graph.lists("node"):
         name = node.require("id", links)
         links.add_node(name, node.line, node.get("label"))
+        if node.get("isGroup") == "1":
+            links.groups.add(name)
         for drawn in node.lists("graphics"):
             links.coordinates.add(name, drawn.get("x"), drawn.get("y"), y_falls=True)
         links.coordinates.add_from(name, {k: v for k, v in node if isinstance(v, str)})
     for edge in graph.lists("edge"):
         source, target = edge.require("source", links), edge.require("target", links)
         data = {key: value for key, value in edge if key not in ("source", "target")}
-        links.add_link(source, target, edge.line, data, is_arc=is_directed)
+        links.add_link(source, target, edge.line, data, direction)
     links.require_declared_ends()
 
 

@@ -1,10 +1,14 @@
 """GraphML. NetworkX's reader refuses mixed graphs and merges parallel links that share an id."""
 
+from gpurel.network import Direction
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.xml_elements import Element, elements
 
 _TAGS = ("key", "graph", "node", "edge", "hyperedge")
+_ENDS = ("source", "target")
+_DIRECTIONS: dict[str | None, bool] = {"true": True, "1": True, "directed": True}
+_DIRECTIONS |= {"false": False, "0": False, "undirected": False}
 
 
 def read_graphml(document: Document, links: Links) -> None:
@@ -28,8 +32,9 @@ def read_graphml(document: Document, links: Links) -> None:
         elif element.tag == "node":
             name = element.require("id", links)
             # A box drawn around other nodes is a node only if some link ends at it.
-            if groups and groups[-1] == name:
+            if groups[-1:] == [name] or "yfiles.foldertype" in attributes:
                 links.allow_node(name)
+                links.groups.add(name)
             else:
                 data = _data(element, names)
                 links.add_node(name, element.line, data.get("label") or data.get("name"))
@@ -40,10 +45,16 @@ def read_graphml(document: Document, links: Links) -> None:
                 links.coordinates.add_from(name, data)
         elif element.tag == "edge":
             source, target = element.require("source", links), element.require("target", links)
-            default = "true" if element.inherited("edgedefault") == "directed" else "false"
-            is_arc = attributes.get("directed", default) in ("true", "1")
+            direction = _DIRECTIONS.get(
+                attributes.get("directed") or element.inherited("edgedefault")
+            )
+            # To yEd every edge is directed, and only its arrows show what was meant.
+            for arrows in element.below("Arrows"):
+                back, forward = (arrows.attributes.get(end, "none") != "none" for end in _ENDS)
+                source, target = (target, source) if back > forward else (source, target)
+                direction = back != forward
             data = edge_defaults | _data(element, names)
-            links.add_link(source, target, element.line, data, is_arc=is_arc)
+            links.add_link(source, target, element.line, data, Direction.of(direction))
         else:
             raise links.error(element.line, "a hyperedge is not a link. Replace it with a node.")
     links.require_declared_ends()

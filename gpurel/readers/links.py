@@ -7,9 +7,11 @@ from itertools import count
 
 import numpy as np
 
-from gpurel.arrays import BoolArray, IntArray, TextArray
+from gpurel.arrays import IntArray, TextArray
 from gpurel.coordinates import Coordinates
 from gpurel.errors import InputError, error_at
+from gpurel.network import Direction, Directions
+from gpurel.readers.reading import FOR_ANALYSIS, Purpose
 from gpurel.words import quoted
 
 Columns = Mapping[str, Sequence[str] | TextArray]
@@ -18,23 +20,33 @@ _TEXT = np.dtypes.StringDType()
 
 
 class Links:
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, name: str, purpose: Purpose = FOR_ANALYSIS) -> None:
+        self.name, self.purpose = name, purpose
         self.notices: list[str] = []
         self.labels: dict[str, str] = {}
         self.coordinates = Coordinates()
         self.has_semicolons = False
         """Spreadsheets write those where the point separates thousands."""
+        self.are_all_distinct = False
+        """Each row is a thing of its own, so none pairs up with its opposite."""
+        self.units: dict[str, str] = {}
+        """By column, where the source gives them apart from the headings."""
+        self.groups: set[str] = set()
+        """Boxes drawn around nodes. Each is a node only if a link ends at it."""
+        self.not_nodes: set[str] = set()
+        """Others that are left out, unless a link that is kept ends at them."""
+        self.same_nodes: dict[str, str] = {}
+        """Names that are other spellings, and the name to keep for each."""
         self._numbers: defaultdict[str, int] = defaultdict(count().__next__)
         self._ends = array("q")
-        self._is_arc = array("b")
+        self._directions = array("b")
         self._blocks: defaultdict[str, list[tuple[int, TextArray]]] = defaultdict(list)
         self._cells: defaultdict[str, dict[int, str]] = defaultdict(dict)
         self._declared: set[str] = set()
         self._first_use: dict[str, int | None] = {}
 
     def __len__(self) -> int:
-        return len(self._is_arc)
+        return len(self._directions)
 
     def error(self, line: int | None, cause: str) -> InputError:
         return error_at(self.name, line, cause)
@@ -43,6 +55,10 @@ class Links:
         self.allow_node(name, line)
         if label and label != name:
             self.labels[name] = label
+        self.use_node(name)
+
+    def use_node(self, name: str) -> None:
+        """As a link's end does, with no declaration."""
         self._numbers[name]
 
     def allow_node(self, name: str, line: int | None = None) -> None:
@@ -57,8 +73,7 @@ class Links:
         target: str,
         line: int | None = None,
         data: Mapping[str, object] | None = None,
-        *,
-        is_arc: bool = False,
+        direction: Direction = Direction.UNSAID,
     ) -> None:
         for name in (source, target):
             if name not in self._numbers:
@@ -67,21 +82,26 @@ class Links:
         for column, value in (data or {}).items():
             if isinstance(value, str | int | float | np.number | np.bool_):
                 self._cells[str(column)][len(self)] = str(value)
-        self._is_arc.append(is_arc)
+        self._directions.append(direction)
 
-    def add_links(self, ends: Sequence[str], columns: Columns, *, are_arcs: bool = False) -> None:
+    def add_links(
+        self, ends: Sequence[str], columns: Columns, direction: Direction = Direction.UNSAID
+    ) -> None:
         """Many at once. `ends` has each link's source, then its target."""
-        self.add_numbered_links(ends, np.arange(len(ends)), columns, are_arcs=are_arcs)
+        self.add_numbered_links(ends, np.arange(len(ends)), columns, direction)
 
     def add_numbered_links(
-        self, names: Sequence[str], ends: IntArray, columns: Columns, *, are_arcs: bool
+        self, names: Sequence[str], ends: IntArray, columns: Columns, direction: Direction
     ) -> None:
         """The same, with `ends` as places in `names`."""
         for column, cells in columns.items():
             self._blocks[column].append((len(self), np.array(cells, dtype=_TEXT)))
         numbers = np.fromiter(map(self._numbers.__getitem__, names), np.int64, len(names))
         self._ends.frombytes(numbers[ends].tobytes())
-        self._is_arc.frombytes(bytes([are_arcs]) * (ends.size // 2))
+        self._directions.frombytes(bytes([direction]) * (ends.size // 2))
+
+    def set_all(self, direction: Direction) -> None:
+        self._directions = array("b", bytes([direction]) * len(self))
 
     def require_declared_ends(self) -> None:
         """Where a source lists its nodes, a link to any other is a slip that changes the answer."""
@@ -95,8 +115,8 @@ class Links:
     def ends(self) -> IntArray:
         return np.array(self._ends, dtype=np.int64).reshape(-1, 2)
 
-    def is_arc(self) -> BoolArray:
-        return np.array(self._is_arc, dtype=np.bool_)
+    def directions(self) -> Directions:
+        return np.array(self._directions, dtype=np.int8)
 
     def columns(self) -> dict[str, TextArray]:
         columns: dict[str, TextArray] = {

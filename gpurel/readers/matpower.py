@@ -1,62 +1,125 @@
-"""MATPOWER cases. Only the literal matrices are read: none of the MATLAB is run."""
+"""MATPOWER cases, with the switches that PowerModels adds to them."""
 
 import re
+from collections.abc import Iterator
 
+from gpurel.network import Direction
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
-from gpurel.words import quoted
+from gpurel.readers.matlab import Rows, Script, read_script
+from gpurel.readers.tables.cells import is_number
+from gpurel.words import counted, quoted
 
-_COLUMNS = {2: "r", 3: "x", 5: "rate_a", 10: "in_service"}
+_ISOLATED = 4
+_LEAST_WIDTHS = {"branch": 2, "dcline": 3, "switch": 5}
+# The columns that decide what is joined, and by how much. Code may change others unremarked.
+_TELLING = {
+    "bus": {"1", "2", "BUS_I", "BUS_TYPE"},
+    "branch": {"1", "2", "6", "11", "F_BUS", "T_BUS", "RATE_A", "BR_STATUS"},
+    "dcline": {"1", "2", "3", "10", "11", "F_BUS", "T_BUS", "BR_STATUS", "PMIN", "PMAX"},
+    "switch": {"1", "2", "5", "6", "7"},
+}
+_ASSIGNMENT = re.compile(
+    rf"(?:^|[;,\s])(?:(?:\w+\.)?({'|'.join(_TELLING)})\s*(?:\(([^=;]*(?:[=~<>]=[^=;]*)*)\))?|mpc)"
+    r"\s*=(?!=)"
+)
+_MOST_NAMED = 5
+
+_Link = tuple[dict[str, str], Direction]
 
 
 def read_matpower(document: Document, links: Links) -> None:
-    lines = _without_comments(document)
-    buses, branches = (_matrix(name, lines, document, links) for name in ("bus", "branch"))
-    for line, row in buses:
-        links.add_node(_bus(row[0], links, line), line)
-    width = max((len(row) for _, row in branches), default=0)
-    for line, row in branches:
-        if len(row) < max(2, width):
-            raise links.error(line, f"this branch has {len(row)} columns, not {max(2, width)}.")
-        data = {name: row[place] for place, name in _COLUMNS.items() if place < width}
-        links.add_link(_bus(row[0], links, line), _bus(row[1], links, line), line, data)
+    script = read_script(document, _TELLING, links)
+    for name in "bus", "branch":
+        if name not in script.matrices:
+            raise links.error(document.last_line, f"there is no {name} matrix. Is it cut off?")
+    links.are_all_distinct = True
+    isolated = set()
+    for line, row in script.matrices["bus"]:
+        links.add_node(bus := _bus(row[0], links, line), line)
+        if _value(row, 1) == _ISOLATED and not document.reading.keep_out_of_service:
+            isolated.add(bus)
+    has_others = bool(script.matrices.get("dcline") or script.matrices.get("switch"))
+    for kind, describe in ("branch", _branch), ("dcline", _dc_line), ("switch", _switch):
+        for line, row in _even(script.matrices.get(kind, []), kind, links):
+            ends = [_bus(word, links, line) for word in row[:2]]
+            data, direction = describe(row)
+            if kind == "dcline" and _value(row, 9) < 0 >= _value(row, 10):
+                ends.reverse()
+            data |= {"kind": kind} if has_others else {}
+            data |= {} if isolated.isdisjoint(ends) else {"in_service": "0"}
+            links.add_link(ends[0], ends[1], line, data, direction)
     links.require_declared_ends()
-    if any(re.match(r"\w+\.dcline\s*=", text) for _, text in lines):
-        links.notices.append("Left out the case's DC lines: only its branches are read as links.")
+    links.not_nodes |= isolated
+    if isolated:
+        links.notices.append(
+            f"Left out {len(isolated):,} of the buses as isolated (type 4), with their links."
+        )
+    links.notices += _notices(script)
 
 
-def _without_comments(document: Document) -> list[tuple[int, str]]:
-    lines, in_block = [], False
-    for line, text in document.lines(comment="#"):
-        if text in ("%{", "%}"):
-            in_block = text == "%{"
-        elif not in_block:
-            lines.append((line, text.partition("%")[0]))
-    return lines
+def _branch(row: list[str]) -> _Link:
+    data = {name: row[at] for at, name in ((2, "r"), (3, "x"), (10, "in_service")) if at < len(row)}
+    rating = _rating(row, 5)
+    return data | {"rate_a": rating, "capacity": rating}, Direction.TWO_WAY
 
 
-def _matrix(
-    name: str, lines: list[tuple[int, str]], document: Document, links: Links
-) -> list[tuple[int, list[str]]]:
-    opening = re.compile(rf"(?:\w+\.)?{name}\s*=\s*\[")
-    rows: list[tuple[int, list[str]]] = []
-    is_open, carried = False, ""
-    for line, text in lines:
-        if not is_open:
-            if not (match := opening.match(text)):
-                continue
-            is_open, text = True, text[match.end() :]
-        text, continues, _ = f"{carried} {text}".partition("...")
-        carried = text if continues else ""
-        if not continues:
-            text, closing, _ = text.partition("]")
-            rows += [
-                (line, row) for part in text.split(";") if (row := part.replace(",", " ").split())
-            ]
-            if closing:
-                return rows
-    cause = f"the file ends inside the {name} matrix" if is_open else f"there is no {name} matrix"
-    raise links.error(document.last_line, f"{cause}. Is it cut off?")
+def _dc_line(row: list[str]) -> _Link:
+    """Its flow lies between two limits, which may both have one sign."""
+    least, most = _value(row, 9), _value(row, 10)
+    is_one_way = (least >= 0 < most) or (least < 0 >= most)
+    rating = str(max(-least, most) if is_one_way else min(-least, most)) if row[10:] else "inf"
+    data = {"in_service": row[2], "rate_a": rating, "capacity": rating}
+    return data, Direction.of(is_one_way)
+
+
+def _switch(row: list[str]) -> _Link:
+    is_closed, rating = _value(row, 4) != 0 and _value(row, 6) != 0, _rating(row, 5)
+    data = {"in_service": str(int(is_closed)), "rate_a": rating, "capacity": rating}
+    return data, Direction.TWO_WAY
+
+
+def _rating(row: list[str], place: int) -> str:
+    """0 stands for no limit."""
+    return "inf" if place >= len(row) or _value(row, place) == 0 else row[place]
+
+
+def _value(row: list[str], place: int) -> float:
+    word = "".join(row[place : place + 1])
+    return float(word) if is_number(word) or word.lower().lstrip("+-") == "inf" else float("nan")
+
+
+def _even(rows: Rows, kind: str, links: Links) -> Rows:
+    width = max([_LEAST_WIDTHS[kind], *(len(row) for _, row in rows)])
+    for line, row in rows:
+        if len(row) < width:
+            raise links.error(line, f"this {kind} has {len(row)} columns, not {width}.")
+    return rows
+
+
+def _notices(script: Script) -> Iterator[str]:
+    edits = [(line, text) for line, text in script.code if _could_change_links(text)]
+    if edits:
+        named = ", ".join(f"line {line}: {quoted(text)}" for line, text in edits[:_MOST_NAMED])
+        yield (
+            f"Did not run {counted(len(edits), 'line')} of code that may change the links "
+            f"({named}). To apply it, save the case with MATPOWER's savecase(), and read that."
+        )
+    if any(re.match(r"\w+\.(branchdc|dcbranch)\s*=", text) for _, text in script.code):
+        yield "Left out the case's DC grid (branchdc) and its converters."
+
+
+def _could_change_links(code: str) -> bool:
+    for match in _ASSIGNMENT.finditer(code):
+        columns = re.search(r",\s*(\[[^\]]*\]|[\w.]+)\s*$", match[2] or "")
+        words = re.findall(r"[^\s,\[\]]+", columns[1]) if columns else []
+        # MATPOWER names its columns in capitals. Anything else could be any column.
+        names = [word.rpartition(".")[2] for word in words]
+        is_plain = names and all(re.fullmatch(r"\d+|[A-Z][A-Z_\d]+", name) for name in names)
+        is_deletion = re.match(r"\s*\[\s*\]", code[match.end() :])
+        if not is_plain or is_deletion or _TELLING[match[1]].intersection(names):
+            return True
+    return False
 
 
 def _bus(word: str, links: Links, line: int) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 
+from gpurel.network import Direction
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
 
@@ -35,4 +36,6 @@ def add_matrix_entries(
         )
         data["weight"] = [str(value) for value in values[kept].tolist()]
     ends = np.column_stack([rows[kept], columns[kept]])
-    links.add_numbered_links(names, ends, data, are_arcs=True)
+    links.add_numbered_links(
+        names, ends, data, Direction.of(bool(reading.keeps_opposites or not is_symmetric))
+    )

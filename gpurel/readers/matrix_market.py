@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from gpurel.network import Direction
 from gpurel.readers import numbered
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
@@ -46,7 +47,8 @@ def read_matrix_market(document: Document, links: Links) -> None:
     for line, ends, values in entries:
         found += 1
         if not values or any(_number(value, links, line) for value in values[:2]):
-            links.add_link(*ends, line, {"weight": values[0]} if values else {}, is_arc=is_general)
+            data = {"weight": values[0]} if values else {}
+            links.add_link(*ends, line, data, Direction.of(is_general))
     numbered.check_link_count(promised, found, document, links)
     if found > len(links) and "array" not in banner:
         links.notices.append(

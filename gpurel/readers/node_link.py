@@ -1,14 +1,18 @@
 """Node-link JSON, as NetworkX, D3, Cytoscape and vis.js write it."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
+from gpurel.network import Direction
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.tables.end_columns import find_column, usual_end_columns
 from gpurel.words import listed, plain
 
 Record = dict[str, Any]
+
+_PARENT_KEYS = ("parent", "parentid", "parentnode")
 
 
 class _Integer(str):
@@ -29,6 +33,8 @@ def read_node_link(document: Document, links: Links) -> None:
     except RecursionError:
         raise links.error(None, "the JSON nests too deeply.") from None
     graph = _find_graph(top, links)
+    if links.purpose.wants_demands and add_demands(graph, links):
+        return
     names = _add_nodes(graph.get("nodes"), links)
     rows = [
         _link_ends(_record(row), document, links, at) for at, row in enumerate(graph["edges"], 1)
@@ -46,9 +52,23 @@ def read_node_link(document: Document, links: Links) -> None:
     for source, target, data in rows:
         if by_position:
             source, target = positions[source], positions[target]
-        is_arc = data.pop("directed", graph.get("directed")) in (True, "true")
-        links.add_link(str(source), str(target), data=data, is_arc=is_arc)
+        stated = str(data.pop("directed", graph.get("directed"))).lower()
+        # Graphology says so the other way round.
+        stated = "false" if data.pop("undirected", None) is True else stated
+        direction = Direction.of({"true": True, "1": True, "false": False, "0": False}.get(stated))
+        links.add_link(str(source), str(target), data=data, direction=direction)
     links.require_declared_ends()
+
+
+def add_demands(graph: Record, links: Links, names: Mapping[str, str] | None = None) -> bool:
+    """TopoHub keeps them by source and then by target. False if there are none."""
+    about = graph.get("graph")
+    demands = about.get("demands") if isinstance(about, dict) else None
+    for source, row in demands.items() if isinstance(demands, dict) else ():
+        for target, demand in row.items() if isinstance(row, dict) else ():
+            one, other = ((names or {}).get(end, end) for end in (source, target))
+            links.add_link(one, other, data={"demand": demand})
+    return len(links) > 0
 
 
 def _find_graph(top: Any, links: Links) -> Record:
@@ -95,9 +115,11 @@ def _add_nodes(nodes: Any, links: Links) -> list[str]:
         if len(found) == len(records) and (key == "id" or len(set(found)) == len(found)):
             names = found
             break
+    known = set(names)
     for name, record in zip(names, records, strict=True):
         links.add_node(str(name), label=_name(record.get("label", record.get("name"))))
         links.coordinates.add_from(str(name), record)
+        links.groups |= {_name(record.get(key)) or "" for key in _PARENT_KEYS} & known
     return names
 
 

@@ -14,6 +14,7 @@ from gpurel.readers.columns import named_columns
 from gpurel.readers.document import open_document
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
+from gpurel.readers.tables import margins
 from gpurel.readers.tables.cells import clean
 from gpurel.readers.tables.table import Row, Table
 from gpurel.readers.tables.text_tables import split_text
@@ -34,7 +35,7 @@ def read_node_table(
         return source
     if isinstance(source, str | os.PathLike):
         links = Links(os.fsdecode(source))
-        rows = _rows_of_file(links, reading)
+        rows = _rows_of_file(links, network, reading)
     elif isinstance(source, Mapping) and all(isinstance(row, Mapping) for row in source.values()):
         links = Links("the node table")
         rows = ((lambda: None, str(node), cells) for node, cells in source.items())
@@ -61,16 +62,16 @@ def read_node_table(
             if heading not in columns:
                 columns[heading] = np.zeros(network.node_count, dtype=np.dtypes.StringDType())
             columns[heading][node] = "" if cell is None else str(cell)
+    named, units = named_columns(columns, reading, links, needs_all=False)
     notices += links.notices
     if left_out:
         notices.append(f"{links.name} has {counted(left_out, 'row')} for nodes that were not kept.")
-    named = named_columns(columns, reading, None)
     if links.has_semicolons:
         notices += doubts_about_points(named)
-    return Cells(named, network.node_count, network.node_name)
+    return Cells(named, network.node_count, network.node_name, units)
 
 
-def _rows_of_file(links: Links, reading: Reading) -> Iterator[_Row]:
+def _rows_of_file(links: Links, network: Network, reading: Reading) -> Iterator[_Row]:
     document = open_document(links.name, Reading(encoding=reading.encoding))
     if document.is_workbook:
         tables: list[Table] = list(load_sheets(document).values())
@@ -78,9 +79,21 @@ def _rows_of_file(links: Links, reading: Reading) -> Iterator[_Row]:
         tables = [split_text(document, links)]
         links.notices += document.notices
     table, top, header, key = _find_header(tables, links)
+    (first, under), *below = [each for each in table.head if each[0] > top] or [(top, [])]
+    is_node = network.has_node("".join(under[key : key + 1]))
+    if not is_node and (units := margins.units_in_row(under, [row for _, row in below], [key])):
+        links.units, top = {header[at]: units[at] for at in units if at < len(header)}, first
+        links.notices.append(f"Read line {table.line_of(top)} of {links.name} as its units.")
     for index, cells in enumerate(table.rows()):
         row = [clean(cell) for cell in cells]
         if index <= top or not any(row) or row == header or table.is_comment(row):
+            continue
+        if margins.is_labelled_total(row, [key]) and not network.has_node(
+            "".join(row[key : key + 1])
+        ):
+            links.notices.append(
+                f"Skipped the totals on line {table.line_of(index)} of {links.name}."
+            )
             continue
         if any(row[len(header) :]) or not any(row[key : key + 1]):
             cause = f"expected a node and {counted(sum(map(bool, header)) - 1, 'cell')}"

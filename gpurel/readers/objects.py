@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpurel.errors import InputError
+from gpurel.network import Direction
 from gpurel.readers.links import Links
 from gpurel.readers.matrices import add_matrix_entries
 from gpurel.readers.reading import Reading
@@ -51,8 +52,9 @@ def _read_graph(graph: Any) -> Links:
         label = data.get("label")
         links.add_node(names[node], label=None if label is None else str(label))
         links.coordinates.add_from(names[node], data)
+    direction = Direction.of(graph.is_directed())
     for source, target, data in graph.edges(data=True):
-        links.add_link(names[source], names[target], data=data, is_arc=graph.is_directed())
+        links.add_link(names[source], names[target], data=data, direction=direction)
     return links
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from gpurel.network import Direction
 from gpurel.readers import numbered
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
@@ -94,7 +95,7 @@ def _add_listed(kind: str, rows: Rows, vertices: _Vertices, links: Links) -> Non
         )
         for word in words[1:] if is_list else words[1:2]:
             target = vertices.find(word, line)
-            links.add_link(source, target, line, data, is_arc=kind.startswith("arcs"))
+            links.add_link(source, target, line, data, Direction.of(kind.startswith("arcs")))
 
 
 def _add_matrix(rows: Rows, vertices: _Vertices, links: Links, start: int) -> None:
@@ -109,4 +110,4 @@ def _add_matrix(rows: Rows, vertices: _Vertices, links: Links, start: int) -> No
             raise links.error(line, f"expected a number, but found {quoted(word)}.")
         if to_number(word):
             row, column = divmod(place, len(names))
-            links.add_link(names[row], names[column], line, {"weight": word}, is_arc=True)
+            links.add_link(names[row], names[column], line, {"weight": word}, Direction.ONE_WAY)

@@ -1,6 +1,6 @@
 """The options that say how to read a network. docs/input.md describes each."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypedDict
 
@@ -18,6 +18,7 @@ class ReadingOptions(TypedDict, total=False):
     target_column: str | int | None
     header: bool | None
     columns: Mapping[str, str | int] | Iterable[str]
+    units: Mapping[str, str] | Iterable[str]
     opposite_links: str
     merge_parallel: bool
     keep_out_of_service: bool
@@ -33,6 +34,7 @@ class Reading:
     target_column: str | int | None = None
     header: bool | None = None
     columns: Mapping[str, str | int] | Iterable[str] = ()
+    units: Mapping[str, str] | Iterable[str] = ()
     opposite_links: str = "auto"
     merge_parallel: bool = False
     keep_out_of_service: bool = False
@@ -47,3 +49,18 @@ class Reading:
     @property
     def keeps_opposites(self) -> bool:
         return self.directed or self.opposite_links == "parallel"
+
+
+@dataclass(frozen=True)
+class Purpose:
+    """What the caller, and not the user, asks of a reader."""
+
+    wants_demands: bool = False
+    """Of a source that has demands between its nodes, read those in place of its links."""
+    only_looks: bool = False
+    """No analysis follows, so no memory need be left for one."""
+    progress: Callable[[float, float], None] = lambda done, total: None
+    """Takes the rows that have been read, and about how many there are."""
+
+
+FOR_ANALYSIS = Purpose()

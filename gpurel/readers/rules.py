@@ -1,31 +1,33 @@
 """The one set of rules that turns any source's links into a Network."""
 
+from collections.abc import Mapping
+from itertools import compress
+
 import numpy as np
 
 from gpurel import graphs
 from gpurel.amounts import doubts_about_points
 from gpurel.arrays import BoolArray, IntArray, TextArray, earlier_equals
-from gpurel.network import Network
+from gpurel.network import Direction, Network
 from gpurel.readers.columns import named_columns
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
-from gpurel.readers.service import out_of_service
-from gpurel.words import counted
+from gpurel.readers.service import out_of_service, stated_directions
+from gpurel.units import KINDS
+from gpurel.words import counted, listed
 
 
 def build_network(links: Links, reading: Reading) -> Network:
-    ends, columns, notices = (
-        links.ends(),
-        named_columns(links.columns(), reading, links),
-        links.notices,
-    )
+    names, ends = _with_one_spelling(links)
+    (columns, units), notices = named_columns(links.columns(), reading, links), links.notices
+    directions = stated_directions(links.directions(), columns)
     is_link = ends[:, 0] != ends[:, 1]
-    is_arc = links.is_arc()
-    if reading.opposite_links == "merge" or _all_listed_both_ways(ends[is_link]):
-        is_arc[:] = True
-    elif "Type" in columns:
-        # Gephi's tables declare their arcs so.
-        is_arc |= columns["Type"] == "Directed"
+    may_pair = (directions == Direction.ONE_WAY) & (not links.are_all_distinct)
+    if reading.opposite_links == "merge" or (
+        not links.are_all_distinct and graphs.is_symmetric(*ends[is_link].T)
+    ):
+        may_pair[:] = True
+    may_pair &= (directions == Direction.TWO_WAY) | (not reading.directed)
 
     if loops := np.count_nonzero(~is_link):
         notices.append(
@@ -34,19 +36,56 @@ def build_network(links: Links, reading: Reading) -> Network:
     kept = np.flatnonzero(is_link)
     if "in_service" in columns and not reading.keep_out_of_service:
         kept = kept[_in_service(columns["in_service"][kept], notices)]
-    if not reading.keeps_opposites:
-        kept = kept[_without_opposites(ends[kept], is_arc[kept], notices)]
-    kept = kept[_without_merged(ends[kept], reading, notices)]
+    if reading.opposite_links != "parallel":
+        firsts, seconds = _opposite_rows(ends, kept[may_pair[kept]])
+        notices += _notices_of_pairs(firsts, seconds, columns)
+        directions[firsts] = Direction.TWO_WAY
+        kept = kept[~np.isin(kept, seconds)]
+    is_one_way = (directions[kept] != Direction.TWO_WAY) & reading.directed
+    kept = kept[_without_merged(graphs.repeats(ends[kept], is_one_way), reading, notices)]
     if not len(kept):
         raise links.error(None, " ".join(["there are no links between two nodes in it.", *notices]))
 
     columns = {name: cells[kept] for name, cells in columns.items()}
     if links.has_semicolons:
         notices += doubts_about_points(columns)
+    names, ends = _without_non_nodes(names, ends[kept], links)
     network = Network(
-        links.names(), ends[kept], columns, tuple(notices), links.labels, links.coordinates
+        names,
+        ends,
+        columns,
+        tuple(notices),
+        links.labels,
+        links.coordinates,
+        units,
+        directions[kept],
     )
     return network.largest_component() if reading.largest_component else network
+
+
+def _with_one_spelling(links: Links) -> tuple[list[str], IntArray]:
+    if not links.same_nodes:
+        return links.names(), links.ends()
+    numbers: dict[str, int] = {}
+    kept = (links.same_nodes.get(name, name) for name in links.names())
+    places = np.array([numbers.setdefault(name, len(numbers)) for name in kept])
+    return list(numbers), places[links.ends()]
+
+
+def _without_non_nodes(
+    names: list[str], ends: IntArray, links: Links
+) -> tuple[list[str], IntArray]:
+    if not (doubtful := links.groups | links.not_nodes):
+        return names, ends
+    is_node = np.array([name not in doubtful for name in names])
+    is_node[ends] = True
+    names = list(compress(names, is_node.tolist()))
+    if groups := len(links.groups.difference(names)):
+        links.notices.append(f"Left out {counted(groups, 'group')}: a box around nodes is no node.")
+    for name in doubtful.difference(names):
+        links.labels.pop(name, None)
+        links.coordinates.points.pop(name, None)
+    return names, (np.cumsum(is_node) - 1)[ends]
 
 
 def _in_service(cells: TextArray, notices: list[str]) -> BoolArray:
@@ -59,8 +98,7 @@ def _in_service(cells: TextArray, notices: list[str]) -> BoolArray:
     return ~is_out
 
 
-def _without_merged(ends: IntArray, reading: Reading, notices: list[str]) -> BoolArray:
-    is_repeat = graphs.repeats(ends, directed=reading.directed)
+def _without_merged(is_repeat: BoolArray, reading: Reading, notices: list[str]) -> BoolArray:
     if count := int(np.count_nonzero(is_repeat)):
         notices.append(
             f"Dropped {counted(count, 'repeated link')}, as --merge-parallel asks."
@@ -71,27 +109,27 @@ def _without_merged(ends: IntArray, reading: Reading, notices: list[str]) -> Boo
     return ~(is_repeat & bool(reading.merge_parallel))
 
 
-def _without_opposites(ends: IntArray, is_arc: BoolArray, notices: list[str]) -> BoolArray:
-    """Which rows to keep, when an arc and its opposite stand for one link."""
-    keep = np.ones(len(ends), dtype=np.bool_)
-    arcs = np.flatnonzero(is_arc)
-    tails, heads = ends[arcs].T
-    # The k-th row from a to b pairs with the k-th from b to a, and the later of the two goes.
+def _opposite_rows(ends: IntArray, rows: IntArray) -> tuple[IntArray, IntArray]:
+    """The k-th of these rows from a to b pairs with the k-th from b to a. The earlier is first."""
+    tails, heads = ends[rows].T
     turn = earlier_equals(tails << 32 | heads)
     order = np.lexsort((turn, np.minimum(tails, heads) << 32 | np.maximum(tails, heads)))
     first, second = order[:-1], order[1:]
     paired = (tails[first] == heads[second]) & (heads[first] == tails[second])
-    keep[arcs[second[paired & (turn[first] == turn[second])]]] = False
-    if pairs := len(keep) - np.count_nonzero(keep):
-        notices.append(
-            f"Read {counted(int(pairs), 'pair')} of opposite rows (a to b, and b to a) as one link "
-            "each. If they are separate links, give --opposite-links parallel."
-        )
-    return keep
+    paired &= turn[first] == turn[second]
+    return rows[first[paired]], rows[second[paired]]
 
 
-def _all_listed_both_ways(ends: IntArray) -> bool:
-    tails, heads = ends.T
-    if 2 * np.count_nonzero(tails < heads) != len(ends):
-        return False
-    return np.array_equal(np.sort(tails << 32 | heads), np.sort(heads << 32 | tails))
+def _notices_of_pairs(
+    firsts: IntArray, seconds: IntArray, columns: Mapping[str, TextArray]
+) -> list[str]:
+    if not len(firsts):
+        return []
+    measures = [name for name in columns if name in KINDS or name == "capacity"]
+    unequal = [name for name in measures if (columns[name][firsts] != columns[name][seconds]).any()]
+    return [
+        f"Read {counted(len(firsts), 'pair')} of opposite rows (a to b, and b to a) as one link "
+        "each. If they are separate links, give --opposite-links parallel."
+        + f" Some pairs differ in {listed(unequal)}, and there the first row counts."
+        * bool(unequal)
+    ]

@@ -1,12 +1,20 @@
-"""Reads the column that says whether a link is in service."""
+"""Reads the columns that say whether a link is in service, and which way it leads."""
+
+from collections.abc import Mapping
 
 import numpy as np
 
 from gpurel.arrays import BoolArray, TextArray
+from gpurel.network import Direction, Directions
 from gpurel.words import listed, plain
 
 _OUT = {"false", "no", "n", "off", "out", "outofservice", "inactive", "disabled"}
 _IN = {"", "true", "yes", "y", "on", "in", "inservice", "active", "enabled", "up", "ok"}
+# Gephi's tables have the first.
+_DIRECTION_COLUMNS = {
+    "type": {"directed": True, "undirected": False, "mutual": False},
+    "directed": {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False},
+}
 
 
 def out_of_service(cells: TextArray, notices: list[str]) -> BoolArray:
@@ -24,3 +32,13 @@ def _is_out(value: str) -> bool | None:
     except ValueError:
         word = plain(value)
         return word in _OUT if word in _OUT | _IN else None
+
+
+def stated_directions(usual: Directions, columns: Mapping[str, TextArray]) -> Directions:
+    """A link's own cell counts for more than what its file says of all."""
+    for name, cells in columns.items():
+        if words := _DIRECTION_COLUMNS.get(plain(name)):
+            spelt = np.strings.lower(cells)
+            for word, is_directed in words.items():
+                usual[spelt == word] = Direction.of(is_directed)
+    return usual

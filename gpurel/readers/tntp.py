@@ -2,6 +2,7 @@
 
 import re
 
+from gpurel.network import Direction
 from gpurel.readers import numbered
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
@@ -18,6 +19,13 @@ def read_tntp(document: Document, links: Links) -> None:
             key = " ".join(match[1].upper().split())
             if key == "NUMBER OF NODES":
                 count = numbered.node_count(match[2], document, links, line)
+            elif key == "FIRST THRU NODE":
+                if (first := numbered.whole(match[2], "a node's number", links, line)) > 1:
+                    links.notices.append(
+                        f"The nodes below {first:,} are zones, which the file bars through traffic "
+                        "from (<FIRST THRU NODE>). Here routes may pass through them, so the "
+                        "network can look more reliable than it is."
+                    )
             elif key == "NUMBER OF LINKS":
                 promised = numbered.whole(match[2], "the number of links", links, line)
         elif words := text.replace(";", " ").split():
@@ -27,7 +35,8 @@ def read_tntp(document: Document, links: Links) -> None:
             if not len(links) and words[0][0].isalpha():
                 continue  # The headings, without their usual ~
             ends = numbered.numbered_ends(words, _HIGHEST_NUMBER, links, line)
-            links.add_link(*ends, line, dict(zip(_COLUMNS, words[2:], strict=False)), is_arc=True)
+            data = dict(zip(_COLUMNS, words[2:], strict=False))
+            links.add_link(*ends, line, data, Direction.ONE_WAY)
     numbered.check_link_count(promised or 0, len(links), document, links)
     # Some cities number their nodes sparsely, and then the count names none.
     if count and all(int(name) <= count for name in links.names()):

@@ -4,13 +4,16 @@ import json
 from pathlib import Path
 
 from gpurel.errors import InputError
+from gpurel.network import Direction
 from gpurel.readers.links import Links
+from gpurel.readers.node_link import add_demands
+from gpurel.readers.reading import Purpose
 from gpurel.words import suggestion
 
 PREFIX = "topohub:"
 
 
-def read_topohub(source: str) -> Links:
+def read_topohub(source: str, purpose: Purpose) -> Links:
     import topohub
 
     key = source.removeprefix(PREFIX)
@@ -26,11 +29,14 @@ def read_topohub(source: str) -> Links:
     if None in names.values() or len(set(names.values())) < len(names):
         names = {number: number for number in names}
     links = Links(source)
-    links.coordinates.may_be_degrees = True
+    by_text = {str(number): str(name) for number, name in names.items()}
+    if purpose.wants_demands and add_demands(topology, links, by_text):
+        return links
+    links.coordinates.may_be_degrees, links.units["length"] = True, "km"
     for node in topology["nodes"]:
         links.add_node(str(names[node["id"]]), label=node.get("name"))
         links.coordinates.add_from(str(names[node["id"]]), node)
     for edge in topology["edges"]:
         ends = str(names[edge["source"]]), str(names[edge["target"]])
-        links.add_link(*ends, data={"length": edge.get("dist")})
+        links.add_link(*ends, data={"length": edge.get("dist")}, direction=Direction.TWO_WAY)
     return links

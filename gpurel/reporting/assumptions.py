@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
-from gpurel.reporting.units import HOURS_A_YEAR, number
+from gpurel.reporting.units import number
 from gpurel.result import Result
+from gpurel.units import HOURS_A_YEAR
 from gpurel.words import listed
 
 _RATES: dict[str, Callable[[float], str]] = {
@@ -55,7 +56,7 @@ def _network(result: Result) -> Iterator[str]:
         "both": "Edges and nodes fail, and a node takes its edges with it.",
     }[criterion.fail]
     if criterion.directed:
-        yield "Each edge leads one way."
+        yield "Each edge leads one way, unless the input calls it undirected."
     yield "Failures are independent: no storm, shared duct or overload takes out several at once."
     rates = [_RATES[name](value) for name, value in record.given_rates().items() if value]
     if record.command == "estimate" or (result.edges and not result.placement):

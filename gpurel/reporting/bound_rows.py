@@ -5,7 +5,8 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from gpurel.bounding.record import BoundsRecord
 from gpurel.reporting.parts import Part, Table
-from gpurel.reporting.units import HOURS_A_YEAR, duration, number, percent
+from gpurel.reporting.units import duration, number, percent
+from gpurel.units import HOURS_A_YEAR
 
 
 def bound_parts(record: BoundsRecord) -> list[Part]:

@@ -19,7 +19,9 @@ def as_csv(result: Result | Comparison) -> str:
             for name, each in result.results.items()
         )
     if len(result.spectrum.levels):
-        return _text(["i", "z", "low", "high", "method", "count"], result.spectrum.rows())
+        levels = result.spectrum.rows()
+        marks = ["supported"] * any("supported" in row for row in levels)
+        return _text(["i", "z", "low", "high", "method", "count", *marks], levels)
     if result.costs:
         links = zip(result.added, result.costs, strict=True)
         return _lines([["source", "target", "cost"], *([*link, cost] for link, cost in links)])
@@ -45,7 +47,8 @@ def _flat_text(rows: Iterable[Mapping[str, Any]]) -> str:
     headings = list(dict.fromkeys(heading for row in flat for heading in row))
     if "node" in headings:
         headings.insert(3 if "source" in headings else 1, headings.pop(headings.index("node")))
-    return _text(headings, flat)
+    # Few results have these, so they come last.
+    return _text(sorted(headings, key=lambda heading: heading.endswith("supported")), flat)
 
 
 def _flat(row: Mapping[str, Any]) -> dict[str, Any]:
@@ -58,6 +61,7 @@ def _flat(row: Mapping[str, Any]) -> dict[str, Any]:
                 f"{name}_low": cell["low"],
                 f"{name}_high": cell["high"],
             }
+            flat |= {f"{name}_supported": False} if "supported" in cell else {}
         else:
             flat[name] = cell
     return flat

@@ -38,6 +38,8 @@ def design_parts(result: Result, room: int) -> list[Part]:
 
 
 def _gain(before: Estimate, gain: Estimate) -> str:
+    if not gain.supported:
+        return f"The unavailability was {figure(before.to_dict())}. The gain is not known."
     return (
         f"The unavailability was {figure(before.to_dict())}, and falls by "
         f"{figure(gain.to_dict())}: {yearly(gain.value)}."

@@ -6,6 +6,7 @@ from typing import Any
 from gpurel.reporting.parts import Table, rest
 from gpurel.reporting.units import number
 from gpurel.result import Result, Rows
+from gpurel.spectrum import MOST_ROOM
 from gpurel.words import share
 
 _MOST_ROWS = 10
@@ -96,7 +97,7 @@ def figure(ends: Mapping[str, Any], digits: int = 3) -> str:
     value, low, high = (number(ends[end] or 0, digits) for end in ("value", "low", "high"))
     if ends["low"] == ends["high"]:
         return value
-    if not ends["value"]:
+    if not ends["value"] or ends["high"] > MOST_ROOM * ends["value"]:
         return f"at most {high}"
     reach = max(ends["high"] / ends["value"] - 1, 1 - ends["low"] / ends["value"])
     return f"{value} ±{share(reach)}" if reach < 0.5 else f"{low} to {high}"
@@ -106,4 +107,4 @@ def _share(ends: Mapping[str, Any]) -> str:
     value, low, high = (f"{100 * ends[end]:.1f}" for end in ("value", "low", "high"))
     if low == high:
         return "under 0.1%" if high == "0.0" and ends["high"] else f"{value}%"
-    return f"{value}% ({low} to {high})"
+    return f"{value}% ({low} to {high})" if ends.get("supported", True) else f"{low} to {high}%"

@@ -4,8 +4,10 @@ import math
 from collections.abc import Mapping
 
 from gpurel.indices import Estimate, is_unresolved
-from gpurel.reporting.units import HOURS_A_YEAR, duration, nines, number, percent, yearly
+from gpurel.reporting.units import duration, nines, number, percent, yearly
+from gpurel.units import HOURS_A_YEAR
 
+_WIDEST_RANGE = 100
 _TIMES = {
     "mean_up_time": "Mean up time",
     "mean_down_time": "Mean down time",
@@ -21,7 +23,8 @@ def index_rows(indices: Mapping[str, Estimate]) -> list[list[str]]:
     elif down:
         rows += _steady_state_rows(indices)
     if "mttf" in indices:
-        rows.append(_time_row("mttf", indices))
+        *cells, note = _time_row("mttf", indices)
+        rows.append([*cells, f"{note}, no repair" if note else "with no repair"])
     return rows
 
 
@@ -65,15 +68,27 @@ def _unresolved_rows(indices: Mapping[str, Estimate]) -> list[list[str]]:
                 f"at least {number(up_time)} h",
                 f"over {duration(up_time)}",
             ],
-            [_TIMES["mean_down_time"], "", f"{_span(indices['mean_down_time'])} h", ""],
+            [_TIMES["mean_down_time"], "", *_outage_bounds(indices["mean_down_time"])],
         ]
     return rows
+
+
+def _outage_bounds(hours: Estimate) -> list[str]:
+    is_telling = hours.high < _WIDEST_RANGE * hours.low
+    return [f"{_span(hours)} h" if is_telling else "not known", ""]
 
 
 def _time_row(name: str, indices: Mapping[str, Estimate]) -> list[str]:
     hours = indices[name]
     if hours.value == math.inf:
         return [_TIMES[name], "unbounded", _span(hours), ""]
+    if is_unresolved(hours):
+        return [
+            _TIMES[name],
+            "",
+            f"at least {number(hours.low)} h" if hours.low else "not known",
+            "",
+        ]
     readable = duration(hours.value)
     note = "" if readable.endswith(("hours", "no time")) else readable
     return [_TIMES[name], f"{number(hours.value)} h", _span(hours), note]

@@ -3,7 +3,7 @@
 from typing import Any
 
 from gpurel.reporting.terminal import plain_console, plain_table
-from gpurel.words import counted, listed, quoted
+from gpurel.words import counted, listed, printable, quoted
 
 
 def print_inspection(report: dict[str, Any]) -> None:
@@ -11,6 +11,7 @@ def print_inspection(report: dict[str, Any]) -> None:
     counts = ("nodes", "edges", "parallel_links", "components", "bridges")
     rows = [[name.replace("_", " ").capitalize(), f"{network[name]:,}"] for name in counts]
     rows.append(["Columns", listed(network["columns"]) or "none"])
+    rows += [["Unit", f"{name}: {printable(unit)}"] for name, unit in report["units"].items()]
     for node in report.get("nodes", []):
         label = f", labelled {quoted(node['label'])}," if node["label"] else ""
         rows.append(["Node", f"{quoted(node['id'])}{label} has {counted(node['edges'], 'edge')}"])

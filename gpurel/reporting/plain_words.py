@@ -11,8 +11,9 @@ from gpurel.reporting.design_rows import worst_blocks_first
 from gpurel.reporting.element_rows import as_weak_as_the_first
 from gpurel.reporting.side_by_side import verdict_on
 from gpurel.reporting.summary import confidence_of
-from gpurel.reporting.units import HOURS_A_YEAR, duration, number, percent, yearly
+from gpurel.reporting.units import duration, number, percent, yearly
 from gpurel.result import Result, Rows
+from gpurel.units import HOURS_A_YEAR
 from gpurel.words import counted, share
 
 _VERDICTS = {
@@ -85,7 +86,13 @@ def _steady_state(result: Result, subject: str, down: Estimate) -> Iterator[str]
     else:
         yield _span(result, "the downtime", duration(down.low * HOURS_A_YEAR), yearly(down.high))
     between, outage = (result.indices.get(f"mean_{state}_time") for state in ("up", "down"))
-    if between and outage and math.isfinite(between.value + outage.value):
+    if (
+        between
+        and outage
+        and between.supported
+        and outage.supported
+        and math.isfinite(between.value + outage.value)
+    ):
         yield (
             f"On average it runs for {duration(between.value)} between outages, "
             f"and an outage lasts {duration(outage.value)}."
@@ -123,7 +130,7 @@ def _design(result: Result) -> Iterator[str]:
         links = _and(names) if len(names) <= _MOST_NAMED else counted(len(names), "link")
         gain = (
             f" cuts the downtime by about {yearly(indices['gain'].value)}"
-            if indices
+            if indices and indices["gain"].supported
             else " is the best that was found"
         )
         yield f"Adding {links}{gain}."
@@ -150,7 +157,7 @@ def _structure(result: Result) -> Iterator[str]:
     if len(spectrum.levels) and not result.indices:
         place = spectrum._place_of_half_down()
         z, high = float(spectrum.z[place]), float(spectrum.high[place])
-        chance = share(z) if z or not high else f"at most {share(high)}"
+        chance = share(z) if spectrum.supported[place] else f"at most {share(high)}"
         failed = counted(int(spectrum.levels[place]), noun)
         yield f"With {failed} failed at random, the chance that the network is down is {chance}."
     if result.signature:

@@ -21,7 +21,7 @@ def print_result(result: Result) -> None:
         used = 3 + sum(len(console.render_lines(line)) for line in [*lines, last])
         table = spectrum_table(result, max(_FEWEST_LEVELS, _SCREEN_LINES - used))
         *levels, gap = spaced([replace(table, note="")])
-        no_rates = "Add --mtbf and --mttr, in hours, for availability and mean times."
+        no_rates = "Add --mtbf and --mttr, as 1y and 8h, for availability and mean times."
         hint = table.note or no_rates * (not result.indices)
         lines += [*levels, gap, *[hint] * bool(hint)]
     for line in [*lines, printable(last)]:

@@ -97,7 +97,8 @@ def _cells(result: Result) -> dict[str, str]:
             cells[label] = f"{number(1 / rate)} h"
     if chance := record.given_rates().get("failure_probability"):
         cells["Chance given"] = number(chance)
-    for name, value, interval, _ in index_rows(result.indices):
+    for name, value, interval, note in index_rows(result.indices):
+        name += ", no repair" * note.endswith("no repair")
         cells[name] = value or interval
         cells[name + _INTERVAL] = interval if value else ""
     if isinstance(record, BoundsRecord):
@@ -118,6 +119,9 @@ def _spectrum_cells(result: Result, levels: list[int]) -> dict[str, str]:
         z, low, high = (
             float(each[places[level]]) for each in (spectrum.z, spectrum.low, spectrum.high)
         )
+        if not spectrum.supported[places[level]]:
+            cells[f"Z_{level}"] = f"at most {number(high)}"
+            continue
         cells[f"Z_{level}"] = number(z)
         cells[f"Z_{level}{_INTERVAL}"] = (
             f"{number(low)} to {number(high)}" if low < high else "exact"

@@ -30,7 +30,8 @@ def spectrum_table(result: Result, room: int) -> Table:
 def _spectrum_row(spectrum: Spectrum, place: int) -> list[str]:
     z, low, high = (float(column[place]) for column in (spectrum.z, spectrum.low, spectrum.high))
     ends = "" if low == high else f"{_chance(low)} to {_chance(high)}"
-    return [f"{spectrum.levels[place]:,}", _chance(z), ends, spectrum.methods[place]]
+    cells = [_chance(z), ends] if spectrum.supported[place] else ["", f"at most {_chance(high)}"]
+    return [f"{spectrum.levels[place]:,}", *cells, spectrum.methods[place]]
 
 
 def _chance(value: float) -> str:

@@ -1,9 +1,9 @@
-"""Numbers in the units that people read. Rates are taken to be per hour."""
+"""Hours and chances, in the units that people read."""
 
 import math
 from collections.abc import Callable
 
-HOURS_A_YEAR = 8766
+from gpurel.units import HOURS_A_YEAR
 
 _UNITS = [
     ("years", HOURS_A_YEAR, 1),

@@ -30,7 +30,7 @@ class Runner:
         self.source = source
         self._seed = seed
         self._progress = progress
-        self._watch = watch
+        self.watch = watch
         self._journal = journal or Journal()
         self._done = 0.0
         self._expected = 0.0
@@ -79,7 +79,7 @@ class Runner:
                 add_tally(tallies, experiment, saved)
                 self._expected -= saved.trials * trial_cost(experiment, self.workload)
             jobs += [(experiment, hole) for hole in whole.without(saved.spans if saved else ())]
-        for experiment, batch in self.source.tallies(jobs, self._watch):
+        for experiment, batch in self.source.tallies(jobs, self.watch):
             add_tally(tallies, experiment, batch)
             self._journal.add(experiment, batch)
             self._done += batch.trials * trial_cost(experiment, self.workload)

@@ -17,6 +17,19 @@ class Watchman:
         self._deadline = monotonic() + (time_limit or math.inf)
         self.was_interrupted = False
 
+    @property
+    def seconds_left(self) -> float:
+        return self._deadline - monotonic()
+
+    @contextmanager
+    def with_share_of_time(self, share: float) -> Iterator[None]:
+        """Of what is left, for a step that others must follow."""
+        whole, self._deadline = self._deadline, monotonic() + share * self.seconds_left
+        try:
+            yield
+        finally:
+            self._deadline = whole
+
     def __call__(self) -> None:
         if self.was_interrupted:
             raise StopRequestError(Ending.INTERRUPTED)

@@ -13,6 +13,7 @@ from gpurel.errors import InputError
 from gpurel.readers.toml_tables import read_toml
 from gpurel.standby.block import Block, Unit
 from gpurel.standby.repair import LAWS
+from gpurel.units import KINDS
 from gpurel.words import counted, listed, plain, quoted, suggestion
 
 # A system may be a config file too.
@@ -94,7 +95,7 @@ def _either(cells: Mapping[str, Any], key: str, inverse: str) -> float:
     if (key in cells) == (inverse in cells):
         raise InputError(f"give either {key} or {inverse}.")
     given = key if key in cells else inverse
-    if not 1e-100 <= (value := options.positive_number(cells[given], given)) <= 1e100:
+    if not 1e-100 <= (value := options.positive_number(cells[given], given, KINDS[given])) <= 1e100:
         raise InputError(f"{given} is {value:g}, but it must be from 1e-100 to 1e100.")
     return value if key in cells else 1 / value
 

@@ -5,10 +5,21 @@ from collections.abc import Callable
 import numpy as np
 
 from gpurel.ending import StopRequestError
+from gpurel.network import Network
 from gpurel.problem import PERFECT, Problem, RouteKind
-from gpurel.structure.first_levels import FirstLevels
+from gpurel.structure.first_levels import FirstLevels, first_levels
 
 _MOST_EDGES_IN_ALL_FLOWS = 2 * 10**7
+
+
+def first_levels_of(problem: Problem, watch: Callable[[], None]) -> FirstLevels:
+    """For any problem that is up with no failures, and down with all."""
+    if problem.is_up:
+        return FirstLevels()
+    if problem.routes or len(problem.counted) < problem.node_count:
+        return smallest_separator(problem, watch)
+    network = Network([""] * problem.node_count, problem.edges.astype(np.int64))
+    return first_levels(network, problem.nodes_needed, watch)
 
 
 def smallest_separator(problem: Problem, watch: Callable[[], None]) -> FirstLevels:

@@ -24,7 +24,7 @@ def answer_availability(record: UnequalRecord) -> Answer:
     parts: dict[str, Any] = {"indices": indices}
     notices = []
     if record.has_steady_state:
-        by_part, ups = zip(*evidence.downs_and_ups(record.findings, record.tallies), strict=True)
+        by_part, ups = zip(*evidence.downs_and_ups(record), strict=True)
         down, up = (evidence.weighted_sum(record, each) for each in (by_part, ups))
         frequency, birnbaum = evidence.frequency_and_birnbaum(record)
         indices |= _steady_state(record, down, up, frequency, confidence)
@@ -48,9 +48,10 @@ def answer_availability(record: UnequalRecord) -> Answer:
     doubts = shortfall(record, reached, f"the {subject}")
     if aimed_at and record.has_steady_state and is_unresolved(aimed_at):
         way_out = " --method auto is made for this." * (record.method == "masks")
-        doubts.append(
-            f"Few or no failures were seen, so rely on the intervals, not the values.{way_out}"
-        )
+        cause = "Few or no failures were seen"
+        if _method(record) == "rare" and aimed_at.value:
+            cause = "These trials cannot rule out a likelier cut than any that they found"
+        doubts.append(f"{cause}, so rely on the intervals, not the values.{way_out}")
     return Answer(parts, notices + doubts, not doubts, reached, _method(record))
 
 

@@ -4,15 +4,26 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 from operator import add
+from typing import Protocol
 
 import numpy as np
 
 from gpurel.tally import POPULATION, Experiment, Tally
 from gpurel.unequal.record import Figures, Findings, Frame, UnequalRecord
 from gpurel.unequal.sums import FEWEST_GROUPS, Sums
+from gpurel.unequal.unseen_cut import UnseenCut
 
 # A trial that was not seen is taken to have a cut of this many of the quickest elements to repair.
 _UNSEEN_CUT_SIZE = 4
+
+
+class WithFindings(Protocol):
+    @property
+    def findings(self) -> Findings: ...
+    @property
+    def tallies(self) -> Mapping[Experiment, Tally]: ...
+    @property
+    def confidence(self) -> float: ...
 
 
 def samples_used(findings: Findings, tallies: Mapping[Experiment, Tally]) -> dict[int, Experiment]:
@@ -29,19 +40,15 @@ def samples_used(findings: Findings, tallies: Mapping[Experiment, Tally]) -> dic
     }
 
 
-def unavailabilities(findings: Findings, tallies: Mapping[Experiment, Tally]) -> list[Sums]:
+def unavailabilities(record: WithFindings) -> list[Sums]:
     """Each part's, before it is weighted."""
-    return [down for down, _ in downs_and_ups(findings, tallies)]
+    return [down for down, _ in downs_and_ups(record)]
 
 
-def downs_and_ups(
-    findings: Findings, tallies: Mapping[Experiment, Tally]
-) -> Iterator[tuple[Sums, Sums]]:
+def downs_and_ups(record: WithFindings) -> Iterator[tuple[Sums, Sums]]:
     """Apart, so that either keeps its digits."""
-    used = samples_used(findings, tallies)
-    for part, (exact, frame) in enumerate(zip(findings["exact"], findings["frames"], strict=True)):
-        if frame and part in used:
-            core = Sums.of_tally(used[part], tallies[used[part]], with_columns=False)
+    for exact, frame, core in _parts(record, with_columns=False):
+        if frame and core:
             down, up = frame["factor"]["unavailability"], frame["factor"]["availability"]
             yield _number(down) + core * up, _complement(core) * up
         elif exact:
@@ -55,20 +62,18 @@ def weighted_sum(record: UnequalRecord, parts: Sequence[Sums]) -> Sums:
 
 
 def frequencies_and_birnbaums(
-    findings: Findings, tallies: Mapping[Experiment, Tally], element_count: int
+    record: WithFindings, element_count: int
 ) -> Iterator[tuple[Sums, Sums]]:
     """By part. Those that were not asked for are of no use."""
-    used = samples_used(findings, tallies)
-    for part, (exact, frame) in enumerate(zip(findings["exact"], findings["frames"], strict=True)):
-        if frame and part in used:
-            yield _sampled(frame, Sums.of_tally(used[part], tallies[used[part]]), element_count)
-        else:
-            yield _known(exact, element_count)
+    for exact, frame, core in _parts(record, with_columns=True):
+        yield (
+            _sampled(frame, core, element_count) if frame and core else _known(exact, element_count)
+        )
 
 
 def frequency_and_birnbaum(record: UnequalRecord) -> tuple[Sums, Sums]:
     """Weighted over the parts."""
-    parts = frequencies_and_birnbaums(record.findings, record.tallies, len(record.elements or [{}]))
+    parts = frequencies_and_birnbaums(record, len(record.elements or [{}]))
     totals = None
     for found, weight in zip(parts, record.weights, strict=True):
         frequency, birnbaum = (each * weight for each in found)
@@ -89,6 +94,20 @@ def mean_life(findings: Findings, tallies: Mapping[Experiment, Tally]) -> Sums |
         total += Sums.of_tally(masks, tallies[masks]) * -weight
     certain = np.inf if life["certain"] is None else life["certain"]
     return total + _number(certain + sum(life["weights"]))
+
+
+def _parts(
+    record: WithFindings, *, with_columns: bool
+) -> Iterator[tuple[Figures | None, Frame | None, Sums | None]]:
+    """Each with what the trials on its core come to, if it has any."""
+    findings, tallies = record.findings, record.tallies
+    used = samples_used(findings, tallies)
+    for part, (exact, frame) in enumerate(zip(findings["exact"], findings["frames"], strict=True)):
+        core = None
+        if frame and (key := used.get(part)):
+            unseen = UnseenCut(record.confidence, frame.get("likeliest_cut", 1.0))
+            core = Sums.of_tally(key, tallies[key], unseen, with_columns=with_columns)
+        yield exact, frame, core
 
 
 def _sampled(frame: Frame, core: Sums, width: int) -> tuple[Sums, Sums]:

@@ -14,10 +14,15 @@ from gpurel.exact import diagram
 from gpurel.exact.circuit import is_down
 from gpurel.exact.diagram import Allowance, Diagram, Use
 from gpurel.exact.reduction import Chances
+from gpurel.runs import Runner
+from gpurel.tally import Experiment
+from gpurel.unequal.ladder import Tempered
 from gpurel.unequal.life import failed_by, life_rule
 from gpurel.unequal.likeliest import LISTED, likeliest
 from gpurel.unequal.part import Part
 from gpurel.unequal.record import Figures, Findings
+from gpurel.unequal.steady import Here
+from gpurel.unequal.strong_cuts import choose_tempering
 from gpurel.unequal.truth_table import TruthTable
 
 _TIMES_AT_ONCE = 8
@@ -74,6 +79,16 @@ class Finder:
             "columns": columns[order].tolist() if has_importance else None,
             "gains": _with_nones(gains[order]) if has_importance else None,
         }
+
+    def choose_tempering(
+        self, part: Part, runner: Runner, here: Here
+    ) -> tuple[Tempered, Experiment]:
+        """Notes a bound on the likeliest cut, from the fewest elements that a cut can have."""
+        frame, chances = self._findings["frames"][part.number], np.sort(part.reduced.core.down)
+        assert frame
+        size = part.reduction.fewest_failures(runner.watch)
+        frame["likeliest_cut"] = float(np.prod(chances[-size:]))
+        return choose_tempering(part, frame["likeliest_cut"], runner, here)
 
     def sweep(self, part: Part, allowance: Allowance, watch: Watch) -> None:
         """Raises TooLargeError if that is past the allowance."""

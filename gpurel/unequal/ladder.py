@@ -7,6 +7,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +15,8 @@ from gpurel import recipes
 from gpurel.arrays import FloatArray, IntArray
 from gpurel.runs import Runner
 from gpurel.runs.cost import trial_cost
-from gpurel.tally import POPULATION, TRY_OUT_TRIALS, WORD, Experiment, Table, Tally
+from gpurel.tally import POPULATION, TRY_OUT_TRIALS, WHOLE_POWER, WORD, Experiment, Table, Tally
 
-_WHOLE = 2**24
-"""The power 1, in a ladder."""
 _DROP = math.log(4)
 _MOST_RUNGS = 200
 _MOST_TRIES = 8
@@ -27,6 +26,14 @@ _MOST_MOVES = 8
 _TRY_OUT_COST = 5e8
 
 
+class Lead(NamedTuple):
+    """Where the other elements have `usual` powers, these have their `own`, which are lower."""
+
+    elements: list[int]
+    usual: FloatArray
+    own: FloatArray
+
+
 @dataclass(frozen=True, eq=False)
 class Tempered:
     """One part's elements, in the kernels' order."""
@@ -34,10 +41,23 @@ class Tempered:
     part: int
     chances: FloatArray
     column_of: IntArray | None
+    leads: tuple[Lead, ...] = ()
 
-    def choose_ladder(self, runner: Runner) -> Experiment:
-        # Each entry is a power, and about how many factors of e less often it is down there.
-        powers, depths = np.array([0, 1.0]), np.array([0, _FIRST_GUESS_AT_CUT_SIZE * self._depth])
+    @property
+    def usual_chance(self) -> float:
+        return math.exp(-self._depth)
+
+    def choose_ladder(
+        self, runner: Runner, guess: tuple[FloatArray, FloatArray] | None = None
+    ) -> tuple[Experiment, FloatArray]:
+        """Also each rung's depth: about how many factors of e less often it is down there.
+
+        `guess` has some powers, and their depths.
+        """
+        powers, depths = guess or (
+            np.array([0, 1.0]),
+            np.array([0, _FIRST_GUESS_AT_CUT_SIZE * self._depth]),
+        )
         for _ in range(_MOST_TRIES):
             experiment = self._experiment(powers, depths, None)
             affordable = _TRY_OUT_COST / trial_cost(experiment, runner.workload)
@@ -46,7 +66,8 @@ class Tempered:
             powers, depths, is_settled = _seen(experiment, tally)
             if is_settled:
                 break
-        return self._experiment(powers, depths, self.column_of)
+        experiment = self._experiment(powers, depths, self.column_of)
+        return experiment, np.interp(np.array(experiment.ladder) / WHOLE_POWER, powers, depths)
 
     def listing(self, ladder: Sequence[int]) -> Experiment:
         width = len(self.chances) * POPULATION // WORD
@@ -55,7 +76,7 @@ class Tempered:
 
     def moves(self, ladder: Sequence[int]) -> list[int]:
         """Large cuts need short steps, and many moves to turn into each other."""
-        steps = np.diff(ladder, prepend=0) / _WHOLE
+        steps = np.diff(ladder, prepend=0) / WHOLE_POWER
         cut_sizes = _DROP / (steps * self._depth)
         moves: list[int] = np.clip(cut_sizes // 3, 1, _MOST_MOVES).astype(int).tolist()
         return moves
@@ -70,10 +91,13 @@ class Tempered:
     ) -> Experiment:
         rungs = int(np.clip(round(depths[-1] / _DROP), 1, _MOST_RUNGS))
         wanted = np.linspace(0, depths[-1], rungs + 1)[1:-1]
-        chosen = np.ceil(np.interp(wanted, depths, powers) * _WHOLE).astype(int)
-        ladder = tuple(np.union1d(chosen[chosen > 0], [_WHOLE]).tolist())
-        arriving = np.interp(np.array([0, *ladder[:-1]]) / _WHOLE, powers, depths)
-        scales = tuple((_WEIGHT_BITS + arriving // math.log(2)).astype(int).tolist())
+        chosen = np.ceil(np.interp(wanted, depths, powers) * WHOLE_POWER).astype(int)
+        ladder = tuple(np.union1d(chosen[chosen > 0], [WHOLE_POWER]).tolist())
+        arriving = np.interp(np.array([0, *ladder[:-1]]) / WHOLE_POWER, powers, depths)
+        # One more bit tells a ladder with leads from its twin with none.
+        scales = tuple(
+            (_WEIGHT_BITS + bool(self.leads) + arriving // math.log(2)).astype(int).tolist()
+        )
         columns = 0 if column_of is None else int(column_of.max()) + 1
         recipe = partial(_table, self, ladder, column_of is not None, columns)
         return Experiment("tempering", self.part, ladder, scales, columns, recipe)
@@ -81,9 +105,13 @@ class Tempered:
 
 @lru_cache(maxsize=1)
 def _table(tempered: Tempered, ladder: tuple[int, ...], has_columns: bool, width: int) -> Table:
-    powers, moves = [rung / _WHOLE for rung in ladder], tempered.moves(ladder)
+    powers, moves = [rung / WHOLE_POWER for rung in ladder], tempered.moves(ladder)
     column_of = tempered.column_of if has_columns else None
-    return recipes.for_tempering(tempered.chances, powers, moves, column_of, width)
+    own: dict[int, FloatArray] = {}
+    for lead in tempered.leads:
+        lower = np.interp(powers, lead.usual, lead.own)
+        own |= {element: np.minimum(own.get(element, 1), lower) for element in lead.elements}
+    return recipes.for_tempering(tempered.chances, powers, moves, column_of, width, own)
 
 
 def _seen(experiment: Experiment, tally: Tally) -> tuple[FloatArray, FloatArray, bool]:
@@ -93,7 +121,7 @@ def _seen(experiment: Experiment, tally: Tally) -> tuple[FloatArray, FloatArray,
     sums = sums[: np.argmin(np.append(sums, 0) > 0)]
     logs = np.log(sums / tally.trials) - math.log(2) * np.array(experiment.scales[: len(sums)])
     depths = np.maximum.accumulate(np.append(0, -logs))
-    powers = np.array([0, *experiment.ladder]) / _WHOLE
+    powers = np.array([0, *experiment.ladder]) / WHOLE_POWER
     if len(depths) == len(powers):
         is_full = len(experiment.ladder) == _MOST_RUNGS
         return powers, depths, is_full or bool(np.diff(depths).max() < 2.5 * _DROP)

@@ -22,6 +22,7 @@ from gpurel.runs.runner import Progress
 from gpurel.tally import POPULATION, ROWS, Experiment, Tally
 from gpurel.unequal import evidence
 from gpurel.unequal.findings import Finder
+from gpurel.unequal.ladder import Tempered
 from gpurel.unequal.life import FEWEST_MASKS, Ageing, failed_by, life_rule
 from gpurel.unequal.likeliest import sampled_cuts
 from gpurel.unequal.part import Part
@@ -39,6 +40,7 @@ _MASKS_PER_TEMPERING_TRIAL = 8
 # With fewer of its pilot's masks down, tempering gets to a precision sooner.
 _ENOUGH_HITS = 100
 _TYPICAL_RELATIVE_VARIANCE = 200
+_STEP_PAST_UNSEEN_CUTS = 1.4
 
 
 class UnequalPlan:
@@ -114,12 +116,13 @@ class UnequalPlan:
 
     def shortfall(self, runner: Runner) -> float:
         assert self.aim
-        record, confidence = self._record, self.aim.confidence_to_stop
+        record, confidence = (
+            replace(self._record, tallies=runner.tallies),
+            self.aim.confidence_to_stop,
+        )
         findings = record.findings
         if record.has_steady_state:
-            sums = evidence.weighted_sum(
-                record, evidence.unavailabilities(findings, runner.tallies)
-            )
+            sums = evidence.weighted_sum(record, evidence.unavailabilities(record))
         else:
             sums = evidence.mean_life(findings, runner.tallies) or Sums.known(np.array([np.nan]))
         (low,), (high,) = sums.bounds(confidence)
@@ -127,15 +130,19 @@ class UnequalPlan:
 
     def go_on(self, runner: Runner, shortfall: float, budget: float) -> Trials:
         """More for the parts whose errors are largest for what they have cost."""
-        record, done = self._record, runner.trials()
+        record, done = replace(self._record, tallies=runner.tallies), runner.trials()
         if not record.has_steady_state:
             return {key: int(count * growth(shortfall)) for key, count in done.items()}
-        parts, gains = evidence.unavailabilities(record.findings, runner.tallies), {}
+        parts, gains = evidence.unavailabilities(record), {}
+        step = growth(shortfall)
         for part, key in evidence.samples_used(record.findings, runner.tallies).items():
             error = record.weights[part] * parts[part].margins(record.confidence)[1][0]
             gains[key] = error / math.sqrt(done[key] * trial_cost(key, self._workload))
+            # The room for an unseen cut shrinks with a high power of the trials.
+            if key.ladder and parts[part].rooms[1, 0] > parts[part].values[0] / 4:
+                step = min(step, _STEP_PAST_UNSEEN_CUTS)
         best = max(gains.values(), default=0)
-        return {key: int(done[key] * growth(shortfall)) for key in gains if 3 * gains[key] >= best}
+        return {key: int(done[key] * step) for key in gains if 3 * gains[key] >= best}
 
     def _sampling_cost(self) -> float:
         cost = trial_cost(Experiment("states", columns=1), self._workload)
@@ -157,20 +164,21 @@ class UnequalPlan:
             runner.run_all({part.masks(): trials for part in parts})
         for part in parts:
             if method == "rare" or (method != "masks" and is_rare(runner.tallies[part.masks()])):
-                ladders[part] = part.tempered().choose_ladder(runner)
+                ladders[part] = self._finder.choose_tempering(part, runner, self._here)
         if method != "rare":
             trials //= _MASKS_PER_TEMPERING_TRIAL
         if self._finder.wants_cuts:
             (part,) = parts
-            self._list_cuts(part, ladders.get(part) or part.tempered().choose_ladder(runner))
-        least = {key: least_tempering_trials(key, self._workload) for key in ladders.values()}
+            self._list_cuts(
+                part,
+                *(ladders.get(part) or self._finder.choose_tempering(part, runner, self._here)),
+            )
+        least = {key: least_tempering_trials(key, self._workload) for _, key in ladders.values()}
         runner.run_all({key: n if self.aim else max(n, trials) for key, n in least.items()})
 
-    def _list_cuts(self, part: Part, tempering: Experiment) -> None:
+    def _list_cuts(self, part: Part, tempered: Tempered, tempering: Experiment) -> None:
         with self._here(part.core, 0) as backend:
-            cuts = sampled_cuts(
-                part.tempered(), tempering.ladder, backend, self._workload, self._watch
-            )
+            cuts = sampled_cuts(tempered, tempering.ladder, backend, self._workload, self._watch)
             self._finder.note_cuts(part, (part.reduction.sampled[1][cut] for cut in cuts))
 
     def _sample_life(self, runner: Runner, part: Part) -> None:

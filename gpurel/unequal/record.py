@@ -4,7 +4,7 @@ Availability is a weighted sum over parts. There is one part, or one for each pa
 """
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, TypedDict
+from typing import Any, ClassVar, NotRequired, TypedDict
 
 from gpurel.record import RatedRecord, Record
 
@@ -29,6 +29,8 @@ class Frame(TypedDict):
     columns: list[int] | None
     gains: list[float | None] | None
     """Both are by element, if importance was asked for."""
+    likeliest_cut: NotRequired[float]
+    """No cut of the core has a larger chance. It is there once tempering has been chosen."""
 
 
 class Cut(TypedDict):

@@ -10,6 +10,7 @@ from gpurel.indices import Estimate
 from gpurel.intervals import standard_quantiles
 from gpurel.populations import group_sizes
 from gpurel.tally import ROWS, WORD, Experiment, Tally
+from gpurel.unequal.unseen_cut import ANY_CUT, UnseenCut
 
 FEWEST_GROUPS = 8
 """Fewer say too little of their own spread."""
@@ -35,7 +36,14 @@ class Sums:
         return cls(np.where(np.isnan(values), 0, values), np.zeros((1, len(values))), rooms)
 
     @classmethod
-    def of_tally(cls, experiment: Experiment, tally: Tally, *, with_columns: bool = True) -> "Sums":
+    def of_tally(
+        cls,
+        experiment: Experiment,
+        tally: Tally,
+        unseen: UnseenCut = ANY_CUT,
+        *,
+        with_columns: bool = True,
+    ) -> "Sums":
         """The chance of being down, and then of each column's essential elements."""
         rungs = max(1, len(experiment.ladder))
         rows, columns = tally.rows_and_columns()
@@ -57,6 +65,7 @@ class Sums:
             largest = deviations.max(axis=0)
             lopsided = largest * (0.5 + 3 * largest / np.where(values > 0, values, 1))
             rooms[1] = np.maximum(lopsided, by_rung[by_rung > 0][-1] * rungs / tally.trials)
+            rooms[1] = np.maximum(rooms[1], unseen.room(experiment.ladder, by_rung, tally.trials))
         return cls(values, deviations, rooms, int(np.count_nonzero(sizes)))
 
     def __add__(self, other: "Sums") -> "Sums":

@@ -1,5 +1,6 @@
 """Expected links are read off each sample by eye."""
 
+import gzip
 import io
 
 import openpyxl
@@ -8,6 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpurel import InputError
+from gpurel.readers import limits
+from gpurel.reporting import progress
 from tests.readers.helpers import links_of
 
 TRIANGLE = [("Köln", "Bad Ems"), ("Bad Ems", "007"), ("007", "Köln")]
@@ -115,7 +118,7 @@ def test_flags_name_the_end_columns(read, columns):
         ("a b\nb c\nNew York a\n", "line 3: expected 2 cells"),
         ("a b\nb c\nc\n", "line 3: a link needs two ends"),
         ("from,km\na,1\nb,2\n", "cannot tell which columns"),
-        ("from,to,length\n-,-,km\na,b,1\n", "line 2: a link needs two ends"),
+        ("from,to,length\n-,-,5\na,b,1\n", "line 2: a link needs two ends"),
         ("from,to\na,b\nb,#N/A\n", "line 3: a link needs two ends"),
         (",A,B\n,km,km\nA,0,1\nB,1,0\n", "line 2: this row does not fit"),
         (",A,B\nA,0,n/a\nB,1,0\n", "line 2: 'n/a' is not a number"),
@@ -153,3 +156,59 @@ def test_a_workbook_shows_numbers_as_its_user_sees_them(read):
     book.active["A2"].number_format = "000"
     book.save(saved)
     assert links_of(read("links.xlsx", saved.getvalue())) == [("007", "7")]
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        (CLEAN + "Total,,6.5\n", "1 row of totals (line 5)"),
+        (CLEAN + "\n,Grand total:,6.5\n", "1 row of totals (line 6)"),
+        (CLEAN + "SUM,3,6.5\n", "1 row of totals"),
+        (CLEAN + ",,6.5\n", "1 row of totals"),
+        (
+            CLEAN.replace("\n007", "\nSubtotal,,3.5\n007") + "Total length,,6.5\n",
+            "2 rows of totals",
+        ),
+        (CLEAN.replace("length\n", "length\n-,-,km\n"), "line 2 as the columns' units"),
+        (CLEAN.replace("length\n", "length\nid,id,[km]\n"), "line 2 as the columns' units"),
+        (CLEAN.replace("length\n", "length\n,,(km)\n"), "line 2 as the columns' units"),
+    ],
+    ids=range(8),
+)
+def test_rows_of_totals_and_units_are_no_links(read, text, notice):
+    network = read("links.csv", text)
+    assert links_of(network) == TRIANGLE
+    assert notice in network.notices[0]
+    assert network.units == ({"length": "km"} if "units" in notice else {})
+
+
+def test_a_node_may_be_called_total_and_a_row_that_is_no_sum_is_refused(read):
+    assert read("links.csv", CLEAN + "Total,Köln,6.5\n").edge_count == 4
+    with pytest.raises(InputError, match="line 5: a link needs two ends"):
+        read("links.csv", CLEAN + ",,4\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("from,to\n1.0,2\n2.0,x\n", ["1", "2", "x"]),
+        ("from;to\n1;2,0\n2;3,0\n", ["1", "2", "3"]),
+        ("from,to\n1,1.0\n1,1.1\n", ["1", "1.0", "1.1"]),
+        ("from,to\n1.0,2.0\n2.0,3.0\n", ["1.0", "2.0", "3.0"]),
+    ],
+)
+def test_whole_numbers_saved_as_floats_in_one_column_are_the_same_nodes(read, text, names):
+    network = read("links.csv", text)
+    assert network.names == names
+    assert network.find_node("1.0") == network.names.index("1.0" if "1.0" in names else "1")
+
+
+def test_a_long_table_says_so_and_one_that_cannot_fit_is_refused(cli, tmp_path, monkeypatch):
+    (path := tmp_path / "a.gz").write_bytes(gzip.compress(b"a b\n" * 2_000_000))
+    monkeypatch.setattr(limits, "usable_memory", lambda: 1e8)
+    assert "2,000,001 rows need at least 0.6 GB" in cli("estimate", path).err
+
+    path.write_text("a b\n" * 20)
+    monkeypatch.setattr(progress, "_LONG_READ", 10)
+    assert "Reading about 21 rows" in cli("inspect", path).err
+    assert not cli("estimate", path, "--quiet").err

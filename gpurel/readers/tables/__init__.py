@@ -6,6 +6,7 @@ from gpurel.readers.reading import Reading
 from gpurel.readers.tables.adjacency import find_matrix, read_matrix
 from gpurel.readers.tables.body import read_edge_rows
 from gpurel.readers.tables.end_columns import find_header
+from gpurel.readers.tables.neighbours import is_adjacency_list, read_neighbours
 from gpurel.readers.tables.table import Table
 from gpurel.readers.tables.text_tables import DelimitedTable, SpacedTable, split_text
 from gpurel.readers.tables.workbook import choose_sheet
@@ -31,6 +32,10 @@ def read_edge_list(document: Document, links: Links) -> None:
     read_edge_rows(SpacedTable(document.text), document.reading, links)
 
 
+def read_adjacency_list(document: Document, links: Links) -> None:
+    read_neighbours(split_text(document, links), links)
+
+
 def read_adjacency_matrix(document: Document, links: Links) -> None:
     table = choose_sheet(document, links) if document.is_workbook else split_text(document, links)
     layout = find_matrix(table, links, plain=True)
@@ -44,5 +49,12 @@ def _read(table: Table, reading: Reading, links: Links, plain_matrix: bool | Non
         plain_matrix = False
     if reading.source_column is None and (layout := find_matrix(table, links, plain=plain_matrix)):
         read_matrix(table, layout, reading, links)
+    elif plain_matrix is None and _is_unguided(reading) and is_adjacency_list(table, links):
+        read_neighbours(table, links)
     else:
         read_edge_rows(table, reading, links)
+
+
+def _is_unguided(reading: Reading) -> bool:
+    """Flags about columns show that each row is one link."""
+    return reading.source_column is None and not reading.header and not reading.columns

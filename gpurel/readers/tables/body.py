@@ -1,28 +1,36 @@
 """Reads a table's rows as links."""
 
 import re
+from dataclasses import replace
 from itertools import chain, cycle, islice
 from operator import itemgetter
 
+from gpurel.readers import limits
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
-from gpurel.readers.tables import bulk
+from gpurel.readers.tables import bulk, margins
 from gpurel.readers.tables.cells import clean, is_number
 from gpurel.readers.tables.dialects import find_dialect
 from gpurel.readers.tables.layout import Layout, find_layout
-from gpurel.readers.tables.lookalikes import lookalike_notices
+from gpurel.readers.tables.lookalikes import join_whole_numbers, lookalike_notices
+from gpurel.readers.tables.margins import NOT_NAMES
 from gpurel.readers.tables.table import Row, Table
-from gpurel.words import quoted
+from gpurel.words import counted, quoted
 
 # Few enough that the garbage collector seldom meets them.
 _ROWS_AT_ONCE = 256
-# What a spreadsheet shows where there is no value.
-_NOT_NAMES = {"", "-", "#N/A", "#REF!", "#VALUE!", "#NAME?"}
+_SUSPECTS = NOT_NAMES | margins.TOTAL_LABELS
 _DICTIONARY_ITEM = re.compile(r"""["']([^"']+)["']\s*:\s*(?:'([^']*)'|"([^"]*)"|([^,}]*))""")
 
 
 def read_edge_rows(table: Table, reading: Reading, links: Links) -> None:
-    _Body(table, find_layout(table, reading, links), links).read()
+    layout = find_layout(table, reading, links)
+    if cause := limits.why_too_many(
+        table.row_count, links.purpose.only_looks or reading.merge_parallel
+    ):
+        raise links.error(None, cause)
+    links.purpose.progress(0, table.row_count)
+    _Body(table, layout, links).read()
 
 
 class _Body:
@@ -33,11 +41,20 @@ class _Body:
         top = layout.header or next(row for index, row in table.head if index >= layout.first_row)
         self._width = max(len(top), layout.source + 1, layout.target + 1)
         self._headings = _unique_headings(layout.header or [])
+        self._totals: list[int] = []
 
     def read(self) -> None:
+        self._take_row_of_units()
         if not self._add_in_bulk():
             self._add_by_rows()
-        self._links.notices += lookalike_notices(self._links.names())
+        join_whole_numbers(self._links)
+        if not self._links.same_nodes:
+            self._links.notices += lookalike_notices(self._links.names())
+        if self._totals:
+            lines = ", ".join(str(self._table.line_of(index)) for index in self._totals[:5])
+            self._links.notices.append(
+                f"Skipped {counted(len(self._totals), 'row')} of totals (line {lines})."
+            )
         if self._first_row_could_be_sizes():
             self._links.notices.append(
                 "The first row was read as a link, but it could be the numbers of nodes and links. "
@@ -48,6 +65,21 @@ class _Body:
                 f"The comments promise {self._dialect.promised_links:,} links, but the file has "
                 f"{len(self._links):,}. Check that it is not cut off."
             )
+
+    def _take_row_of_units(self) -> None:
+        layout = self._layout
+        rows = [(at, row) for at, row in self._table.head if at >= layout.first_row]
+        if layout.header is None or not rows:
+            return
+        (index, row), below = rows[0], [row for _, row in rows[1:]]
+        if units := margins.units_in_row(row, below, (layout.source, layout.target)):
+            self._links.units |= {
+                self._headings[at]: units[at] for at in units if at in self._headings
+            }
+            self._links.notices.append(
+                f"Read line {self._table.line_of(index)} as the columns' units."
+            )
+            self._layout = replace(layout, first_row=index + 1)
 
     def _first_row_could_be_sizes(self) -> bool:
         layout, others = self._layout, len(self._links) - 1
@@ -66,13 +98,13 @@ class _Body:
             return False
         numbered = bulk.number_names(cells[:, [layout.source, layout.target]].ravel())
         # A missing end, or a header that comes again, needs the slower way.
-        suspects = {*_NOT_NAMES, *(self._ends_of(layout.header) if layout.header else ())}
+        suspects = {*_SUSPECTS, *(self._ends_of(layout.header) if layout.header else ())}
         if numbered is None or not suspects.isdisjoint(numbered[0]):
             return False
         columns = {
             name: cells[:, place] for place, name in self._other_columns(self._width).items()
         }
-        self._links.add_numbered_links(*numbered, columns, are_arcs=self._dialect.has_arcs)
+        self._links.add_numbered_links(*numbered, columns, self._dialect.direction)
         return True
 
     def _add_by_rows(self) -> None:
@@ -83,6 +115,7 @@ class _Body:
                 for offset, row in enumerate(some):
                     self._add_row(index + offset, [clean(cell) for cell in row])
             index += len(some)
+            self._links.purpose.progress(index, self._table.row_count)
 
     def _add_regular_rows(self, rows: list[Row]) -> bool:
         """Adds all of these rows, or none if any needs a second look."""
@@ -94,12 +127,12 @@ class _Body:
             ends = list(map(clean, ends))
         others = self._other_columns(self._width)
         marks = joined + "".join(map(itemgetter(0), rows)) if others else joined
-        if _NOT_NAMES.intersection(ends) or "#" in marks or "%" in marks:
+        if _SUSPECTS.intersection(ends) or "#" in marks or "%" in marks:
             return False
         columns = {name: [clean(row[place]) for row in rows] for place, name in others.items()}
         if any(cells[0].startswith("{") for cells in columns.values()):
             return False
-        self._links.add_links(self._named(ends), columns, are_arcs=self._dialect.has_arcs)
+        self._links.add_links(self._named(ends), columns, self._dialect.direction)
         return True
 
     def _add_row(self, index: int, row: Row) -> None:
@@ -111,7 +144,10 @@ class _Body:
         if len(row) == 1 and all(map(is_number, row[0].split())):
             # Numbered lists that were edited by hand mix tabs and spaces.
             row = row[0].split()
-        if len(row) <= max(layout.source, layout.target) or _NOT_NAMES & {*self._ends_of(row)}:
+        if self._is_total(row):
+            self._totals.append(index)
+            return
+        if len(row) <= max(layout.source, layout.target) or NOT_NAMES & {*self._ends_of(row)}:
             self._refuse(index, row, "a link needs two ends")
         extras = [cell for cell in row[self._width :] if not cell.startswith("{")]
         if extras and (layout.header or not all(map(is_number, extras))):
@@ -127,7 +163,18 @@ class _Body:
             else:
                 data[name] = row[place]
         source, target = self._named([row[layout.source], row[layout.target]])
-        self._links.add_link(source, target, data=data, is_arc=self._dialect.has_arcs)
+        self._links.add_link(source, target, data=data, direction=self._dialect.direction)
+
+    def _is_total(self, row: Row) -> bool:
+        ends = self._layout.source, self._layout.target
+        if not len(self._links):
+            return False
+        if any(row[place] for place in ends if place < len(row)) or self._totals:
+            return margins.is_labelled_total(row, ends)
+        cells = {name: row[place] for place, name in self._other_columns(len(row)).items()}
+        return margins.is_labelled_total(row, ends) or margins.sums_a_column(
+            cells, self._links.columns()
+        )
 
     def _named(self, ends: list[str]) -> list[str]:
         if not self._dialect.is_bipartite:

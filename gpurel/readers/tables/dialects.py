@@ -4,12 +4,19 @@ import re
 from dataclasses import dataclass
 from itertools import takewhile
 
+from gpurel.network import Direction
 from gpurel.readers.tables.table import Table
+
+_DIRECTION = re.compile(
+    r"^[%#]+ ?(?:(?:type|graph|format|this is an?|an?)\b\W*)?"
+    r"(?:(?P<one_way>asym|directed|digraph)|sym|bip|undirected)\b(?!\W*(?:false|no|0)\b)",
+    re.MULTILINE | re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
 class Dialect:
-    has_arcs: bool
+    direction: Direction
     is_bipartite: bool
     """Then the two columns number different sets of nodes, each from 1."""
     promised_links: int
@@ -23,8 +30,9 @@ def find_dialect(table: Table) -> Dialect:
         text,
         re.MULTILINE,
     )
+    stated = _DIRECTION.search(text)
     return Dialect(
-        has_arcs=bool(re.search(r"\A% ?asym\b|^# Directed graph", text, re.MULTILINE)),
+        direction=Direction.of(bool(stated["one_way"]) if stated else None),
         is_bipartite=bool(re.match(r"% ?bip\b", text)),
         promised_links=int(count[1] or count[2]) if count else 0,
     )

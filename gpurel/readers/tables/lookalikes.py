@@ -3,7 +3,11 @@
 import re
 import unicodedata
 
-from gpurel.words import quoted
+import numpy as np
+
+from gpurel.readers.links import Links
+from gpurel.readers.tables.cells import is_number
+from gpurel.words import quoted, whole_number_in
 
 # Tables that are longer than this are not typed by hand.
 _MOST_NAMES = 100_000
@@ -17,3 +21,26 @@ def lookalike_notices(names: list[str]) -> list[str]:
         if (first := first_of.setdefault(key, name)) != name:
             return [f"{quoted(first)} and {quoted(name)} look alike, but were read as two nodes."]
     return []
+
+
+def join_whole_numbers(links: Links) -> None:
+    """Where one end column has 2, and the other has only the likes of 2.0."""
+    names = links.names()
+    if not any(name[-1:] == "0" and whole_number_in(name) for name in names[:_MOST_NAMES]):
+        return
+    others, floats = sorted(
+        ([names[at] for at in np.unique(side).tolist()] for side in links.ends().T),
+        key=lambda column: all(map(whole_number_in, column)),
+    )
+    spellings = {name: whole for name in floats if (whole := whole_number_in(name))}
+    numbers = list(filter(is_number, others))
+    if (
+        len(spellings) == len(floats)
+        and numbers
+        and all(n.lstrip("-").isdecimal() for n in numbers)
+    ):
+        links.same_nodes = spellings
+        links.notices.append(
+            f"One column has its whole numbers as {quoted(floats[0])} and the like, so that "
+            f"was read as the node {quoted(spellings[floats[0]])}."
+        )

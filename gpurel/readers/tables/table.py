@@ -15,6 +15,8 @@ _HEAD_ROWS = 1000
 
 class Table(ABC):
     usually_has_header = True
+    row_count: int
+    """Or a few more."""
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:

@@ -36,7 +36,7 @@ class DelimitedTable(Table):
             text = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
             csv.field_size_limit(max(csv.field_size_limit(), min(len(text), _LONGEST_CELL)))
         self._text, self.delimiter, self._links = text, delimiter, links
-        self.usually_has_header = delimiter != "\t"
+        self.usually_has_header, self.row_count = delimiter != "\t", text.count("\n") + 1
 
     def rows(self) -> Iterator[Row]:
         reader = self._reader()
@@ -72,7 +72,7 @@ class SpacedTable(Table):
     usually_has_header = False
 
     def __init__(self, text: str) -> None:
-        self._text = text
+        self._text, self.row_count = text, text.count("\n") + 1
 
     def rows(self) -> Iterator[Row]:
         for block in blocks_of(self._text):

@@ -23,7 +23,7 @@ _EXCEL_ROWS = 2**20
 
 class Sheet(Table):
     def __init__(self, rows: list[Row]) -> None:
-        self._rows = rows
+        self._rows, self.row_count = rows, len(rows)
 
     def rows(self) -> Iterator[Row]:
         return iter(self._rows)
