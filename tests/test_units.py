@@ -243,3 +243,13 @@ def test_bare_rates_that_leave_elements_often_down_get_a_notice(table):
 def test_a_series_of_1_000_is_not_read_as_one(table):
     with pytest.raises(InputError, match="decimal comma or a thousands separator"):
         gpurel.estimate(table("series", "1,000", "2"))
+
+
+@pytest.mark.parametrize(
+    "head", ["source,target,MTBF \uff08years\uff09,mttr", "source,target,MTBF (years),mttr\n,,,-"]
+)
+def test_wide_brackets_and_a_row_of_dashes_change_nothing(head, tmp_path):
+    (tmp_path / "one.csv").write_text(f"{head}\na,b,2,10\n", "utf-8")
+    down = gpurel.availability(tmp_path / "one.csv", quiet=True).indices["unavailability"]
+    # One link, by hand: 10 hours down for every two years up.
+    assert down.value == pytest.approx(10 / (2 * 8766 + 10))

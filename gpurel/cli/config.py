@@ -62,7 +62,7 @@ def _as_flag_value(key: str, value: Any, parameter: Any, path: str) -> bool | st
     items = value if isinstance(value, list) else [value]
     if any(isinstance(item, bool | dict | list) for item in items):
         raise error_at(path, None, f"{key} is {value!r}, but it must be a number or text.")
-    texts = [str(item).strip() for item in items]
+    texts = [str(item).replace("\xa0", " ").strip() for item in items]
     if not all(text.isprintable() for text in texts):
         way_out = "Write a Windows path in 'single quotes'."
         raise error_at(path, None, f"{key} is {value!r}, with a control character. {way_out}")

@@ -1,6 +1,7 @@
 """Takes a heading apart into what it measures and its unit, as in "MTBF (years)" or "length_km"."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterator
 
 from gpurel.units import Kind, fault_in, parse_unit
@@ -17,6 +18,10 @@ def readings(heading: str, others: Collection[str]) -> Iterator[tuple[str, str, 
     """Each way to split it: a plain name, a unit, and whether brackets set that apart."""
     if len(heading) > _LONGEST:
         return
+    # East Asian keyboards type brackets of full width.
+    heading = re.sub(
+        "[\uff00-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), heading
+    )
     if brackets := ["".join(groups) for groups in _BRACKETED.findall(heading)]:
         telling = [text for text in brackets if not ((u := parse_unit(text)) and u.says_nothing)]
         name = _BRACKETED.sub("", heading).strip()

@@ -72,7 +72,8 @@ class _Body:
         if layout.header is None or not rows:
             return
         (index, row), below = rows[0], [row for _, row in rows[1:]]
-        if units := margins.units_in_row(row, below, (layout.source, layout.target)):
+        units = margins.units_in_row(row, below, (layout.source, layout.target))
+        if units is not None:
             self._links.units |= {
                 self._headings[at]: units[at] for at in units if at in self._headings
             }

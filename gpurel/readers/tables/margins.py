@@ -41,7 +41,7 @@ def units_in_row(row: Row, below: Sequence[Row], names_at: Sequence[int]) -> dic
     has_data = any(is_number(unit) and unit != "1" for unit in units.values())
     is_unnamed = all(cell in NOT_NAMES for cell in _at(row, names_at))
     is_telling = any(is_unnamed or parse_unit(unit) for unit in measures if not is_number(unit))
-    return units if is_telling and not has_data else None
+    return units if (is_telling or (is_unnamed and not units)) and not has_data else None
 
 
 def is_labelled_total(row: Row, names_at: Sequence[int]) -> bool:
