@@ -9,10 +9,10 @@ import numpy as np
 from bench import peers
 from bench.networks import Case
 from bench.timing import Timing, Trials, fastest, race
-from gpurel.arrays import IntArray
 from gpurel.backends import Backend
 from gpurel.backends.native import NativeBackend
-from gpurel.tally import ORDERINGS, Experiment
+from gpurel.kernels.tally import ORDERINGS, Experiment
+from gpurel.model.arrays import IntArray
 
 KERNELS = "masks", "orderings"
 

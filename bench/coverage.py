@@ -14,8 +14,8 @@ import numpy as np
 import gpurel
 from bench.flowers import Flowers
 from bench.timing import print_table, verdict
-from gpurel import formulas
-from gpurel.arrays import FloatArray
+from gpurel.formulas import reliability
+from gpurel.model.arrays import FloatArray
 
 QUANTITIES = ["lowest Z_i", "all Z_i", "unavailability", "mean_up_time", "mean_down_time"]
 
@@ -113,7 +113,7 @@ def investigate(
         # An index that the exact levels settle has no spread, apart from rounding.
         varies = needed > 1e-12 * value.mean(axis=0)
         widths[varies] = np.median(high - low, axis=0)[varies] / needed[varies]
-    state = formulas.steady_state(
+    state = reliability.steady_state(
         true_spectrum(study.network, study.lost_nodes), math.log(study.rho)
     )
     return Findings(state.unavailability, converged.mean(), held.mean(axis=0), widths)
@@ -133,7 +133,7 @@ def _one_run(study: Study, seed: int) -> tuple[bool, list[float], list[list[floa
         quiet=True,
         **options,
     )
-    rows, state = result.spectrum, formulas.steady_state(z, math.log(study.rho))
+    rows, state = result.spectrum, reliability.steady_state(z, math.log(study.rho))
     sampled = np.flatnonzero((rows.low < rows.high) & (z[rows.levels] > 0))
     row_holds = ((rows.low <= z[rows.levels]) & (z[rows.levels] <= rows.high))[sampled]
     truths = state.unavailability, state.mean_up_time(study.rho), state.mean_down_time(study.rho)

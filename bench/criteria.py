@@ -8,11 +8,11 @@ import numpy as np
 
 from bench.networks import Case, benchmark_cases
 from bench.timing import Trials, print_table, race, verdict
-from gpurel import graphs
 from gpurel.backends.native import NativeBackend
-from gpurel.criteria import parse_criterion
-from gpurel.encoding import encode
-from gpurel.tally import Experiment
+from gpurel.kernels.encoding import encode
+from gpurel.kernels.tally import Experiment
+from gpurel.model import graphs
+from gpurel.model.criteria import parse_criterion
 
 
 def run(turns: int) -> bool:

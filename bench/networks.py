@@ -6,11 +6,11 @@ from functools import cached_property
 import networkx as nx
 import numpy as np
 
-from gpurel.arrays import IntArray
-from gpurel.network import Network
-from gpurel.problem import Problem
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.sweep_order import prepare
+from gpurel.model.arrays import IntArray
+from gpurel.model.network import Network
 from gpurel.readers import Reading, read_network
-from gpurel.sweep_order import prepare
 
 
 @dataclass(frozen=True)

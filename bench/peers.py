@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from bench.timing import Trials
-from gpurel.network import Network
-from gpurel.problem import Problem
-from gpurel.tally import Experiment
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import Experiment
+from gpurel.model.network import Network
 
 
 @cache

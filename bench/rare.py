@@ -14,13 +14,13 @@ import numpy as np
 
 import gpurel
 from bench.timing import print_table, verdict
-from gpurel import formulas
 from gpurel.backends.native import NativeBackend
-from gpurel.encoding import encode
+from gpurel.formulas import reliability
+from gpurel.kernels.encoding import encode
+from gpurel.kernels.tally import Experiment
+from gpurel.output.numbers import duration
 from gpurel.readers import Reading, read_network
-from gpurel.reporting.units import duration
 from gpurel.runs import seconds_per_trial
-from gpurel.tally import Experiment
 
 PRECISION = 0.05
 
@@ -111,7 +111,7 @@ def _plain_seconds(case: Case, source: object, result: gpurel.Result) -> float:
         relative_variance, level = np.sum(1 / z[z > 0] - 1), levels[-1]
     else:
         log_rho = math.log(case.options["failure_rate"] / case.options["repair_rate"])
-        chances = np.exp(formulas.log_level_probabilities(network.edge_count, log_rho))[levels]
+        chances = np.exp(reliability.log_level_probabilities(network.edge_count, log_rho))[levels]
         relative_variance = (np.sum(chances * np.sqrt(z * (1 - z))) / np.sum(chances * z)) ** 2
         level = levels[np.argmax(chances * z)]
     problem = encode(network, result._record.criterion)

@@ -12,7 +12,7 @@ import gpurel
 from bench.cluster import Cluster
 from bench.networks import grid_edges
 from bench.timing import print_table, verdict
-from gpurel.runs.checkpoint import Checkpoint
+from gpurel.records.checkpoint import Checkpoint
 
 _JOB_SECONDS = 30
 _TURNS = 2

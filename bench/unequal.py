@@ -17,10 +17,10 @@ import gpurel
 from bench import necks
 from bench.networks import Case, benchmark_cases
 from bench.timing import Trials, print_table, race, verdict
-from gpurel import recipes
 from gpurel.backends.native import NativeBackend
-from gpurel.sweep_order import prepare
-from gpurel.tally import Experiment
+from gpurel.kernels import chance_tables
+from gpurel.kernels.sweep_order import prepare
+from gpurel.kernels.tally import Experiment
 
 _DATA = Path(__file__).parent.parent / "tests" / "data"
 _MEASURES = ["unavailability", "failure_frequency", "mean_up_time", "mean_down_time", "mttf"]
@@ -50,8 +50,8 @@ def _mask_ratios(case: Case, turns: int) -> dict[str, float]:
     size, problem = case.network.edge_count, prepare(case.network, case.network.node_count)
     experiments = {"identical": Experiment("masks", case.level)}
     for name, columns in ("unequal", 3), ("importance", size):
-        table = recipes.for_states(_chances(case), np.arange(size) % columns)
-        experiments[name] = Experiment("states", columns=columns, recipe=table.view)
+        table = chance_tables.for_states(_chances(case), np.arange(size) % columns)
+        experiments[name] = Experiment("states", columns=columns, make_table=table.view)
     with closing(NativeBackend(problem, threads=1)) as backend:
 
         def trials(experiment: Experiment) -> Trials:

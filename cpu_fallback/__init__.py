@@ -4,6 +4,7 @@ It shares no code with them, yet gives the same counts. One bit is one trial: an
 (edges, words) holds 32 trials in each column. This package is not part of gpurel's public API.
 """
 
+from cpu_fallback.chance_tables import ChanceTable
 from cpu_fallback.connectivity import Graph
 from cpu_fallback.counting import (
     count_cuts,
@@ -13,13 +14,12 @@ from cpu_fallback.counting import (
     count_splitting,
 )
 from cpu_fallback.essentials import find_down
-from cpu_fallback.recipes import Recipe
 from cpu_fallback.routes import RoutedGraph, Rule
 from cpu_fallback.unequal import count_states, count_tempering, truth_table
 
 __all__ = [
+    "ChanceTable",
     "Graph",
-    "Recipe",
     "RoutedGraph",
     "Rule",
     "count_cuts",

@@ -23,7 +23,9 @@ class Graph:
         self.edges = edges.astype(np.int64)
         self.watch: Callable[[], None] = lambda: None
         """Called at every sweep, so that the caller can give up by raising."""
-        self._stages = [(rows, *self.edges[rows].T.copy()) for rows in self._split_into_stages()]
+        self._matchings = [
+            (rows, *self.edges[rows].T.copy()) for rows in self._split_into_matchings()
+        ]
 
     def root_only(self, word_count: int) -> Words:
         reached = np.zeros((self.node_count, word_count), dtype=np.uint32)
@@ -51,26 +53,26 @@ class Graph:
                 column, bit = label[:, trial // LANES], np.uint32(1 << trial % LANES)
                 column[row == row[np.argmax(column & bit)]] |= bit
 
-    def _split_into_stages(self) -> list[Integers]:
+    def _split_into_matchings(self) -> list[Integers]:
         """Groups of edges that share no node, so that one array operation crosses a whole group."""
         free_from = [0] * self.node_count
-        stages = []
+        matchings = []
         for near, far in zip(*self.edges.T.tolist(), strict=True):
-            stage = max(free_from[near], free_from[far])
-            stages.append(stage)
-            free_from[near] = free_from[far] = stage + 1
-        order = np.argsort(stages, kind="stable")
-        return np.split(order, np.cumsum(np.bincount(stages))[:-1]) if stages else []
+            matching = max(free_from[near], free_from[far])
+            matchings.append(matching)
+            free_from[near] = free_from[far] = matching + 1
+        order = np.argsort(matchings, kind="stable")
+        return np.split(order, np.cumsum(np.bincount(matchings))[:-1]) if matchings else []
 
     def _spread(self, working: Words, reached: Words, lanes: Words, limit: int) -> Words:
         """Sweep forward and backward by turns. Returns the lanes where labels may still spread."""
-        stages = [(working.take(rows, axis=0), near, far) for rows, near, far in self._stages]
+        matchings = [(working.take(rows, axis=0), near, far) for rows, near, far in self._matchings]
         for sweep in range(limit):
             if not lanes.any():
                 break
             self.watch()
             before = reached.copy()
-            for works, near, far in stages[:: -1 if sweep % 2 else 1]:
+            for works, near, far in matchings[:: -1 if sweep % 2 else 1]:
                 at_near, at_far = reached.take(near, axis=0), reached.take(far, axis=0)
                 crossing = at_near ^ at_far
                 crossing &= works
@@ -89,7 +91,7 @@ class Graph:
 
     def _with_an_edge(self, working: Words) -> Words:
         marked = np.zeros((self.node_count, working.shape[1]), dtype=np.uint32)
-        for rows, near, far in self._stages:
+        for rows, near, far in self._matchings:
             marked[near] |= working[rows]
             marked[far] |= working[rows]
         return marked

@@ -11,7 +11,7 @@ CUT_STREAM = 3
 DESCENT_STREAM = 4
 PARENT_STREAM = 5
 REFILL_STREAM = 6
-DART_STREAM = 7
+ARRIVAL_STREAM = 7
 FLIP_STREAM = 8
 
 _LOW = 0xFFFFFFFF
@@ -41,11 +41,9 @@ def philox(counter: npt.NDArray[np.uint64], key: int) -> Words:
 
 
 def random_blocks(
-    seed: int, stream: int, word: Integers, item: Integers, stage: int, variant: Integers | int = 0
+    seed: int, stream: int, word: Integers, item: Integers, turn: int, variant: Integers | int = 0
 ) -> Words:
     """Four random words, along a new first axis, for each place in the broadcast arguments."""
-    fields = np.broadcast_arrays(
-        word & _LOW, word >> 32 | variant << 16 | stream << 28, item, stage
-    )
+    fields = np.broadcast_arrays(word & _LOW, word >> 32 | variant << 16 | stream << 28, item, turn)
     counter = np.array(fields, dtype=np.uint64)
     return philox(counter.reshape(4, -1), seed).reshape(counter.shape)

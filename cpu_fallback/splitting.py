@@ -17,12 +17,12 @@ _EDGES_AT_ONCE = 1024
 
 
 def final_levels(graph: Graph, ladder: Sequence[int], seed: int, words: Integers) -> Integers:
-    """A row for each population: how many lanes, over all rungs, end at each critical level."""
+    """A row for each population: how many lanes, over all stages, end at each critical level."""
     counts = np.zeros((len(words) // _WORDS, graph.element_count + 1), dtype=np.int64)
     rows = np.arange(len(counts))
     masks = np.full((graph.element_count, len(words)), ALL)
-    for rung, next_level in enumerate([*ladder[1:], 0]):
-        orders = Orders(seed, DESCENT_STREAM, words, rung)
+    for stage, next_level in enumerate([*ladder[1:], 0]):
+        orders = Orders(seed, DESCENT_STREAM, words, stage)
         before, critical = bisect(graph, graph.find_down, orders, masks)
         levels = count_by_trial(before).reshape(-1, POPULATION) + 1
         survives = levels <= next_level
@@ -33,9 +33,9 @@ def final_levels(graph: Graph, ladder: Sequence[int], seed: int, words: Integers
             break
         rows, levels, survives = rows[goes_on], levels[goes_on], survives[goes_on]
         words, masks = (a.compress(goes_on.repeat(_WORDS), -1) for a in (words, before | critical))
-        parents = parents_of(survives, seed, words[::_WORDS], rung + 1)
+        parents = parents_of(survives, seed, words[::_WORDS], stage + 1)
         copy_parents(masks, parents)
-        _refill(masks, next_level - levels.ravel()[parents], seed, words, rung + 1)
+        _refill(masks, next_level - levels.ravel()[parents], seed, words, stage + 1)
     return counts
 
 
@@ -45,7 +45,7 @@ def copy_parents(masks: Words, parents: Integers) -> None:
         some[:] = pack(unpack(some).take(parents, axis=1))
 
 
-def parents_of(survives: Flags, seed: int, first_words: Integers, rung: int) -> Integers:
+def parents_of(survives: Flags, seed: int, first_words: Integers, stage: int) -> Integers:
     """The trial that each one copies: itself if it survives, or else the first survivor offered."""
     parents = np.arange(survives.size)
     survives = survives.ravel()
@@ -53,7 +53,7 @@ def parents_of(survives: Flags, seed: int, first_words: Integers, rung: int) -> 
     first_block = 0
     while len(needy):
         blocks = first_block + np.arange(_OFFERS_AT_ONCE // 4)
-        drawn = random_blocks(seed, PARENT_STREAM, first_words[:, None], blocks, rung)
+        drawn = random_blocks(seed, PARENT_STREAM, first_words[:, None], blocks, stage)
         offsets = np.moveaxis(drawn, 0, -1).reshape(len(first_words), -1).astype(np.int64)
         word, lane = np.divmod(needy[:, None], LANES)
         word_offset, turn = np.divmod(offsets[needy // POPULATION] % POPULATION, LANES)
@@ -65,13 +65,13 @@ def parents_of(survives: Flags, seed: int, first_words: Integers, rung: int) -> 
     return parents
 
 
-def _refill(masks: Words, missing: Integers, seed: int, words: Integers, rung: int) -> None:
+def _refill(masks: Words, missing: Integers, seed: int, words: Integers, stage: int) -> None:
     """Fail `missing` more edges in each trial, passing over picks that have failed already."""
     element_count, attempt = len(masks), 0
     while len(trials := np.flatnonzero(missing)):
         column, lane = np.divmod(trials, LANES)
         blocks = random_blocks(
-            seed, REFILL_STREAM, words[column], np.array(attempt), rung, lane // 4
+            seed, REFILL_STREAM, words[column], np.array(attempt), stage, lane // 4
         )
         pick, rest = np.divmod(
             blocks[lane % 4, np.arange(len(lane))] * np.int64(element_count), 2**32

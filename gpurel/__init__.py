@@ -6,11 +6,12 @@ The names in `__all__` are the public API. Submodules are not, and may change in
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from gpurel.errors import BackendError, InputError, Interrupted
+from gpurel.model.errors import BackendError, InputError, Interrupted
 
 if TYPE_CHECKING:
     from gpurel.analyses.availability import availability
     from gpurel.analyses.bounds import bounds
+    from gpurel.analyses.comparison import Comparison
     from gpurel.analyses.design_add import design_add
     from gpurel.analyses.design_new import design_new
     from gpurel.analyses.design_place import design_place
@@ -20,12 +21,11 @@ if TYPE_CHECKING:
     from gpurel.analyses.lifetime import lifetime
     from gpurel.analyses.opening import load
     from gpurel.analyses.redundancy import redundancy
+    from gpurel.analyses.result import Result
     from gpurel.analyses.reuse import merge, report
     from gpurel.analyses.signature import signature
-    from gpurel.comparison import Comparison
-    from gpurel.indices import Estimate
-    from gpurel.result import Result
-    from gpurel.spectrum import Spectrum
+    from gpurel.formulas.indices import Estimate
+    from gpurel.formulas.spectrum import Spectrum
 
 __all__ = [
     "BackendError",
@@ -53,10 +53,10 @@ __all__ = [
 
 # Loaded on first use, so that `gpurel --help` does not wait for NumPy.
 _HOMES = {
-    "Comparison": "gpurel.comparison",
-    "Estimate": "gpurel.indices",
-    "Result": "gpurel.result",
-    "Spectrum": "gpurel.spectrum",
+    "Comparison": "gpurel.analyses.comparison",
+    "Estimate": "gpurel.formulas.indices",
+    "Result": "gpurel.analyses.result",
+    "Spectrum": "gpurel.formulas.spectrum",
     "availability": "gpurel.analyses.availability",
     "bounds": "gpurel.analyses.bounds",
     "design_add": "gpurel.analyses.design_add",

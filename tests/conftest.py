@@ -6,11 +6,12 @@ from functools import cache, partial
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gpurel import BackendError, effort
+from gpurel import BackendError
 from gpurel.backends.cuda import CudaBackend
 from gpurel.backends.cuda.runtime import device_count
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.native import NativeBackend, vector_widths
+from gpurel.runs import effort
 
 pytest_plugins = ["tests.command_line", "tests.cuda.fixtures", "tests.readers.helpers"]
 

@@ -8,8 +8,8 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 import gpurel
-from gpurel.criteria import parse_criterion
-from gpurel.network import Network
+from gpurel.model.criteria import parse_criterion
+from gpurel.model.network import Network
 from tests.oracles import multigraphs
 
 KINDS = ["terminals", "sources", "all", "max_hops", "max_delay", "min_flow"]

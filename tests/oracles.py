@@ -11,9 +11,9 @@ import networkx as nx
 import numpy as np
 from hypothesis import strategies as st
 
-from gpurel.network import Network
-from gpurel.problem import Problem
-from gpurel.sweep_order import prepare
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.sweep_order import prepare
+from gpurel.model.network import Network
 
 
 def philox(counter, key):
@@ -29,8 +29,8 @@ def philox(counter, key):
 
 
 @cache
-def block(seed, stream, word, item, stage, variant=0):
-    counter = word % 2**32, word // 2**32 + variant * 2**16 + stream * 2**28, item, stage
+def block(seed, stream, word, item, turn, variant=0):
+    counter = word % 2**32, word // 2**32 + variant * 2**16 + stream * 2**28, item, turn
     return philox(counter, (seed % 2**32, seed // 2**32))
 
 
@@ -103,14 +103,14 @@ def last_cut(problem, seed, trial):
 
 
 def population_levels(problem, ladder, seed, first_trial):
-    """The critical levels at which the lanes of one population end, over all rungs."""
+    """The critical levels at which the lanes of one population end, over all stages."""
     size, trials = problem.edge_count, range(first_trial, first_trial + 512)
     down = cache(lambda failed: is_down(problem, failed))
     masks, ended = dict.fromkeys(trials, range(size)), []
-    for rung, next_level in enumerate([*ladder[1:], 0]):
+    for stage, next_level in enumerate([*ladder[1:], 0]):
         survivors = {}
         for trial in trials:
-            order = [e for e in failure_order(size, seed, trial, 4, rung) if e in masks[trial]]
+            order = [e for e in failure_order(size, seed, trial, 4, stage) if e in masks[trial]]
             level = next(i for i in itertools.count() if down(frozenset(order[:i])))
             if level <= next_level:
                 survivors[trial] = order[:level]
@@ -119,25 +119,25 @@ def population_levels(problem, ladder, seed, first_trial):
         if not survivors:
             break
         for trial in trials:
-            parent = next(each for each in offers(seed, trial, rung + 1) if each in survivors)
-            masks[trial], picks = set(survivors[parent]), refill_picks(size, seed, trial, rung + 1)
+            parent = next(each for each in offers(seed, trial, stage + 1) if each in survivors)
+            masks[trial], picks = set(survivors[parent]), refill_picks(size, seed, trial, stage + 1)
             while len(masks[trial]) < next_level:
                 masks[trial].add(next(picks))
     return ended
 
 
-def offers(seed, trial, rung):
+def offers(seed, trial, stage):
     yield trial
     word, lane = divmod(trial, 32)
     for number in itertools.count():
-        bits = block(seed, 5, word - word % 16, number // 4, rung)[number % 4]
+        bits = block(seed, 5, word - word % 16, number // 4, stage)[number % 4]
         yield (word ^ bits // 32 % 16) * 32 + (lane - bits) % 32
 
 
-def refill_picks(edge_count, seed, trial, rung):
+def refill_picks(edge_count, seed, trial, stage):
     word, lane = divmod(trial, 32)
     for attempt in itertools.count():
-        bits = block(seed, 6, word, attempt, rung, lane // 4)[lane % 4]
+        bits = block(seed, 6, word, attempt, stage, lane // 4)[lane % 4]
         pick, rest = divmod(bits * edge_count, 2**32)
         if rest >= 2**32 % edge_count:
             yield pick

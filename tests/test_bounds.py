@@ -12,10 +12,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gpurel
-from gpurel.bounding import search
-from gpurel.encoding import encode
-from gpurel.exact import circuit
-from gpurel.exact.reduction import Chances
+from gpurel.kernels.encoding import encode
+from gpurel.methods.bounds import search
+from gpurel.methods.exact import circuit
+from gpurel.methods.exact.reduction import Chances
 from tests import criteria_oracle
 from tests.references import DATA, GERMANY50, SPECTRA, network_of
 

@@ -14,7 +14,8 @@ import pytest
 
 import gpurel
 from gpurel.backends.fallback import NumpyBackend
-from gpurel.runs import checkpoint, local
+from gpurel.records import checkpoint
+from gpurel.runs import local
 from tests.command_line import COMMAND
 from tests.references import DATA, GERMANY50
 

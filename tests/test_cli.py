@@ -14,8 +14,8 @@ import pytest
 
 import gpurel
 from gpurel.cli.estimate import estimate as estimate_command
+from gpurel.output import numbers
 from gpurel.readers import Reading, ReadingOptions
-from gpurel.reporting import units
 from tests.command_line import COMMAND
 from tests.references import FIVE_NODES, GERMANY50, SPECTRA
 
@@ -160,4 +160,4 @@ def test_help_loads_no_heavy_library():
     [(0.5, "30 minutes"), (47, "47 hours"), (96, "4 days"), (8766, "1 year"), (1e-6, "3.6 ms")],
 )
 def test_durations_are_in_everyday_units(hours, text):
-    assert units.duration(hours) == text
+    assert numbers.duration(hours) == text

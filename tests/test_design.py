@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 import gpurel
-from gpurel.designs import additions, placement
+from gpurel.analyses.designs import additions, placement
 from tests.references import DATA
 
 pytestmark = pytest.mark.usefixtures("native")

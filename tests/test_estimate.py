@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import gpurel
-from gpurel import kernels
 from gpurel.backends import native as native_backend
+from gpurel.kernels import sources
 from tests.references import FIVE_NODES, GERMANY50, SPECTRA
 
 pytestmark = pytest.mark.usefixtures("no_sweep")
@@ -151,7 +151,7 @@ def broken_extension(request, monkeypatch):
         monkeypatch.setitem(sys.modules, "_gpurel_native", None)
     else:
         request.getfixturevalue("native")
-        monkeypatch.setattr(kernels, "source_digest", lambda: "edited since the build")
+        monkeypatch.setattr(sources, "source_digest", lambda: "edited since the build")
     native_backend.extension.cache_clear()
     yield {"missing": "C++ compiler", "stale": "other source"}[request.param]
     native_backend.extension.cache_clear()

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import gpurel
 from gpurel.analyses import swept_counts
-from gpurel.exact import circuit
+from gpurel.methods.exact import circuit
 from gpurel.runs import watch
 from tests.oracles import multigraphs
 from tests.references import DATA, GERMANY50, INDEX_NAMES, SPECTRA, network_of, rates_of

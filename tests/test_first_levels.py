@@ -10,10 +10,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import gpurel
-from gpurel.problem import Problem
+from gpurel.kernels.problem import Problem
+from gpurel.methods.structure.first_levels import first_levels
+from gpurel.model import cut_labels
 from gpurel.readers import Reading, read_network
-from gpurel.structure import cut_labels
-from gpurel.structure.first_levels import first_levels
 from tests.oracles import is_down, multigraphs
 
 pytestmark = pytest.mark.usefixtures("no_sweep")

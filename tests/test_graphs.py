@@ -1,7 +1,7 @@
 import networkx as nx
 from hypothesis import given, settings
 
-from gpurel.sweep_order import prepare
+from gpurel.kernels.sweep_order import prepare
 from tests.oracles import multigraphs, problem_of
 
 

@@ -12,9 +12,10 @@ import pytest
 
 import gpurel
 from bench import necks
-from gpurel import delivery, plots
+from gpurel.analyses import delivery
+from gpurel.methods.estimators import strong_cuts
+from gpurel.output import plots
 from gpurel.runs import watch
-from gpurel.unequal import strong_cuts
 from tests.command_line import COMMAND
 from tests.references import FIVE_NODES
 

@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
 import gpurel
-from gpurel import polynomials
-from gpurel.ageing import schedule
-from gpurel.ageing.laws import NO_DISTRIBUTION, Laws
+from gpurel.methods.exact import polynomials
+from gpurel.methods.targets import schedule
+from gpurel.model.laws import NO_DISTRIBUTION, Laws
 from tests import criteria_oracle
 from tests.references import DATA, GERMANY50, SPECTRA, true_z
 

@@ -9,7 +9,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import gpurel
-from gpurel.plots.layout import lay_out
+from gpurel.output.plots.layout import lay_out
 from gpurel.readers import Reading, read_network
 from tests.pages import AWKWARD, awkward_ring, texts_of_svg
 

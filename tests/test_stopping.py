@@ -7,8 +7,7 @@ import networkx as nx
 import pytest
 
 import gpurel
-from gpurel.methods import pursuit
-from gpurel.runs import watch
+from gpurel.runs import stopping, watch
 from tests.references import GERMANY50, SPECTRA, rates_of, true_z
 
 pytestmark = pytest.mark.usefixtures("no_sweep")
@@ -84,9 +83,9 @@ def test_auto_enumerates_a_level_where_that_saves_the_most():
 
 @pytest.mark.parametrize("method", SAMPLERS)
 def test_a_spent_budget_is_reported_with_what_was_reached(method, monkeypatch):
-    monkeypatch.setattr(pursuit, "BUDGET", 1e6)
-    monkeypatch.setattr("gpurel.methods.plan.DEFAULT_TRIALS", 500)
-    monkeypatch.setattr("gpurel.methods.masks.DEFAULT_TRIALS", 500)
+    monkeypatch.setattr(stopping, "BUDGET", 1e6)
+    monkeypatch.setattr("gpurel.methods.targets.levels.DEFAULT_TRIALS", 500)
+    monkeypatch.setattr("gpurel.methods.estimators.masks.DEFAULT_TRIALS", 500)
     result = gpurel.estimate(GERMANY50, mtbf=20, mttr=1, method=method, seed=1)
 
     assert not result.run.converged
@@ -107,7 +106,7 @@ def test_no_hits_is_not_converged_and_the_up_time_is_at_least_something(method):
 
 
 def test_with_no_hits_and_no_limit_a_run_gives_up(monkeypatch):
-    monkeypatch.setattr(pursuit, "_PATIENCE", 1e6)
+    monkeypatch.setattr(stopping, "_PATIENCE", 1e6)
     result = gpurel.estimate(CUBE, method="masks", levels=6, precision=0.1, seed=1)
 
     assert (result.run.converged, result.run.precision_reached) == (False, None)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gpurel.tally import Span, Tally
+from gpurel.kernels.tally import Span, Tally
 
 
 def tally(count, start, stop):

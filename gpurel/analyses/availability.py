@@ -2,19 +2,19 @@
 
 from typing import Unpack
 
-from gpurel import options
+from gpurel.analyses.delivery import delivered
 from gpurel.analyses.question import NetworkOptions, Question
+from gpurel.analyses.result import Result
 from gpurel.analyses.session import Session, SessionOptions, only, refuse_unknown
-from gpurel.delivery import delivered
-from gpurel.element_rates import DefaultOptions, parse_defaults
-from gpurel.errors import InputError
-from gpurel.exact import reduction
-from gpurel.methods import PLANNERS
-from gpurel.result import Result
-from gpurel.unequal.findings import Finder
-from gpurel.unequal.part import Part
-from gpurel.unequal.plan import UnequalPlan
-from gpurel.unequal.record import UnequalRecord
+from gpurel.methods.exact import reduction
+from gpurel.methods.planner import PLANNERS
+from gpurel.methods.targets.case import Case
+from gpurel.methods.targets.cases import UnequalPlan
+from gpurel.methods.targets.facts import UnequalRecord
+from gpurel.methods.targets.solver import Finder
+from gpurel.model import parse
+from gpurel.model.errors import InputError
+from gpurel.readers.element_rates import DefaultOptions, parse_defaults
 
 
 class Options(NetworkOptions, DefaultOptions, SessionOptions, total=False):
@@ -76,7 +76,7 @@ def availability(
     """
     refuse_unknown(others, Options, "availability")
     defaults = parse_defaults(only(DefaultOptions, others))
-    method = options.one_of(method, "--method", list(PLANNERS))
+    method = parse.one_of(method, "--method", list(PLANNERS))
     session = Session(
         [network, node_table, pairs], only(SessionOptions, others), precision=precision
     )
@@ -84,7 +84,7 @@ def availability(
     question = Question(session, network, only(NetworkOptions, others), node_table, pairs)
     elements, notices = question.elements, question.notices
     rates = question.rates(defaults)
-    session.sketch = question.sketch(rates.chances)
+    session.topology = question.topology(rates.chances)
     if rates.chances is None and (importance or pairs is not None):
         flag = "--importance" if importance else "--pairs"
         raise InputError(f"{flag} is about the long run, so it needs an mttr column or --mttr.")
@@ -93,7 +93,7 @@ def availability(
 
     with session.begin() as seed:
         parts = [
-            Part(number, problem, elements, rates, importance=importance)
+            Case(number, problem, elements, rates, importance=importance)
             for number, problem in enumerate(question.problems)
         ]
         rows = None

@@ -4,19 +4,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Unpack
 
+from gpurel.analyses.conclusions.bounds import BoundsRecord, Ends, rounded_outward
+from gpurel.analyses.delivery import delivered
 from gpurel.analyses.question import NetworkOptions, Question
+from gpurel.analyses.result import Result
 from gpurel.analyses.session import LocalOptions, Session, SessionOptions, only, refuse_unknown
-from gpurel.bounding.record import BoundsRecord, Ends, rounded_outward
-from gpurel.bounding.requirement import parse_requirement
-from gpurel.bounding.search import narrowing
-from gpurel.delivery import delivered
-from gpurel.element_rates import DefaultOptions, parse_defaults
-from gpurel.ending import Ending
-from gpurel.errors import InputError
-from gpurel.exact.reduction import Chances
-from gpurel.result import Result
-from gpurel.unequal.part import Part
-from gpurel.unequal.steady import solve_steady
+from gpurel.methods.bounds.requirement import parse_requirement
+from gpurel.methods.bounds.search import narrowing
+from gpurel.methods.exact.reduction import Chances
+from gpurel.methods.exact.steady import solve_steady
+from gpurel.methods.targets.case import Case
+from gpurel.model.ending import Ending
+from gpurel.model.errors import InputError
+from gpurel.readers.element_rates import DefaultOptions, parse_defaults
 
 # What an exact answer may cost: at first, and to settle a verdict that the bounds leave open.
 _CHEAP = 2e9
@@ -69,9 +69,9 @@ def bounds(
     rates = question.rates(defaults)
     if rates.chances is None:
         raise InputError("Bounds are about the long run, so they need an mttr column or --mttr.")
-    session.sketch = question.sketch(rates.chances)
+    session.topology = question.topology(rates.chances)
     with session.begin():
-        part = Part(0, question.problems[0], question.elements, rates)
+        part = Case(0, question.problems[0], question.elements, rates)
         record = BoundsRecord(
             **question.record_fields(),
             **session.without_trials(),
@@ -90,7 +90,7 @@ def bounds(
         return session.finish(replace(record, ending=session.ending or Ending.DONE))
 
 
-def _steps(part: Part, record: BoundsRecord, session: Session) -> Iterator[Ends]:
+def _steps(part: Case, record: BoundsRecord, session: Session) -> Iterator[Ends]:
     if exact := _exact(part, record, session, _CHEAP):
         yield exact
         return
@@ -105,7 +105,7 @@ def _steps(part: Part, record: BoundsRecord, session: Session) -> Iterator[Ends]
         yield exact
 
 
-def _exact(part: Part, record: BoundsRecord, session: Session, cost: float) -> Ends | None:
+def _exact(part: Case, record: BoundsRecord, session: Session, cost: float) -> Ends | None:
     allowance = session.effort.allowance(record, cost)
     if (found := solve_steady(part, allowance, session.here, session.watch)) is None:
         return None

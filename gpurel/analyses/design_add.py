@@ -3,21 +3,21 @@
 import math
 from typing import Any, Unpack
 
-from gpurel import options
 from gpurel.analyses.availability import availability
+from gpurel.analyses.delivery import delivered
+from gpurel.analyses.designs.additions import Additions
+from gpurel.analyses.designs.judge import Judge
+from gpurel.analyses.designs.links import Extender, Links
 from gpurel.analyses.question import CriterionOptions, NetworkOptions, Question
+from gpurel.analyses.result import Result
 from gpurel.analyses.session import LocalOptions, Session, SessionOptions, only, refuse_unknown
-from gpurel.computed import DesignRecord
-from gpurel.delivery import delivered
-from gpurel.designs.additions import Additions
-from gpurel.designs.judge import Judge
-from gpurel.designs.links import Extender, Links
-from gpurel.element_rates import DefaultOptions, parse_defaults
-from gpurel.errors import InputError
-from gpurel.indices import Estimate
+from gpurel.formulas.indices import Estimate
+from gpurel.model import parse
+from gpurel.model.errors import InputError
+from gpurel.model.words import counted
 from gpurel.readers import Reading, read_network
-from gpurel.result import Result
-from gpurel.words import counted
+from gpurel.readers.element_rates import DefaultOptions, parse_defaults
+from gpurel.records.computed import DesignRecord
 
 _MOST_LINKS = 1000
 # Of a time limit. The rest is for the two runs that measure the gain.
@@ -71,8 +71,8 @@ def design_add(
     """
     refuse_unknown(others, Options, "design_add")
     defaults = parse_defaults(only(DefaultOptions, others))
-    money = math.inf if budget is None else options.amount(budget, "--budget")
-    count = options.optional_count(edges, "--edges", _MOST_LINKS) or (
+    money = math.inf if budget is None else parse.amount(budget, "--budget")
+    count = parse.optional_count(edges, "--edges", _MOST_LINKS) or (
         1 if budget is None else math.inf
     )
     if others.get("is_up"):
@@ -93,7 +93,7 @@ def design_add(
         question.network, question.node_cells, question.criterion, table, defaults, chances
     )
     _refuse_if_impossible(extender, count, money)
-    fields, session.sketch = question.record_fields(), question.sketch(None)
+    fields, session.topology = question.record_fields(), question.topology(None)
 
     with session.begin() as seed:
         judge = Judge(extender, seed, session.effort.memory, session.here, session.watch)

@@ -6,20 +6,20 @@ from random import Random
 
 import numpy as np
 
-from gpurel import options
+from gpurel.analyses.delivery import delivered
+from gpurel.analyses.designs.construction import construct
+from gpurel.analyses.designs.long_cycles import even_graph
+from gpurel.analyses.designs.polish import Polisher
+from gpurel.analyses.result import Result
 from gpurel.analyses.session import Session, SessionOptions, only
 from gpurel.backends.native import has_extension
-from gpurel.computed import DesignRecord
-from gpurel.delivery import delivered
-from gpurel.designs.construction import construct
-from gpurel.designs.long_cycles import even_graph
-from gpurel.designs.polish import Polisher
-from gpurel.errors import InputError
-from gpurel.network import Network
-from gpurel.result import Result
-from gpurel.sketch import Sketch
-from gpurel.structure.first_levels import first_levels
-from gpurel.words import counted
+from gpurel.methods.structure.first_levels import first_levels
+from gpurel.model import parse
+from gpurel.model.errors import InputError
+from gpurel.model.network import Network
+from gpurel.model.words import counted
+from gpurel.records.computed import DesignRecord
+from gpurel.records.topology import Topology
 
 _MOST_EDGES = 100_000
 
@@ -54,8 +54,8 @@ def design_new(
     >>> [row["count"] for row in found.cut_counts]
     ['0', '0', '0', '6', '45', '126']
     """
-    node_count = options.whole_number(nodes, "--nodes", 2, _MOST_EDGES)
-    edge_count = options.whole_number(edges, "--edges", 0, _MOST_EDGES)
+    node_count = parse.whole_number(nodes, "--nodes", 2, _MOST_EDGES)
+    edge_count = parse.whole_number(edges, "--edges", 0, _MOST_EDGES)
     if edge_count < node_count - 1:
         raise InputError(
             f"{counted(edge_count, 'edge')} cannot connect {node_count:,} nodes. "
@@ -72,7 +72,7 @@ def design_new(
                 polisher.run()
         pairs = sorted(map(sorted, polisher.best))
         network = Network(list(map(str, range(node_count))), np.array(pairs))
-        session.sketch = Sketch(network)
+        session.topology = Topology(network)
         notices = ["This is the best topology that was found. It is not proved to be the best."]
         if edge_count > math.comb(node_count, 2):
             notices.append("There are more edges than pairs of nodes, so some are parallel.")

@@ -6,22 +6,22 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from gpurel import graphs, options
-from gpurel.ageing.reading import LawDefaults, LawOptions, read_laws
-from gpurel.ageing.tree import Tree
+from gpurel.analyses.delivery import delivered
+from gpurel.analyses.designs.placement import Placer
 from gpurel.analyses.question import NetworkOptions, Question
+from gpurel.analyses.result import Result
 from gpurel.analyses.session import OutputOptions, Session, SessionOptions, only, refuse_unknown
-from gpurel.arrays import IntArray
-from gpurel.computed import DesignRecord
-from gpurel.delivery import delivered
-from gpurel.designs.placement import Placer
-from gpurel.encoding import encode
-from gpurel.errors import InputError
-from gpurel.indices import Estimate
+from gpurel.formulas.indices import Estimate
+from gpurel.kernels.encoding import encode
+from gpurel.methods.exact.tree import Tree
+from gpurel.model import graphs, parse
+from gpurel.model.arrays import IntArray
+from gpurel.model.errors import InputError
+from gpurel.model.words import counted
+from gpurel.readers.element_laws import LawDefaults, LawOptions, read_laws
 from gpurel.readers.tables.end_columns import find_column
-from gpurel.result import Result
-from gpurel.sketch import Sketch
-from gpurel.words import counted
+from gpurel.records.computed import DesignRecord
+from gpurel.records.topology import Topology
 
 _MOST_PORTS = 10**9
 
@@ -84,7 +84,7 @@ def design_place(
     if needed is not None:
         if criterion.lost_nodes:
             raise InputError("--needed and --lost-nodes set the same thing. Give one of them.")
-        spare = len(outputs) - options.whole_number(needed, "--needed", 1, len(outputs))
+        spare = len(outputs) - parse.whole_number(needed, "--needed", 1, len(outputs))
         criterion = replace(criterion, lost_nodes=spare)
     question.criterion = criterion
     laws = read_laws(question.elements, question.node_cells, defaults, question.notices)
@@ -125,7 +125,7 @@ def design_place(
             ],
             "edges": [[names[one], names[other]] for one, other in moved(parents).tolist()],
         }
-        session.sketch = Sketch.of(replace(tree, ends=moved(parents)), criterion)
+        session.topology = Topology.of(replace(tree, ends=moved(parents)), criterion)
         fields = question.record_fields()
         notices = [*fields.pop("notices")]
         if not placer.is_proved:
@@ -158,7 +158,7 @@ def _hubs(
             "Name each hub with --ports HUB=COUNT, or in a ports column of --node-table."
         )
     hubs = sorted(ports)
-    room = [options.whole_number(ports[hub], "--ports", 0, _MOST_PORTS) for hub in hubs]
+    room = [parse.whole_number(ports[hub], "--ports", 0, _MOST_PORTS) for hub in hubs]
     return np.array(hubs), np.array(room)
 
 

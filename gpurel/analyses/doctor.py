@@ -15,7 +15,7 @@ from gpurel.backends.selfcheck import (
     check_against_numpy,
     sample_problem,
 )
-from gpurel.errors import BackendError
+from gpurel.model.errors import BackendError
 from gpurel.runs import seconds_per_trial
 
 # Far enough into each experiment for a GPU to be timed on several full batches.

@@ -6,24 +6,24 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
-from gpurel import options
+from gpurel.analyses.delivery import delivered
 from gpurel.analyses.request import request_for
+from gpurel.analyses.result import Result
 from gpurel.analyses.session import Session, SessionOptions
 from gpurel.analyses.setting import Setting
 from gpurel.analyses.swept_counts import with_swept_counts
-from gpurel.criteria import parse_criterion
-from gpurel.delivery import delivered
-from gpurel.diagnosis import direction_notices
-from gpurel.methods import PLANNERS
-from gpurel.problem import STREAM_VERSION, IsUp
-from gpurel.rates import parse_rates
+from gpurel.kernels.problem import STREAM_VERSION, IsUp
+from gpurel.methods.planner import PLANNERS
+from gpurel.methods.structure.first_levels import FirstLevels
+from gpurel.model import parse
+from gpurel.model.criteria import parse_criterion
+from gpurel.model.diagnosis import direction_notices
+from gpurel.model.rates import parse_rates
 from gpurel.readers import Reading, ReadingOptions
 from gpurel.readers.columns import idle_units
-from gpurel.record import PLAIN_METHODS, SpectrumRecord
-from gpurel.result import Result
+from gpurel.records.record import PLAIN_METHODS, SpectrumRecord
+from gpurel.records.topology import Topology
 from gpurel.runs.cost import Workload
-from gpurel.sketch import Sketch
-from gpurel.structure.first_levels import FirstLevels
 
 
 @delivered
@@ -163,7 +163,7 @@ def estimate(
         mttr=mttr,
         failure_probability=failure_probability,
     )
-    method = options.one_of(method, "--method", list(PLANNERS))
+    method = parse.one_of(method, "--method", list(PLANNERS))
     given = SessionOptions(
         confidence=confidence,
         trials=trials,
@@ -197,12 +197,12 @@ def estimate(
         perfect=perfect,
         is_up=is_up,
     )
-    session.sketch = Sketch.of(graph, criterion)
+    session.topology = Topology.of(graph, criterion)
 
     with session.begin() as chosen_seed:
         setting = Setting(graph, criterion, is_up)
         problem = setting.problem
-        wanted = None if levels is None else options.levels(levels, problem.element_count)
+        wanted = None if levels is None else parse.levels(levels, problem.element_count)
         needs_facts = method not in PLAIN_METHODS or rates.given() or effort.precision
         facts = (
             setting.first_levels(session.watch)

@@ -5,15 +5,15 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from gpurel import graphs
-from gpurel.amounts import Cells
-from gpurel.diagnosis import direction_notices, how_split, way_to_join
-from gpurel.errors import InputError
-from gpurel.network import Network
+from gpurel.model import graphs
+from gpurel.model.cells import Cells
+from gpurel.model.diagnosis import direction_notices, how_split, way_to_join
+from gpurel.model.errors import InputError
+from gpurel.model.network import Network
+from gpurel.model.units import KINDS, Kind
+from gpurel.output.progress import reading_progress
 from gpurel.readers import Purpose, Reading, ReadingOptions, read_network
 from gpurel.readers.columns import idle_units
-from gpurel.reporting.progress import reading_progress
-from gpurel.units import KINDS, Kind
 
 _BARE = {
     Kind.TIME: "hours (none given)",

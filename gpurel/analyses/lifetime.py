@@ -6,33 +6,33 @@ from typing import Unpack
 
 import numpy as np
 
-from gpurel import options
-from gpurel.ageing.exact import Solved, SolvedCore, Unchanging, note_exact
-from gpurel.ageing.laws import Laws
-from gpurel.ageing.plans import MasksPlan, SpectrumPlan
-from gpurel.ageing.reading import LawDefaults, LawOptions, read_laws
-from gpurel.ageing.record import LifetimeRecord
-from gpurel.ageing.tree import Tree
-from gpurel.analyses.lifetime_answer import mean_life
+from gpurel.analyses.conclusions.lifetime import mean_life
+from gpurel.analyses.delivery import delivered
 from gpurel.analyses.question import NetworkOptions, Question
 from gpurel.analyses.request import request_for
+from gpurel.analyses.result import Result
 from gpurel.analyses.session import Session, SessionOptions, only, refuse_unknown
 from gpurel.analyses.swept_counts import with_swept_counts
-from gpurel.delivery import delivered
-from gpurel.ending import Ending
-from gpurel.errors import InputError
-from gpurel.exact import reduction as reductions
-from gpurel.exact.circuit import is_down
-from gpurel.exact.diagram import Diagram, TooLargeError, Use
-from gpurel.exact.reduction import Reduction
-from gpurel.indices import Estimate
-from gpurel.methods import PLANNERS
-from gpurel.problem import Problem
-from gpurel.result import Result
+from gpurel.formulas.indices import Estimate
+from gpurel.kernels.problem import Problem
+from gpurel.methods.ageing_plans import MasksPlan, SpectrumPlan
+from gpurel.methods.exact import reduction as reductions
+from gpurel.methods.exact.circuit import is_down
+from gpurel.methods.exact.curves import Solved, SolvedCore, Unchanging, note_exact
+from gpurel.methods.exact.diagram import Diagram, TooLargeError, Use
+from gpurel.methods.exact.reduction import Reduction
+from gpurel.methods.exact.tree import Tree
+from gpurel.methods.exact.truth_table import TruthTable, cost_of_table, refuse_if_too_large
+from gpurel.methods.planner import PLANNERS
+from gpurel.model import parse
+from gpurel.model.ending import Ending
+from gpurel.model.errors import InputError
+from gpurel.model.laws import Laws
+from gpurel.model.units import Kind
+from gpurel.readers.element_laws import LawDefaults, LawOptions, read_laws
+from gpurel.records.ageing_record import LifetimeRecord
 from gpurel.runs import Runner
 from gpurel.runs.cost import Workload
-from gpurel.unequal.truth_table import TruthTable, cost_of_table, refuse_if_too_large
-from gpurel.units import Kind
 
 _SUMS = 900
 _USE = Use(_SUMS, 8, 128)
@@ -91,7 +91,7 @@ def lifetime(
     """
     refuse_unknown(others, Options, "lifetime")
     defaults, asked_times = LawDefaults.parse(only(LawOptions, others)), _times(times)
-    method = options.one_of(method, "--method", list(PLANNERS))
+    method = parse.one_of(method, "--method", list(PLANNERS))
     session = Session([network, node_table], only(SessionOptions, others), precision=precision)
     question = Question(session, network, only(NetworkOptions, others), node_table)
     users_laws = read_laws(question.elements, question.node_cells, defaults, question.notices)
@@ -159,7 +159,7 @@ def _times(value: object) -> list[float] | None:
         return None
     items = value.split(",") if isinstance(value, str) else value
     times = [
-        options.amount(t, "--times", Kind.TIME)
+        parse.amount(t, "--times", Kind.TIME)
         for t in (items if isinstance(items, Iterable) else [items])
     ]
     if not 0 < len(times) <= _MOST_TIMES:

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from gpurel.analyses.conclusion import conclude
-from gpurel.errors import InputError
-from gpurel.notices import Notices
-from gpurel.result import Result
-from gpurel.saved.files import read_saved
-from gpurel.saved.records import parse_record
+from gpurel.analyses.conclusions.conclude import conclude
+from gpurel.analyses.result import Result
+from gpurel.model.errors import InputError
+from gpurel.model.notices import Notices
+from gpurel.records.fields import parse_record
+from gpurel.records.files import read_saved
 
 Saved = Result | str | os.PathLike[str]
 

@@ -8,23 +8,23 @@ import numpy as np
 
 from gpurel.analyses.session import Session, only
 from gpurel.analyses.setting import Setting
-from gpurel.arrays import FloatArray
-from gpurel.coordinates import Coordinates
-from gpurel.criteria import parse_criterion
-from gpurel.diagnosis import direction_notices, why_down
-from gpurel.element_rates import Defaults, ElementRates, read_rates
-from gpurel.elements import Elements
-from gpurel.encoding import encode
-from gpurel.errors import InputError
-from gpurel.exact.circuit import is_down
-from gpurel.pairs import read_pairs
-from gpurel.problem import STREAM_VERSION, IsUp, Problem
+from gpurel.kernels.encoding import encode
+from gpurel.kernels.problem import STREAM_VERSION, IsUp, Problem
+from gpurel.methods.exact.circuit import is_down
+from gpurel.model.arrays import FloatArray
+from gpurel.model.coordinates import Coordinates
+from gpurel.model.criteria import parse_criterion
+from gpurel.model.diagnosis import direction_notices, why_down
+from gpurel.model.elements import Elements
+from gpurel.model.errors import InputError
+from gpurel.model.units import KINDS
+from gpurel.model.words import counted, quoted
 from gpurel.readers import Reading, ReadingOptions
 from gpurel.readers.columns import idle_units
+from gpurel.readers.element_rates import Defaults, ElementRates, read_rates
 from gpurel.readers.node_table import read_node_table
-from gpurel.sketch import Sketch
-from gpurel.units import KINDS
-from gpurel.words import counted, quoted
+from gpurel.readers.pairs import read_pairs
+from gpurel.records.topology import Topology
 
 
 class CriterionOptions(TypedDict, total=False):
@@ -120,8 +120,8 @@ class Question:
     def rates(self, defaults: Defaults) -> ElementRates:
         return read_rates(self.elements, self.node_cells, defaults, self.notices)
 
-    def sketch(self, chances: FloatArray | None) -> Sketch:
-        return Sketch.of(self.network, self.criterion, chances, self.node_cells)
+    def topology(self, chances: FloatArray | None) -> Topology:
+        return Topology.of(self.network, self.criterion, chances, self.node_cells)
 
     def record_fields(self) -> dict[str, Any]:
         fingerprint = self.problems[0].fingerprint()

@@ -5,16 +5,16 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from gpurel.analyses.delivery import delivered
+from gpurel.analyses.result import Result
 from gpurel.analyses.session import Session
-from gpurel.computed import RedundancyRecord
-from gpurel.delivery import delivered
-from gpurel.result import Result
-from gpurel.standby.block import Block, Solution
-from gpurel.standby.cold import slowness, solve_cold
-from gpurel.standby.hot import solve_hot
-from gpurel.standby.reading import read_system
-from gpurel.standby.series import indices_in_series
-from gpurel.words import listed
+from gpurel.analyses.standby.block import Block, Solution
+from gpurel.analyses.standby.cold import slowness, solve_cold
+from gpurel.analyses.standby.hot import solve_hot
+from gpurel.analyses.standby.reading import read_system
+from gpurel.analyses.standby.series import indices_in_series
+from gpurel.model.words import listed
+from gpurel.records.computed import RedundancyRecord
 
 _SLOW = 0.05
 _FAR_APART = math.log(1.25)

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from gpurel.criteria import Criterion
-from gpurel.goal import Goal
-from gpurel.methods import Request
-from gpurel.record import PLAIN_METHODS, SpectrumRecord
+from gpurel.kernels.tally import Experiment, Span, Tally
+from gpurel.methods.goals import Goal
+from gpurel.methods.planner import Request
+from gpurel.model.criteria import Criterion
+from gpurel.records.record import PLAIN_METHODS, SpectrumRecord
 from gpurel.runs.cost import Workload
-from gpurel.tally import Experiment, Span, Tally
 
 
 def request_for(

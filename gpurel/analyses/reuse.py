@@ -5,20 +5,20 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Unpack, overload
 
-from gpurel import options
-from gpurel.analyses.conclusion import conclude
+from gpurel.analyses.comparison import Comparison
+from gpurel.analyses.conclusions.conclude import conclude
+from gpurel.analyses.delivery import Files
 from gpurel.analyses.opening import Saved, open_all
+from gpurel.analyses.repeat import after, repeat_of
+from gpurel.analyses.result import Result
 from gpurel.analyses.session import OutputOptions, refuse_unknown
-from gpurel.comparison import Comparison
-from gpurel.delivery import Files
-from gpurel.ending import Ending
-from gpurel.errors import InputError
-from gpurel.notices import Notices
-from gpurel.pooling import pool
-from gpurel.rates import Rates, parse_rates
-from gpurel.record import Record, SpectrumRecord
-from gpurel.repeat import after, repeat_of
-from gpurel.result import Result
+from gpurel.model import parse
+from gpurel.model.ending import Ending
+from gpurel.model.errors import InputError
+from gpurel.model.notices import Notices
+from gpurel.model.rates import Rates, parse_rates
+from gpurel.records.pooling import pool
+from gpurel.records.record import Record, SpectrumRecord
 
 Several = Iterable[Saved] | Mapping[str, Saved]
 
@@ -143,7 +143,7 @@ def _pooled(
     )
     is_same = rates == _rates_of(record)
     if isinstance(record, SpectrumRecord):
-        chosen = record.levels if levels is None else options.levels(levels, record.element_count)
+        chosen = record.levels if levels is None else parse.levels(levels, record.element_count)
         record = replace(record, rates=rates, levels=chosen)
     elif levels is not None or not is_same:
         raise InputError(
@@ -166,8 +166,8 @@ def _pooled(
     )
     repeat = _repeat(parts, changes, function, sources)
     run = replace(result.run, input=first.run.input, repeat=repeat)
-    sketch = next((part._sketch for _, part in parts if part._sketch), None)
-    return replace(result, run=run, _sketch=sketch)
+    topology = next((part._topology for _, part in parts if part._topology), None)
+    return replace(result, run=run, _topology=topology)
 
 
 def _repeat(
@@ -184,6 +184,6 @@ def _rates_of(record: Record) -> Rates:
 
 def _revise(record: Record, confidence: object) -> Record:
     if confidence is not None:
-        record = replace(record, confidence=options.confidence_level(confidence))
+        record = replace(record, confidence=parse.confidence_level(confidence))
     was_cut_short = record.ending in (Ending.TIME, Ending.INTERRUPTED)
     return record if was_cut_short else replace(record, ending=Ending.SAVED)

@@ -9,33 +9,34 @@ from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import replace
 from typing import Any, TypedDict, TypeVar
 
-from gpurel import backends, options
-from gpurel.analyses.conclusion import conclude
+from gpurel import backends
+from gpurel.analyses.conclusions.conclude import conclude
+from gpurel.analyses.result import Result
 from gpurel.backends import Backend
 from gpurel.backends.native import usable_cores
-from gpurel.computed import ComputedRecord
-from gpurel.criteria import Criterion
-from gpurel.effort import parse_effort
-from gpurel.ending import Ending, StopRequestError
-from gpurel.errors import Interrupted
-from gpurel.methods.pursuit import Pursuit, pursue
-from gpurel.network import Network
-from gpurel.notices import Notices
-from gpurel.problem import Problem
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import MAX_TRIALS
+from gpurel.model import parse
+from gpurel.model.criteria import Criterion
+from gpurel.model.ending import Ending, StopRequestError
+from gpurel.model.errors import Interrupted
+from gpurel.model.network import Network
+from gpurel.model.notices import Notices
+from gpurel.output.progress import progress_bar, reading_progress
 from gpurel.readers import Purpose, Reading, read_network
-from gpurel.record import Record
-from gpurel.reporting.progress import progress_bar, reading_progress
-from gpurel.result import Result
+from gpurel.records.checkpoint import Checkpoint, open_checkpoint
+from gpurel.records.computed import ComputedRecord
+from gpurel.records.files import check_writable
+from gpurel.records.record import Record
+from gpurel.records.topology import Topology
 from gpurel.runs import Runner
-from gpurel.runs.checkpoint import Checkpoint, open_checkpoint
 from gpurel.runs.cost import Workload
+from gpurel.runs.effort import parse_effort
 from gpurel.runs.parts import PartsSource
 from gpurel.runs.runner import Progress
 from gpurel.runs.site import Site
+from gpurel.runs.stopping import Pursuit, pursue
 from gpurel.runs.watch import Watchman
-from gpurel.saved.files import check_writable
-from gpurel.sketch import Sketch
-from gpurel.tally import MAX_TRIALS
 
 # A drawn seed survives JSON readers that hold numbers as doubles.
 _SEED_BITS = 48
@@ -102,7 +103,7 @@ class Session:
             max_memory=given.get("max_memory"),
         )
         seed, checkpoint = given.get("seed"), given.get("checkpoint")
-        self._seed = None if seed is None else options.whole_number(seed, "--seed", 0, 2**64 - 1)
+        self._seed = None if seed is None else parse.whole_number(seed, "--seed", 0, 2**64 - 1)
         placement = backends.parse_placement(
             backend=given.get("backend", "auto"),
             threads=given.get("threads"),
@@ -110,7 +111,7 @@ class Session:
         )
         self._site = Site(
             replace(placement, are_alike=are_alike),
-            options.optional_count(given.get("batch_size"), "--batch-size", MAX_TRIALS),
+            parse.optional_count(given.get("batch_size"), "--batch-size", MAX_TRIALS),
             given.get("scheduler"),
             given.get("client"),
         )
@@ -120,7 +121,7 @@ class Session:
         self._keeper: Checkpoint | None = None
         self.ending: Ending | None = None
         """If it was stopped before any trial."""
-        self.sketch: Sketch | None = None
+        self.topology: Topology | None = None
         """For the result to keep, if the analysis has a network to draw."""
         self.notices = Notices(given.get("quiet", False))
 
@@ -209,7 +210,7 @@ class Session:
                 f"The run took {seconds:.1f} s, for a --time-limit of {limit:g} s. Setting up "
                 "so large a network, and working out its answer, cannot be cut short."
             )
-        result = replace(result, notices=tuple(self.notices.texts), _sketch=self.sketch)
+        result = replace(result, notices=tuple(self.notices.texts), _topology=self.topology)
         if self.watch.was_interrupted:
             raise Interrupted(result)
         return result

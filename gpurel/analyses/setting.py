@@ -4,16 +4,16 @@ from collections.abc import Callable
 from functools import cached_property
 
 from gpurel.backends.fallback import NumpyBackend
-from gpurel.criteria import Criterion
-from gpurel.diagnosis import how_split, way_to_join, why_down
-from gpurel.encoding import encode
-from gpurel.network import Network
-from gpurel.problem import IsUp
-from gpurel.rate_cells import RATE_COLUMNS
-from gpurel.structure.first_levels import FirstLevels, first_levels
-from gpurel.structure.smallest_separator import smallest_separator
-from gpurel.tally import Experiment
-from gpurel.words import listed
+from gpurel.kernels.encoding import encode
+from gpurel.kernels.problem import IsUp
+from gpurel.kernels.tally import Experiment
+from gpurel.methods.structure.first_levels import FirstLevels, first_levels
+from gpurel.methods.structure.smallest_separator import smallest_separator
+from gpurel.model.criteria import Criterion
+from gpurel.model.diagnosis import how_split, way_to_join, why_down
+from gpurel.model.network import Network
+from gpurel.model.words import listed
+from gpurel.readers.rate_cells import RATE_COLUMNS
 
 
 class Setting:

@@ -6,17 +6,17 @@ from typing import Unpack
 
 import numpy as np
 
-from gpurel import options
-from gpurel.amounts import Cells
+from gpurel.analyses.delivery import delivered
 from gpurel.analyses.question import NetworkOptions, Question
+from gpurel.analyses.result import Result
 from gpurel.analyses.session import Session, SessionOptions, only, refuse_unknown
-from gpurel.delivery import delivered
-from gpurel.errors import InputError
+from gpurel.methods.targets.facts import SignatureRecord
+from gpurel.methods.targets.signature import SignaturePlan
+from gpurel.model import parse
+from gpurel.model.cells import Cells
+from gpurel.model.errors import InputError
+from gpurel.model.words import listed, quoted, suggestion
 from gpurel.readers.tables.end_columns import find_column
-from gpurel.result import Result
-from gpurel.unequal.record import SignatureRecord
-from gpurel.unequal.signature import SignaturePlan
-from gpurel.words import listed, quoted, suggestion
 
 _MOST_CELLS = 100_000
 
@@ -61,7 +61,7 @@ def signature(
     [(0, 0, 0.0), (0, 1, 0.0), (1, 0, 0.0), (1, 1, 1.0), (2, 0, 1.0), (2, 1, 1.0)]
     """
     refuse_unknown(others, Options, "signature")
-    method = options.one_of(method, "--method", ["auto", "exact", "masks"])
+    method = parse.one_of(method, "--method", ["auto", "exact", "masks"])
     session = Session([network, node_table], only(SessionOptions, others))
     question = Question(session, network, only(NetworkOptions, others), node_table)
     found, type_of = np.unique(_types(question, types), return_inverse=True)

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from gpurel.analyses.session import Session
-from gpurel.exact.counts import count_down
-from gpurel.exact.diagram import TooLargeError
-from gpurel.methods import Request
-from gpurel.methods.auto import plan_auto
-from gpurel.methods.exact import enumeration_cost
-from gpurel.problem import Problem
-from gpurel.record import SpectrumRecord
-from gpurel.structure.first_levels import FirstLevels
+from gpurel.kernels.problem import Problem
+from gpurel.methods.estimators.enumeration import enumeration_cost
+from gpurel.methods.estimators.pilot import plan_auto
+from gpurel.methods.exact.counts import count_down
+from gpurel.methods.exact.diagram import TooLargeError
+from gpurel.methods.planner import Request
+from gpurel.methods.structure.first_levels import FirstLevels
+from gpurel.records.record import SpectrumRecord
 
 # An enumeration that costs less is over before a sweep has been set up.
 _LEAST_COST = 5e6

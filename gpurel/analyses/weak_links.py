@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from gpurel.analyses.availability import availability
-from gpurel.elements import Elements
-from gpurel.errors import Interrupted
-from gpurel.record import SpectrumRecord
-from gpurel.reporting.element_rows import weakest_first
-from gpurel.result import Result, Rows
-from gpurel.sketch import Sketch
+from gpurel.analyses.result import Result, Rows
+from gpurel.model.elements import Elements
+from gpurel.model.errors import Interrupted
+from gpurel.output.tables.elements import weakest_first
+from gpurel.records.record import SpectrumRecord
+from gpurel.records.topology import Topology
 
 _USUAL_CHANCE = 1e-3
 # Of the weakest element's share.
@@ -30,24 +30,29 @@ class Ranking:
 
 
 def rank(result: Result) -> Ranking:
-    record, sketch = result._record, result._sketch
+    record, topology = result._record, result._topology
     if result.importance:
         return Ranking(_sure(result.importance), is_own=True)
     criterion = record.criterion
-    if not (sketch and sketch.is_small) or criterion.is_up or criterion.pairs or result.run.partial:
+    if (
+        not (topology and topology.is_small)
+        or criterion.is_up
+        or criterion.pairs
+        or result.run.partial
+    ):
         return Ranking()
     given, assumed = criterion.given(), None
     given.pop("series", None)
-    network = sketch.network
+    network = topology.network
     if isinstance(record, SpectrumRecord):
         if not record.can_go_down:
             return Ranking()
         assumed = _USUAL_CHANCE if record.rates.chance is None else None
         given["failure_probability"] = assumed or record.rates.chance
-    elif sketch.chances is None:
+    elif topology.chances is None:
         return Ranking()
     else:
-        of_edges, of_nodes = _as_cells(sketch, Elements.of(network, criterion))
+        of_edges, of_nodes = _as_cells(topology, Elements.of(network, criterion))
         network = replace(network, columns={**network.columns, "failure_probability": of_edges})
         given["node_table"] = of_nodes or None
     try:
@@ -64,11 +69,11 @@ def _sure(importance: Rows) -> Rows:
     return weakest_first([row for row in seen if row["downtime_share"]["value"] >= least])
 
 
-def _as_cells(sketch: Sketch, elements: Elements) -> tuple[Any, dict[str, dict[str, str]]]:
-    assert sketch.chances is not None
-    network = sketch.network
+def _as_cells(topology: Topology, elements: Elements) -> tuple[Any, dict[str, dict[str, str]]]:
+    assert topology.chances is not None
+    network = topology.network
     cells = np.zeros(network.edge_count + network.node_count, np.dtypes.StringDType())
-    cells[elements.owners] = [f"{chance:.17e}" for chance in sketch.chances.tolist()]
+    cells[elements.owners] = [f"{chance:.17e}" for chance in topology.chances.tolist()]
     of_nodes = {
         network.names[node]: {"failure_probability": cells[network.edge_count + node]}
         for node in elements.nodes.tolist()

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Protocol
 
-from gpurel.arrays import IntArray
-from gpurel.tally import Experiment
+from gpurel.kernels.tally import Experiment
+from gpurel.model.arrays import IntArray
 
 Watch = Callable[[], None]
 """Called often while trials run. It may raise StopRequestError, which abandons them."""

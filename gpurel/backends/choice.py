@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from gpurel import options
 from gpurel.backends.base import Backend
 from gpurel.backends.cuda import CudaBackend
 from gpurel.backends.cuda.runtime import chosen_devices, cupy_is_installed
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.native import NativeBackend, usable_cores
 from gpurel.backends.selfcheck import WrongCountsError, check_against_numpy
-from gpurel.errors import BackendError, InputError
-from gpurel.problem import Problem
+from gpurel.kernels.problem import Problem
+from gpurel.model import parse
+from gpurel.model.errors import BackendError, InputError
 
 NAMES = ("cuda", "native", "numpy")
 
@@ -36,15 +36,15 @@ class Placement:
 
 
 def parse_placement(*, backend: object, threads: object, devices: object) -> Placement:
-    name = options.one_of(backend, "--backend", ["auto", *NAMES])
-    thread_count = options.optional_count(threads, "--threads", _MOST_THREADS)
+    name = parse.one_of(backend, "--backend", ["auto", *NAMES])
+    thread_count = parse.optional_count(threads, "--threads", _MOST_THREADS)
     if devices is None:
         return Placement(name, thread_count)
     if name not in ("auto", "cuda"):
         raise InputError(f"--devices names GPUs, but --backend {name} uses none.")
     if isinstance(devices, str) and devices == "all":
         return Placement("cuda", thread_count, None)
-    spans = options.number_spans(devices, "--devices")
+    spans = parse.number_spans(devices, "--devices")
     numbers = {number for span in spans for number in span[:_MOST_DEVICES]}
     return Placement("cuda", thread_count, tuple(sorted(numbers)))
 

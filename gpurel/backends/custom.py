@@ -4,9 +4,9 @@ import numpy as np
 
 from cpu_fallback import Graph
 from cpu_fallback.bits import Words, pack, unpack
-from gpurel.arrays import BoolArray
-from gpurel.errors import InputError
-from gpurel.problem import IsUp, Problem
+from gpurel.kernels.problem import IsUp, Problem
+from gpurel.model.arrays import BoolArray
+from gpurel.model.errors import InputError
 
 _CHAINS_TRIED = 16
 _STEPS_TRIED = 16

@@ -6,11 +6,11 @@ import numpy as np
 
 import cpu_fallback
 from cpu_fallback.bits import pack, unpack
-from gpurel.arrays import BoolArray, IntArray
 from gpurel.backends.base import Watch, carry_on
 from gpurel.backends.custom import CustomGraph
-from gpurel.problem import Problem
-from gpurel.tally import WORD, Experiment
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import WORD, Experiment
+from gpurel.model.arrays import BoolArray, IntArray
 
 
 class NumpyBackend:
@@ -53,15 +53,15 @@ class NumpyBackend:
                 return cpu_fallback.count_splitting(graph, experiment.ladder, seed, trials)
             case "truth":
                 return cpu_fallback.truth_table(graph, trials)
-        assert experiment.recipe
-        recipe = cpu_fallback.Recipe(experiment.recipe(), graph.element_count)
+        assert experiment.make_table
+        table = cpu_fallback.ChanceTable(experiment.make_table(), graph.element_count)
         if experiment.ladder:
             lists_cuts = experiment.kernel == "listing"
-            return cpu_fallback.count_tempering(graph, recipe, seed, trials, lists_cuts=lists_cuts)
-        draw = partial(recipe.darts, experiment.level, seed)
+            return cpu_fallback.count_tempering(graph, table, seed, trials, lists_cuts=lists_cuts)
+        draw = partial(table.arrivals, experiment.level, seed)
         if experiment.kernel == "types":
-            draw = partial(recipe.by_type, seed)
-        return cpu_fallback.count_states(graph, recipe, draw, trials)
+            draw = partial(table.by_type, seed)
+        return cpu_fallback.count_states(graph, table, draw, trials)
 
     def is_down(self, failed: BoolArray) -> bool:
         """For one state, by element."""

@@ -8,12 +8,12 @@ from types import ModuleType
 import numpy as np
 import numpy.typing as npt
 
-from gpurel import kernels
-from gpurel.arrays import IntArray
 from gpurel.backends.base import Watch, carry_on
-from gpurel.errors import BackendError
-from gpurel.problem import Problem
-from gpurel.tally import ORDERINGS, Experiment
+from gpurel.kernels import sources
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import ORDERINGS, WORD, Experiment
+from gpurel.model.arrays import IntArray
+from gpurel.model.errors import BackendError
 
 _CACHE_LINE = 64
 _WATCH_SECONDS = 0.05
@@ -32,7 +32,7 @@ def extension() -> ModuleType:
         ) from None
     except ImportError as error:
         raise BackendError(f"gpurel's compiled kernels do not load: {error}") from error
-    if _gpurel_native.source_digest != kernels.source_digest():
+    if _gpurel_native.source_digest != sources.source_digest():
         raise BackendError(
             "The installed kernels were built from other source than this copy of gpurel. "
             "Reinstall it with `pip install .`."
@@ -67,7 +67,7 @@ class NativeBackend:
         self._problem = problem
         self._width, self._threads = _fit_memory(problem, threads, width)
         self._kernels = extension().supported_kernels()[self._width]
-        self._trials_per_vector: int = self._kernels.parts * kernels.TRIALS_PER_WORD
+        self._trials_per_vector: int = self._kernels.parts * WORD
         self._scratch: dict[int, npt.NDArray[np.uint32]] = {}
         self._pool = ThreadPoolExecutor(self._threads, thread_name_prefix="gpurel")
 
@@ -82,7 +82,7 @@ class NativeBackend:
     ) -> IntArray:
         problem = self._problem
         trials_at_once = max(self._trials_per_vector, experiment.unit)
-        words = trials_at_once // kernels.TRIALS_PER_WORD
+        words = trials_at_once // WORD
         batch = extension().Batch(
             self._kernels,
             experiment.kernel,
@@ -95,12 +95,12 @@ class NativeBackend:
             seed,
             trials.start,
             trials.stop,
-            kernels.lookup_table(problem, experiment),
+            sources.lookup_table(problem, experiment),
             words,
         )
         total = experiment.no_counts(problem.element_count, len(trials))
         # Sized for the hungriest kernel. Pages that a kernel never touches cost nothing.
-        rows = max(kernels.scratch_rows(problem, each) for each in (ORDERINGS, experiment))
+        rows = max(sources.scratch_rows(problem, each) for each in (ORDERINGS, experiment))
         threads = min(self._threads, -(-len(trials) // trials_at_once))
         if trials_at_once > self._trials_per_vector:
             threads = max(1, min(threads, _threads_that_fit(problem, words)))
@@ -137,7 +137,7 @@ class NativeBackend:
 
 def _threads_that_fit(problem: Problem, words_each: int) -> int:
     budget = max(_LEAST_SCRATCH_BYTES, _SCRATCH_BYTES_PER_EDGE * problem.edge_count)
-    return budget // (4 * words_each * kernels.scratch_rows(problem, ORDERINGS))
+    return budget // (4 * words_each * sources.scratch_rows(problem, ORDERINGS))
 
 
 def _fit_memory(problem: Problem, threads: int | None, width: str | None) -> tuple[str, int]:

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from gpurel import recipes
-from gpurel.arrays import IntArray
 from gpurel.backends.base import Backend
 from gpurel.backends.fallback import NumpyBackend
-from gpurel.criteria import Criterion
-from gpurel.encoding import encode
-from gpurel.errors import BackendError
-from gpurel.network import Network
-from gpurel.problem import Problem, RouteKind
-from gpurel.tally import CUTS, ORDERINGS, Experiment
+from gpurel.kernels import chance_tables
+from gpurel.kernels.encoding import encode
+from gpurel.kernels.problem import Problem, RouteKind
+from gpurel.kernels.tally import CUTS, ORDERINGS, Experiment
+from gpurel.model.arrays import IntArray
+from gpurel.model.criteria import Criterion
+from gpurel.model.errors import BackendError
+from gpurel.model.network import Network
 
 # At these levels some trials are down and some are up, so a wrong count shows.
 EXPERIMENTS = (
@@ -63,14 +63,16 @@ def unequal_experiments(problem: Problem) -> tuple[Experiment, ...]:
     is_sturdy = problem.routes is None and problem.nodes_needed < problem.node_count
     chances, columns = np.linspace(0, 1, size) ** (0.7 if is_sturdy else 2), np.arange(size) % 3
     failures = [9, size // 4, 8] if is_sturdy else [2, size // 4, 5]
-    ladder = partial(recipes.for_tempering, chances, [0.7, 1], [0, 1])
+    ladder = partial(chance_tables.for_tempering, chances, [0.7, 1], [0, 1])
     return (
-        Experiment("states", 9, columns=3, recipe=partial(recipes.for_states, chances, columns)),
-        Experiment("types", recipe=partial(recipes.for_types, columns, failures)),
-        Experiment("truth"),
-        Experiment("tempering", 0, (0, 0), columns=3, recipe=partial(ladder, columns)),
         Experiment(
-            "listing", 0, (0, 0), columns=16 * size, recipe=partial(ladder, None, 16 * size)
+            "states", 9, columns=3, make_table=partial(chance_tables.for_states, chances, columns)
+        ),
+        Experiment("types", make_table=partial(chance_tables.for_types, columns, failures)),
+        Experiment("truth"),
+        Experiment("tempering", 0, (0, 0), columns=3, make_table=partial(ladder, columns)),
+        Experiment(
+            "listing", 0, (0, 0), columns=16 * size, make_table=partial(ladder, None, 16 * size)
         ),
     )
 

@@ -21,7 +21,7 @@ from gpurel.cli.redundancy import redundancy
 from gpurel.cli.reuse import merge, report
 from gpurel.cli.run import PASS_FLAGS_ON, run
 from gpurel.cli.signature import signature
-from gpurel.notices import LOGGER
+from gpurel.model.notices import LOGGER
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EPIPE)
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gpurel.errors import error_at
+from gpurel.analyses.repeat import INPUT_FILES
+from gpurel.model.errors import error_at
+from gpurel.model.words import listed, plain, quoted, suggestion
 from gpurel.readers.toml_tables import read_toml
 from gpurel.readers.topohub_data import PREFIX
-from gpurel.repeat import INPUT_FILES
-from gpurel.words import listed, plain, quoted, suggestion
 
 _PATH_KEYS = (*INPUT_FILES, "output", "plot", "checkpoint", "result", "results")
 _OUTPUT_KEYS = ("json", "output", "plot", "quiet")

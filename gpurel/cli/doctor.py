@@ -13,7 +13,7 @@ def doctor(compile_for: flags.CompileFor = None, json: flags.Json = False) -> No
 
     Runs every kernel against NumPy and times it. The exit status is 1 if any gives wrong counts.
     """
-    from gpurel.reporting.checkup import print_checkup
+    from gpurel.output.checkup import print_checkup
 
     checkup = gpurel.doctor(compile_for=compile_for)
     if json:

@@ -22,7 +22,7 @@ def inspect(
 
     Shows its nodes, edges, parallel links, components, bridges, columns and notices.
     """
-    from gpurel.reporting.inspection import print_inspection
+    from gpurel.output.inspection import print_inspection
 
     report = gpurel.inspect(**flags.given(context, without=("json",)))
     if json:

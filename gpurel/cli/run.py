@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from gpurel.errors import InputError
+from gpurel.model.errors import InputError
 
 # A flag also overrides the keys that say the same thing another way.
 _RIVALS = [

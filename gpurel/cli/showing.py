@@ -14,7 +14,7 @@ _INTERRUPTED = 130
 def show(
     analysis: Callable[..., "gpurel.Result | gpurel.Comparison"], context: typer.Context
 ) -> None:
-    from gpurel.delivery import Files
+    from gpurel.analyses.delivery import Files
 
     files = Files.checked(flags.given(context))
     try:
@@ -32,10 +32,10 @@ def show(
 
 
 def _print(found: "gpurel.Result | gpurel.Comparison", wants_json: bool) -> None:
-    from gpurel.reporting.json_text import as_json
-    from gpurel.reporting.screen import print_result
-    from gpurel.reporting.side_by_side import comparison_parts
-    from gpurel.reporting.terminal import print_parts
+    from gpurel.output.json_text import as_json
+    from gpurel.output.screen import print_result
+    from gpurel.output.tables.side_by_side import comparison_parts
+    from gpurel.output.terminal import print_parts
 
     if wants_json:
         print(as_json(found), end="", flush=True)

@@ -13,13 +13,13 @@ constexpr u32 kCutStream = 3;
 constexpr u32 kDescentStream = 4;
 constexpr u32 kParentStream = 5;
 constexpr u32 kRefillStream = 6;
-constexpr u32 kDartStream = 7;
+constexpr u32 kArrivalStream = 7;
 constexpr u32 kFlipStream = 8;
 
 // What a block of four random words is for, apart from its stream and its trials.
 struct Purpose {
     u32 item;
-    u32 stage;
+    u32 turn;
     u32 variant;  // 12 bits
 };
 
@@ -27,7 +27,7 @@ struct Purpose {
 struct Counter {
     Word word_low;
     Word item;
-    Word stage;
+    Word turn;
 };
 
 // Blocks are made two at a time, since one alone leaves the multiplier waiting on itself.
@@ -68,8 +68,8 @@ public:
 
     // Variant 0, for any words of this Word.
     KERNEL_INLINE Blocks draw_each(Counter first, Counter second) const {
-        Blocks blocks{{first.word_low, splat(word_high_), first.item, first.stage,
-                       second.word_low, splat(word_high_), second.item, second.stage}};
+        Blocks blocks{{first.word_low, splat(word_high_), first.item, first.turn,
+                       second.word_low, splat(word_high_), second.item, second.turn}};
         KERNEL_UNROLL
         for (u32 round = 0; round < kRounds; ++round) {
             later_round(blocks.words, round);
@@ -83,13 +83,13 @@ private:
     static constexpr u32 kFactor0 = 0xd2511f53u;
     static constexpr u32 kFactor2 = 0xcd9e8d57u;
 
-    // The counter is (word_low, word_high | variant << 16, item, stage). Half of this round is the
+    // The counter is (word_low, word_high | variant << 16, item, turn). Half of this round is the
     // same in every call, and the other half in every part.
     KERNEL_INLINE void first_round(Word* state, Purpose purpose) const {
         const u64 product = u64(purpose.item) * kFactor2;
         state[0] = keys_[0][0] ^ (u32(product >> 32) ^ (word_high_ | purpose.variant << 16));
         state[1] = splat(u32(product));
-        state[2] = word_product_high_ ^ purpose.stage;
+        state[2] = word_product_high_ ^ purpose.turn;
         state[3] = word_product_low_;
     }
 

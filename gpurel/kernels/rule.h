@@ -1,4 +1,4 @@
-// Unpacks the criterion. Problem.rule() in problem.py packs it.
+// Unpacks the criterion. Problem.rule in problem.py packs it.
 #pragma once
 
 #include "word.h"

@@ -1,9 +1,9 @@
 // Carries a population of down masks down a ladder of levels. It suits any monotone criterion.
 //
-// On each rung, every lane has a mask with that many failures, and is down. It puts them in a new
+// At each stage, every lane has a mask with that many failures, and is down. It puts them in a new
 // random order, and drops those after the critical one. Lanes that are left with no more failures
-// than the next rung has survive. The others become copies of survivors. Then every lane fails new
-// random edges until it is on that rung. The top rung has all edges failed.
+// than the next stage has survive. The others become copies of survivors. Then every lane fails new
+// random edges until it is at that stage. The top stage has all edges failed.
 #pragma once
 
 #include "orderings.h"
@@ -93,7 +93,7 @@ private:
     u64 first_word_;
     Bisection bisection_;
     Plane masks_;       // by edge: it has failed
-    Plane kept_masks_;  // the same, as the last rung left it
+    Plane kept_masks_;  // the same, as the last stage left it
     Plane in_play_;
     Plane survivors_;
 };

@@ -21,7 +21,7 @@ struct Task {
     u32 node_count;
     u32 nodes_needed;  // the network is up while a component has this many counted nodes
     const u32* rule;   // the rest of the criterion: see rule.h
-    u32 level;         // failures in each mask, or for splitting, the rung's number
+    u32 level;         // failures in each mask, or for splitting, the stage's number
     u64 seed;
     u64 start;  // trials from start up to, but not including, stop are counted
     u64 stop;

@@ -98,7 +98,7 @@ KERNEL_INLINE void count_cuts(const Task& task, u64 first_word, Plane memory, u6
     record(task, first_word, cut_sizes(task, scratch, bisection, lanes), 32, counts);
 }
 
-// The first half of a rung of splitting. All of a population must finish it before the second.
+// The first half of a stage of splitting. All of a population must finish it before the second.
 KERNEL_INLINE void breed(const Task& task, u64 first_word, Plane memory, u64* /*counts*/) {
     Population(task, Scratch(task, memory), first_word).breed();
 }

@@ -2,7 +2,7 @@
 
 import os
 
-from gpurel.network import Network
+from gpurel.model.network import Network
 from gpurel.readers.columns import given_units
 from gpurel.readers.document import open_document
 from gpurel.readers.formats import read_document

@@ -1,10 +1,10 @@
 """DIMACS: edges for colouring and cliques, arcs for shortest paths and flows."""
 
-from gpurel.network import Direction
+from gpurel.model.network import Direction
+from gpurel.model.words import quoted
 from gpurel.readers import numbered
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
-from gpurel.words import quoted
 
 _ARC_COLUMNS = {"sp": ["length"], "max": ["capacity"], "min": ["least flow", "capacity", "cost"]}
 _NOT_LINKS = ("n", "v", "d", "x")

@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO
 
-from gpurel.errors import InputError
+from gpurel.model.errors import InputError
 from gpurel.readers import limits
 from gpurel.readers.reading import Reading
 from gpurel.readers.text import decode, lines_of

@@ -2,12 +2,12 @@
 
 from itertools import pairwise, product
 
-from gpurel.network import Direction
+from gpurel.model.network import Direction
+from gpurel.model.words import counted, quoted
 from gpurel.readers import limits
 from gpurel.readers.document import Document
 from gpurel.readers.dot_tokens import tokens
 from gpurel.readers.links import Links
-from gpurel.words import counted, quoted
 
 Attributes = dict[str, str]
 

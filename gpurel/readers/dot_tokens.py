@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from gpurel.model.words import quoted
 from gpurel.readers.links import Links
-from gpurel.words import quoted
 
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
 _TOKEN = re.compile(

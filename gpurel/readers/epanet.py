@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from gpurel.network import Direction
+from gpurel.model.network import Direction
+from gpurel.model.words import quoted
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.tables.cells import is_number, to_number
-from gpurel.words import quoted
 
 _WORD = re.compile(r'"([^"]*)"|(;.*)|([^\s;]+)')
 # Sections go by their first four letters.

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from gpurel.errors import InputError
-from gpurel.options import one_of
+from gpurel.model.errors import InputError
+from gpurel.model.parse import one_of
 from gpurel.readers import tables
 from gpurel.readers.dimacs import read_dimacs
 from gpurel.readers.document import Document

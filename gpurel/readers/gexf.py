@@ -1,10 +1,10 @@
 """GEXF. NetworkX's reader refuses the namespace that Gephi writes."""
 
-from gpurel.network import Direction
+from gpurel.model.network import Direction
+from gpurel.model.words import counted
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.xml_elements import Element, elements
-from gpurel.words import counted
 
 _TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"}
 

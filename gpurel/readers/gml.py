@@ -5,11 +5,11 @@ import re
 import sys
 from collections.abc import Iterator
 
-from gpurel.network import Direction
+from gpurel.model.network import Direction
+from gpurel.model.words import quoted
 from gpurel.readers.document import Document
 from gpurel.readers.limits import MAX_NESTING
 from gpurel.readers.links import Links
-from gpurel.words import quoted
 
 _TOKEN = re.compile(r'\n|#.*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 

@@ -1,6 +1,6 @@
 """GraphML. NetworkX's reader refuses mixed graphs and merges parallel links that share an id."""
 
-from gpurel.network import Direction
+from gpurel.model.network import Direction
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.xml_elements import Element, elements

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator
 
-from gpurel.units import Kind, fault_in, parse_unit
-from gpurel.words import plain
+from gpurel.model.units import Kind, fault_in, parse_unit
+from gpurel.model.words import plain
 
 _BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
 _BREAK = re.compile(r"[\s_,:.-]+|(?=[/%])|(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{4})(?=[a-z]{3})")

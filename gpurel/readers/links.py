@@ -7,12 +7,12 @@ from itertools import count
 
 import numpy as np
 
-from gpurel.arrays import IntArray, TextArray
-from gpurel.coordinates import Coordinates
-from gpurel.errors import InputError, error_at
-from gpurel.network import Direction, Directions
+from gpurel.model.arrays import IntArray, TextArray
+from gpurel.model.coordinates import Coordinates
+from gpurel.model.errors import InputError, error_at
+from gpurel.model.network import Direction, Directions
+from gpurel.model.words import quoted
 from gpurel.readers.reading import FOR_ANALYSIS, Purpose
-from gpurel.words import quoted
 
 Columns = Mapping[str, Sequence[str] | TextArray]
 

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from gpurel.network import Direction
+from gpurel.model.network import Direction
+from gpurel.model.words import counted, quoted
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.matlab import Rows, Script, read_script
 from gpurel.readers.tables.cells import is_number
-from gpurel.words import counted, quoted
 
 _ISOLATED = 4
 _LEAST_WIDTHS = {"branch": 2, "dcline": 3, "switch": 5}

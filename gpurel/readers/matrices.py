@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 
-from gpurel.network import Direction
+from gpurel.model.network import Direction
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
 

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from gpurel.network import Direction
+from gpurel.model.network import Direction
+from gpurel.model.words import counted, quoted
 from gpurel.readers import numbered
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
-from gpurel.words import counted, quoted
 
 _SIZES_IN_COMMENT = re.compile(r"(?:%.*\n)*?% *(\d+) +\1 +(\d+) *\n(?!%)")
 

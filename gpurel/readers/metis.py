@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpurel import graphs
-from gpurel.arrays import IntArray
-from gpurel.errors import InputError
-from gpurel.network import Direction
+from gpurel.model import graphs
+from gpurel.model.arrays import IntArray
+from gpurel.model.errors import InputError
+from gpurel.model.network import Direction
+from gpurel.model.words import quoted
 from gpurel.readers import numbered
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.text import lines_of
-from gpurel.words import quoted
 
 _HEADER = re.compile(r"\s*(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?\s*")
 _NUMBERS = re.compile(r"(?:\s*+[0-9]{1,18}+(?![0-9]))*+\s*+")

@@ -4,11 +4,11 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from gpurel.network import Direction
+from gpurel.model.network import Direction
+from gpurel.model.words import listed, plain
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.tables.end_columns import find_column, usual_end_columns
-from gpurel.words import listed, plain
 
 Record = dict[str, Any]
 

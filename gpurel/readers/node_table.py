@@ -6,10 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from gpurel.amounts import Cells, doubts_about_points
-from gpurel.arrays import TextArray
-from gpurel.errors import InputError
-from gpurel.network import Network
+from gpurel.model.arrays import TextArray
+from gpurel.model.cells import Cells, doubts_about_points
+from gpurel.model.errors import InputError
+from gpurel.model.network import Network
+from gpurel.model.words import counted, listed, plain, quoted
 from gpurel.readers.columns import named_columns
 from gpurel.readers.document import open_document
 from gpurel.readers.links import Links
@@ -19,7 +20,6 @@ from gpurel.readers.tables.cells import clean
 from gpurel.readers.tables.table import Row, Table
 from gpurel.readers.tables.text_tables import split_text
 from gpurel.readers.tables.workbook import load_sheets
-from gpurel.words import counted, listed, plain, quoted
 
 _HEADINGS = ("node", "nodeid", "nodename", "name", "id")
 

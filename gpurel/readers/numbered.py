@@ -1,9 +1,9 @@
 """For formats whose header says how many nodes and links there are."""
 
+from gpurel.model.words import quoted
 from gpurel.readers import limits
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
-from gpurel.words import quoted
 
 _MOST_DIGITS = 30
 

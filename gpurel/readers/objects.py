@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from gpurel.errors import InputError
-from gpurel.network import Direction
+from gpurel.model.errors import InputError
+from gpurel.model.network import Direction
 from gpurel.readers.links import Links
 from gpurel.readers.matrices import add_matrix_entries
 from gpurel.readers.reading import Reading

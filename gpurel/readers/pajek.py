@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from gpurel.network import Direction
+from gpurel.model.network import Direction
+from gpurel.model.words import quoted
 from gpurel.readers import numbered
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.tables.cells import is_number, to_number
-from gpurel.words import quoted
 
 # A label's closing quote may be missing.
 _WORD = re.compile(r'"([^"]*)"?|(\S+)')

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypedDict
 
-from gpurel.errors import InputError
-from gpurel.options import one_of
+from gpurel.model.errors import InputError
+from gpurel.model.parse import one_of
 
 
 class ReadingOptions(TypedDict, total=False):

@@ -5,16 +5,16 @@ from itertools import compress
 
 import numpy as np
 
-from gpurel import graphs
-from gpurel.amounts import doubts_about_points
-from gpurel.arrays import BoolArray, IntArray, TextArray, earlier_equals
-from gpurel.network import Direction, Network
+from gpurel.model import graphs
+from gpurel.model.arrays import BoolArray, IntArray, TextArray, earlier_equals
+from gpurel.model.cells import doubts_about_points
+from gpurel.model.network import Direction, Network
+from gpurel.model.units import KINDS
+from gpurel.model.words import counted, listed
 from gpurel.readers.columns import named_columns
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
 from gpurel.readers.service import out_of_service, stated_directions
-from gpurel.units import KINDS
-from gpurel.words import counted, listed
 
 
 def build_network(links: Links, reading: Reading) -> Network:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gpurel.arrays import BoolArray, TextArray
-from gpurel.network import Direction, Directions
-from gpurel.words import listed, plain
+from gpurel.model.arrays import BoolArray, TextArray
+from gpurel.model.network import Direction, Directions
+from gpurel.model.words import listed, plain
 
 _OUT = {"false", "no", "n", "off", "out", "outofservice", "inactive", "disabled"}
 _IN = {"", "true", "yes", "y", "on", "in", "inservice", "active", "enabled", "up", "ok"}

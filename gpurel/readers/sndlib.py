@@ -2,12 +2,12 @@
 
 import re
 
-from gpurel import graphs
-from gpurel.network import Direction
+from gpurel.model import graphs
+from gpurel.model.network import Direction
+from gpurel.model.words import quoted
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.xml_elements import elements
-from gpurel.words import quoted
 
 _SECTION = re.compile(r"([A-Z_]+)\s*\(")
 _LINK = re.compile(r"([^\s(]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)\s*([^\s(]*)\s*([^\s(]*)")

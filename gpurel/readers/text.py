@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from gpurel.errors import InputError, error_at
+from gpurel.model.errors import InputError, error_at
 
 # UTF-32's little-endian mark starts with UTF-16's, so it goes first.
 _MARKS = {

@@ -2,7 +2,7 @@
 
 import re
 
-from gpurel.network import Direction
+from gpurel.model.network import Direction
 from gpurel.readers import numbered
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links

@@ -3,7 +3,7 @@
 import tomllib
 from typing import Any
 
-from gpurel.errors import error_at
+from gpurel.model.errors import error_at
 from gpurel.readers.document import open_document
 from gpurel.readers.reading import Reading
 

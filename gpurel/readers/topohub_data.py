@@ -3,12 +3,12 @@
 import json
 from pathlib import Path
 
-from gpurel.errors import InputError
-from gpurel.network import Direction
+from gpurel.model.errors import InputError
+from gpurel.model.network import Direction
+from gpurel.model.words import suggestion
 from gpurel.readers.links import Links
 from gpurel.readers.node_link import add_demands
 from gpurel.readers.reading import Purpose
-from gpurel.words import suggestion
 
 PREFIX = "topohub:"
 

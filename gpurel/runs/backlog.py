@@ -2,9 +2,9 @@
 
 from collections import deque
 
+from gpurel.kernels.tally import POPULATION
 from gpurel.runs.cost import Workload, trial_cost
 from gpurel.runs.source import Job
-from gpurel.tally import POPULATION
 
 _TASK_SECONDS = 2.0
 _LEAST_TASK_SECONDS = 0.2

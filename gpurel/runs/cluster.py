@@ -14,14 +14,14 @@ from typing import Any
 
 from gpurel.backends import Placement
 from gpurel.backends.base import Watch
-from gpurel.errors import BackendError
-from gpurel.problem import Problem
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import Experiment, Tally
+from gpurel.model.errors import BackendError
+from gpurel.model.words import counted
 from gpurel.runs.backlog import Backlog
 from gpurel.runs.cost import Workload, trial_cost
 from gpurel.runs.scheduler import Scheduler
 from gpurel.runs.source import Job
-from gpurel.tally import Experiment, Tally
-from gpurel.words import counted
 
 # A second task waits behind the first, so that a worker never waits for the network.
 _TASKS_PER_WORKER = 2
@@ -60,8 +60,8 @@ class _Worker:
 
 
 def _as_plain_data(experiment: Experiment) -> tuple[Any, ...]:
-    *fields, recipe = vars(experiment).values()
-    return *fields, recipe and recipe().astype("<u8").tobytes()
+    *fields, make_table = vars(experiment).values()
+    return *fields, make_table and make_table().astype("<u8").tobytes()
 
 
 class ClusterSource:

@@ -7,8 +7,8 @@ machine, so that a plan, and with it the result for a seed, is the same everywhe
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from gpurel.problem import Problem, RouteKind
-from gpurel.tally import Experiment
+from gpurel.kernels.problem import Problem, RouteKind
+from gpurel.kernels.tally import Experiment
 
 # A network of this many edges has outgrown the cache enough to double a bisection's cost.
 _EDGES_IN_CACHE = 80_000

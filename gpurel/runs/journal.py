@@ -7,7 +7,7 @@ the same choices as an unbroken run, and no plan has a state of its own to save.
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
-from gpurel.tally import Entry, Experiment, Span, Tally, add_tally
+from gpurel.kernels.tally import Entry, Experiment, Span, Tally, add_tally
 
 
 class Journal:

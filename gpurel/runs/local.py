@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from gpurel.arrays import IntArray
 from gpurel.backends import Backend
 from gpurel.backends.base import Watch
-from gpurel.populations import tally_populations, tally_tempering
+from gpurel.kernels.populations import tally_populations, tally_tempering
+from gpurel.kernels.tally import ROWS, Experiment, Span, Tally
+from gpurel.model.arrays import IntArray
 from gpurel.runs.cost import Workload, trial_cost
 from gpurel.runs.source import Job
-from gpurel.tally import ROWS, Experiment, Span, Tally
 
 _BATCH_SECONDS = 0.2
 _FIRST_BATCH_COST = 5e6

@@ -5,10 +5,10 @@ from contextlib import AbstractContextManager, ExitStack, closing
 from itertools import groupby
 
 from gpurel.backends.base import Watch
-from gpurel.problem import Problem
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import Experiment, Tally
 from gpurel.runs.site import Site
 from gpurel.runs.source import Job, Source
-from gpurel.tally import Experiment, Tally
 
 
 class PartsSource:

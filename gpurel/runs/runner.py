@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from gpurel.backends.base import Watch, carry_on
+from gpurel.kernels.tally import FIRST_TRY_OUT, MAX_TRIALS, Experiment, Span, Tally, add_tally
 from gpurel.runs.cost import Workload, total_cost, trial_cost
 from gpurel.runs.journal import Journal
 from gpurel.runs.source import Source
-from gpurel.tally import FIRST_TRY_OUT, MAX_TRIALS, Experiment, Span, Tally, add_tally
 
 Progress = Callable[[float, float], None]
 """Takes the work done and the work expected in all."""

@@ -8,8 +8,8 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 
-from gpurel.errors import BackendError, InputError
-from gpurel.problem import STREAM_VERSION
+from gpurel.kernels.problem import STREAM_VERSION
+from gpurel.model.errors import BackendError, InputError
 
 _CONNECT_SECONDS = 10
 _EXAMPLE = "Give an address, such as tcp://host:8786. For tls://, see docs/cloud.md."

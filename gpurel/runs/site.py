@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpurel.backends import Placement, open_backend
-from gpurel.errors import InputError
-from gpurel.problem import Problem
+from gpurel.kernels.problem import Problem
+from gpurel.model.errors import InputError
 from gpurel.runs.cost import Workload
 from gpurel.runs.local import LocalSource
 from gpurel.runs.source import Source

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Protocol
 
 from gpurel.backends.base import Watch
-from gpurel.tally import Experiment, Span, Tally
+from gpurel.kernels.tally import Experiment, Span, Tally
 
 Job = tuple[Experiment, Span]
 

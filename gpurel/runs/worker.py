@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from gpurel import backends, problem
+from gpurel import backends
 from gpurel.backends.base import carry_on
+from gpurel.kernels import problem
+from gpurel.kernels.tally import Experiment, Span
 from gpurel.runs.cost import Workload
 from gpurel.runs.local import LocalSource
-from gpurel.tally import Experiment, Span
 
 # A client that is killed never says goodbye, so only the latest runs keep their backends.
 _MOST_RUNS = 4
@@ -86,7 +87,7 @@ def _experiment(*fields: Any) -> Experiment:
     if fields[-1] is None:
         return experiment
     table = np.frombuffer(fields[-1], "<u8").astype(np.uint64)
-    return replace(experiment, recipe=lambda: table)
+    return replace(experiment, make_table=lambda: table)
 
 
 def _close(key: tuple[str, str]) -> None:

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
-from gpurel import kernels
 from gpurel.backends.cuda import compiler
+from gpurel.kernels import sources
 from tests.cuda.emulator import Emulator, build
 from tests.cuda.stand_in import Gpu
 
@@ -23,9 +23,9 @@ def sm_80(cupy, pytestconfig):
     from cupy_backends.cuda.libs import nvrtc
 
     here = Path(__file__).parent
-    sources = [here / "emulator.py", here / "emulator.cpp", here / "ptx_to_cpp.py"]
-    sources.append(Path(compiler.__file__))
-    texts = [*map(Path.read_text, sources), *map(kernels.cuda_source, kernels.CUDA_MODULES)]
+    files = [here / "emulator.py", here / "emulator.cpp", here / "ptx_to_cpp.py"]
+    files.append(Path(compiler.__file__))
+    texts = [*map(Path.read_text, files), *map(sources.cuda_source, sources.CUDA_MODULES)]
     key = hashlib.sha256(repr([texts, nvrtc.getVersion(), cupy.__version__]).encode())
     folder = pytestconfig.cache.mkdir(f"ptx-{key.hexdigest()[:16]}")
     with FileLock(folder / "lock"):

@@ -9,8 +9,8 @@ from collections import namedtuple
 
 import numpy as np
 
-from gpurel import kernels
 from gpurel.backends.cuda.compiler import COMPILE_OPTIONS
+from gpurel.kernels import sources
 
 Launch = namedtuple("Launch", "device kernel blocks threads arguments")
 # Places in the kernels' parameter list: see kernels/cuda/launch.h.
@@ -179,7 +179,7 @@ class RawKernel:
 
 class RawModule:
     def __init__(self, code, *, options):
-        assert code in map(kernels.cuda_source, kernels.CUDA_MODULES)
+        assert code in map(sources.cuda_source, sources.CUDA_MODULES)
         assert options == COMPILE_OPTIONS
         self._code = code
 

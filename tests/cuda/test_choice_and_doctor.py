@@ -9,8 +9,8 @@ import gpurel
 from gpurel.backends import choice, selfcheck
 from gpurel.backends.cuda import compiler, pace
 from gpurel.backends.cuda.device import Device
+from gpurel.kernels.tally import AlikeKernel, UnequalKernel
 from gpurel.runs import local
-from gpurel.tally import AlikeKernel, UnequalKernel
 from tests.references import FIVE_NODES, GERMANY50
 
 pytestmark = pytest.mark.usefixtures("no_sweep")

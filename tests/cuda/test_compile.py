@@ -6,7 +6,6 @@ from typing import get_args
 
 import pytest
 
-from gpurel import kernels
 from gpurel.backends.cuda import CudaBackend
 from gpurel.backends.cuda.compiler import compile_for, compile_source
 from gpurel.backends.fallback import NumpyBackend
@@ -16,7 +15,8 @@ from gpurel.backends.selfcheck import (
     sample_problem,
     unequal_experiments,
 )
-from gpurel.tally import AlikeKernel, Experiment, UnequalKernel
+from gpurel.kernels import sources
+from gpurel.kernels.tally import AlikeKernel, Experiment, UnequalKernel
 from tests.cuda.emulator import DeviceFaultError, Emulator, build
 from tests.cuda.ptx_to_cpp import UnknownPtxError, translate
 from tests.cuda.stand_in import Gpu
@@ -39,7 +39,7 @@ def emulate(cupy, tmp_path, monkeypatch):
 def test_no_kernel_spills_and_the_self_check_covers_them_all(compiled):
     usages, unequal = compiled.kernels, unequal_experiments(sample_problem())
     defined = re.findall(
-        r"(?m)^DEFINE_KERNEL\((\w+)", "".join(map(kernels.cuda_source, kernels.CUDA_MODULES))
+        r"(?m)^DEFINE_KERNEL\((\w+)", "".join(map(sources.cuda_source, sources.CUDA_MODULES))
     )
 
     assert sorted(usage.name for usage in usages) == sorted(defined)
@@ -64,7 +64,7 @@ def test_the_oldest_and_newest_have_no_spills_and_give_numpy_counts(emulate, arc
 
 
 def with_fault(right, wrong):
-    source = kernels.cuda_source()
+    source = sources.cuda_source()
     assert source.count(right) == 1
     masks_only = re.sub(r"(?m)^DEFINE_KERNEL\((?!count_masks).+\)", "", source)
     return compile_source(masks_only.replace(right, wrong), "sm_80").ptx

@@ -7,8 +7,8 @@ from operator import attrgetter
 
 import pytest
 
-from gpurel import kernels
 from gpurel.backends.cuda.compiler import COMPILE_OPTIONS, nvrtc_options
+from gpurel.kernels import sources
 from tests.cuda.stand_in import REPLACED, RETURNED
 
 CALLABLES = REPLACED | RETURNED
@@ -89,6 +89,6 @@ def test_we_compile_the_source_and_options_that_rawmodule_gives_nvrtc(cupy, monk
     raw = import_module("cupy._core.raw")
     monkeypatch.setattr(raw, "_get_raw_module", raw._get_raw_module.__wrapped__)
     with pytest.raises(InterruptedError):
-        cupy.RawModule(code=kernels.cuda_source(), options=COMPILE_OPTIONS).compile()
+        cupy.RawModule(code=sources.cuda_source(), options=COMPILE_OPTIONS).compile()
 
-    assert seen == [(kernels.cuda_source(), sorted(nvrtc_options("sm_80")))]
+    assert seen == [(sources.cuda_source(), sorted(nvrtc_options("sm_80")))]

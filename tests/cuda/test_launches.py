@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import gpurel
-from gpurel import kernels
 from gpurel.backends.cuda import CudaBackend, device, pace
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.selfcheck import EXPERIMENTS, sample_problem
-from gpurel.problem import Problem
-from gpurel.tally import ORDERINGS, Experiment
+from gpurel.kernels import sources
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import ORDERINGS, Experiment
 from tests.cuda.stand_in import FIRST_STEP, ROW_THREADS, START, STOP, STOP_STEP
 from tests.references import GERMANY50
 
@@ -56,7 +56,7 @@ def test_the_network_goes_up_once_and_no_launch_of_a_batch_waits(gpu):
 
 @pytest.mark.parametrize("experiment", EXPERIMENTS[:-1], ids=lambda experiment: experiment.kernel)
 def test_batches_shrink_to_fit_free_memory(gpu, experiment):
-    gpu.free_bytes = 4 * kernels.scratch_rows(TORUS, experiment) * 9
+    gpu.free_bytes = 4 * sources.scratch_rows(TORUS, experiment) * 9
     assert_numpy_counts(CudaBackend(TORUS), TORUS, experiment, range(3, 500))
     assert batch_sizes(gpu) == [7 * 32 - 3, 7 * 32, 52]
 
@@ -65,13 +65,13 @@ def test_batches_shrink_to_fit_free_memory(gpu, experiment):
 def test_batches_of_splitting_hold_whole_populations(gpu, words_that_fit):
     splitting = EXPERIMENTS[-1]
     gpu.device_count = 2
-    gpu.free_bytes = 4 * kernels.scratch_rows(TORUS, splitting) * words_that_fit
+    gpu.free_bytes = 4 * sources.scratch_rows(TORUS, splitting) * words_that_fit
     assert_numpy_counts(CudaBackend(TORUS, [0, 1]), TORUS, splitting, range(512, 2048))
     assert set(batch_sizes(gpu)) == ({512} if words_that_fit == 25 else {512, 1024})
 
 
 def test_out_of_memory_halves_the_batch_and_keeps_the_result(gpu):
-    gpu.largest_allocation = 4 * kernels.scratch_rows(TORUS, ORDERINGS) * 20
+    gpu.largest_allocation = 4 * sources.scratch_rows(TORUS, ORDERINGS) * 20
     assert_numpy_counts(CudaBackend(TORUS), TORUS, ORDERINGS, range(64 * 32))
     assert batch_sizes(gpu) == [16 * 32] * 4
 
@@ -112,7 +112,7 @@ def test_offsets_past_2_to_the_32(gpu, monkeypatch):
     monkeypatch.setattr(device, "_WARP", 2**25)
     gpu.free_bytes = 2**40
     assert_numpy_counts(CudaBackend(TORUS), TORUS, ORDERINGS, range(64))
-    assert gpu.launches[0].arguments[ROW_THREADS] * kernels.scratch_rows(TORUS, ORDERINGS) > 2**33
+    assert gpu.launches[0].arguments[ROW_THREADS] * sources.scratch_rows(TORUS, ORDERINGS) > 2**33
 
 
 def test_an_argument_of_the_wrong_size_is_noticed(gpu, monkeypatch):

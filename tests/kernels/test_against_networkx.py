@@ -8,8 +8,8 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from gpurel.problem import Problem
-from gpurel.tally import ORDERINGS, Experiment
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import ORDERINGS, Experiment
 from tests import oracles
 from tests.oracles import FIRST_TRIALS, SEEDS, is_down, problems
 

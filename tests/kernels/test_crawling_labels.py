@@ -12,10 +12,10 @@ import pytest
 
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.native import NativeBackend, vector_widths
-from gpurel.criteria import parse_criterion
-from gpurel.encoding import encode
+from gpurel.kernels.encoding import encode
+from gpurel.kernels.tally import ORDERINGS, Experiment
+from gpurel.model.criteria import parse_criterion
 from gpurel.readers import Reading, read_network
-from gpurel.tally import ORDERINGS, Experiment
 
 GRID = nx.convert_node_labels_to_integers(nx.grid_2d_graph(24, 25))
 DOUBLED = nx.MultiGraph([*GRID.edges, *list(GRID.edges)[::3]])

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 from gpurel.analyses.setting import Setting
 from gpurel.backends.fallback import NumpyBackend
-from gpurel.criteria import parse_criterion
-from gpurel.encoding import encode
+from gpurel.kernels.encoding import encode
+from gpurel.kernels.tally import ORDERINGS, Experiment
+from gpurel.model.criteria import parse_criterion
 from gpurel.readers import Reading, read_network
-from gpurel.tally import ORDERINGS, Experiment
 from tests.criteria_oracle import KINDS, cases, down_counts
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from cpu_fallback.philox import philox
-from gpurel.tally import ORDERINGS, Experiment
+from gpurel.kernels.tally import ORDERINGS, Experiment
 from tests import oracles
 from tests.oracles import SEEDS, probe
 

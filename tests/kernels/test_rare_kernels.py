@@ -8,8 +8,8 @@ import pytest
 from hypothesis import assume, given, settings
 
 from gpurel.backends.fallback import NumpyBackend
-from gpurel.problem import Problem
-from gpurel.tally import CUTS, Experiment
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import CUTS, Experiment
 from tests import oracles
 from tests.oracles import FIRST_TRIALS, SEEDS, problem_of, problems
 

@@ -7,7 +7,7 @@ import pytest
 
 import gpurel
 from gpurel.backends.fallback import NumpyBackend
-from gpurel.tally import ORDERINGS, Experiment
+from gpurel.kernels.tally import ORDERINGS, Experiment
 from tests.oracles import problem_of
 from tests.references import GERMANY50
 

@@ -9,19 +9,19 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from gpurel import recipes
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.selfcheck import check_against_numpy
-from gpurel.encoding import encode
-from gpurel.tally import Experiment
+from gpurel.kernels import chance_tables
+from gpurel.kernels.encoding import encode
+from gpurel.kernels.tally import Experiment
 from tests.criteria_oracle import KINDS, cases, is_up
 from tests.oracles import probe, problem_of
 
 
 def states(chances, column_of=None):
     columns = 0 if column_of is None else max(column_of) + 1
-    recipe = partial(recipes.for_states, np.array(chances, float), column_of)
-    return Experiment("states", columns=columns, recipe=recipe)
+    make_table = partial(chance_tables.for_states, np.array(chances, float), column_of)
+    return Experiment("states", columns=columns, make_table=make_table)
 
 
 def failed_by_name(network, problem, failed):
@@ -84,8 +84,10 @@ def test_the_truth_table_has_the_verdicts_of_networkx(load, kind, data):
 
 
 def test_a_set_number_of_each_type_fails(load):
-    recipe = partial(recipes.for_types, np.arange(12) % 2, [2, 3])
-    down = load(probe(12, [4, 1, 7])).count(Experiment("types", recipe=recipe), 1, range(50_000))
+    make_table = partial(chance_tables.for_types, np.arange(12) % 2, [2, 3])
+    down = load(probe(12, [4, 1, 7])).count(
+        Experiment("types", make_table=make_table), 1, range(50_000)
+    )
     # Hypergeometric: 2/6 · (3/6 · 2/5), to four standard errors.
     assert down.sum() / 50_000 == pytest.approx(1 / 15, abs=0.0045)
 
@@ -94,8 +96,8 @@ def test_a_set_number_of_each_type_fails(load):
 def listed_cuts():
     problem = problem_of(nx.grid_2d_graph(4, 5))
     chances, width = np.linspace(0.01, 0.1, 31), 31 * 16
-    recipe = partial(recipes.for_tempering, chances, [0.4, 0.7], [0, 2], None, width)
-    listing = Experiment("listing", 0, (0, 0), columns=width, recipe=recipe)
+    make_table = partial(chance_tables.for_tempering, chances, [0.4, 0.7], [0, 2], None, width)
+    listing = Experiment("listing", 0, (0, 0), columns=width, make_table=make_table)
     return problem, listing, NumpyBackend(problem).count(listing, 5, range(512))
 
 

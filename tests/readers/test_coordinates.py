@@ -2,8 +2,8 @@
 
 import pytest
 
-from gpurel.criteria import Criterion
-from gpurel.sketch import Sketch
+from gpurel.model.criteria import Criterion
+from gpurel.records.topology import Topology
 
 _GRAPHML = '<graphml>{}<graph><node id="1">{}</node><node id="2"/>'
 _GRAPHML += '<edge source="1" target="2"/></graph></graphml>'
@@ -34,8 +34,8 @@ SAMPLES = {
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_coordinates_are_read(read, name):
-    sketch = Sketch.of(read(name, SAMPLES[name]), Criterion())
-    assert sketch.network.coordinates.points["1"] == (3, 4)
+    topology = Topology.of(read(name, SAMPLES[name]), Criterion())
+    assert topology.network.coordinates.points["1"] == (3, 4)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 
 import gpurel
 from gpurel import InputError
-from gpurel.network import Direction
+from gpurel.model.network import Direction
 from tests.readers.helpers import links_of
 from tests.readers.samples import SAMPLES
 

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpurel import InputError
+from gpurel.output import progress
 from gpurel.readers import limits
-from gpurel.reporting import progress
 from tests.readers.helpers import links_of
 
 TRIANGLE = [("Köln", "Bad Ems"), ("Bad Ems", "007"), ("007", "Köln")]

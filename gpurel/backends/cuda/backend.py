@@ -6,23 +6,23 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from gpurel import kernels
-from gpurel.arrays import IntArray
 from gpurel.backends.base import Watch, carry_on
 from gpurel.backends.cuda import pace
 from gpurel.backends.cuda.compiler import COMPILE_OPTIONS
 from gpurel.backends.cuda.device import Device
 from gpurel.backends.cuda.runtime import import_cupy, reporting_failures
-from gpurel.ending import StopRequestError
-from gpurel.errors import BackendError
-from gpurel.problem import Problem
-from gpurel.tally import Experiment
+from gpurel.kernels import sources
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import WORD, Experiment
+from gpurel.model.arrays import IntArray
+from gpurel.model.ending import StopRequestError
+from gpurel.model.errors import BackendError
 
 _POLL_SECONDS = 5e-5
 
 
 def _load_module(name: str) -> Any:
-    return import_cupy().RawModule(code=kernels.cuda_source(name), options=COMPILE_OPTIONS)
+    return import_cupy().RawModule(code=sources.cuda_source(name), options=COMPILE_OPTIONS)
 
 
 class CudaBackend:
@@ -39,7 +39,7 @@ class CudaBackend:
 
     def smallest_batch(self, experiment: Experiment) -> int:
         # Each device cuts what it is given into batches of 10^5 to 10^6 trials.
-        return max(experiment.unit, len(self._devices) * pace.MOST_WORDS * kernels.TRIALS_PER_WORD)
+        return max(experiment.unit, len(self._devices) * pace.MOST_WORDS * WORD)
 
     def count(
         self, experiment: Experiment, seed: int, trials: range, watch: Watch = carry_on

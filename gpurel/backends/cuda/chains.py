@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from gpurel.backends.cuda.pace import TO_THE_END
-from gpurel.tally import Experiment, Table
+from gpurel.kernels.tally import Experiment, Table
 
 _LISTING_ROUNDS = 256
 _ROUNDS_IN_A_LAUNCH = 8

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from importlib import import_module
 from itertools import repeat
 
-from gpurel import kernels
 from gpurel.backends.cuda.runtime import import_cupy, reporting_failures
-from gpurel.errors import BackendError, InputError
+from gpurel.kernels import sources
+from gpurel.model.errors import BackendError, InputError
 
 COMPILE_OPTIONS = ("--std=c++17",)
 
@@ -48,8 +48,8 @@ def compile_for(arch: str) -> Compiled:
     """Every module of kernels."""
     import_cupy()
     with ThreadPoolExecutor() as pool:
-        sources = map(kernels.cuda_source, kernels.CUDA_MODULES)
-        builds = list(pool.map(compile_source, sources, repeat(arch)))
+        texts = map(sources.cuda_source, sources.CUDA_MODULES)
+        builds = list(pool.map(compile_source, texts, repeat(arch)))
     usages = [usage for build in builds for usage in build.kernels]
     return Compiled("".join(build.ptx for build in builds), usages)
 

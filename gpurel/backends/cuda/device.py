@@ -9,14 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from gpurel import kernels
-from gpurel.arrays import IntArray
 from gpurel.backends.cuda.chains import chain
 from gpurel.backends.cuda.pace import Pace
 from gpurel.backends.cuda.runtime import import_cupy
-from gpurel.kernels import TRIALS_PER_WORD
-from gpurel.problem import Problem
-from gpurel.tally import Experiment
+from gpurel.kernels import sources
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import WORD, Experiment
+from gpurel.model.arrays import IntArray
 
 # A batch has at most 31,250 threads, and small blocks spread them over every multiprocessor.
 _BLOCK = 64
@@ -48,11 +47,11 @@ class Device:
         """Start counting from zero. The counts stay on the device until `counts` is called."""
         cupy = self._cupy
         self._experiment, self._seed, self._origin = experiment, seed, trials.start
-        self._words_per_unit = -(-experiment.unit // TRIALS_PER_WORD)
+        self._words_per_unit = -(-experiment.unit // WORD)
         # Levels within a factor of two cost about the same, and learn from each other.
         self._pace = self._paces[experiment.kernel, experiment.level.bit_length()]
         size = len(experiment.no_counts(self._problem.element_count, len(trials)))
-        table, is_routed = kernels.lookup_table(self._problem, experiment), self._is_routed
+        table, is_routed = sources.lookup_table(self._problem, experiment), self._is_routed
         self._chain = chain(experiment, table, is_routed) if experiment.is_unequal else []
         with self._device, self._stream:
             self._table = cupy.asarray(table)
@@ -62,13 +61,13 @@ class Device:
     def launch(self, trials: range) -> int:
         """Queue a batch from the start of `trials`, without waiting. Returns where it stops."""
         pace = self._pace
-        first_word = trials.start // TRIALS_PER_WORD
-        words = min(pace.words, -(-trials.stop // TRIALS_PER_WORD) - first_word)
+        first_word = trials.start // WORD
+        words = min(pace.words, -(-trials.stop // WORD) - first_word)
         words += -words % self._words_per_unit
         with self._device, self._stream:
             threads = self._reserve(words)
             self._running_words = words = min(words, threads)
-            stop = min(trials.stop, (first_word + words) * TRIALS_PER_WORD)
+            stop = min(trials.stop, (first_word + words) * WORD)
             queue = partial(self._queue, range(trials.start, stop), words, threads)
             self._events = []
             for launch in self._chain:
@@ -86,7 +85,7 @@ class Device:
                 if not self._stream.done:
                     return False
                 elapsed = self._cupy.cuda.get_elapsed_time
-                times = [[elapsed(*pair) for pair in pairwise(rung)] for rung in self._events]
+                times = [[elapsed(*pair) for pair in pairwise(stage)] for stage in self._events]
             self._pace.record(self._running_words, (np.max(times, axis=0) / 1000).tolist())
             self._events = []
         return True
@@ -144,7 +143,7 @@ class Device:
             self._counts,
             self._rule,
         )
-        kernel = self._module(kernels.cuda_module(name)).get_function(name)
+        kernel = self._module(sources.cuda_module(name)).get_function(name)
         kernel((-(-words // _BLOCK),), (_BLOCK,), arguments)
 
     def _mark_time(self) -> Any:
@@ -154,7 +153,7 @@ class Device:
 
     def _reserve(self, words: int) -> int:
         """Make room for this many words, or as many as fit. Returns the threads in a row."""
-        rows = kernels.scratch_rows(self._problem, self._experiment)
+        rows = sources.scratch_rows(self._problem, self._experiment)
         # Whole warps keep every row aligned.
         threads, least = -(-words // _WARP) * _WARP, self._words_per_unit
         while True:

@@ -3,12 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from gpurel.kernels import TRIALS_PER_WORD
-from gpurel.problem import Problem
-from gpurel.tally import Experiment
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import WORD, Experiment
 
-FEWEST_WORDS = 100_000 // TRIALS_PER_WORD
-MOST_WORDS = 1_000_000 // TRIALS_PER_WORD
+FEWEST_WORDS = 100_000 // WORD
+MOST_WORDS = 1_000_000 // WORD
 TO_THE_END = 2**32 - 1
 
 # A display's watchdog ends a kernel after about two seconds.

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any
 
-from gpurel.errors import BackendError, InputError
+from gpurel.model.errors import BackendError, InputError
 
 INSTALL_HINT = (
     'In the gpurel checkout, run `pip install ".[cuda13]"`, '

@@ -1,5 +1,5 @@
 // The rest of the kernels for unequal elements, for undirected networks where only edges fail.
-#include "../unequal/stages.h"
+#include "../unequal/passes.h"
 #include "launch.h"
 
 DEFINE_KERNEL(check, check<gpurel::IsDown>)

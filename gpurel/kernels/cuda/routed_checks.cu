@@ -1,5 +1,5 @@
 // The rest of the kernels for unequal elements, for every other criterion.
-#include "../unequal/stages.h"
+#include "../unequal/passes.h"
 #include "launch.h"
 
 DEFINE_KERNEL(routed_check, check<gpurel::IsDownByRoutes>)

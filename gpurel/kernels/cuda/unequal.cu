@@ -1,5 +1,5 @@
 // The kernels for elements that are not alike: those that hold no Test, and so serve any criterion.
-#include "../unequal/stages.h"
+#include "../unequal/passes.h"
 #include "launch.h"
 
 DEFINE_KERNEL(draw_states, draw_states)

@@ -1,6 +1,6 @@
 #include "entry.h"
 
-#include "../unequal/stages.h"
+#include "../unequal/passes.h"
 #include "orderings.h"
 
 namespace gpurel {
@@ -30,22 +30,22 @@ void on_every_word(const Task& task, u64 first_word, void* memory, u64* counts) 
 
 template <class Test>
 void split(const Task& task, u64 first_word, void* memory, u64* counts) {
-    for (Task rung = task; task.table[rung.level] != 0 && !*task.cancelled; ++rung.level) {
-        on_every_word<scratch_rows, run<breed>>(rung, first_word, memory, counts);
-        on_every_word<scratch_rows, run<count_splitting<Test>>>(rung, first_word, memory, counts);
+    for (Task stage = task; task.table[stage.level] != 0 && !*task.cancelled; ++stage.level) {
+        on_every_word<scratch_rows, run<breed>>(stage, first_word, memory, counts);
+        on_every_word<scratch_rows, run<count_splitting<Test>>>(stage, first_word, memory, counts);
     }
 }
 
 template <class Test>
 void mark_essentials(const Task& task, u64 first_word, void* memory, u64* counts) {
-    if (Recipe(with_rule(task)).columns == 0) return;
+    if (ChanceTable(with_rule(task)).columns == 0) return;
     if (!Test::kKeepsLabels) run<find_cut<Test>>(task, first_word, memory, counts);
     run<find_essentials<Test>>(task, first_word, memory, counts);
 }
 
 template <class Test>
 void count_essentials(const Task& task, u64 first_word, void* memory, u64* counts) {
-    if (Recipe(with_rule(task)).columns == 0) return;
+    if (ChanceTable(with_rule(task)).columns == 0) return;
     chain<mark_essentials<Test>, run<count_population>>(task, first_word, memory, counts);
 }
 
@@ -59,7 +59,7 @@ void list_cuts(const Task& task, u64 first_word, void* memory, u64* counts) {
 template <class Test, Kernel finish>
 void temper(const Task& task, u64 first_word, void* memory, u64* counts) {
     Task step = task;
-    for (step.level = 0; step.level < Recipe(with_rule(task)).length; ++step.level) {
+    for (step.level = 0; step.level < ChanceTable(with_rule(task)).length; ++step.level) {
         on_every_word<states_rows, run<propose>>(step, first_word, memory, counts);
         on_every_word<states_rows, chain<run<check<Test>>, run<settle>>>(step, first_word, memory, counts);
         if (*task.cancelled) return;

@@ -2,20 +2,20 @@
 #pragma once
 
 #include "../masks.h"
-#include "recipe.h"
+#include "chance_table.h"
 #include "states.h"
 
 namespace gpurel {
 namespace {
 
-// Each element throws a Poisson number of darts at a word's 32 lanes. That hits each lane
+// A Poisson number of an element's failures arrive at a word's 32 lanes. That hits each lane
 // independently, and takes far fewer random bits than a coin for each would.
-// An element's figures are a word to XOR the hits with, then 2^32 P(more than k darts) for
+// An element's figures are a word to XOR the hits with, then 2^32 P(more than k arrivals) for
 // k = 0, 1, ..., in sixes, then a 0.
-class Darts {
+class Arrivals {
 public:
-    KERNEL_INLINE Darts(const Task& task, u64 first_word)
-        : random_(task.seed, kDartStream, first_word), recipe_(task), task_(task) {}
+    KERNEL_INLINE Arrivals(const Task& task, u64 first_word)
+        : random_(task.seed, kArrivalStream, first_word), table_(task), task_(task) {}
 
     KERNEL_INLINE void draw(Plane working) const {
         KERNEL_NO_UNROLL
@@ -24,7 +24,7 @@ public:
             KERNEL_UNROLL
             for (u32 i = 0; i < kElementsAtOnce; ++i) {
                 if (first + i >= task_.element_count) continue;
-                const u64* figures = recipe_.data + recipe_.place(first + i);
+                const u64* figures = table_.data + table_.place(first + i);
                 Word hits = throw_six(figures + 1, bits.words[2 * i], bits.words[2 * i + 1]);
                 if (any(below(bits.words[2 * i], u32(figures[7])))) {
                     hits |= throw_more(first + i, figures + 7, bits.words[2 * i]);
@@ -40,8 +40,8 @@ private:
     static KERNEL_INLINE Word throw_six(const u64* tails, Word number, Word aims) {
         Word hits = splat(0);
         KERNEL_UNROLL
-        for (u32 dart = 0; dart < 6; ++dart) {
-            hits |= below(number, u32(tails[dart])) & splat(1) << (aims >> 5 * dart & 31);
+        for (u32 arrival = 0; arrival < 6; ++arrival) {
+            hits |= below(number, u32(tails[arrival])) & splat(1) << (aims >> 5 * arrival & 31);
         }
         return hits;
     }
@@ -60,7 +60,7 @@ private:
     }
 
     Random random_;
-    Recipe recipe_;
+    ChanceTable table_;
     const Task& task_;
 };
 
@@ -81,18 +81,18 @@ KERNEL_INLINE void number_states(const Task& task, u64 first_word, Plane working
 
 // A set number of each type fails. A type's figures are its size, and its failures times 2^32.
 KERNEL_INLINE void draw_by_type(const Task& task, u64 first_word, const States& states) {
-    const Recipe recipe(task);
+    const ChanceTable table(task);
     Task one_type = task;
     KERNEL_NO_UNROLL
-    for (u32 type = 0, first = 0; type < recipe.length; ++type, first += one_type.element_count) {
+    for (u32 type = 0, first = 0; type < table.length; ++type, first += one_type.element_count) {
         one_type.seed += 0x9e3779b97f4a7c15ull;
-        one_type.element_count = u32(recipe.data[type]);
-        one_type.level = u32(recipe.data[type] >> 32);
+        one_type.element_count = u32(table.data[type]);
+        one_type.level = u32(table.data[type] >> 32);
         draw_masks(one_type, first_word, states.marked.from(first));
     }
     KERNEL_NO_UNROLL
     for (u32 element = 0; element < task.element_count; ++element) {
-        states.working[element] = states.marked[recipe.place(element)];
+        states.working[element] = states.marked[table.place(element)];
     }
 }
 

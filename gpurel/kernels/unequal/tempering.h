@@ -3,12 +3,12 @@
 // Every step proposes to flip some elements, and checks the result. A descent only repairs: lanes
 // that stay down survive, and the others become their copies. A move repairs and fails in balance,
 // and a lane that it would bring up stays as it was.
-// A step's figure is where its chances lie, plus 2^32 times its rung from 1 if it is a descent.
+// A step's figure is where its chances lie, plus 2^32 times its stage from 1 if it is a descent.
 // An element's chances are 2^31 P(repair), plus 2^32 times 2^31 P(failure).
 #pragma once
 
 #include "../parents.h"
-#include "recipe.h"
+#include "chance_table.h"
 #include "states.h"
 
 namespace gpurel {
@@ -18,7 +18,7 @@ namespace {
 class Tempering {
 public:
     KERNEL_INLINE Tempering(const Task& task, Plane memory, u64 first_word)
-        : task_(task), states_(task, memory), recipe_(task), first_word_(first_word) {}
+        : task_(task), states_(task, memory), table_(task), first_word_(first_word) {}
 
     // Words read each other only here, and only what settle() left.
     KERNEL_INLINE void propose() const {
@@ -26,17 +26,17 @@ public:
         if (task_.level == 0) {
             fill(states_.failed, task_.element_count, splat(~0u));
             states_.lanes[0] = splat(~0u);
-        } else if (rung(task_.level - 1) != 0) {
+        } else if (stage(task_.level - 1) != 0) {
             states_.lanes[0] = splat(parents.exist() ? ~0u : 0u);
             if (any(states_.lanes[0])) parents.copy_to(states_.failed);
         }
         if (!any(states_.lanes[0])) return;
         const Random random(task_.seed, kFlipStream, first_word_);
-        const u64* const chances = recipe_.data + u32(recipe_.data[task_.level]);
+        const u64* const chances = table_.data + u32(table_.data[task_.level]);
         KERNEL_NO_UNROLL
         for (u32 element = 0; element < task_.element_count; ++element) {
             const Word failed = states_.failed[element];
-            states_.working[element] = ~failed ^ flips(random, element, failed, chances[recipe_.place(element)]);
+            states_.working[element] = ~failed ^ flips(random, element, failed, chances[table_.place(element)]);
         }
     }
 
@@ -44,7 +44,7 @@ public:
     KERNEL_INLINE void settle(u64* row) const {
         const Word down = states_.down[0];
         if (!any(down)) return;
-        const u32 descent = rung(task_.level);
+        const u32 descent = stage(task_.level);
         const Plane kept = descent ? states_.marked : states_.failed;
         KERNEL_NO_UNROLL
         for (u32 element = 0; element < task_.element_count; ++element) {
@@ -54,7 +54,7 @@ public:
     }
 
 private:
-    KERNEL_INLINE u32 rung(u32 step) const { return u32(recipe_.data[step] >> 32); }
+    KERNEL_INLINE u32 stage(u32 step) const { return u32(table_.data[step] >> 32); }
 
     // Compares each lane's chance with a random number, from the top bit down, until all differ.
     KERNEL_INLINE Word flips(const Random& random, u32 element, Word failed, u64 chances) const {
@@ -82,7 +82,7 @@ private:
 
     const Task& task_;
     States states_;
-    Recipe recipe_;
+    ChanceTable table_;
     u64 first_word_;
 };
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import chain, cycle, islice
 from operator import itemgetter
 
+from gpurel.model.words import counted, quoted
 from gpurel.readers import limits
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
@@ -15,7 +16,6 @@ from gpurel.readers.tables.layout import Layout, find_layout
 from gpurel.readers.tables.lookalikes import join_whole_numbers, lookalike_notices
 from gpurel.readers.tables.margins import NOT_NAMES
 from gpurel.readers.tables.table import Row, Table
-from gpurel.words import counted, quoted
 
 # Few enough that the garbage collector seldom meets them.
 _ROWS_AT_ONCE = 256

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 
-from gpurel.arrays import IntArray
+from gpurel.model.arrays import IntArray
 from gpurel.readers.text import lines_of
 
 ByteCells = npt.NDArray[np.bytes_]

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import takewhile
 
-from gpurel.network import Direction
+from gpurel.model.network import Direction
 from gpurel.readers.tables.table import Table
 
 _DIRECTION = re.compile(

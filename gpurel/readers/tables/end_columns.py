@@ -2,9 +2,9 @@
 
 from itertools import islice
 
+from gpurel.model.words import plain
 from gpurel.readers.reading import Reading
 from gpurel.readers.tables.table import Row, Table
-from gpurel.words import plain
 
 _SIDES = [
     ("source", "target"),

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from gpurel.errors import InputError
+from gpurel.model.errors import InputError
+from gpurel.model.words import counted, listed, quoted, suggestion
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
 from gpurel.readers.tables.cells import is_number
 from gpurel.readers.tables.end_columns import find_column, find_header, usual_end_columns
 from gpurel.readers.tables.table import Row, Table
-from gpurel.words import counted, listed, quoted, suggestion
 
 _FLAGS = "--source-column and --target-column"
 

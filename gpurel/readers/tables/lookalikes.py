@@ -5,9 +5,9 @@ import unicodedata
 
 import numpy as np
 
+from gpurel.model.words import quoted, whole_number_in
 from gpurel.readers.links import Links
 from gpurel.readers.tables.cells import is_number
-from gpurel.words import quoted, whole_number_in
 
 # Tables that are longer than this are not typed by hand.
 _MOST_NAMES = 100_000

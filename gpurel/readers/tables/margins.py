@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
+from gpurel.model.units import parse_unit, split_unit
+from gpurel.model.words import plain
 from gpurel.readers.tables.cells import is_number, to_number
 from gpurel.readers.tables.table import Row
-from gpurel.units import parse_unit, split_unit
-from gpurel.words import plain
 
 _LABELS = "total,totals,grand total,subtotal,sum,average,mean,summe,gesamt,totale,totaal,suma,razem"
 _LABELS += ",итого,всего,разом,合计,合計,\N{GREEK SMALL LETTER SIGMA}"

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from gpurel.network import Direction
+from gpurel.model.network import Direction
 from gpurel.readers.links import Links
 from gpurel.readers.tables.cells import clean, is_number
 from gpurel.readers.tables.table import Row, Table

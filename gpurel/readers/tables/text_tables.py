@@ -9,7 +9,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from gpurel.errors import InputError
+from gpurel.model.errors import InputError
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.tables import bulk

@@ -9,14 +9,14 @@ from contextlib import closing
 from itertools import islice
 from typing import Any
 
-from gpurel.errors import InputError
+from gpurel.model.errors import InputError
+from gpurel.model.words import listed, quoted
 from gpurel.readers import limits
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.tables.adjacency import find_matrix
 from gpurel.readers.tables.end_columns import find_header
 from gpurel.readers.tables.table import Row, Table
-from gpurel.words import listed, quoted
 
 _EXCEL_ROWS = 2**20
 

@@ -1,1 +1,0 @@
-"""Networks that are never repaired: see docs/lifetime.md."""

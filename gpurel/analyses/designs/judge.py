@@ -1,0 +1,89 @@
+"""Compares sets of new links: exactly where that is cheap, and otherwise on the same outages."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from gpurel.analyses.designs.links import Extender, Links
+from gpurel.analyses.designs.outages import Outages
+from gpurel.backends.base import Watch
+from gpurel.methods.estimators.listing import sampled_cuts
+from gpurel.methods.estimators.tempering_ladder import Tempered
+from gpurel.methods.exact.circuit import is_down
+from gpurel.methods.exact.diagram import Allowance
+from gpurel.methods.exact.steady import Here, solve_steady
+from gpurel.methods.targets.case import Case
+from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.runs import Runner
+from gpurel.runs.cost import Workload
+from gpurel.runs.local import LocalSource
+
+_COST_OF_ONE = 2e8
+_LEAST_COST = 3e6
+_FEWEST_FINALISTS = 4
+
+
+class Judge:
+    def __init__(
+        self, extender: Extender, seed: int, memory: float, here: Here, watch: Watch
+    ) -> None:
+        self._extender, self._seed, self._memory = extender, seed, memory
+        self._here, self._watch = here, watch
+        self._known: dict[frozenset[object], float | None] = {}
+        self.cost = _LEAST_COST
+        """Of the dearest exact answer so far."""
+        self.outages = lru_cache(maxsize=1)(self._outages)
+
+    def exactly(self, links: Links) -> float | None:
+        """The unavailability, if that is cheap."""
+        if (key := frozenset(links)) not in self._known:
+            self._watch()
+            allowance = Allowance(_COST_OF_ONE, self._memory)
+            part = self._extender.part_with(links)
+            found = solve_steady(part, allowance, self._here, self._watch)
+            self._known[key] = found.down if found else None
+            self.cost = max(self.cost, _LEAST_COST + found.cost if found else _COST_OF_ONE)
+        return self._known[key]
+
+    def left(self, chosen: Links, groups: Sequence[Links], work: float) -> FloatArray:
+        """The share of the downtime that each group leaves. It is infinite for one that is out."""
+        now, places = self.exactly(chosen), np.arange(len(groups))
+        most = max(_FEWEST_FINALISTS, int(work / self.cost))
+        if now == 0:
+            return np.ones(len(groups))
+        if now is None or len(groups) > most:
+            places = np.argsort(sampled := self._sampled(chosen, groups), kind="stable")[:most]
+            if now is None:
+                return sampled
+        found = np.full(len(groups), np.inf)
+        for place in places.tolist():
+            if (then := self.exactly((*chosen, *groups[place]))) is None:
+                return self._sampled(chosen, groups)
+            found[place] = then / now
+        return self._sampled(chosen, groups) if now == 1 == found.min() else found
+
+    def _sampled(self, chosen: Links, groups: Sequence[Links]) -> FloatArray:
+        outages = self.outages(chosen)
+        return outages.left(groups, self._watch)
+
+    def _outages(self, chosen: Links) -> Outages:
+        part = self._extender.part_with(chosen)
+        assert part.rates.chances is not None
+        cuts = [
+            np.sort(part.places[cut]) for cut in self._cuts(part, part.rates.chances) if len(cut)
+        ]
+        chances = part.rates.chances[np.argsort(part.places)]
+        return Outages(self._extender, chosen, cuts or [np.zeros(0, int)], chances, self._seed)
+
+    def _cuts(self, part: Case, chances: FloatArray) -> Iterator[IntArray]:
+        problem, watch = part.problem, self._watch
+        if is_down(problem, chances == 1) or not is_down(problem, chances > 0):
+            return
+        tempered, workload = Tempered(0, chances, None), Workload.of(problem)
+        with self._here(problem, 0) as backend:
+            runner = Runner(
+                LocalSource(backend, workload, None), workload, 0, lambda *_: None, watch
+            )
+            ladder = tempered.choose_ladder(runner)[0].ladder
+            yield from sampled_cuts(tempered, ladder, backend, workload, watch, populations=8)

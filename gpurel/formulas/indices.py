@@ -1,0 +1,175 @@
+"""Each index's value from the formulas, and its interval from the evidence."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from gpurel.formulas import reliability
+from gpurel.formulas.levels.estimate import SpectrumEstimate
+from gpurel.formulas.spectrum import MOST_ROOM
+from gpurel.model.arrays import FloatArray
+from gpurel.model.rates import Rates
+
+_LARGEST_LOG_RATIO = 680.0
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value and its confidence interval. All three are equal where it is exact.
+
+    An unbounded end is `math.inf` here, and null in JSON. `supported` is False where the trials
+    say too little for `value` to mean anything. The interval holds even then.
+    """
+
+    value: float
+    low: float
+    high: float
+    supported: ClassVar[bool] = True
+
+    def to_dict(self) -> dict[str, float | None]:
+        ends = {name: end if math.isfinite(end) else None for name, end in vars(self).items()}
+        return ends if self.supported else ends | {"supported": False}
+
+    @classmethod
+    def _from_dict(cls, ends: Mapping[str, float | None]) -> "Estimate":
+        numbers = (ends[name] for name in ("value", "low", "high"))
+        kind = Estimate if ends.get("supported", True) else _Unsupported
+        return kind(*(math.inf if end is None else end for end in numbers))
+
+    def _doubted(self) -> "Estimate":
+        return self if self.low == self.high else _Unsupported(self.value, self.low, self.high)
+
+
+class _Unsupported(Estimate):
+    """A class and not a field, since programs unpack an Estimate into three numbers."""
+
+    supported = False
+
+    def __repr__(self) -> str:
+        return f"Estimate(value={self.value}, low={self.low}, high={self.high}, supported=False)"
+
+
+def estimate_indices(
+    evidence: SpectrumEstimate, rates: Rates, confidence: float
+) -> dict[str, Estimate]:
+    """The indices that these rates define."""
+    bounds = Bounds(evidence, confidence)
+    failure_rate, log_rho = rates.failure_rate, rates.log_rho
+    indices = {}
+    if log_rho is not None:
+        state = reliability.steady_state(evidence.z, log_rho, evidence.up)
+        down, up, failures = reliability.steady_state_by_critical_level(
+            evidence.element_count, log_rho
+        )
+        indices["availability"], indices["unavailability"] = bounds.up_and_down(state, up, down)
+        if failure_rate is not None:
+            indices["failure_frequency"] = bounds.mean(
+                state.failure_frequency(failure_rate), np.exp(failures), failure_rate
+            )
+            life = 1 / failure_rate
+            up_time, down_time = (
+                state.mean_up_time(failure_rate),
+                state.mean_down_time(failure_rate),
+            )
+            indices["mean_up_time"] = bounds.ratio(up_time, up, failures, life)
+            indices["mean_down_time"] = bounds.ratio(down_time, down, failures, life)
+    if failure_rate is not None:
+        indices["mttf"] = bounds.mean(
+            reliability.mean_time_to_failure(evidence.z, failure_rate),
+            reliability.life_by_critical_level(evidence.element_count),
+            1 / failure_rate,
+        )
+    return indices
+
+
+def estimate_unavailability(
+    evidence: SpectrumEstimate, log_rho: float, confidence: float
+) -> Estimate:
+    state = reliability.steady_state(evidence.z, log_rho, evidence.up)
+    down, up, _ = reliability.steady_state_by_critical_level(evidence.element_count, log_rho)
+    return Bounds(evidence, confidence).up_and_down(state, up, down)[1]
+
+
+def is_unresolved(unavailability: Estimate) -> bool:
+    """Whether levels with few or no sampled failures could outweigh all that was seen."""
+    return unavailability.high > MOST_ROOM * unavailability.value
+
+
+def _complement(chance: Estimate) -> Estimate:
+    return Estimate(1 - chance.value, 1 - chance.high, 1 - chance.low)
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Intervals for means, over the critical level, of the arrays that formulas.py gives."""
+
+    evidence: SpectrumEstimate
+    confidence: float
+
+    def mean(self, value: float, worth: FloatArray, unit: float) -> Estimate:
+        if self.evidence.is_exact:
+            return Estimate(value, value, value)
+        low, high = -self._upper(-worth) * unit, self._upper(worth) * unit
+        return Estimate(value, max(0.0, min(low, value)), max(high, value))
+
+    def up_and_down(
+        self, state: reliability.SteadyState, log_up: FloatArray, log_down: FloatArray
+    ) -> tuple[Estimate, Estimate]:
+        """The smaller of the two chances has all its digits, and gives the other."""
+        if state.unavailability < 0.5:
+            down = self._chance(state.unavailability, log_down)
+            return _complement(down), down
+        up = self._chance(state.availability, log_up)
+        return up, _complement(up)
+
+    def _chance(self, value: float, log_worth: FloatArray) -> Estimate:
+        estimate = self.mean(value, np.exp(log_worth), 1.0)
+        return Estimate(value, estimate.low, min(1.0, estimate.high))
+
+    def ratio(
+        self, value: float, log_top: FloatArray, log_bottom: FloatArray, unit: float
+    ) -> Estimate:
+        if self.evidence.is_exact:
+            return Estimate(value, value, value)
+        with np.errstate(divide="ignore", over="ignore"):
+            centre = float(np.log(value) - np.log(unit))
+            log_low = -self._highest_log_ratio(-centre, log_bottom, log_top)
+            log_high = self._highest_log_ratio(centre, log_top, log_bottom)
+            low, high = np.exp(np.array([log_low, log_high]) + np.log(unit)).tolist()
+        # With no failure seen where it matters, all that is known is the least that it can be.
+        return Estimate(low if value == math.inf else value, min(low, value), max(high, value))
+
+    def _highest_log_ratio(
+        self, centre: float, log_top: FloatArray, log_bottom: FloatArray
+    ) -> float:
+        """Fieller's idea: r is ruled out if the mean of top - r · bottom is surely negative.
+
+        This allows for the two means coming from the same trials.
+        """
+        possible = self.evidence.possible_critical_levels
+        ceiling = float(np.max(log_top[possible] - log_bottom[possible]))
+        top, bottom = np.exp(log_top), np.exp(log_bottom)
+
+        def is_ruled_out(log_ratio: float) -> bool:
+            return self._upper(top - math.exp(log_ratio) * bottom) < 0
+
+        furthest = min(ceiling, _LARGEST_LOG_RATIO)
+        centre = max(centre, -_LARGEST_LOG_RATIO)
+        if centre >= furthest or not is_ruled_out(furthest):
+            return ceiling
+        return centre + _least_distance(lambda step: is_ruled_out(centre + step), furthest - centre)
+
+    def _upper(self, worth: FloatArray) -> float:
+        return self.evidence.upper_bound(worth, self.confidence)
+
+
+def _least_distance(is_far_enough: Callable[[float], bool], far: float) -> float:
+    """Bisects on a log scale, so that a narrow interval is found as precisely as a wide one."""
+    near = 1e-16
+    for _ in range(24):
+        middle = math.sqrt(near * far)
+        near, far = (near, middle) if is_far_enough(middle) else (middle, far)
+    return far

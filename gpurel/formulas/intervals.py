@@ -1,0 +1,76 @@
+"""Confidence bounds for a proportion, and for a weighted sum of sampled proportions."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpurel.model.arrays import FloatArray, IntArray
+
+
+def clopper_pearson(
+    hits: IntArray, trials: IntArray | int, confidence: float
+) -> tuple[FloatArray, FloatArray]:
+    """The two-sided interval for each number of hits. With no trials it is 0 to 1."""
+    from scipy.special import betainccinv, betaincinv
+
+    tail = (1 - confidence) / 2
+    # Many levels of one sample have the same hits.
+    distinct, place = np.unique(hits, return_inverse=True)
+    if not isinstance(trials, int):
+        distinct, place = hits, np.arange(len(hits))
+    misses = trials - distinct
+    low = np.where(distinct > 0, betaincinv(np.maximum(distinct, 1), misses + 1, tail), 0.0)
+    high = np.where(misses > 0, betainccinv(distinct + 1, np.maximum(misses, 1), tail), 1.0)
+    return low[place], high[place]
+
+
+@dataclass(frozen=True)
+class SampledSum:
+    """An estimate, and how far each sampled outcome lies from its sample's mean."""
+
+    mean: float
+    deviations: FloatArray
+    """Each is divided by its sample's size, and so is what one such trial adds to the estimate."""
+    frequencies: FloatArray
+    """The trials with each outcome."""
+    headroom: float
+    """The most that one more trial could add, whether or not its outcome was ever seen."""
+
+
+def upper_bound(sums: Sequence[SampledSum], confidence: float) -> float:
+    """The upper end of a two-sided interval for the total of independent sums.
+
+    Clopper and Pearson's bound for a rare event gives each hit a weight drawn from Exp(1), adds
+    one more hit, and takes a quantile. This does the same for outcomes of unequal worth, as Fay
+    and Feuer (1997) do, with the extra trial as bad as can be. That trial is what covers outcomes
+    that were never seen. The quantile is that of a gamma law with the same three cumulants.
+    """
+    headroom = float(max(part.headroom for part in sums))
+    mean = sum(part.mean for part in sums) + headroom
+    frequencies = np.concatenate([[1.0], *(part.frequencies for part in sums)])
+    deviations = np.concatenate([[headroom], *(part.deviations for part in sums)])
+    deviations, frequencies = deviations[frequencies > 0], frequencies[frequencies > 0]
+    # Scaled, since the square of 1e-300 is 0.
+    scale = float(np.abs(deviations).max())
+    if scale == 0:
+        return mean
+    variance = float(np.sum(frequencies * (deviations / scale) ** 2))
+    skewness = 2 * float(np.sum(frequencies * (deviations / scale) ** 3)) / variance**1.5
+    return mean + scale * math.sqrt(variance) * float(
+        standard_quantiles((1 - confidence) / 2, np.array([skewness]))[0]
+    )
+
+
+def standard_quantiles(tail: float, skewness: FloatArray) -> FloatArray:
+    """The point with `tail` above it, in each gamma law with mean 0, variance 1 and such a skew."""
+    from scipy.special import gammainccinv, gammaincinv, ndtri
+
+    normal = -float(ndtri(tail))
+    points = normal + skewness * (normal**2 - 1) / 6
+    for sign, inverse in (1, gammainccinv), (-1, gammaincinv):
+        is_skewed = sign * skewness >= 1e-2
+        shape = 4 / skewness[is_skewed] ** 2
+        points[is_skewed] = sign * (inverse(shape, tail) - shape) / np.sqrt(shape)
+    return points

@@ -1,0 +1,160 @@
+"""All that a run's tallies say about Z_i, joined over every level from 0 to n."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from gpurel.formulas.intervals import upper_bound
+from gpurel.formulas.levels.pooled_range import PooledRange
+from gpurel.formulas.levels.ranges import LevelRange, MasksRange, OrderingsRange
+from gpurel.formulas.levels.rare_range import join
+from gpurel.formulas.levels.rare_sample import RareSample
+from gpurel.formulas.spectrum import Spectrum
+from gpurel.kernels.tally import CUTS, ORDERINGS, Experiment, Tally
+from gpurel.methods.estimators.last_cuts import CutSample
+from gpurel.methods.estimators.splitting import SplitSample
+from gpurel.model.arrays import BoolArray, FloatArray, IntArray
+
+
+class SpectrumEstimate:
+    """Exact levels, and the ranges between them.
+
+    Z_i is 0 below `open_levels` and 1 above them, with no trial needed.
+    """
+
+    def __init__(
+        self, element_count: int, open_levels: range, tallies: Mapping[Experiment, Tally]
+    ) -> None:
+        self.element_count = element_count
+        self._tallies = tallies
+        self._exact_z = np.where(np.arange(element_count + 1) < open_levels.start, 0.0, 1.0)
+        self._exact_z[open_levels.start : open_levels.stop] = np.nan
+        self._cut_counts: dict[int, int] = {}
+        for experiment, tally in tallies.items():
+            level = experiment.level
+            if experiment.kernel == "exact" and tally.trials == math.comb(element_count, level):
+                self._cut_counts[level] = int(tally.counts[0])
+                self._exact_z[level] = self._cut_counts[level] / tally.trials
+        self._settle_neighbours()
+        exact = np.flatnonzero(~np.isnan(self._exact_z))
+        self.ranges = [
+            self._range(int(exact[place]), int(exact[place + 1]))
+            for place in np.flatnonzero(np.diff(exact) > 1)
+        ]
+        # The chance of each critical level from 0 to n + 1, where its neighbours give it exactly.
+        self._exact_steps = np.nan_to_num(np.diff(self._exact_z, prepend=0.0, append=1.0))
+
+    @property
+    def is_exact(self) -> bool:
+        return all(span.share == 0 for span in self.ranges)
+
+    @cached_property
+    def fewest_failures(self) -> int:
+        """Every level below this one is exactly 0."""
+        return int(np.count_nonzero(self._exact_z == 0))
+
+    @property
+    def lowest_level_seen_down(self) -> int:
+        if self._exact_z[self.fewest_failures] > 0:
+            return self.fewest_failures
+        return self.ranges[0].lowest_level_seen_down()
+
+    def cut_count(self, level: int) -> int | None:
+        """Y_i, if it is known exactly."""
+        if level not in self._cut_counts and self._exact_z[level] in (0, 1):
+            return math.comb(self.element_count, level) * int(self._exact_z[level])
+        return self._cut_counts.get(level)
+
+    @cached_property
+    def z(self) -> FloatArray:
+        """The best guess at every level. It never decreases."""
+        z = self._exact_z.copy()
+        for span in self.ranges:
+            z[span.below + 1 : span.above] = span.best_guess()
+        return z
+
+    @cached_property
+    def up(self) -> FloatArray:
+        """1 - z. It keeps its digits where the count is known, however near 1 z is."""
+        up = 1 - self.z
+        for level, count in self._cut_counts.items():
+            masks = self._tallies[Experiment("exact", level)].trials
+            up[level] = (masks - count) / masks
+        return up
+
+    @cached_property
+    def possible_critical_levels(self) -> BoolArray:
+        possible = self._exact_steps > 0
+        for span in self.ranges:
+            possible[span.critical_levels] = span.share > 0
+        return possible
+
+    def upper_bound(self, worth: FloatArray, confidence: float) -> float:
+        """The upper end of the interval for the mean of worth[critical level]."""
+        known = self._exact_steps > 0
+        total = float(np.sum(self._exact_steps[known] * worth[known]))
+        sums, ceiling = [], 0.0
+        for span in self.ranges:
+            worst = span.share * float(worth[span.critical_levels].max())
+            if sampled := span.sampled_sums(worth, confidence):
+                sums += sampled
+                ceiling += worst
+            else:
+                total += worst
+        return total + (min(ceiling, upper_bound(sums, confidence)) if sums else 0.0)
+
+    def spectrum(self, levels: IntArray | None, confidence: float) -> Spectrum:
+        """A row for each of `levels`, or else from 0 to the first level whose estimate is 1."""
+        if levels is None:
+            levels = np.arange(self._first_level_all_down() + 1)
+        z, low, high = np.tile(self._exact_z[levels], (3, 1))
+        methods = np.full(len(levels), "exact", dtype=object)
+        for span in self.ranges:
+            inside = (levels > span.below) & (levels < span.above)
+            if inside.any():
+                z[inside], low[inside], high[inside] = span.rows(levels[inside], confidence)
+                methods[inside] = span.methods(levels[inside])
+        return Spectrum(levels, z, low, high, tuple(methods), self.element_count, self._cut_counts)
+
+    def _first_level_all_down(self) -> int:
+        all_down = self.z == 1
+        for experiment, tally in self._tallies.items():
+            if experiment.kernel == "masks" and ORDERINGS not in self._tallies:
+                all_down[experiment.level] = tally.counts[0] == tally.trials
+        return int(np.argmax(all_down)) if all_down.any() else self.element_count
+
+    def _settle_neighbours(self) -> None:
+        """Z never falls, so it is 0 below any level with no cut."""
+        clear = [level for level, count in self._cut_counts.items() if count == 0]
+        self._exact_z[: max(clear, default=0)] = 0
+
+    @cached_property
+    def _rare_sample(self) -> RareSample | None:
+        if CUTS in self._tallies:
+            return CutSample(self._tallies[CUTS], self.element_count, self.fewest_failures)
+        splitting = {key: tally for key, tally in self._tallies.items() if key.ladder}
+        return SplitSample(splitting, self.fewest_failures) if splitting else None
+
+    def _range(self, below: int, above: int) -> LevelRange:
+        span = self._plain_range(below, above)
+        if self._rare_sample is None:
+            return span
+        orderings = self._tallies.get(ORDERINGS)
+        return join(span, self._rare_sample, orderings.counts if orderings else None)
+
+    def _plain_range(self, below: int, above: int) -> LevelRange:
+        ends = below, above, float(self._exact_z[below]), float(self._exact_z[above])
+        sampled = sorted(
+            (experiment.level, int(tally.counts[0]), tally.trials)
+            for experiment, tally in self._tallies.items()
+            if experiment.kernel == "masks" and below < experiment.level < above
+        )
+        masks = MasksRange(*ends, *np.array(sampled).T) if sampled else None
+        if ORDERINGS not in self._tallies:
+            return masks or LevelRange(*ends)
+        orderings = OrderingsRange(*ends, self._tallies[ORDERINGS].counts[below + 1 : above + 1])
+        if masks and orderings.share > 0 and orderings.counts.sum() > 1:
+            return PooledRange(*ends, orderings, masks)
+        return masks or orderings

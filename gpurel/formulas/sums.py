@@ -1,0 +1,145 @@
+"""Estimates that add up, with what their groups of trials show of their spread."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gpurel.formulas.indices import Estimate
+from gpurel.formulas.intervals import standard_quantiles
+from gpurel.kernels.populations import group_sizes
+from gpurel.kernels.tally import ROWS, WORD, Experiment, Tally
+from gpurel.methods.estimators.unseen_cut import ANY_CUT, UnseenCut
+from gpurel.model.arrays import FloatArray, IntArray
+
+FEWEST_GROUPS = 8
+"""Fewer say too little of their own spread."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sums:
+    """Several estimates side by side. Row g of `deviations` is what group g adds to their errors.
+
+    Every experiment has the same groups, so errors may be added even where trials share masks.
+    """
+
+    values: FloatArray
+    deviations: FloatArray
+    rooms: FloatArray
+    """How far one more trial could lower each, and raise it, whether or not its like was seen."""
+    groups: int = ROWS
+
+    @classmethod
+    def known(cls, values: FloatArray) -> "Sums":
+        """NaN stands for one of which nothing is known."""
+        rooms = np.array([np.zeros(len(values)), np.where(np.isnan(values), math.inf, 0)])
+        return cls(np.where(np.isnan(values), 0, values), np.zeros((1, len(values))), rooms)
+
+    @classmethod
+    def of_tally(
+        cls,
+        experiment: Experiment,
+        tally: Tally,
+        unseen: UnseenCut = ANY_CUT,
+        *,
+        with_columns: bool = True,
+    ) -> "Sums":
+        """The chance of being down, and then of each column's essential elements."""
+        stages = max(1, len(experiment.ladder))
+        rows, columns = tally.rows_and_columns()
+        parts = np.zeros((ROWS, stages + experiment.columns * with_columns))
+        rows, columns, counts = (
+            each[columns < parts.shape[1]] for each in (rows, columns, tally.counts)
+        )
+        scales = np.array(experiment.scales or [0])[np.minimum(columns, stages - 1)]
+        parts[rows, columns] = np.ldexp(counts.astype(np.float64) / tally.trials, -scales)
+        by_stage = np.append(1, parts[:, : stages - 1].sum(axis=0))
+        parts = parts[:, stages - 1 :]
+        values = parts.sum(axis=0)
+        sizes = group_sizes(tally.spans, max(WORD, experiment.unit), ROWS)
+        deviations = parts - np.outer(sizes / sizes.sum(), values)
+        rooms = np.array([values, np.maximum(0, 1 - values)]) / tally.trials
+        if stages > 1:
+            # A lane's copies add up along the ladder. And the more that one group outweighs the
+            # others, the more a missing one might: see bench/coverage.py.
+            largest = deviations.max(axis=0)
+            lopsided = largest * (0.5 + 3 * largest / np.where(values > 0, values, 1))
+            rooms[1] = np.maximum(lopsided, by_stage[by_stage > 0][-1] * stages / tally.trials)
+            rooms[1] = np.maximum(rooms[1], unseen.room(experiment.ladder, by_stage, tally.trials))
+        return cls(values, deviations, rooms, int(np.count_nonzero(sizes)))
+
+    def __add__(self, other: "Sums") -> "Sums":
+        return Sums(
+            self.values + other.values,
+            self.deviations + other.deviations,
+            np.maximum(self.rooms, other.rooms),
+            min(self.groups, other.groups),
+        )
+
+    def __mul__(self, factors: FloatArray | float) -> "Sums":
+        """A negative factor turns the rooms round."""
+        with np.errstate(invalid="ignore"):
+            rooms = np.where(factors == 0, 0, self.rooms * np.abs(factors))
+        rooms = np.where(np.less(factors, 0), rooms[::-1], rooms)
+        return Sums(self.values * factors, self.deviations * factors, rooms, self.groups)
+
+    def __getitem__(self, columns: slice | IntArray) -> "Sums":
+        values, deviations = self.values[columns], self.deviations[:, columns]
+        return Sums(values, deviations, self.rooms[:, columns], self.groups)
+
+    def total(self) -> "Sums":
+        values, deviations = (
+            each.sum(-1, keepdims=True) for each in (self.values, self.deviations)
+        )
+        return Sums(values, deviations, self.rooms.max(axis=1, keepdims=True), self.groups)
+
+    def with_room_above(self, room: FloatArray | float) -> "Sums":
+        return replace(self, rooms=np.array([self.rooms[0], np.maximum(self.rooms[1], room)]))
+
+    def bounds(self, confidence: float, most: float = math.inf) -> tuple[FloatArray, FloatArray]:
+        """The two ends, for quantities that lie from 0 to `most`."""
+        below, above = self.margins(confidence)
+        return np.clip(self.values - below, 0, most), np.clip(self.values + above, 0, most)
+
+    def estimate(self, confidence: float, most: float = math.inf) -> Estimate:
+        """For sums of one column."""
+        (low,), (high,) = self.bounds(confidence, most)
+        return Estimate(min(max(float(self.values[0]), 0.0), most), float(low), float(high))
+
+    def margins(self, confidence: float) -> tuple[FloatArray, FloatArray]:
+        """intervals.upper_bound has the method. Student's law allows for the few groups."""
+        from scipy.special import ndtri, stdtrit
+
+        if self.groups < FEWEST_GROUPS:
+            return np.full_like(self.values, math.inf), np.full_like(self.values, math.inf)
+        tail = (1 - confidence) / 2
+        weight = (stdtrit(self.groups - 1, tail) / ndtri(tail)) ** 2 / (1 - 1 / self.groups)
+        margins = []
+        for sign, rooms in zip((-1, 1), self.rooms, strict=True):
+            room = np.where(np.isinf(rooms), 0, rooms)
+            # Scaled, since the square of 1e-300 is 0.
+            scale = np.maximum(np.abs(self.deviations).max(axis=0), room)
+            divisor = np.where(scale > 0, scale, 1)
+            scaled, extra = sign * self.deviations / divisor, room / divisor
+            variance = weight * (scaled * scaled).sum(axis=0) + extra**2
+            third = weight * (scaled * scaled * scaled).sum(axis=0) + extra**3
+            skewness = 2 * third / np.where(scale > 0, variance, 1) ** 1.5
+            reach = scale * np.sqrt(variance) * standard_quantiles(tail, skewness)
+            margins.append(np.maximum(0, rooms + reach))
+        return margins[0], margins[1]
+
+
+def ratio_bounds(top: Sums, bottom: Sums, confidence: float) -> tuple[FloatArray, ...]:
+    """Each of `top` over the one `bottom`, and its two ends. Both come from the same trials."""
+    (top_low, top_high), (low, high) = top.bounds(confidence), bottom.bounds(confidence)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        ratios = np.where(top.values > 0, top.values / bottom.values, 0)
+        least = np.where(top_low > 0, top_low / high, 0)
+        most = np.where(top_high > 0, top_high / low, 0)
+        if low[0] > 0:
+            below, above = (top + bottom * -ratios).margins(confidence)
+            least, most = (
+                np.maximum(least, ratios - below / low),
+                np.minimum(most, ratios + above / low),
+            )
+    return ratios, least, most

@@ -1,0 +1,146 @@
+"""Turns a network and a criterion into a problem for the kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpurel.kernels.problem import PERFECT, IsUp, Problem, RouteKind, Routes, Words
+from gpurel.kernels.sweep_order import arrange, prepare
+from gpurel.model.arrays import BoolArray, IntArray
+from gpurel.model.criteria import Criterion
+from gpurel.model.network import Network
+from gpurel.model.series import series_lengths, subdivide
+from gpurel.model.weights import whole_weights
+
+
+class _Roles(NamedTuple):
+    """By node."""
+
+    is_source: BoolArray
+    is_terminal: BoolArray
+    can_fail: BoolArray
+
+
+class _Limits(NamedTuple):
+    kind: RouteKind
+    limit: int
+    weights: IntArray
+
+
+def encode(network: Network, criterion: Criterion, is_up: IsUp | None = None) -> Problem:
+    if criterion.is_about_all_nodes:
+        return prepare(network, max(1, network.node_count - criterion.lost_nodes))
+    is_source, is_terminal = map(network.marks, (criterion.sources, criterion.terminals))
+    roles = _Roles(
+        is_source,
+        is_terminal if criterion.terminals else ~is_source,
+        ~network.marks(criterion.perfect) & (criterion.fail != "edges"),
+    )
+    if is_up:
+        return _with_function(network, criterion, roles, is_up)
+    limits = _limits(network, criterion)
+    if criterion.series:
+        lengths = series_lengths(network)
+        network, limits = subdivide(network, lengths), _along_series(limits, lengths)
+        roles = _Roles(*(np.pad(each, (0, network.node_count - len(each))) for each in roles))
+    if criterion.fail == "edges" and not criterion.directed and limits.kind == RouteKind.REACH:
+        return _without_routes(network, criterion, roles)
+    return _with_routes(network, criterion, roles, limits)
+
+
+def _with_function(network: Network, criterion: Criterion, roles: _Roles, is_up: IsUp) -> Problem:
+    """The elements keep the user's order: edges, and then nodes."""
+    fails = np.append(np.full(network.edge_count, criterion.fail != "nodes"), roles.can_fail)
+    by_edge, by_node = np.split(_elements(fails), [network.edge_count])
+    routes = Routes(RouteKind.REACH, criterion.directed, 0, by_edge, by_node, 0 * by_edge)
+    edges = network.ends.astype(np.uint32)
+    return Problem(network.node_count, edges, 1, None, routes, is_up, np.flatnonzero(fails))
+
+
+def _without_routes(network: Network, criterion: Criterion, roles: _Roles) -> Problem:
+    """Sources that never fail act as one node. An edge between two of them becomes a loop."""
+    is_source, is_terminal, _ = roles
+    root = int(np.argmax(is_source if criterion.sources else is_terminal))
+    joined = Network(network.names, np.where(is_source[network.ends], root, network.ends))
+    return plain_problem(joined, root, is_terminal & ~is_source, criterion.lost_nodes)
+
+
+def plain_problem(network: Network, root: int | None, is_counted: BoolArray, lost: int) -> Problem:
+    """A root that is not counted stands for the sources."""
+    number, order, counted = _number(network, root, is_counted)
+    edges = np.ascontiguousarray(number[network.ends[order]], dtype=np.uint32)
+    return Problem(network.node_count, edges, max(0, len(counted) - lost), counted, owners=order)
+
+
+def _with_routes(network: Network, criterion: Criterion, roles: _Roles, limits: _Limits) -> Problem:
+    """Perfect edges lead from an added root to the sources, and for a flow, on to an added sink."""
+    (is_source, is_terminal, node_fails), (kind, limit, weights) = roles, limits
+    root = None if is_terminal.all() else int(np.argmax(is_terminal))
+    ends, node_count = [network.ends], network.node_count
+    if criterion.sources:
+        root, node_count = node_count, node_count + 1
+        ends.append(np.column_stack(np.broadcast_arrays(root, np.flatnonzero(is_source))))
+    if kind == RouteKind.FLOW:
+        ends.append(np.column_stack(np.broadcast_arrays(np.flatnonzero(is_terminal), node_count)))
+        is_terminal, node_count = np.arange(node_count + 1) == node_count, node_count + 1
+    whole = Network([""] * node_count, np.concatenate(ends))
+    added_nodes, added_edges = (
+        node_count - network.node_count,
+        whole.edge_count - network.edge_count,
+    )
+    number, order, counted = _number(
+        whole, root, np.pad(is_terminal, (0, node_count - len(is_terminal)))
+    )
+
+    edge_fails = (order < network.edge_count) & (criterion.fail != "nodes")
+    nodes = np.argsort(number)
+    fails = np.append(edge_fails, np.pad(node_fails, (0, added_nodes))[nodes])
+    weights = np.pad(weights, (0, added_edges), constant_values=limit * (kind == RouteKind.FLOW))
+    by_edge, by_node = np.split(_elements(fails), [whole.edge_count])
+    is_doubled = ~network.is_one_way(criterion.directed) & criterion.directed
+    places = np.repeat(np.arange(len(order)), 1 + np.pad(is_doubled, (0, added_edges))[order])
+    edges = np.ascontiguousarray(number[whole.ends[order[places]]], dtype=np.uint32)
+    is_way_back = np.diff(places, prepend=-1) == 0
+    edges[is_way_back] = edges[is_way_back, ::-1]
+    by_place = weights[order[places]].astype(np.uint32)
+    routes = Routes(kind, criterion.directed, limit, by_edge[places], by_node, by_place)
+    needed = max(0, len(counted) - criterion.lost_nodes)
+    owners = np.append(order, nodes + network.edge_count)[fails]
+    return Problem(node_count, edges, needed, counted, routes, owners=owners)
+
+
+def _limits(network: Network, criterion: Criterion) -> _Limits:
+    if criterion.max_delay is not None:
+        return _Limits(RouteKind.DELAY, *whole_weights(network, "delay", criterion.max_delay))
+    if criterion.min_flow is not None:
+        return _Limits(RouteKind.FLOW, *whole_weights(network, "capacity", criterion.min_flow))
+    ones = np.ones(network.edge_count, dtype=np.int64)
+    if criterion.max_hops is None or criterion.max_hops >= network.node_count:
+        return _Limits(RouteKind.REACH, 0, ones)
+    if criterion.series:
+        return _Limits(RouteKind.DELAY, criterion.max_hops, ones)
+    # One more hop leads from the root to a source.
+    return _Limits(RouteKind.HOPS, criterion.max_hops + 1, ones)
+
+
+def _along_series(limits: _Limits, lengths: IntArray) -> _Limits:
+    """Each element of an edge has its capacity, but only the last has its delay."""
+    weights = np.repeat(limits.weights, lengths)
+    if limits.kind == RouteKind.DELAY:
+        weights[:] = 0
+        weights[np.cumsum(lengths) - 1] = limits.weights
+    return limits._replace(weights=weights)
+
+
+def _number(
+    network: Network, root: int | None, is_counted: BoolArray
+) -> tuple[IntArray, IntArray, range]:
+    """Each node's number, with the root and then the counted ones first, and the edges in order."""
+    by_distance, order = arrange(network, root)
+    nodes = np.lexsort((by_distance, ~is_counted & (by_distance > 0)))
+    first = 0 if is_counted[nodes[0]] else 1
+    return np.argsort(nodes), order, range(first, first + int(is_counted.sum()))
+
+
+def _elements(fails: BoolArray) -> Words:
+    return np.where(fails, np.cumsum(fails) - 1, PERFECT).astype(np.uint32)

@@ -1,0 +1,108 @@
+"""What a kernel needs and no more: numbered edges in sweep order, and the criterion."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+import numpy.typing as npt
+
+from gpurel.model.arrays import IntArray
+
+STREAM_VERSION = 1
+"""Names the map from a seed and a trial number to failures. The sweep order is part of it."""
+
+PERFECT = 2**32 - 1
+"""The element of an edge or node that never fails."""
+
+Words = npt.NDArray[np.uint32]
+IsUp = Callable[[npt.NDArray[np.bool_]], npt.ArrayLike]
+
+_HEADER = 6
+
+
+class RouteKind(IntEnum):
+    REACH = 1
+    HOPS = 2
+    DELAY = 3
+    FLOW = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    """For criteria where nodes fail, edges have a direction, or routes have limits."""
+
+    kind: RouteKind
+    is_directed: bool
+    limit: int
+    """The most hops or delay, or the least flow: below 2^30."""
+    edge_elements: Words
+    """Among one-way edges, a two-way link is two of them with one element."""
+    node_elements: Words
+    weights: Words
+    """Each edge's delay or capacity, up to limit + 1."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The network is up while a component has `nodes_needed` of the counted nodes.
+
+    Labels start at node 0. The counted nodes start there too, or else at node 1. Then node 0
+    stands for the sources, and only what it reaches counts. With no routes, elements are edges.
+    """
+
+    node_count: int
+    edges: Words
+    nodes_needed: int
+    terminals: range | None = None
+    """The counted nodes, unless all are."""
+    routes: Routes | None = None
+    is_up: IsUp | None = None
+    """A user's function, which takes the place of all but the elements."""
+    owners: IntArray | None = None
+    """For each element, the network's edge that it is, or its node plus the number of edges."""
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.edges)
+
+    @property
+    def counted(self) -> range:
+        return range(self.node_count) if self.terminals is None else self.terminals
+
+    @cached_property
+    def element_count(self) -> int:
+        if self.routes is None:
+            return self.edge_count
+        elements = np.append(self.routes.edge_elements, self.routes.node_elements)
+        return int(elements[elements != PERFECT].astype(np.int64).max(initial=-1)) + 1
+
+    @cached_property
+    def rule(self) -> Words:
+        """The criterion in one array, which kernels/rule.h unpacks."""
+        header = [self.element_count, self.counted.start, len(self.counted)]
+        if (routes := self.routes) is None:
+            return np.array([*header, 0, 0, 0], dtype=np.uint32)
+        header += [routes.kind, routes.is_directed, routes.limit]
+        parts = np.array(header), routes.edge_elements, routes.node_elements, routes.weights
+        return np.concatenate(parts).astype(np.uint32)
+
+    @classmethod
+    def from_rule(cls, node_count: int, edges: Words, nodes_needed: int, rule: Words) -> "Problem":
+        _, first, counted, kind, is_directed, limit = rule[:_HEADER].tolist()
+        by_edge, by_node, weights = np.split(rule[_HEADER:], [len(edges), len(edges) + node_count])
+        routes = None
+        if kind:
+            routes = Routes(RouteKind(kind), bool(is_directed), limit, by_edge, by_node, weights)
+        return cls(node_count, edges, nodes_needed, range(first, first + counted), routes)
+
+    def fingerprint(self) -> str:
+        """Equal for two problems when the same trials give the same counts."""
+        text = (
+            f"{self.node_count} {self.nodes_needed} ".encode() + self.edges.astype("<u4").tobytes()
+        )
+        if self.routes or self.counted != range(self.node_count):
+            text += self.rule.astype("<u4").tobytes()
+        return hashlib.sha256(text).hexdigest()

@@ -1,0 +1,74 @@
+"""The C++ kernels' source, and what Python must know to launch them."""
+
+import hashlib
+import re
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import Experiment, Table
+
+CUDA_MODULES = ("plain", "routed", "unequal", "plain_checks", "routed_checks")
+"""Each is compiled only when one of its kernels is needed."""
+
+_FOLDER = Path(__file__).parent
+_SMALL_ROWS = 32
+_INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
+
+
+def scratch_rows(problem: Problem, experiment: Experiment) -> int:
+    """Words of working memory for each word of trials: see scratch.h and its users."""
+    rows = _SMALL_ROWS + problem.element_count + 3 * problem.node_count
+    if problem.routes:
+        rows += 2 * problem.edge_count
+    if experiment.is_unequal:
+        rows += 2 + 3 * problem.element_count
+    elif experiment.kernel not in ("exact", "masks"):
+        rows += problem.element_count + problem.edge_count + problem.node_count
+    return rows
+
+
+def lookup_table(problem: Problem, experiment: Experiment) -> Table:
+    """A chance table. For splitting, the ladder and a 0. For enumeration, C(e, k) at [k - 1, e]."""
+    if experiment.make_table:
+        return experiment.make_table()
+    if experiment.kernel == "splitting":
+        return np.array([*experiment.ladder, 0], dtype=np.uint64)
+    edges, level = problem.element_count, experiment.level
+    size = min(level, edges - level) if experiment.kernel == "exact" else 0
+    table = np.zeros((size, edges), dtype=np.uint64)
+    previous = np.ones(edges, dtype=np.uint64)
+    for row in table:
+        np.cumsum(previous[:-1], out=row[1:])
+        previous = row
+    return table
+
+
+def cuda_module(kernel: str) -> str:
+    """The one of CUDA_MODULES that has this kernel."""
+    return next(name for name in CUDA_MODULES if f"KERNEL({kernel}," in cuda_source(name))
+
+
+@cache
+def cuda_source(module: str = "plain") -> str:
+    """Its kernels as one string, since CuPy's cache ignores what included files contain."""
+    joined = {path.resolve() for path in _FOLDER.glob("host/*.h")}
+
+    def expand(path: Path) -> str:
+        if path in joined:
+            return ""
+        joined.add(path)
+        text = path.read_text(encoding="utf-8").replace("#pragma once\n", "")
+        return _INCLUDE.sub(lambda match: expand((path.parent / match[1]).resolve()), text)
+
+    return expand((_FOLDER / "cuda" / f"{module}.cu").resolve())
+
+
+def source_digest() -> str:
+    """Names the host kernels' source. CMakeLists.txt computes the same and builds it in."""
+    patterns = "*.h", "unequal/*.h", "host/*", "exact/*"
+    files = [path for pattern in patterns for path in _FOLDER.glob(pattern)]
+    digests = sorted(hashlib.sha256(path.read_bytes()).hexdigest() for path in files)
+    return hashlib.sha256(";".join(digests).encode()).hexdigest()

@@ -1,0 +1,67 @@
+"""Numbers the nodes and sorts the edges, so that a label crosses the network in few sweeps."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gpurel.kernels.problem import Problem
+from gpurel.model import graphs
+from gpurel.model.arrays import IntArray, earlier_equals
+from gpurel.model.network import Network
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+
+def prepare(network: Network, nodes_needed: int) -> Problem:
+    """The problem where all nodes count, and only edges fail."""
+    number, order = arrange(network)
+    edges = np.ascontiguousarray(np.sort(number[network.ends[order]], axis=1), dtype=np.uint32)
+    return Problem(network.node_count, edges, nodes_needed, owners=order)
+
+
+def arrange(network: Network, root: int | None = None) -> tuple[IntArray, IntArray]:
+    """Each node's number, breadth-first from the root or the centre, and the edges in order."""
+    matrix = graphs.adjacency(network.node_count, network.ends)
+    reached, parents = graphs.breadth_first(
+        matrix, _centre(network, matrix) if root is None else root
+    )
+    inside = network.component_of == network.component_of[reached[0]]
+    depth = np.where(inside, graphs.depths(parents), network.node_count)
+    nodes = np.concatenate([reached, np.flatnonzero(~inside)])
+    number = np.empty_like(nodes)
+    number[nodes] = np.arange(len(nodes))
+    return number, _sweep_order(np.sort(number[network.ends], axis=1), depth[nodes])
+
+
+def _centre(network: Network, matrix: "csr_array[np.float64]") -> int:
+    """Of the largest component."""
+    in_largest = network.component_sizes[network.component_of] == network.component_sizes.max()
+    root = int(np.argmax(in_largest))
+    inside = network.component_of == network.component_of[root]
+
+    # Distances from a few far-flung nodes show the centre, even on a grid with many long paths.
+    furthest = np.zeros(network.node_count, dtype=np.int64)
+    degree = np.bincount(network.ends.ravel(), minlength=network.node_count)
+    for _ in range(2):
+        order, parents = graphs.breadth_first(matrix, root)
+        for _ in range(2):
+            order, parents = graphs.breadth_first(matrix, int(order[-1]))
+            furthest = np.maximum(furthest, graphs.depths(parents))
+        # Of equally central nodes, the best linked is least often cut off.
+        central = np.flatnonzero(inside & (furthest == furthest[inside].min()))
+        root = int(central[np.argmax(degree[central])])
+    return root
+
+
+def _sweep_order(edges: IntArray, depth: IntArray) -> IntArray:
+    """Layer by layer; within a layer, each node's first edge, then each node's second, and so on.
+
+    Neighbours in this order seldom share a node, so a sweep does not wait on its own stores.
+    """
+    by_far_end = np.lexsort((edges[:, 0], edges[:, 1]))
+    near, far = edges[by_far_end].T
+    layer = depth[near] + depth[far]
+    far_turn = earlier_equals(far)
+    near_turn = earlier_equals((near << 32) + 2 * far_turn + layer % 2)
+    return by_far_end[np.lexsort((near_turn, far_turn, layer))]

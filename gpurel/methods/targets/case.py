@@ -1,0 +1,105 @@
+"""The elements and their rates, as each part's reduction and kernels see them."""
+
+from functools import cached_property, lru_cache, partial
+
+import numpy as np
+
+from gpurel.kernels import chance_tables
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import Experiment, Table
+from gpurel.methods.estimators.tempering_ladder import Tempered
+from gpurel.methods.exact.reduction import Reduced, Reduction
+from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.elements import Elements
+from gpurel.readers.element_rates import ElementRates
+
+_RATE_BITS = (40, *range(12, 0, -1))
+
+
+class Case:
+    """One problem. Its arrays are in that problem's order, and trials are on its core."""
+
+    def __init__(
+        self,
+        number: int,
+        problem: Problem,
+        elements: Elements,
+        rates: ElementRates,
+        reduction: Reduction | None = None,
+        *,
+        importance: bool = False,
+        most_columns: int | None = None,
+    ) -> None:
+        self.number, self.problem, self._importance = number, problem, importance
+        self.places = elements.places_in(problem)
+        """For each element, its place in the user's order."""
+        self.rates = rates.take(self.places)
+        self.reduction = reduction or Reduction.of(problem)
+        self._most_columns = most_columns
+
+    @cached_property
+    def reduced(self) -> Reduced:
+        assert self.rates.chances is not None
+        return self.reduction.at(self.rates.chances)
+
+    @property
+    def core(self) -> Problem:
+        return self.reduction.sampled[0]
+
+    def as_sampled(self, by_core_edge: FloatArray) -> FloatArray:
+        return by_core_edge[self.reduction.sampled[1]]
+
+    @cached_property
+    def gains(self) -> tuple[IntArray, FloatArray]:
+        """Each element's column in trials, or -1, and its Birnbaum importance for each unit of the
+        chance that this is essential. That is NaN if it never can be.
+        """
+        edges, slopes = self.reduction.core_edges(), self.reduced.birnbaum(0, 1)
+        chances = np.append(self.reduced.core.down, 1)[edges]
+        columns = np.append(np.argsort(self.reduction.sampled[1]), -1)[edges]
+        return columns, slopes / np.where(chances > 1e-300, chances, np.nan)
+
+    @cached_property
+    def columns(self) -> tuple[IntArray | None, FloatArray | None]:
+        """The column that each of the core's elements is counted in, and each column's repair rate.
+
+        Without importance, the failure frequency needs only a count for each rate.
+        """
+        rates = self._rounded_rates[0]
+        if self._importance or rates is None:
+            return np.arange(self.core.element_count) if self._importance else None, rates
+        rates, column_of = np.unique(rates, return_inverse=True)
+        return column_of, rates
+
+    @property
+    def rounding(self) -> float:
+        """The share by which a column's rate may differ from those of its elements."""
+        return 2.0 ** -self._rounded_rates[1]
+
+    @cached_property
+    def _rounded_rates(self) -> tuple[FloatArray | None, int]:
+        """By element of the core, and to how many bits."""
+        if self.rates.repair_rates is None or self.rates.chances is None:
+            return None, _RATE_BITS[0]
+        (columns, gains), size = self.gains, self.core.element_count
+        each = self.rates.repair_rates * self.rates.chances * np.nan_to_num(gains)
+        digits, exponents = np.frexp(np.bincount(columns + 1, each, size + 1)[1:])
+        for bits in _RATE_BITS:
+            rates = np.ldexp(np.rint(np.ldexp(digits, bits)), exponents - bits)
+            if not self._most_columns or len(np.unique(rates)) <= self._most_columns:
+                break
+        return rates, bits
+
+    def masks(self) -> Experiment:
+        column_of = self.columns[0]
+        columns = 0 if column_of is None else int(column_of.max()) + 1
+        return Experiment("states", self.number, columns=columns, make_table=partial(_table, self))
+
+    def tempered(self) -> Tempered:
+        return Tempered(self.number, self.as_sampled(self.reduced.core.down), self.columns[0])
+
+
+@lru_cache(maxsize=1)
+def _table(part: Case) -> Table:
+    tempered = part.tempered()
+    return chance_tables.for_states(tempered.chances, tempered.column_of)

@@ -1,0 +1,3 @@
+"""What the user describes: the network, its elements, rates and units, and the criterion.
+Also the options, errors and wording that every layer shares. It imports no other layer.
+"""

@@ -1,0 +1,161 @@
+"""A network as the user gave it: names, edges and their columns."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+from itertools import compress
+
+import numpy as np
+import numpy.typing as npt
+
+from gpurel.model import graphs
+from gpurel.model.arrays import BoolArray, IntArray, TextArray
+from gpurel.model.cells import Cells
+from gpurel.model.coordinates import Coordinates
+from gpurel.model.cut_labels import CutLabels
+from gpurel.model.errors import InputError
+from gpurel.model.words import listed, quoted, suggestion, whole_number_in
+
+
+class Direction(IntEnum):
+    """What its source says of a link. Only --directed makes any link one-way."""
+
+    UNSAID = 0
+    ONE_WAY = 1
+    TWO_WAY = 2
+
+    @classmethod
+    def of(cls, is_directed: bool | None) -> "Direction":
+        return cls.UNSAID if is_directed is None else cls.ONE_WAY if is_directed else cls.TWO_WAY
+
+
+Directions = npt.NDArray[np.int8]
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A multigraph with no loops. Parallel edges are separate elements."""
+
+    names: Sequence[str]
+    ends: IntArray
+    """A row for each edge, with the positions in `names` of its two ends."""
+    columns: Mapping[str, TextArray] = field(default_factory=dict)
+    """The edges' other data, as written. A missing value is empty."""
+    notices: tuple[str, ...] = ()
+    """What the user should know about how it was read."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """Other names for some nodes, by their own. They may repeat."""
+    coordinates: Coordinates = field(default_factory=Coordinates)
+    units: Mapping[str, str] = field(default_factory=dict)
+    """Of the columns that have one."""
+    stated_directions: Directions | None = None
+
+    @property
+    def node_count(self) -> int:
+        return len(self.names)
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.ends)
+
+    @cached_property
+    def component_of(self) -> IntArray:
+        return graphs.components(self.node_count, self.ends)
+
+    @cached_property
+    def component_sizes(self) -> IntArray:
+        return np.bincount(self.component_of)
+
+    @cached_property
+    def cut_labels(self) -> CutLabels:
+        return CutLabels(self.component_of, self.ends)
+
+    @property
+    def edge_cells(self) -> Cells:
+        return Cells(self.columns, self.edge_count, self.edge_name, self.units)
+
+    @property
+    def directions(self) -> Directions:
+        stated = self.stated_directions
+        return np.zeros(self.edge_count, np.int8) if stated is None else stated
+
+    def is_one_way(self, directed: bool) -> BoolArray:
+        """By edge, with or without --directed."""
+        return np.asarray((self.directions != Direction.TWO_WAY) & directed)
+
+    def has_node(self, name: str) -> bool:
+        return self._spelt(name) in self._numbers or name in self._owners_of_labels
+
+    def find_node(self, name: str) -> int:
+        """By its own name, or else by a label that no other node has."""
+        if self._spelt(name) in self._numbers:
+            return self._numbers[self._spelt(name)]
+        owners = self._owners_of_labels.get(name, [])
+        if len(owners) == 1:
+            return self._numbers[owners[0]]
+        if owners:
+            raise InputError(
+                f"Several nodes are labelled {quoted(name)}. Use an id: {listed(owners)}."
+            )
+        hint = suggestion(name, {*self.names, *self.labels.values()})
+        raise InputError(f"There is no node {quoted(name)}.{hint}")
+
+    def marks(self, names: Collection[str]) -> BoolArray:
+        """By node, whether it has one of these names."""
+        chosen = set(names)
+        return np.array([name in chosen for name in self.names])
+
+    def node_name(self, node: int) -> str:
+        return f"The node {quoted(self.names[node])}"
+
+    def edge_name(self, edge: int) -> str:
+        """To start a message with."""
+        tail, head = (quoted(self.names[end]) for end in self.ends[edge])
+        return f"The link from {tail} to {head}"
+
+    def largest_component(self) -> "Network":
+        if len(self.component_sizes) == 1:
+            return self
+        inside = self.component_of == np.argmax(self.component_sizes)
+        kept = inside[self.ends[:, 0]]
+        names = list(compress(self.names, inside.tolist()))
+        notice = (
+            f"Kept the largest of {len(self.component_sizes):,} components: {len(names):,} of "
+            f"{self.node_count:,} nodes, and {kept.sum():,} of {self.edge_count:,} edges."
+        )
+        return Network(
+            names,
+            (np.cumsum(inside) - 1)[self.ends[kept]],
+            {name: cells[kept] for name, cells in self.columns.items()},
+            (*self.notices, notice),
+            {name: self.labels[name] for name in names if name in self.labels},
+            self.coordinates,
+            self.units,
+            self.directions[kept],
+        )
+
+    def summary(self) -> dict[str, int]:
+        return {
+            "nodes": self.node_count,
+            "edges": self.edge_count,
+            "components": len(self.component_sizes),
+            "bridges": self.cut_labels.bridge_count,
+        }
+
+    def _spelt(self, name: str) -> str:
+        """A spreadsheet may have saved 2 as 2.0, in this file or in the other."""
+        if name in self._numbers or name in self._owners_of_labels:
+            return name
+        return whole_number_in(name) or (f"{name}.0" if name.isdecimal() else name)
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.names)}
+
+    @cached_property
+    def _owners_of_labels(self) -> dict[str, list[str]]:
+        owners: dict[str, list[str]] = {}
+        for node, label in self.labels.items():
+            owners.setdefault(label, []).append(node)
+        return owners

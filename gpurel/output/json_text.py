@@ -1,0 +1,29 @@
+"""A result as JSON that a person can read too."""
+
+import json
+import re
+from typing import Any
+
+from gpurel.analyses.comparison import Comparison
+from gpurel.analyses.result import Result
+
+# They are for programs, and indented they would run to thousands of lines.
+_ON_ONE_LINE = ("sketch", "record")
+
+
+def as_json(result: Result | Comparison) -> str:
+    fields = result.to_dict()
+    if isinstance(result, Result):
+        return _object(fields) + "\n"
+    each = ",\n".join(map(_object, fields.pop("results")))
+    return _extended(fields, {"results": f"[\n{re.sub('(?m)^', '    ', each)}\n  ]"}) + "\n"
+
+
+def _object(fields: dict[str, Any]) -> str:
+    names = [name for name in _ON_ONE_LINE if name in fields]
+    return _extended(fields, {n: json.dumps(fields.pop(n), separators=(",", ":")) for n in names})
+
+
+def _extended(fields: dict[str, Any], written: dict[str, str]) -> str:
+    head = json.dumps(fields, indent=2, allow_nan=False).removesuffix("\n}")
+    return head + "".join(f',\n  "{name}": {text}' for name, text in written.items()) + "\n}"

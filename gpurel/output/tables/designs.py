@@ -1,0 +1,68 @@
+"""Redundant blocks, and what a design found, as tables."""
+
+from gpurel.analyses.result import Result, Rows
+from gpurel.formulas.indices import Estimate
+from gpurel.output.numbers import number, yearly
+from gpurel.output.tables.elements import figure
+from gpurel.output.tables.parts import Part, Table, rest
+
+_MOST_ROWS = 12
+_MOST_EDGES = 60
+_MOST_LEVELS = 5
+
+
+def design_parts(result: Result, room: int) -> list[Part]:
+    parts: list[Part] = []
+    if result.blocks:
+        parts.append(_blocks(result.blocks, room))
+    if result.added:
+        costs = [[f"{cost:,g}"] for cost in result.costs] or [[]] * len(result.added)
+        links = [[" - ".join(map(str, link))] for link in result.added]
+        rows = [link + cost for link, cost in zip(links, costs, strict=True)]
+        parts.append(Table("New links", ["Add", "Cost"][: len(rows[0])], rows))
+    if (gain := result.indices.get("gain")) is not None:
+        parts.append(_gain(result.indices["unavailability_before"], gain))
+    if result.placement:
+        rows = [[row["hub"], f"{row['count']:,}"] for row in result.placement]
+        parts.append(Table("Placement", ["Hub", "Outputs"], rows))
+        if before := result.indices.get("mttf_before"):
+            parts.append(f"As they were, the mean time to failure is {number(before.value)} h.")
+    elif result.edges:
+        shown = result.edges[: _MOST_EDGES * room]
+        pairs = " ".join(f"{one}-{other}" for one, other in shown)
+        parts.append(f"{pairs}\n{rest(shown, result.edges, 'edges')}".strip())
+        if cuts := [row for row in result.cut_counts if row["count"] != "0"][:_MOST_LEVELS]:
+            rows = [[str(row["i"]), f"{int(row['count']):,}"] for row in cuts]
+            parts.append(Table("Cuts", ["Failed edges, i", "Ways to be down, Y_i"], rows))
+    return parts
+
+
+def _gain(before: Estimate, gain: Estimate) -> str:
+    if not gain.supported:
+        return f"The unavailability was {figure(before.to_dict())}. The gain is not known."
+    return (
+        f"The unavailability was {figure(before.to_dict())}, and falls by "
+        f"{figure(gain.to_dict())}: {yearly(gain.value)}."
+    )
+
+
+def worst_blocks_first(blocks: Rows) -> Rows:
+    return sorted(blocks, key=lambda row: -row["indices"]["unavailability"]["value"])
+
+
+def _blocks(blocks: Rows, room: int) -> Table:
+    shown = worst_blocks_first(blocks)[: _MOST_ROWS * room]
+    rows = [
+        [
+            row["name"],
+            f"{row['needed']:,} of {row['units']:,}, {row['standby']}",
+            "about " * (not row["exact"]) + number(row["indices"]["unavailability"]["value"]),
+            " to ".join(
+                "over 1e304" if row[end] is None else number(row[end], 3)
+                for end in ("trajectory_lower", "trajectory_upper")
+            ),
+        ]
+        for row in shown
+    ]
+    headings = ["Block", "Needs", "Unavailability", "Trajectory values"]
+    return Table("Blocks", headings, rows, rest(shown, blocks, "blocks"))

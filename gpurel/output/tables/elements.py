@@ -1,0 +1,110 @@
+"""The elements, cuts and pairs that matter most, and a signature, as tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from gpurel.analyses.result import Result, Rows
+from gpurel.formulas.spectrum import MOST_ROOM
+from gpurel.model.words import share
+from gpurel.output.numbers import number
+from gpurel.output.tables.parts import Table, rest
+
+_MOST_ROWS = 10
+_MOST_CUTS = 5
+_MOST_SIGNATURE_ROWS = 16
+
+
+def element_tables(result: Result, room: int) -> list[Table]:
+    tables = []
+    if result.importance:
+        element = result._record.criterion.element
+        tables.append(_importance(result.importance, element, _MOST_ROWS * room))
+    if result.cuts:
+        rows = [
+            [
+                _share(cut["downtime_share"]),
+                number(cut["probability"], 3),
+                ", ".join(cut["elements"]),
+            ]
+            for cut in result.cuts[: _MOST_CUTS * room]
+        ]
+        headings = ["Share of downtime", "Chance", "Likeliest cuts"]
+        tables.append(Table("What fails together", headings, rows))
+    if result.pairs:
+        tables.append(_pairs(result.pairs, _MOST_ROWS * room))
+    if result.signature:
+        tables.append(_signature(result.signature, _MOST_SIGNATURE_ROWS * room))
+    return tables
+
+
+def weakest_first(importance: Rows) -> Rows:
+    return sorted(importance, key=lambda row: (row["downtime_share_rank"], row["birnbaum_rank"]))
+
+
+def as_weak_as_the_first(ranked: Rows) -> list[str]:
+    """The names of those that the intervals, or two digits, cannot tell from it."""
+    least = 0.99 * ranked[0]["downtime_share"]["low"]
+    return [row["name"] for row in ranked if row["downtime_share"]["high"] >= least]
+
+
+def worst_pairs_first(pairs: Rows) -> Rows:
+    return sorted(pairs, key=lambda row: -row["weight"] * row["unavailability"]["value"])
+
+
+def pair_name(row: Mapping[str, Any]) -> str:
+    return f"{row['source']} to {row['target']}"
+
+
+def _importance(rows: Rows, element: str, most: int) -> Table:
+    """Those that lead by either measure."""
+    leaders = [*weakest_first(rows)[:most]]
+    first = min(rows, key=lambda row: (row["birnbaum_rank"], row["downtime_share_rank"]))
+    shown = leaders + [first] * (first not in leaders)
+    cells = [
+        [
+            row["name"],
+            _share(row["downtime_share"]),
+            figure(row["birnbaum"]),
+            str(row["birnbaum_rank"]),
+        ]
+        for row in shown
+    ]
+    headings = [element.capitalize(), "Share of downtime", "Birnbaum", "Its rank"]
+    return Table("Importance", headings, cells, rest(shown, rows, f"{element}s"))
+
+
+def _pairs(rows: Rows, most: int) -> Table:
+    shown = worst_pairs_first(rows)[:most]
+    cells = [
+        [pair_name(row), f"{100 * row['weight']:.3g}%", figure(row["unavailability"])]
+        for row in shown
+    ]
+    return Table("Pairs", ["Pair", "Weight", "Unavailability"], cells, rest(shown, rows, "pairs"))
+
+
+def _signature(rows: Rows, most: int) -> Table:
+    """Where there are many, rows that are neither 0 nor 1 say the most."""
+    shown = list(rows)
+    if len(shown) > most:
+        between = [row for row in rows if 0 < (row["probability"]["value"] or 0) < 1]
+        shown = [*between[1 - most :], rows[-1]]
+    cells = [[*map(str, row["working"].values()), figure(row["probability"], 4)] for row in shown]
+    headings = [*(f"Working {name}" for name in rows[0]["working"]), "Chance of being up"]
+    return Table("Survival signature", headings, cells, rest(shown, rows, "rows"))
+
+
+def figure(ends: Mapping[str, Any], digits: int = 3) -> str:
+    value, low, high = (number(ends[end] or 0, digits) for end in ("value", "low", "high"))
+    if ends["low"] == ends["high"]:
+        return value
+    if not ends["value"] or ends["high"] > MOST_ROOM * ends["value"]:
+        return f"at most {high}"
+    reach = max(ends["high"] / ends["value"] - 1, 1 - ends["low"] / ends["value"])
+    return f"{value} ±{share(reach)}" if reach < 0.5 else f"{low} to {high}"
+
+
+def _share(ends: Mapping[str, Any]) -> str:
+    value, low, high = (f"{100 * ends[end]:.1f}" for end in ("value", "low", "high"))
+    if low == high:
+        return "under 0.1%" if high == "0.0" and ends["high"] else f"{value}%"
+    return f"{value}% ({low} to {high})" if ends.get("supported", True) else f"{low} to {high}%"

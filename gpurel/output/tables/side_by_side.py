@@ -1,0 +1,133 @@
+"""Several results as one table, and in words."""
+
+from gpurel.analyses.comparison import Comparison
+from gpurel.analyses.conclusions.bounds import BoundsRecord
+from gpurel.analyses.result import Result
+from gpurel.formulas.indices import Estimate, is_unresolved
+from gpurel.output.numbers import duration, number, yearly
+from gpurel.output.tables.bounds import bound_table
+from gpurel.output.tables.indices import index_rows
+from gpurel.output.tables.limits import smallest_cuts
+from gpurel.output.tables.parts import Part, Table
+from gpurel.output.tables.summary import interval_heading
+
+_MOST_LEVELS = 6
+_INTERVAL = ", interval"
+
+
+def comparison_parts(comparison: Comparison) -> list[Part]:
+    return ["\n".join(verdict_on(comparison)), comparison_table(comparison)]
+
+
+def comparison_table(comparison: Comparison) -> Table:
+    results = comparison.results.values()
+    columns = [_cells(result) for result in results]
+    if not any(result.indices for result in results):
+        levels = {
+            i for each in results for i in each.spectrum.levels[each.spectrum.z > 0][:_MOST_LEVELS]
+        }
+        for cells, result in zip(columns, results, strict=True):
+            cells |= _spectrum_cells(result, sorted(levels)[:_MOST_LEVELS])
+    for cells, result in zip(columns, results, strict=True):
+        cells |= {"Trials": f"{result.run.trials:,}"}
+        cells |= {"Converged": "yes" if result.run.converged else "no"}
+    names = sorted(
+        dict.fromkeys(name for cells in columns for name in cells), key=_is_about_the_run
+    )
+    headings = {interval_heading(result) for result in results if result.run.trials}
+    interval = "  " + (headings.pop() if len(headings) == 1 else "Interval").lower()
+    rows = []
+    for name in names:
+        row = [cells.get(name, "") for cells in columns]
+        if not name.endswith(_INTERVAL):
+            rows.append([name, *row])
+        elif set(row) - {"", "exact"}:
+            rows.append([interval.replace(" ", "\N{NO-BREAK SPACE}", 2), *row])
+    return Table("Side by side", ["", *comparison.results], rows)
+
+
+def verdict_on(comparison: Comparison) -> list[str]:
+    """It names the best only if the intervals set it apart."""
+    results = comparison.results
+    downs = {name: found for name, each in results.items() if (found := _downtime(each))}
+    lives = {name: each.indices["mttf"] for name, each in results.items() if "mttf" in each.indices}
+    if len(downs) > 1:
+        order = sorted(downs, key=lambda name: downs[name].high)
+        is_clear = all(downs[order[0]].high < downs[name].low * (1 - 1e-9) for name in order[1:])
+        sentences = [_best(order, is_clear, "is down the least")]
+        sentences += [f"{name} is down for {_yearly(downs[name])}." for name in order]
+    elif len(lives) > 1:
+        order = sorted(lives, key=lambda name: -lives[name].low)
+        is_clear = all(lives[order[0]].low * (1 - 1e-9) > lives[name].high for name in order[1:])
+        sentences = [_best(order, is_clear, "lasts the longest")]
+        sentences += [
+            f"{name} lasts {duration(lives[name].value)} with no repair." for name in order
+        ]
+    else:
+        sentences = [f"These {len(results):,} results share no index to rank them by."]
+    criteria = {each._record.criterion for each in results.values()}
+    if len(criteria) > 1:
+        sentences.append("They differ in what counts as up, or in what can fail.")
+    return sentences
+
+
+def _best(order: list[str], is_clear: bool, claim: str) -> str:
+    return f"{order[0]} {claim}." if is_clear else f"The figures cannot tell which {claim}."
+
+
+def _downtime(result: Result) -> Estimate | None:
+    if ends := result.bounds.get("unavailability"):
+        return Estimate(ends["low"] * (ends["low"] == ends["high"]), **ends)
+    return result.indices.get("unavailability")
+
+
+def _yearly(down: Estimate) -> str:
+    return f"at most {yearly(down.high)}" if is_unresolved(down) else f"about {yearly(down.value)}"
+
+
+def _cells(result: Result) -> dict[str, str]:
+    record, network = result._record, result.network
+    cells = {"Analysis": record.command}
+    if network:
+        cells |= {"Nodes": f"{network['nodes']:,}", "Edges": f"{network['edges']:,}"}
+        cells["Edges"] += f" + {len(result.added):,}" * bool(result.added)
+        cells["Up while"] = record.criterion.describe()
+    for name, label in ("failure_rate", "MTBF given"), ("repair_rate", "MTTR given"):
+        if rate := record.given_rates().get(name):
+            cells[label] = f"{number(1 / rate)} h"
+    if chance := record.given_rates().get("failure_probability"):
+        cells["Chance given"] = number(chance)
+    for name, value, interval, note in index_rows(result.indices):
+        name += ", no repair" * note.endswith("no repair")
+        cells[name] = value or interval
+        cells[name + _INTERVAL] = interval if value else ""
+    if isinstance(record, BoundsRecord):
+        cells |= {name: " to ".join(ends) for name, *ends in bound_table(record).rows[:2]}
+        cells |= {"Verdict": record.verdict} if record.verdict else {}
+    if down := _downtime(result):
+        cells["Downtime a year"] = _yearly(down).removeprefix("about ").removesuffix(" a year")
+    if result.limits:
+        cells["Smallest cuts"] = smallest_cuts(result.limits, record.criterion.element)
+    return cells
+
+
+def _spectrum_cells(result: Result, levels: list[int]) -> dict[str, str]:
+    spectrum = result.spectrum
+    places = {level: place for place, level in enumerate(spectrum.levels.tolist())}
+    cells = {}
+    for level in filter(places.__contains__, levels):
+        z, low, high = (
+            float(each[places[level]]) for each in (spectrum.z, spectrum.low, spectrum.high)
+        )
+        if not spectrum.supported[places[level]]:
+            cells[f"Z_{level}"] = f"at most {number(high)}"
+            continue
+        cells[f"Z_{level}"] = number(z)
+        cells[f"Z_{level}{_INTERVAL}"] = (
+            f"{number(low)} to {number(high)}" if low < high else "exact"
+        )
+    return cells
+
+
+def _is_about_the_run(name: str) -> bool:
+    return name in ("Trials", "Converged")

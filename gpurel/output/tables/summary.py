@@ -1,0 +1,58 @@
+"""A result as a first line, its tables but the spectrum, and a last line."""
+
+from gpurel.analyses.conclusions.bounds import BoundsRecord
+from gpurel.analyses.result import Result
+from gpurel.model.words import counted, share
+from gpurel.output.tables.bounds import bound_parts
+from gpurel.output.tables.curves import curve_tables
+from gpurel.output.tables.designs import design_parts
+from gpurel.output.tables.elements import element_tables
+from gpurel.output.tables.indices import index_rows
+from gpurel.output.tables.limits import limit_lines
+from gpurel.output.tables.parts import Part, Table
+
+
+def main_parts(result: Result, room: int) -> list[Part]:
+    parts: list[Part] = []
+    if result.indices:
+        headings = ["", "Value", interval_heading(result), ""]
+        parts.append(Table("Indices", headings, index_rows(result.indices)))
+    if lines := limit_lines(result):
+        parts.append("\n".join(lines))
+    if isinstance(result._record, BoundsRecord):
+        parts += bound_parts(result._record)
+    parts += element_tables(result, room)
+    parts += curve_tables(result, room)
+    return parts + design_parts(result, room)
+
+
+def interval_heading(result: Result) -> str:
+    if result.run.confidence == 1:
+        return "Range"
+    return f"{confidence_of(result)} interval"
+
+
+def confidence_of(result: Result) -> str:
+    return f"{100 * result.run.confidence:.10g}%"
+
+
+def footer(result: Result) -> str:
+    run = result.run
+    seeds = counted(len(result._record.seeds), "seed") if run.seed is None else f"seed {run.seed}"
+    effort = f"{counted(run.trials, 'trial')}, {seeds}" if run.trials else "No sampling"
+    if not run.trials and result.edges and run.seed is not None:
+        effort = f"Searched with {seeds}"
+    if run.trials and run.precision_reached and run.precision_reached < 10:
+        effort += f", ±{share(run.precision_reached)}"
+    if not run.converged:
+        effort += ", not converged"
+    return f"{effort}; {run.backend} ({run.hardware}), {run.seconds:.2f} s"
+
+
+def headline(result: Result) -> str:
+    if result.blocks:
+        units = sum(block["units"] for block in result.blocks)
+        return f"{counted(len(result.blocks), 'block')} in series, of {counted(units, 'unit')}."
+    network, criterion = result.network, result._record.criterion.describe()
+    size = ", ".join(counted(network[f"{noun}s"], noun) for noun in ("node", "edge", "bridge"))
+    return f"{'Partial result. ' * result.run.partial}{size}. Up while {criterion}."

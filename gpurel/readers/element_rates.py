@@ -1,0 +1,158 @@
+"""Each element's own rates, from its cells, its length and the flags."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from typing import TypedDict
+
+import numpy as np
+
+from gpurel.model import parse
+from gpurel.model.arrays import BoolArray, FloatArray, IntArray
+from gpurel.model.cells import Cells
+from gpurel.model.elements import Elements
+from gpurel.model.errors import InputError
+from gpurel.model.rates import Rates, parse_rates
+from gpurel.model.series import series_lengths
+from gpurel.model.units import Kind, parse_unit
+from gpurel.readers.lengths import rates_by_length
+from gpurel.readers.rate_cells import columns_of, doubts, figures_in
+
+
+class DefaultOptions(TypedDict, total=False):
+    """`availability` describes each."""
+
+    failure_rate: float | str | None
+    mtbf: float | str | None
+    repair_rate: float | str | None
+    mttr: float | str | None
+    failure_probability: float | str | None
+    failure_rate_per_length: float | str | None
+
+
+@dataclass(frozen=True)
+class Defaults(Rates):
+    """For empty cells."""
+
+    failure_rate_per_length: float | None = None
+    length_unit: str | None = None
+    """What that rate is for each of, if it says."""
+
+
+def parse_defaults(given: DefaultOptions) -> Defaults:
+    flags = {name: given.get(name) for name in DefaultOptions.__annotations__}
+    per_length = flags.pop("failure_rate_per_length")
+    defaults = Defaults(**vars(parse_rates(**flags, before=None, are_defaults=True)))
+    if per_length is None:
+        return defaults
+    flag, kind = "--failure-rate-per-length", Kind.RATE_PER_LENGTH
+    unit = parse.number_and_unit(per_length, flag, kind)[1]
+    length = unit.length if unit else None
+    return replace(
+        defaults,
+        failure_rate_per_length=parse.amount(per_length, flag, kind, parse_unit(f"1/h/{length}")),
+        length_unit=length,
+        bare_flags=defaults.bare_flags + (flag,) * (unit is None),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class ElementRates:
+    """Each is None unless every element has it."""
+
+    chances: FloatArray | None
+    """Of being down in the long run: q."""
+    repair_rates: FloatArray | None
+    """An element fails q times this often. So it is 0 for one that never fails or never works."""
+    failure_rates: FloatArray | None
+
+    def take(self, elements: IntArray) -> "ElementRates":
+        return ElementRates(*(None if each is None else each[elements] for each in self._arrays))
+
+    def fingerprint(self) -> str:
+        """To 12 digits, since the last ones depend on the machine's logarithms."""
+        digest = hashlib.sha256()
+        for each in self._arrays:
+            digits, exponents = np.frexp(np.zeros(0) if each is None else each)
+            digest.update(
+                np.append(np.rint(digits * 2**40), exponents).astype("<i8").tobytes() + b";"
+            )
+        return digest.hexdigest()
+
+    @property
+    def _arrays(self) -> tuple[FloatArray | None, ...]:
+        return self.chances, self.repair_rates, self.failure_rates
+
+
+def known_figures(
+    elements: Elements, node_cells: Cells, defaults: Defaults, notices: list[str]
+) -> FloatArray:
+    """Rows of q, μ and λ, with NaN for what is not known."""
+    network, edges, nodes = elements.network, elements.edges, elements.nodes
+    if defaults.failure_rate_per_length is not None and not len(edges):
+        raise InputError(
+            "--failure-rate-per-length is for edges, but --fail nodes makes them perfect."
+        )
+    parts = []
+    if len(edges):
+        per_length = defaults.failure_rate_per_length, defaults.length_unit
+        by_length = rates_by_length(network, node_cells, *per_length, notices)
+        figures = figures_in(network.edge_cells, defaults, by_length)
+        notices += doubts(network.edge_cells, defaults, figures[0], "link")
+        parts.append(_in_series(figures, elements, by_length))
+    if len(nodes):
+        figures = figures_in(node_cells, defaults, np.full(network.node_count, np.nan))
+        notices += doubts(node_cells, defaults, figures[0], "node")
+        parts.append(figures[:, nodes])
+    return np.concatenate(parts, axis=1)
+
+
+def read_rates(
+    elements: Elements, node_cells: Cells, defaults: Defaults, notices: list[str]
+) -> ElementRates:
+    figures = known_figures(elements, node_cells, defaults, notices)
+    chances, repair_rates, failure_rates = figures
+
+    def first_without(values: FloatArray) -> str:
+        return elements.subject(int(np.argmax(np.isnan(values))))
+
+    if (is_blank := np.isnan(chances) & np.isnan(failure_rates)).any():
+        raise InputError(
+            _no_rates(first_without(np.where(is_blank, np.nan, 0)), elements, is_blank)
+        )
+    has_repair = np.isfinite(chances) & (failure_rates != 0)
+    if np.isnan(chances).any() and (has_repair.any() or np.isnan(failure_rates).any()):
+        raise InputError(
+            f"{first_without(chances)} has no mttr or repair_rate. "
+            "Fill it in, or give a default with --mttr."
+        )
+    if np.isnan(chances).any():
+        notices.append("With no mttr column and no --mttr, there is only the mean time to failure.")
+    elif np.isnan(repair_rates).any() and (repair_rates > 0).any():
+        notices.append(
+            f"{first_without(repair_rates)} has no mttr or mtbf, so there are no mean times. "
+            "Fill one in, or give a default with --mttr."
+        )
+    return ElementRates(*(None if np.isnan(each).any() else each for each in figures))
+
+
+def _in_series(figures: FloatArray, elements: Elements, by_length: FloatArray) -> FloatArray:
+    """An edge of k elements in a row acts as one. A rate from its length is for all of it."""
+    lengths = series_lengths(elements.network)
+    several = np.flatnonzero((lengths > 1) & (figures[2] != by_length) & (figures[0] != 1))
+    (chance, repair, failure), lengths = figures[:, several], lengths[several]
+    whole = -np.expm1(lengths * np.log1p(-chance))
+    failures = lengths * repair * chance * (1 - chance) ** (lengths - 1)
+    repair = np.divide(failures, whole, out=failures.copy(), where=whole > 0)
+    figures[:, several] = whole, repair, lengths * failure
+    return figures
+
+
+def _no_rates(name: str, elements: Elements, is_blank: BoolArray) -> str:
+    start = f"{name} has no mtbf, failure_rate or availability."
+    if not is_blank[: len(elements.edges)].any():
+        return f"{start} Give it a row in --node-table, a default with --mtbf, or --perfect."
+    cells = elements.network.edge_cells
+    if not is_blank[: len(elements.edges)].all():
+        return f"{start} Fill one in, or give a default with --mtbf."
+    by_length = ", --failure-rate-per-length" * ("length" in cells.columns)
+    return f"{start} {columns_of(cells)} Give --column mtbf=NAME{by_length} or a default --mtbf."

@@ -1,0 +1,72 @@
+"""A table of node pairs and their weights, for an index over the whole network."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from gpurel.model.arrays import FloatArray
+from gpurel.model.errors import InputError
+from gpurel.model.network import Network
+from gpurel.model.words import listed, plain
+from gpurel.readers import Purpose, Reading, read_network
+
+_WEIGHT_COLUMNS = ("weight", "importance", "demand", "traffic")
+
+
+class Pair(NamedTuple):
+    source: str
+    target: str
+    weight: float
+    """They add up to 1."""
+
+
+def read_pairs(source: object, network: Network, encoding: str | None) -> list[Pair]:
+    """From anything that a network can be read from, or from a mapping of pairs to weights.
+
+    The weights of a pair that comes twice add up.
+    """
+    table = read_network(
+        list(source) if isinstance(source, Mapping) else source,
+        Reading(encoding=encoding, opposite_links="parallel", keep_out_of_service=True),
+        Purpose(wants_demands=True),
+    )
+    if isinstance(source, Mapping):
+        cells = [str(weight) for (one, other), weight in source.items() if one != other]
+        table = Network(
+            table.names, table.ends, {"weight": np.array(cells, np.dtypes.StringDType())}
+        )
+    try:
+        names = [network.names[network.find_node(name)] for name in table.names]
+        weights = _weights(table)
+    except InputError as error:
+        raise InputError(f"--pairs: {str(error).replace('The link', 'The pair', 1)}") from None
+    totals: dict[tuple[str, str], float] = {}
+    for (one, other), weight in zip(table.ends.tolist(), weights.tolist(), strict=True):
+        if weight and names[one] != names[other]:
+            totals[names[one], names[other]] = totals.get((names[one], names[other]), 0) + weight
+    if not totals:
+        raise InputError("--pairs: Every weight is 0.")
+    total = sum(totals.values())
+    return [Pair(*ends, weight / total) for ends, weight in totals.items()]
+
+
+def _weights(table: Network) -> FloatArray:
+    """With no other column, all pairs weigh the same."""
+    if not table.columns:
+        return np.ones(table.edge_count)
+    named = [
+        name
+        for wanted in _WEIGHT_COLUMNS
+        for name in table.columns
+        if plain(re.split(r"[(\[]", name)[0]) == wanted
+    ]
+    if not named and len(table.columns) > 1:
+        raise InputError(f"There is no weight column among {listed(list(table.columns))}.")
+    column = (named or list(table.columns))[0]
+    weights = table.edge_cells.floats(column)
+    if not np.isfinite(weights).all():
+        row = int(np.argmin(np.isfinite(weights)))
+        raise table.edge_cells.refusal(row, column, "It must be a number.")
+    return weights

@@ -1,0 +1,90 @@
+"""Adds up the records of separate runs on one problem."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from gpurel.kernels.tally import Experiment, Span, Tally, add_tally
+from gpurel.model.ending import Ending
+from gpurel.model.errors import InputError
+from gpurel.records.record import Record, SpectrumRecord
+
+Named = tuple[str, Record]
+
+
+def pool(named: Sequence[Named]) -> Record:
+    first_name, first = named[0]
+    if len(named) == 1:
+        return first
+    for name, record in named[1:]:
+        if difference := record.difference_from(first):
+            raise InputError(f"{name} cannot be merged with {first_name}: it is for {difference}.")
+    _refuse_shared_trials(named)
+
+    records = [record for _, record in named]
+    has_one_aim = len({(r.precision, r.is_default_precision) for r in records}) == 1
+    precision = first.precision if has_one_aim else None
+    # With a precision to judge the pooled answer by, how each run ended no longer matters.
+    endings = [] if precision else [record.ending for record in records]
+    return replace(
+        _with_most_known(records),
+        method=first.method if len({record.method for record in records}) == 1 else "mixed",
+        seeds=tuple(sorted({seed for record in records for seed in record.seeds})),
+        precision=precision,
+        ending=next(
+            (end for end in (Ending.INTERRUPTED, Ending.TIME) if end in endings), Ending.SAVED
+        ),
+        tallies=_add_tallies(records),
+    )
+
+
+def _with_most_known(records: Sequence[Record]) -> Record:
+    """The first, with what any of them found with no trial. They are all of one kind."""
+    first = records[0]
+    if spectra := [record for record in records if isinstance(record, SpectrumRecord)]:
+        chosen = [record.levels for record in spectra if record.levels is not None]
+        return replace(
+            spectra[0],
+            first_levels=max(
+                (record.first_levels for record in spectra),
+                key=lambda facts: (
+                    facts.is_smallest_cut,
+                    facts.fewest_failures,
+                    len(facts.cut_counts),
+                ),
+            ),
+            levels=np.unique(np.concatenate(chosen)) if len(chosen) == len(records) else None,
+        )
+    fullest = max(records, key=lambda record: record.progress)
+    return replace(fullest, confidence=first.confidence)
+
+
+def _refuse_shared_trials(named: Sequence[Named]) -> None:
+    """Splitting's trials are the same at the top of any ladder, so the ladder sets none apart."""
+    spans: defaultdict[tuple[str, int], list[tuple[Span, int]]] = defaultdict(list)
+    for place, (_, record) in enumerate(named):
+        for experiment, tally in record.tallies.items():
+            if experiment.kernel != "exact":
+                spans[experiment.kernel, experiment.level] += [(s, place) for s in tally.spans]
+    for found in spans.values():
+        for (span, one), (later, other) in pairwise(sorted(found)):
+            if one != other and span.holds_start_of(later):
+                raise InputError(
+                    f"{named[min(one, other)][0]} and {named[max(one, other)][0]} share trials of "
+                    f"seed {span.seed}, which would be counted twice. Give each run its own --seed."
+                )
+
+
+def _add_tallies(records: Sequence[Record]) -> dict[Experiment, Tally]:
+    tallies: dict[Experiment, Tally] = {}
+    for record in records:
+        for experiment, tally in record.tallies.items():
+            if experiment.kernel == "exact" and experiment in tallies:
+                # Every run enumerates the same masks.
+                tallies[experiment] = max(tallies[experiment], tally, key=lambda each: each.trials)
+            else:
+                add_tally(tallies, experiment, tally)
+    return tallies

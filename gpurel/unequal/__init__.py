@@ -1,1 +1,0 @@
-"""The indices, and which elements matter, where each element has rates of its own."""
