@@ -9,7 +9,7 @@ import numpy as np
 from bench import peers
 from bench.networks import Case
 from bench.timing import Timing, Trials, fastest, race
-from gpurel.backends import Backend
+from gpurel.backends.base import Backend
 from gpurel.backends.native import NativeBackend
 from gpurel.kernels.tally import ORDERINGS, Experiment
 from gpurel.model.arrays import IntArray

@@ -12,7 +12,7 @@ from gpurel.backends.native import NativeBackend
 from gpurel.kernels.encoding import encode
 from gpurel.kernels.tally import Experiment
 from gpurel.model import graphs
-from gpurel.model.criteria import parse_criterion
+from gpurel.model.criteria.choice import parse_criterion
 
 
 def run(turns: int) -> bool:
@@ -44,7 +44,7 @@ def _ratios(case: Case, turns: int) -> dict[str, float]:
     contenders = {}
     with ExitStack() as stack:
         for name, options in criteria.items():
-            problem = encode(network, parse_criterion(network, **options))
+            problem = encode(network, parse_criterion(network, options))
             backend = stack.enter_context(closing(NativeBackend(problem, threads=1)))
             masks = Experiment("masks", case.level * problem.element_count // network.edge_count)
             contenders[name] = _trials(backend, masks), backend.smallest_batch(masks)

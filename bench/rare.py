@@ -20,7 +20,7 @@ from gpurel.kernels.encoding import encode
 from gpurel.kernels.tally import Experiment
 from gpurel.output.numbers import duration
 from gpurel.readers import Reading, read_network
-from gpurel.runs import seconds_per_trial
+from gpurel.runs.local import seconds_per_trial
 
 PRECISION = 0.05
 

@@ -7,7 +7,8 @@ from bench import peers
 from bench.contest import KERNELS, contest, experiment_for
 from bench.networks import Case, benchmark_cases
 from bench.timing import print_table, race, verdict
-from gpurel.backends import Backend, Placement, open_named
+from gpurel.backends.base import Backend
+from gpurel.backends.choice import Placement, open_named
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.native import NativeBackend, vector_widths
 from gpurel.backends.selfcheck import sample_problem

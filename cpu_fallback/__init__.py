@@ -14,10 +14,11 @@ from cpu_fallback.counting import (
     count_splitting,
 )
 from cpu_fallback.essentials import find_down
-from cpu_fallback.routes import RoutedGraph, Rule
+from cpu_fallback.routes import KINDS, RoutedGraph, Rule
 from cpu_fallback.unequal import count_states, count_tempering, truth_table
 
 __all__ = [
+    "KINDS",
     "ChanceTable",
     "Graph",
     "RoutedGraph",

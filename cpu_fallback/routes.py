@@ -12,13 +12,15 @@ import numpy.typing as npt
 from cpu_fallback.bits import ALL, LANES, Flags, Integers, Words, pack, unpack
 from cpu_fallback.connectivity import Graph
 
+KINDS = {1: "reach", 2: "hops", 3: "delay", 4: "flow"}
+"""By a criterion's code."""
+
 _EDGES_AT_ONCE = 2**18
 
 
 @dataclass(frozen=True)
 class Rule:
     kind: str
-    """One of reach, hops, delay and flow."""
     is_directed: bool
     limit: int
     edge_elements: Words

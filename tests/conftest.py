@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from gpurel import BackendError
-from gpurel.backends.cuda import CudaBackend
+from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.runtime import device_count
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.native import NativeBackend, vector_widths

@@ -8,7 +8,7 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 import gpurel
-from gpurel.model.criteria import parse_criterion
+from gpurel.model.criteria.choice import parse_criterion
 from gpurel.model.network import Network
 from tests.oracles import multigraphs
 
@@ -45,7 +45,7 @@ def cases(draw, kind):
             st.integers(1, 2) if kind == "max_hops" else st.sampled_from([1, 3.5, 5])
         )
     try:
-        return network, parse_criterion(network, **options)
+        return network, parse_criterion(network, options)
     except gpurel.InputError:
         assume(False)
 
@@ -61,14 +61,14 @@ def is_up(network, criterion, failed):
             graph.add_edges_from(arcs, weight=float(network.columns["delay"][edge]))
     wanted = set(criterion.terminals) or set(network.names) - set(criterion.sources)
     sources = {name for name in criterion.sources if name in graph}
-    if criterion.min_flow:
+    if min_flow := criterion.given().get("min_flow"):
         flows = nx.DiGraph([("in", name) for name in sources] + [(name, "out") for name in wanted])
         for a, b in set(graph.edges()):
             flows.add_edge(a, b, capacity=sum(arc["weight"] for arc in graph[a][b].values()))
-        return bool(sources) and nx.maximum_flow_value(flows, "in", "out") >= criterion.min_flow
+        return bool(sources) and nx.maximum_flow_value(flows, "in", "out") >= min_flow
     if criterion.sources:
-        weight = (lambda *arc: 1) if criterion.max_hops else "weight"
-        limit = criterion.max_hops or criterion.max_delay
+        weight = (lambda *arc: 1) if "max_hops" in criterion.given() else "weight"
+        limit = criterion.setting
         parts = [
             nx.multi_source_dijkstra_path_length(graph, sources, limit, weight) if sources else []
         ]

@@ -15,7 +15,7 @@ import gpurel
 from gpurel.kernels.encoding import encode
 from gpurel.methods.bounds import search
 from gpurel.methods.exact import circuit
-from gpurel.methods.exact.reduction import Chances
+from gpurel.model.chances import Chances
 from tests import criteria_oracle
 from tests.references import DATA, GERMANY50, SPECTRA, network_of
 

@@ -166,7 +166,10 @@ def test_a_scheduler_that_dies_ends_the_run_with_its_trials_saved(on_batch, tmp_
 @pytest.mark.parametrize(
     ("preload", "message"),
     [
-        ("from gpurel.kernels import problem; problem.STREAM_VERSION = 99", "version 99 of the random"),
+        (
+            "from gpurel.kernels import problem; problem.STREAM_VERSION = 99",
+            "version 99 of the random",
+        ),
         pytest.param(
             "import sys; sys.modules['gpurel'] = None",
             "cannot import gpurel",

@@ -184,3 +184,9 @@ def test_a_config_lists_its_terminals(cli, tmp_path):
     config.write_text(f"command = 'estimate'\nnetwork = '{MESH}'\nterminals = [0, 7]\n")
     z = [row["z"] for row in cli("run", config, "--json").json["spectrum"]]
     assert np.array_equal(z, true_z(CASES["two terminals"])[: len(z)])
+
+
+def test_a_function_of_your_own_keeps_the_fingerprint_that_its_saved_trials_have():
+    result = gpurel.estimate(nx.complete_graph(4), is_up=lambda working: working.all(axis=1))
+    # As the release of format 1 gives it.
+    assert result.to_dict()["record"]["fingerprint"].startswith("0ace4bbf41d337fb57acfefcdc396135")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from gpurel.formulas import reliability
+from gpurel.model.rates import log_odds
 from tests.references import SPECTRA, true_z
 
 FIVE_NODES = true_z(SPECTRA["five-nodes"])
@@ -44,7 +45,7 @@ def test_level_probabilities_for_a_million_edges(q, level):
     with localcontext(prec=50, Emin=-(10**9), Emax=10**9):
         ways = math.prod(Decimal(n - i) / (i + 1) for i in range(level))
         expected = (ways * Decimal(q) ** level * (1 - Decimal(q)) ** (n - level)).ln()
-    found = reliability.log_level_probabilities(n, reliability.log_odds(float(q)))[level]
+    found = reliability.log_level_probabilities(n, log_odds(float(q)))[level]
     assert found == pytest.approx(float(expected), abs=1e-10)
 
 
@@ -65,7 +66,7 @@ def test_a_million_edges_in_series(rho):
 def test_parallel_edges_down_to_1e_300_and_below(n):
     # Down only with all failed: Q = q^n, and the first of n repairs ends it
     q, z = 1e-10, (np.arange(n + 1) == n) * 1.0
-    state = reliability.steady_state(z, reliability.log_odds(q))
+    state = reliability.steady_state(z, log_odds(q))
 
     assert state.unavailability == close(q**n)
     assert state.log_unavailability == close(n * math.log(q))

@@ -11,9 +11,9 @@ from gpurel.analyses.result import Result
 from gpurel.analyses.session import LocalOptions, Session, SessionOptions, only, refuse_unknown
 from gpurel.methods.bounds.requirement import parse_requirement
 from gpurel.methods.bounds.search import narrowing
-from gpurel.methods.exact.reduction import Chances
 from gpurel.methods.exact.steady import solve_steady
 from gpurel.methods.targets.case import Case
+from gpurel.model.chances import Chances
 from gpurel.model.ending import Ending
 from gpurel.model.errors import InputError
 from gpurel.readers.element_rates import DefaultOptions, parse_defaults

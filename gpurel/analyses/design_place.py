@@ -17,9 +17,8 @@ from gpurel.methods.exact.tree import Tree
 from gpurel.model import graphs, parse
 from gpurel.model.arrays import IntArray
 from gpurel.model.errors import InputError
-from gpurel.model.words import counted
+from gpurel.model.words import counted, find_column
 from gpurel.readers.element_laws import LawDefaults, LawOptions, read_laws
-from gpurel.readers.tables.end_columns import find_column
 from gpurel.records.computed import DesignRecord
 from gpurel.records.topology import Topology
 
@@ -96,7 +95,7 @@ def design_place(
 
     def mean_life(parents: IntArray) -> float:
         problem = encode(replace(tree, ends=moved(parents)), criterion)
-        found = Tree.of(problem, laws.take(question.elements.places_in(problem)), session.watch)
+        found = Tree.of(problem, laws.take(problem.places_among(question.elements)), session.watch)
         if found is None:
             raise InputError("The network is not a tree: some node has two routes from a source.")
         return found.mean_life()

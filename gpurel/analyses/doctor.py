@@ -6,8 +6,9 @@ from contextlib import closing
 from dataclasses import asdict
 from typing import Any
 
-from gpurel import backends
-from gpurel.backends.cuda import CudaBackend, compiler
+from gpurel.backends import choice
+from gpurel.backends.cuda import compiler
+from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.native import NativeBackend, usable_cores
 from gpurel.backends.selfcheck import (
     EXPERIMENTS,
@@ -16,7 +17,7 @@ from gpurel.backends.selfcheck import (
     sample_problem,
 )
 from gpurel.model.errors import BackendError
-from gpurel.runs import seconds_per_trial
+from gpurel.runs.local import seconds_per_trial
 
 # Far enough into each experiment for a GPU to be timed on several full batches.
 _FIRST_TIMED_TRIAL = 2**30
@@ -41,7 +42,7 @@ def doctor(*, compile_for: str | Iterable[str] | None = None) -> dict[str, Any]:
     True
     """
     compiled = {} if compile_for is None else {"kernels": _kernel_rows(compile_for)}
-    return {"backends": {name: _examine(name) for name in backends.NAMES}, **compiled}
+    return {"backends": {name: _examine(name) for name in choice.NAMES}, **compiled}
 
 
 def _kernel_rows(archs: str | Iterable[str]) -> list[dict[str, Any]]:
@@ -54,7 +55,7 @@ def _kernel_rows(archs: str | Iterable[str]) -> list[dict[str, Any]]:
 def _examine(name: str) -> dict[str, Any]:
     try:
         # Opening the cuda backend checks every device, on the kernels with no routes.
-        backend = backends.open_named(name, sample_problem(), backends.Placement(devices=None))
+        backend = choice.open_named(name, sample_problem(), choice.Placement(devices=None))
         with closing(backend):
             if name == "native":
                 check_against_numpy(NativeBackend)

@@ -12,12 +12,13 @@ from gpurel.analyses.result import Result
 from gpurel.analyses.session import Session, SessionOptions
 from gpurel.analyses.setting import Setting
 from gpurel.analyses.swept_counts import with_swept_counts
-from gpurel.kernels.problem import STREAM_VERSION, IsUp
+from gpurel.kernels.problem import STREAM_VERSION
 from gpurel.methods.planner import PLANNERS
 from gpurel.methods.structure.first_levels import FirstLevels
 from gpurel.model import parse
-from gpurel.model.criteria import parse_criterion
-from gpurel.model.diagnosis import direction_notices
+from gpurel.model.criteria.choice import parse_criterion
+from gpurel.model.criteria.diagnosis import direction_notices
+from gpurel.model.options import IsUp
 from gpurel.model.rates import parse_rates
 from gpurel.readers import Reading, ReadingOptions
 from gpurel.readers.columns import idle_units
@@ -184,19 +185,7 @@ def estimate(
 
     how = Reading(directed=directed, **reading)
     graph = session.read(network, how)
-    criterion = parse_criterion(
-        graph,
-        lost_nodes=lost_nodes,
-        terminals=terminals,
-        sources=sources,
-        directed=directed,
-        max_hops=max_hops,
-        max_delay=max_delay,
-        min_flow=min_flow,
-        fail=fail,
-        perfect=perfect,
-        is_up=is_up,
-    )
+    criterion = parse_criterion(graph, locals())
     session.topology = Topology.of(graph, criterion)
 
     with session.begin() as chosen_seed:

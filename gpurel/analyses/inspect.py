@@ -7,7 +7,7 @@ import numpy as np
 
 from gpurel.model import graphs
 from gpurel.model.cells import Cells
-from gpurel.model.diagnosis import direction_notices, how_split, way_to_join
+from gpurel.model.criteria.diagnosis import direction_notices, how_split, way_to_join
 from gpurel.model.errors import InputError
 from gpurel.model.network import Network
 from gpurel.model.units import KINDS, Kind

@@ -31,8 +31,8 @@ from gpurel.model.laws import Laws
 from gpurel.model.units import Kind
 from gpurel.readers.element_laws import LawDefaults, LawOptions, read_laws
 from gpurel.records.ageing_record import LifetimeRecord
-from gpurel.runs import Runner
 from gpurel.runs.cost import Workload
+from gpurel.runs.runner import Runner
 
 _SUMS = 900
 _USE = Use(_SUMS, 8, 128)
@@ -102,7 +102,7 @@ def lifetime(
     with session.begin() as seed:
         (problem,) = question.problems
         laws, reduction = (
-            users_laws.take(question.elements.places_in(problem)),
+            users_laws.take(problem.places_among(question.elements)),
             Reduction.of(problem),
         )
         record = LifetimeRecord(

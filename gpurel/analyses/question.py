@@ -9,19 +9,21 @@ import numpy as np
 from gpurel.analyses.session import Session, only
 from gpurel.analyses.setting import Setting
 from gpurel.kernels.encoding import encode
-from gpurel.kernels.problem import STREAM_VERSION, IsUp, Problem
+from gpurel.kernels.problem import STREAM_VERSION, Problem
 from gpurel.methods.exact.circuit import is_down
 from gpurel.model.arrays import FloatArray
+from gpurel.model.chances import ElementRates
 from gpurel.model.coordinates import Coordinates
-from gpurel.model.criteria import parse_criterion
-from gpurel.model.diagnosis import direction_notices, why_down
+from gpurel.model.criteria.choice import parse_criterion
+from gpurel.model.criteria.diagnosis import direction_notices
 from gpurel.model.elements import Elements
 from gpurel.model.errors import InputError
+from gpurel.model.options import IsUp
 from gpurel.model.units import KINDS
 from gpurel.model.words import counted, quoted
 from gpurel.readers import Reading, ReadingOptions
 from gpurel.readers.columns import idle_units
-from gpurel.readers.element_rates import Defaults, ElementRates, read_rates
+from gpurel.readers.element_rates import Defaults, read_rates
 from gpurel.readers.node_table import read_node_table
 from gpurel.readers.pairs import read_pairs
 from gpurel.records.topology import Topology
@@ -70,7 +72,7 @@ class Question:
                 )
             chosen |= {"sources": self.pairs[0].source, "terminals": self.pairs[0].target}
         # Each edge is one element here, whose rates allow for its series.
-        self.criterion = replace(parse_criterion(network, **chosen), series=False)
+        self.criterion = replace(parse_criterion(network, chosen), series=False)
         if self.pairs:
             self.criterion = replace(
                 self.criterion, sources=(), terminals=(), pairs=len(self.pairs)
@@ -113,7 +115,7 @@ class Question:
             self.notices.append(
                 f"Even with no failure, the network is down for {counted(len(unmet), 'pair')}. The "
                 f"first has the source {quoted(unmet[0].sources[0])}. "
-                f"{why_down(self.network, unmet[0])}"
+                f"{unmet[0].why_down(self.network)}"
             )
         return problems
 

@@ -7,7 +7,7 @@ import numpy as np
 from gpurel.kernels.tally import Experiment, Span, Tally
 from gpurel.methods.goals import Goal
 from gpurel.methods.planner import Request
-from gpurel.model.criteria import Criterion
+from gpurel.model.criteria.base import Criterion
 from gpurel.records.record import PLAIN_METHODS, SpectrumRecord
 from gpurel.runs.cost import Workload
 

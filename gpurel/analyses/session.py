@@ -9,16 +9,16 @@ from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import replace
 from typing import Any, TypedDict, TypeVar
 
-from gpurel import backends
 from gpurel.analyses.conclusions.conclude import conclude
 from gpurel.analyses.result import Result
-from gpurel.backends import Backend
+from gpurel.backends import choice
+from gpurel.backends.base import Backend
 from gpurel.backends.native import usable_cores
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import MAX_TRIALS
 from gpurel.model import parse
-from gpurel.model.criteria import Criterion
-from gpurel.model.ending import Ending, StopRequestError
+from gpurel.model.criteria.base import Criterion
+from gpurel.model.ending import Ending, Progress, StopRequestError
 from gpurel.model.errors import Interrupted
 from gpurel.model.network import Network
 from gpurel.model.notices import Notices
@@ -29,11 +29,10 @@ from gpurel.records.computed import ComputedRecord
 from gpurel.records.files import check_writable
 from gpurel.records.record import Record
 from gpurel.records.topology import Topology
-from gpurel.runs import Runner
 from gpurel.runs.cost import Workload
 from gpurel.runs.effort import parse_effort
 from gpurel.runs.parts import PartsSource
-from gpurel.runs.runner import Progress
+from gpurel.runs.runner import Runner
 from gpurel.runs.site import Site
 from gpurel.runs.stopping import Pursuit, pursue
 from gpurel.runs.watch import Watchman
@@ -104,7 +103,7 @@ class Session:
         )
         seed, checkpoint = given.get("seed"), given.get("checkpoint")
         self._seed = None if seed is None else parse.whole_number(seed, "--seed", 0, 2**64 - 1)
-        placement = backends.parse_placement(
+        placement = choice.parse_placement(
             backend=given.get("backend", "auto"),
             threads=given.get("threads"),
             devices=given.get("devices"),
@@ -156,7 +155,7 @@ class Session:
         placement = self._site.placement
         if self._site.is_a_cluster:
             placement = replace(placement, backend="auto", devices=(0,))
-        return closing(backends.open_backend(problem, placement, cost / 1e9, self.notices.add_once))
+        return closing(choice.open_backend(problem, placement, cost / 1e9, self.notices.add_once))
 
     def run(self, record: Record, plan: Pursuit, problems: Sequence[Problem]) -> Result:
         """With several problems, an experiment's level says which one it is for."""

@@ -5,13 +5,13 @@ from functools import cached_property
 
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.kernels.encoding import encode
-from gpurel.kernels.problem import IsUp
 from gpurel.kernels.tally import Experiment
 from gpurel.methods.structure.first_levels import FirstLevels, first_levels
 from gpurel.methods.structure.smallest_separator import smallest_separator
-from gpurel.model.criteria import Criterion
-from gpurel.model.diagnosis import how_split, way_to_join, why_down
+from gpurel.model.criteria.base import Criterion
+from gpurel.model.criteria.diagnosis import how_split, way_to_join
 from gpurel.model.network import Network
+from gpurel.model.options import IsUp
 from gpurel.model.words import listed
 from gpurel.readers.rate_cells import RATE_COLUMNS
 
@@ -76,7 +76,7 @@ class Setting:
             return ["The network meets this criterion whatever fails, so it is never down."]
         if not self._criterion.is_about_all_nodes:
             unmet = "The network does not meet this criterion even with no failure, so Z_0 = 1."
-            return [f"{unmet} {why_down(network, self._criterion)}"] if is_down else []
+            return [f"{unmet} {self._criterion.why_down(network)}"] if is_down else []
         split = how_split(network)
         if is_down:
             return [

@@ -15,8 +15,7 @@ from gpurel.methods.targets.signature import SignaturePlan
 from gpurel.model import parse
 from gpurel.model.cells import Cells
 from gpurel.model.errors import InputError
-from gpurel.model.words import listed, quoted, suggestion
-from gpurel.readers.tables.end_columns import find_column
+from gpurel.model.words import find_column, listed, quoted, suggestion
 
 _MOST_CELLS = 100_000
 
@@ -85,7 +84,7 @@ def signature(
             types_fingerprint=hashlib.sha256(type_of.astype("<i8").tobytes()).hexdigest(),
             down_counts=[],
         )
-        type_of = type_of[question.elements.places_in(problem)]
+        type_of = type_of[problem.places_among(question.elements)]
         plan = SignaturePlan(record, problem, type_of, session.effort, session.here, session.watch)
         with session.before_trials() as progress:
             plan.sweep(progress)

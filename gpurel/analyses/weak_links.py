@@ -36,7 +36,7 @@ def rank(result: Result) -> Ranking:
     criterion = record.criterion
     if (
         not (topology and topology.is_small)
-        or criterion.is_up
+        or criterion.is_opaque
         or criterion.pairs
         or result.run.partial
     ):

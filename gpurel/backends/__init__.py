@@ -1,6 +1,3 @@
-"""Three backends that give the same counts, and the choice between them."""
-
-from gpurel.backends.base import Backend
-from gpurel.backends.choice import NAMES, Placement, open_backend, open_named, parse_placement
-
-__all__ = ["NAMES", "Backend", "Placement", "open_backend", "open_named", "parse_placement"]
+"""cuda, native and numpy: three ways to run a kernel, which give the same counts.
+base.py has the protocol, and choice.py opens the fastest that works.
+"""

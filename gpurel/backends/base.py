@@ -1,17 +1,10 @@
 """What the rest of gpurel asks of a backend."""
 
-from collections.abc import Callable
 from typing import Protocol
 
 from gpurel.kernels.tally import Experiment
 from gpurel.model.arrays import IntArray
-
-Watch = Callable[[], None]
-"""Called often while trials run. It may raise StopRequestError, which abandons them."""
-
-
-def carry_on() -> None:
-    """The watch that never stops a run."""
+from gpurel.model.ending import Watch, carry_on
 
 
 class Backend(Protocol):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from gpurel.backends.base import Backend
-from gpurel.backends.cuda import CudaBackend
+from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.runtime import chosen_devices, cupy_is_installed
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.native import NativeBackend, usable_cores

@@ -6,11 +6,11 @@ import numpy as np
 
 import cpu_fallback
 from cpu_fallback.bits import pack, unpack
-from gpurel.backends.base import Watch, carry_on
 from gpurel.backends.custom import CustomGraph
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import WORD, Experiment
 from gpurel.model.arrays import BoolArray, IntArray
+from gpurel.model.ending import Watch, carry_on
 
 
 class NumpyBackend:
@@ -22,7 +22,7 @@ class NumpyBackend:
             self._graph: cpu_fallback.Graph = CustomGraph(problem, problem.is_up)
         elif routes := problem.routes:
             _, *details = vars(routes).values()
-            rule = cpu_fallback.Rule(routes.kind.name.lower(), *details)
+            rule = cpu_fallback.Rule(cpu_fallback.KINDS[routes.kind.code], *details)
             self._graph = cpu_fallback.RoutedGraph(*basics, rule)
         else:
             self._graph = cpu_fallback.Graph(*basics)

@@ -8,11 +8,11 @@ from types import ModuleType
 import numpy as np
 import numpy.typing as npt
 
-from gpurel.backends.base import Watch, carry_on
 from gpurel.kernels import sources
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import ORDERINGS, WORD, Experiment
 from gpurel.model.arrays import IntArray
+from gpurel.model.ending import Watch, carry_on
 from gpurel.model.errors import BackendError
 
 _CACHE_LINE = 64

@@ -12,10 +12,11 @@ from gpurel.backends.base import Backend
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.kernels import chance_tables
 from gpurel.kernels.encoding import encode
-from gpurel.kernels.problem import Problem, RouteKind
+from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import CUTS, ORDERINGS, Experiment
 from gpurel.model.arrays import IntArray
-from gpurel.model.criteria import Criterion
+from gpurel.model.criteria.base import Criterion
+from gpurel.model.criteria.choice import CRITERIA, restore_criterion
 from gpurel.model.errors import BackendError
 from gpurel.model.network import Network
 
@@ -28,15 +29,7 @@ EXPERIMENTS = (
     Experiment("splitting", ladder=(50, 19, 16)),
 )
 
-_CORNERS = {"sources": ("0",), "terminals": ("12",)}
-_CRITERIA: dict[RouteKind | None, list[dict[str, Any]]] = {
-    None: [{}, {"lost_nodes": 9}],
-    RouteKind.REACH: [{"directed": True, "lost_nodes": 9}, {"fail": "both", "lost_nodes": 9}],
-    RouteKind.HOPS: [_CORNERS | {"max_hops": 5}],
-    RouteKind.DELAY: [_CORNERS | {"max_delay": 16}],
-    RouteKind.FLOW: [_CORNERS | {"min_flow": 4}],
-}
-
+_WITHOUT_ROUTES: tuple[dict[str, Any], ...] = {}, {"lost_nodes": 9}
 _SIDE = 5
 _SEED = 0x0123456789ABCDEF
 
@@ -54,7 +47,7 @@ def sample_problem(**criterion: Any) -> Problem:
     network = Network(
         list(map(str, range(nodes.size))), ends, {"delay": weights, "capacity": weights}
     )
-    return encode(network, Criterion(**criterion))
+    return encode(network, restore_criterion(criterion))
 
 
 def unequal_experiments(problem: Problem) -> tuple[Experiment, ...]:
@@ -87,7 +80,8 @@ def check_against_numpy(
 
     `are_alike` limits that to the kernels for identical elements, or to the others.
     """
-    kinds = list(_CRITERIA) if like is None else [like.routes.kind if like.routes else None]
+    with_kernels = [None, *(kind for kind in CRITERIA if not kind.is_opaque)]
+    kinds = with_kernels if like is None else [like.routes.kind if like.routes else None]
     families = [True, False] if are_alike is None else [are_alike]
     for problem, expected in chain.from_iterable(starmap(_expected, product(kinds, families))):
         with closing(load(problem)) as backend:
@@ -102,14 +96,14 @@ def check_against_numpy(
 
 @cache
 def _expected(
-    kind: RouteKind | None, are_alike: bool
+    kind: type[Criterion] | None, are_alike: bool
 ) -> list[tuple[Problem, dict[Experiment, IntArray]]]:
     expected = []
-    for place, criterion in enumerate(_CRITERIA[kind]):
+    for place, criterion in enumerate(kind.samples if kind else _WITHOUT_ROUTES):
         problem = sample_problem(**criterion)
         experiments = EXPERIMENTS if are_alike else unequal_experiments(problem)
         # The criteria with routes all share one set of kernels, so one of them tries the ladders.
-        has_ladders = not kind or (kind == RouteKind.REACH and not place)
+        has_ladders = not kind or (not kind.has_limit and not place)
         numpy = NumpyBackend(problem)
         counts = {
             each: _count(numpy, each)

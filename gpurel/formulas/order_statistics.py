@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gpurel.backends.base import Watch
 from gpurel.formulas import quadrature
 from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.ending import Watch
 from gpurel.model.laws import Laws
 
 _AT_EACH_END = 100

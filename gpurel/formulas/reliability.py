@@ -12,12 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpurel.model.arrays import FloatArray
-
-
-def log_odds(failure_probability: float) -> float:
-    """ln ρ, where ρ = λ / μ = q / (1 - q)."""
-    with np.errstate(divide="ignore"):
-        return float(np.log(failure_probability) - np.log1p(-failure_probability))
+from gpurel.model.rates import log_odds
 
 
 def log_level_probabilities(element_count: int, log_rho: float) -> FloatArray:

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpurel.kernels.problem import PERFECT, IsUp, Problem, RouteKind, Routes, Words
+from gpurel.kernels.problem import PERFECT, Problem, Routes, Words
 from gpurel.kernels.sweep_order import arrange, prepare
 from gpurel.model.arrays import BoolArray, IntArray
-from gpurel.model.criteria import Criterion
+from gpurel.model.criteria.base import Criterion, Weights
 from gpurel.model.network import Network
+from gpurel.model.options import IsUp
 from gpurel.model.series import series_lengths, subdivide
-from gpurel.model.weights import whole_weights
 
 
 class _Roles(NamedTuple):
@@ -21,29 +21,19 @@ class _Roles(NamedTuple):
     can_fail: BoolArray
 
 
-class _Limits(NamedTuple):
-    kind: RouteKind
-    limit: int
-    weights: IntArray
-
-
 def encode(network: Network, criterion: Criterion, is_up: IsUp | None = None) -> Problem:
     if criterion.is_about_all_nodes:
         return prepare(network, max(1, network.node_count - criterion.lost_nodes))
-    is_source, is_terminal = map(network.marks, (criterion.sources, criterion.terminals))
-    roles = _Roles(
-        is_source,
-        is_terminal if criterion.terminals else ~is_source,
-        ~network.marks(criterion.perfect) & (criterion.fail != "edges"),
-    )
+    can_fail = ~network.marks(criterion.perfect) & (criterion.fail != "edges")
+    roles = _Roles(*criterion.roles(network), can_fail)
     if is_up:
         return _with_function(network, criterion, roles, is_up)
-    limits = _limits(network, criterion)
+    limits = criterion.weights(network)
     if criterion.series:
         lengths = series_lengths(network)
         network, limits = subdivide(network, lengths), _along_series(limits, lengths)
         roles = _Roles(*(np.pad(each, (0, network.node_count - len(each))) for each in roles))
-    if criterion.fail == "edges" and not criterion.directed and limits.kind == RouteKind.REACH:
+    if criterion.fail == "edges" and not criterion.directed and not limits.kind.has_limit:
         return _without_routes(network, criterion, roles)
     return _with_routes(network, criterion, roles, limits)
 
@@ -52,7 +42,7 @@ def _with_function(network: Network, criterion: Criterion, roles: _Roles, is_up:
     """The elements keep the user's order: edges, and then nodes."""
     fails = np.append(np.full(network.edge_count, criterion.fail != "nodes"), roles.can_fail)
     by_edge, by_node = np.split(_elements(fails), [network.edge_count])
-    routes = Routes(RouteKind.REACH, criterion.directed, 0, by_edge, by_node, 0 * by_edge)
+    routes = Routes(type(criterion), criterion.directed, 0, by_edge, by_node, 0 * by_edge)
     edges = network.ends.astype(np.uint32)
     return Problem(network.node_count, edges, 1, None, routes, is_up, np.flatnonzero(fails))
 
@@ -72,7 +62,7 @@ def plain_problem(network: Network, root: int | None, is_counted: BoolArray, los
     return Problem(network.node_count, edges, max(0, len(counted) - lost), counted, owners=order)
 
 
-def _with_routes(network: Network, criterion: Criterion, roles: _Roles, limits: _Limits) -> Problem:
+def _with_routes(network: Network, criterion: Criterion, roles: _Roles, limits: Weights) -> Problem:
     """Perfect edges lead from an added root to the sources, and for a flow, on to an added sink."""
     (is_source, is_terminal, node_fails), (kind, limit, weights) = roles, limits
     root = None if is_terminal.all() else int(np.argmax(is_terminal))
@@ -80,7 +70,7 @@ def _with_routes(network: Network, criterion: Criterion, roles: _Roles, limits: 
     if criterion.sources:
         root, node_count = node_count, node_count + 1
         ends.append(np.column_stack(np.broadcast_arrays(root, np.flatnonzero(is_source))))
-    if kind == RouteKind.FLOW:
+    if kind.is_flow:
         ends.append(np.column_stack(np.broadcast_arrays(np.flatnonzero(is_terminal), node_count)))
         is_terminal, node_count = np.arange(node_count + 1) == node_count, node_count + 1
     whole = Network([""] * node_count, np.concatenate(ends))
@@ -95,7 +85,7 @@ def _with_routes(network: Network, criterion: Criterion, roles: _Roles, limits: 
     edge_fails = (order < network.edge_count) & (criterion.fail != "nodes")
     nodes = np.argsort(number)
     fails = np.append(edge_fails, np.pad(node_fails, (0, added_nodes))[nodes])
-    weights = np.pad(weights, (0, added_edges), constant_values=limit * (kind == RouteKind.FLOW))
+    weights = np.pad(weights, (0, added_edges), constant_values=limit * (kind.is_flow))
     by_edge, by_node = np.split(_elements(fails), [whole.edge_count])
     is_doubled = ~network.is_one_way(criterion.directed) & criterion.directed
     places = np.repeat(np.arange(len(order)), 1 + np.pad(is_doubled, (0, added_edges))[order])
@@ -109,27 +99,13 @@ def _with_routes(network: Network, criterion: Criterion, roles: _Roles, limits: 
     return Problem(node_count, edges, needed, counted, routes, owners=owners)
 
 
-def _limits(network: Network, criterion: Criterion) -> _Limits:
-    if criterion.max_delay is not None:
-        return _Limits(RouteKind.DELAY, *whole_weights(network, "delay", criterion.max_delay))
-    if criterion.min_flow is not None:
-        return _Limits(RouteKind.FLOW, *whole_weights(network, "capacity", criterion.min_flow))
-    ones = np.ones(network.edge_count, dtype=np.int64)
-    if criterion.max_hops is None or criterion.max_hops >= network.node_count:
-        return _Limits(RouteKind.REACH, 0, ones)
-    if criterion.series:
-        return _Limits(RouteKind.DELAY, criterion.max_hops, ones)
-    # One more hop leads from the root to a source.
-    return _Limits(RouteKind.HOPS, criterion.max_hops + 1, ones)
-
-
-def _along_series(limits: _Limits, lengths: IntArray) -> _Limits:
+def _along_series(limits: Weights, lengths: IntArray) -> Weights:
     """Each element of an edge has its capacity, but only the last has its delay."""
-    weights = np.repeat(limits.weights, lengths)
-    if limits.kind == RouteKind.DELAY:
+    weights = np.repeat(limits.by_edge, lengths)
+    if limits.kind.limits_length:
         weights[:] = 0
-        weights[np.cumsum(lengths) - 1] = limits.weights
-    return limits._replace(weights=weights)
+        weights[np.cumsum(lengths) - 1] = limits.by_edge
+    return limits._replace(by_edge=weights)
 
 
 def _number(

@@ -1,15 +1,17 @@
 """What a kernel needs and no more: numbered edges in sweep order, and the criterion."""
 
 import hashlib
-from collections.abc import Callable
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
 import numpy.typing as npt
 
 from gpurel.model.arrays import IntArray
+from gpurel.model.criteria.base import Criterion
+from gpurel.model.criteria.choice import CRITERIA
+from gpurel.model.elements import Elements
+from gpurel.model.options import IsUp
 
 STREAM_VERSION = 1
 """Names the map from a seed and a trial number to failures. The sweep order is part of it."""
@@ -18,23 +20,15 @@ PERFECT = 2**32 - 1
 """The element of an edge or node that never fails."""
 
 Words = npt.NDArray[np.uint32]
-IsUp = Callable[[npt.NDArray[np.bool_]], npt.ArrayLike]
 
 _HEADER = 6
-
-
-class RouteKind(IntEnum):
-    REACH = 1
-    HOPS = 2
-    DELAY = 3
-    FLOW = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Routes:
     """For criteria where nodes fail, edges have a direction, or routes have limits."""
 
-    kind: RouteKind
+    kind: type[Criterion]
     is_directed: bool
     limit: int
     """The most hops or delay, or the least flow: below 2^30."""
@@ -85,18 +79,24 @@ class Problem:
         header = [self.element_count, self.counted.start, len(self.counted)]
         if (routes := self.routes) is None:
             return np.array([*header, 0, 0, 0], dtype=np.uint32)
-        header += [routes.kind, routes.is_directed, routes.limit]
+        header += [routes.kind.code, routes.is_directed, routes.limit]
         parts = np.array(header), routes.edge_elements, routes.node_elements, routes.weights
         return np.concatenate(parts).astype(np.uint32)
 
     @classmethod
     def from_rule(cls, node_count: int, edges: Words, nodes_needed: int, rule: Words) -> "Problem":
-        _, first, counted, kind, is_directed, limit = rule[:_HEADER].tolist()
+        _, first, counted, code, is_directed, limit = rule[:_HEADER].tolist()
         by_edge, by_node, weights = np.split(rule[_HEADER:], [len(edges), len(edges) + node_count])
         routes = None
-        if kind:
-            routes = Routes(RouteKind(kind), bool(is_directed), limit, by_edge, by_node, weights)
+        if code:
+            kind = next(each for each in CRITERIA if each.code == code)
+            routes = Routes(kind, bool(is_directed), limit, by_edge, by_node, weights)
         return cls(node_count, edges, nodes_needed, range(first, first + counted), routes)
+
+    def places_among(self, elements: Elements) -> IntArray:
+        """For each element, its place in the user's order."""
+        assert self.owners is not None
+        return np.searchsorted(elements.owners, self.owners)
 
     def fingerprint(self) -> str:
         """Equal for two problems when the same trials give the same counts."""

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gpurel.backends.base import Watch
 from gpurel.formulas.indices import Estimate
 from gpurel.formulas.order_statistics import some_waits
 from gpurel.kernels.tally import ORDERINGS, Experiment
@@ -20,10 +19,11 @@ from gpurel.methods.targets.mean_life import FEWEST_MASKS, Ageing
 from gpurel.methods.targets.solver import Finder
 from gpurel.model.arrays import FloatArray
 from gpurel.model.elements import Elements
+from gpurel.model.ending import Watch
 from gpurel.model.laws import Laws
 from gpurel.records.ageing_record import LifetimeRecord, bounded
-from gpurel.runs import Runner
 from gpurel.runs.cost import Workload, trial_cost
+from gpurel.runs.runner import Runner
 
 MeanLife = Callable[[Runner], Estimate]
 """From the trials so far."""
@@ -92,7 +92,9 @@ class MasksPlan(_LifePlan):
         here: Here,
     ) -> None:
         """`laws` are in the user's order."""
-        super().__init__(record, laws.take(elements.places_in(reduction.whole)), trials, mean_life)
+        super().__init__(
+            record, laws.take(reduction.whole.places_among(elements)), trials, mean_life
+        )
         self._users_laws, self._elements, self._reduction = laws, elements, reduction
         self._finder, self._here = Finder(elements, record.findings, has_mean_times=True), here
         self._workload = Workload.of(reduction.sampled[0])

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from gpurel.kernels.problem import Problem
 from gpurel.model import graphs
 from gpurel.model.arrays import BoolArray, IntArray, earlier_equals
-from gpurel.model.criteria import Criterion
+from gpurel.model.criteria.base import Criterion
 from gpurel.model.network import Network
-from gpurel.readers.tables.end_columns import find_column
+from gpurel.model.words import find_column
 
 _NAME_COLUMNS = ("name", "id", "label")
 
@@ -50,11 +49,6 @@ class Elements:
     @property
     def nodes(self) -> IntArray:
         return self.owners[self.owners >= self.network.edge_count] - self.network.edge_count
-
-    def places_in(self, problem: Problem) -> IntArray:
-        """For each of the problem's elements, its place here."""
-        assert problem.owners is not None
-        return np.searchsorted(self.owners, problem.owners)
 
     def subject(self, element: int) -> str:
         """To start a message with."""

@@ -1,6 +1,16 @@
-"""Why a run ended."""
+"""Why a run ended, and how long work is stopped and watched from outside."""
 
+from collections.abc import Callable
 from enum import StrEnum, auto
+
+Progress = Callable[[float, float], None]
+"""Takes the work done and the work expected in all."""
+Watch = Callable[[], None]
+"""Called often while trials run. It may raise StopRequestError, which abandons them."""
+
+
+def carry_on() -> None:
+    """The watch that never stops a run."""
 
 
 class Ending(StrEnum):

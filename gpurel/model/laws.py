@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from gpurel.methods.exact.reduction import Chances
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray
-from gpurel.readers.element_rates import ElementRates
+from gpurel.model.chances import Chances, ElementRates
 
 NO_DISTRIBUTION = -1
 

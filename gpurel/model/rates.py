@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from gpurel.formulas import reliability
+import numpy as np
+
 from gpurel.model.errors import InputError
 from gpurel.model.parse import number_and_unit, positive_number, probability
 from gpurel.model.units import KINDS, Kind
@@ -12,6 +13,12 @@ from gpurel.model.words import share
 
 OFTEN_DOWN = 0.1
 """Real elements are seldom down for more of the time than this. Rates in the wrong unit are."""
+
+
+def log_odds(failure_probability: float) -> float:
+    """ln ρ, where ρ = λ / μ = q / (1 - q)."""
+    with np.errstate(divide="ignore"):
+        return float(np.log(failure_probability) - np.log1p(-failure_probability))
 
 
 @dataclass(frozen=True)
@@ -26,7 +33,7 @@ class Rates:
     def log_rho(self) -> float | None:
         """The log odds that an element is down, if there is a steady state."""
         if self.failure_probability is not None:
-            return reliability.log_odds(self.failure_probability)
+            return log_odds(self.failure_probability)
         if self.failure_rate is None or self.repair_rate is None:
             return None
         return math.log(self.failure_rate) - math.log(self.repair_rate)

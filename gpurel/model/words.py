@@ -59,3 +59,11 @@ def whole_number_in(name: str) -> str | None:
     """ "2" for "2.0", as a spreadsheet may save it. "2.000" could be two thousand."""
     match = re.fullmatch(r"(-?\d+)[.,](?:00?|0{4,})", name)
     return match[1] if match else None
+
+
+def find_column(row: Sequence[str], wanted: str | int) -> int | None:
+    """By its heading, exactly or loosely."""
+    if str(wanted) in row:
+        return row.index(str(wanted))
+    loose = [place for place, cell in enumerate(row) if plain(cell) == plain(str(wanted))]
+    return loose[0] if len(loose) == 1 else None

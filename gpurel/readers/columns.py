@@ -6,11 +6,10 @@ from gpurel.model.arrays import TextArray
 from gpurel.model.errors import InputError
 from gpurel.model.parse import one_of
 from gpurel.model.units import KINDS, Kind, fault_in, known_unit, parse_unit
-from gpurel.model.words import listed, plain, quoted, suggestion
+from gpurel.model.words import find_column, listed, plain, quoted, suggestion
 from gpurel.readers import headings
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
-from gpurel.readers.tables.end_columns import find_column
 
 _OURS = [*KINDS, "capacity", "weibull_shape", "series", "in_service"]
 _BY_PLAIN_NAME = {plain(name): name for name in _OURS}

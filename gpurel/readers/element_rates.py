@@ -1,14 +1,14 @@
 """Each element's own rates, from its cells, its length and the flags."""
 
-import hashlib
 from dataclasses import dataclass, replace
 from typing import TypedDict
 
 import numpy as np
 
 from gpurel.model import parse
-from gpurel.model.arrays import BoolArray, FloatArray, IntArray
+from gpurel.model.arrays import BoolArray, FloatArray
 from gpurel.model.cells import Cells
+from gpurel.model.chances import ElementRates
 from gpurel.model.elements import Elements
 from gpurel.model.errors import InputError
 from gpurel.model.rates import Rates, parse_rates
@@ -53,34 +53,6 @@ def parse_defaults(given: DefaultOptions) -> Defaults:
         length_unit=length,
         bare_flags=defaults.bare_flags + (flag,) * (unit is None),
     )
-
-
-@dataclass(frozen=True, eq=False)
-class ElementRates:
-    """Each is None unless every element has it."""
-
-    chances: FloatArray | None
-    """Of being down in the long run: q."""
-    repair_rates: FloatArray | None
-    """An element fails q times this often. So it is 0 for one that never fails or never works."""
-    failure_rates: FloatArray | None
-
-    def take(self, elements: IntArray) -> "ElementRates":
-        return ElementRates(*(None if each is None else each[elements] for each in self._arrays))
-
-    def fingerprint(self) -> str:
-        """To 12 digits, since the last ones depend on the machine's logarithms."""
-        digest = hashlib.sha256()
-        for each in self._arrays:
-            digits, exponents = np.frexp(np.zeros(0) if each is None else each)
-            digest.update(
-                np.append(np.rint(digits * 2**40), exponents).astype("<i8").tobytes() + b";"
-            )
-        return digest.hexdigest()
-
-    @property
-    def _arrays(self) -> tuple[FloatArray | None, ...]:
-        return self.chances, self.repair_rates, self.failure_rates
 
 
 def known_figures(

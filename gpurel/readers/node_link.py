@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from gpurel.model.network import Direction
-from gpurel.model.words import listed, plain
+from gpurel.model.words import find_column, listed, plain
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
-from gpurel.readers.tables.end_columns import find_column, usual_end_columns
+from gpurel.readers.tables.end_columns import usual_end_columns
 
 Record = dict[str, Any]
 

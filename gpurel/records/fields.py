@@ -13,7 +13,7 @@ from gpurel.kernels.tally import FIRST_TRY_OUT, Entry, Experiment, Span, Tally, 
 from gpurel.methods.structure.first_levels import FirstLevels
 from gpurel.methods.targets.facts import SignatureRecord, UnequalRecord
 from gpurel.model.arrays import IntArray
-from gpurel.model.criteria import Criterion
+from gpurel.model.criteria.choice import restore_criterion
 from gpurel.model.ending import Ending
 from gpurel.model.rates import Rates
 from gpurel.records.ageing_record import LifetimeRecord
@@ -71,7 +71,7 @@ def parse_record(saved: dict[str, Any]) -> tuple[Record, list[Entry]]:
     tallies: dict[Experiment, Tally] = {}
     record = kind(
         network=fields["network"],
-        criterion=Criterion.from_given(fields["criterion"]),
+        criterion=restore_criterion(fields["criterion"]),
         fingerprint=fields["fingerprint"],
         stream=fields["stream"],
         notices=tuple(fields["notices"]),

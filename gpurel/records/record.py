@@ -9,7 +9,7 @@ from gpurel.kernels.tally import Experiment, Tally
 from gpurel.methods.goals import Aim
 from gpurel.methods.structure.first_levels import FirstLevels
 from gpurel.model.arrays import IntArray
-from gpurel.model.criteria import Criterion
+from gpurel.model.criteria.base import Criterion
 from gpurel.model.ending import Ending
 from gpurel.model.rates import Rates
 

@@ -9,7 +9,7 @@ import numpy as np
 from gpurel.model.arrays import FloatArray
 from gpurel.model.cells import Cells
 from gpurel.model.coordinates import Coordinates
-from gpurel.model.criteria import Criterion
+from gpurel.model.criteria.base import Criterion
 from gpurel.model.elements import name_column
 from gpurel.model.network import Direction, Network
 
@@ -32,13 +32,8 @@ class Topology:
         node_cells: Cells | None = None,
     ) -> "Topology":
         """It keeps only the columns that name the links, or that the criterion reads."""
-        is_read = {
-            name_column(network): True,
-            "delay": criterion.max_delay is not None,
-            "capacity": criterion.min_flow is not None,
-            "series": criterion.series,
-        }
-        columns = {name: cells for name, cells in network.columns.items() if is_read.get(name)}
+        read = name_column(network), criterion.column, "series" if criterion.series else None
+        columns = {name: cells for name, cells in network.columns.items() if name in read}
         table = node_cells.columns if node_cells else {}
         coordinates = Coordinates.of_table(network.names, table) or network.coordinates
         if not coordinates.points:

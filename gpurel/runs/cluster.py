@@ -12,10 +12,10 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from gpurel.backends import Placement
-from gpurel.backends.base import Watch
+from gpurel.backends.choice import Placement
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import Experiment, Tally
+from gpurel.model.ending import Watch
 from gpurel.model.errors import BackendError
 from gpurel.model.words import counted
 from gpurel.runs.backlog import Backlog

@@ -7,16 +7,13 @@ machine, so that a plan, and with it the result for a seed, is the same everywhe
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from gpurel.kernels.problem import Problem, RouteKind
+from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import Experiment
 
 # A network of this many edges has outgrown the cache enough to double a bisection's cost.
 _EDGES_IN_CACHE = 80_000
 _MOST_CACHE_SLOWDOWN = 4
 _ROUNDS_BEYOND_LOG = 3
-# For each edge, in one check. That of hops is for one hop.
-_ROUTE_COSTS = {RouteKind.REACH: 0.1, RouteKind.HOPS: 0.01, RouteKind.DELAY: 12, RouteKind.FLOW: 30}
-_FUNCTION_COST = 20
 
 
 @dataclass(frozen=True)
@@ -27,12 +24,10 @@ class Workload:
 
     @classmethod
     def of(cls, problem: Problem) -> "Workload":
-        if problem.is_up:
-            return cls(problem.element_count, _FUNCTION_COST * problem.element_count)
         if (routes := problem.routes) is None:
             return cls(problem.element_count)
-        passes = routes.limit + 4 if routes.kind == RouteKind.HOPS else 1
-        return cls(problem.element_count, _ROUTE_COSTS[routes.kind] * passes * problem.edge_count)
+        size = problem.element_count if problem.is_up else problem.edge_count
+        return cls(problem.element_count, routes.kind.cost_for_an_edge(routes.limit) * size)
 
 
 def trial_cost(experiment: Experiment, workload: Workload) -> float:

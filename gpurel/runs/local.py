@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from gpurel.backends import Backend
-from gpurel.backends.base import Watch
+from gpurel.backends.base import Backend
 from gpurel.kernels.populations import tally_populations, tally_tempering
 from gpurel.kernels.tally import ROWS, Experiment, Span, Tally
 from gpurel.model.arrays import IntArray
+from gpurel.model.ending import Watch
 from gpurel.runs.cost import Workload, trial_cost
 from gpurel.runs.source import Job
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing
 from itertools import groupby
 
-from gpurel.backends.base import Watch
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import Experiment, Tally
+from gpurel.model.ending import Watch
 from gpurel.runs.site import Site
 from gpurel.runs.source import Job, Source
 

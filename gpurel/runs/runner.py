@@ -1,15 +1,12 @@
 """Takes experiments as far as a plan asks, and adds up their tallies."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
-from gpurel.backends.base import Watch, carry_on
 from gpurel.kernels.tally import FIRST_TRY_OUT, MAX_TRIALS, Experiment, Span, Tally, add_tally
+from gpurel.model.ending import Progress, Watch, carry_on
 from gpurel.runs.cost import Workload, total_cost, trial_cost
 from gpurel.runs.journal import Journal
 from gpurel.runs.source import Source
-
-Progress = Callable[[float, float], None]
-"""Takes the work done and the work expected in all."""
 
 
 class Runner:

@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from gpurel.backends import Placement, open_backend
+from gpurel.backends.choice import Placement, open_backend
 from gpurel.kernels.problem import Problem
 from gpurel.model.errors import InputError
 from gpurel.runs.cost import Workload

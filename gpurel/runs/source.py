@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import Protocol
 
-from gpurel.backends.base import Watch
 from gpurel.kernels.tally import Experiment, Span, Tally
+from gpurel.model.ending import Watch
 
 Job = tuple[Experiment, Span]
 

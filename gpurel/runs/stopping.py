@@ -7,8 +7,8 @@ from gpurel.kernels.tally import MAX_TRIALS
 from gpurel.methods.goals import Aim
 from gpurel.methods.targets.levels import BUDGET, Trials
 from gpurel.model.ending import Ending, StopRequestError
-from gpurel.runs import Runner
 from gpurel.runs.cost import total_cost
+from gpurel.runs.runner import Runner
 
 # With no limit given, a run whose interval still dwarfs its value gives up after this much work.
 _PATIENCE = 15 * BUDGET

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from gpurel import backends
-from gpurel.backends.base import carry_on
+from gpurel.backends import choice
 from gpurel.kernels import problem
 from gpurel.kernels.tally import Experiment, Span
+from gpurel.model.ending import carry_on
 from gpurel.runs.cost import Workload
 from gpurel.runs.local import LocalSource
 
@@ -42,9 +42,9 @@ def begin(run: str, job: dict[str, Any]) -> dict[str, Any]:
         job["node_count"], edges.reshape(-1, 2), job["nodes_needed"], rule
     )
     threads = job["threads"] or worker.state.nthreads
-    backend = backends.open_backend(
+    backend = choice.open_backend(
         given,
-        backends.Placement(job["backend"], threads, job["devices"], job["are_alike"]),
+        choice.Placement(job["backend"], threads, job["devices"], job["are_alike"]),
         job["core_seconds"],
         notices.append,
     )

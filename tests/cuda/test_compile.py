@@ -6,7 +6,7 @@ from typing import get_args
 
 import pytest
 
-from gpurel.backends.cuda import CudaBackend
+from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.compiler import compile_for, compile_source
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.selfcheck import (

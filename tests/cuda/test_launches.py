@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import gpurel
-from gpurel.backends.cuda import CudaBackend, device, pace
+from gpurel.backends.cuda import device, pace
+from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.selfcheck import EXPERIMENTS, sample_problem
 from gpurel.kernels import sources

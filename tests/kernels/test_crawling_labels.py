@@ -14,7 +14,7 @@ from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.native import NativeBackend, vector_widths
 from gpurel.kernels.encoding import encode
 from gpurel.kernels.tally import ORDERINGS, Experiment
-from gpurel.model.criteria import parse_criterion
+from gpurel.model.criteria.choice import parse_criterion
 from gpurel.readers import Reading, read_network
 
 GRID = nx.convert_node_labels_to_integers(nx.grid_2d_graph(24, 25))
@@ -37,7 +37,7 @@ TRIALS = range(2**38 + 200, 2**38 + 290)
 def numpy_counts(name):
     graph, options = CASES[name]
     network = read_network(graph, Reading())
-    problem = encode(network, parse_criterion(network, **options))
+    problem = encode(network, parse_criterion(network, options))
     orderings = NumpyBackend(problem).count(ORDERINGS, 7, TRIALS)
     masks = Experiment("masks", int(np.searchsorted(np.cumsum(orderings), len(TRIALS) / 2)))
     return problem, {ORDERINGS: orderings, masks: NumpyBackend(problem).count(masks, 7, TRIALS)}

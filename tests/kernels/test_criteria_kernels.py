@@ -13,7 +13,7 @@ from gpurel.analyses.setting import Setting
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.kernels.encoding import encode
 from gpurel.kernels.tally import ORDERINGS, Experiment
-from gpurel.model.criteria import parse_criterion
+from gpurel.model.criteria.choice import parse_criterion
 from gpurel.readers import Reading, read_network
 from tests.criteria_oracle import KINDS, cases, down_counts
 
@@ -65,7 +65,7 @@ def numpy_counts(name):
         for other in (node + 8) % 64, node // 8 * 8 + (node + 1) % 8:
             torus.add_edge(node, other, delay=node * other % 7, capacity=(node + other) % 5 + 0.5)
     network = read_network(torus, Reading(directed=True))
-    problem = encode(network, parse_criterion(network, **LARGER[name]))
+    problem = encode(network, parse_criterion(network, LARGER[name]))
     numpy = NumpyBackend(problem)
     counts = {(ORDERINGS, range(5, 90)): numpy.count(ORDERINGS, 7, range(5, 90))}
     level = int(np.searchsorted(np.cumsum(counts[ORDERINGS, range(5, 90)]), 40))

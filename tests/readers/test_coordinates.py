@@ -2,7 +2,7 @@
 
 import pytest
 
-from gpurel.model.criteria import Criterion
+from gpurel.model.criteria.base import Criterion
 from gpurel.records.topology import Topology
 
 _GRAPHML = '<graphml>{}<graph><node id="1">{}</node><node id="2"/>'

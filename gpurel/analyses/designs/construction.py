@@ -6,9 +6,9 @@ import networkx as nx
 import numpy as np
 
 from gpurel.analyses.designs.long_cycles import Edges, Rewirer, even_graph
-from gpurel.backends.base import Watch
 from gpurel.methods.structure.first_levels import first_levels
 from gpurel.model import graphs
+from gpurel.model.ending import Watch
 from gpurel.model.network import Network
 
 _WORK = 6e6

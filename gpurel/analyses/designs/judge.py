@@ -7,7 +7,6 @@ import numpy as np
 
 from gpurel.analyses.designs.links import Extender, Links
 from gpurel.analyses.designs.outages import Outages
-from gpurel.backends.base import Watch
 from gpurel.methods.estimators.listing import sampled_cuts
 from gpurel.methods.estimators.tempering_ladder import Tempered
 from gpurel.methods.exact.circuit import is_down
@@ -15,9 +14,10 @@ from gpurel.methods.exact.diagram import Allowance
 from gpurel.methods.exact.steady import Here, solve_steady
 from gpurel.methods.targets.case import Case
 from gpurel.model.arrays import FloatArray, IntArray
-from gpurel.runs import Runner
+from gpurel.model.ending import Watch
 from gpurel.runs.cost import Workload
 from gpurel.runs.local import LocalSource
+from gpurel.runs.runner import Runner
 
 _COST_OF_ONE = 2e8
 _LEAST_COST = 3e6

@@ -11,12 +11,13 @@ from gpurel.kernels.encoding import encode
 from gpurel.methods.targets.case import Case
 from gpurel.model.arrays import FloatArray, TextArray
 from gpurel.model.cells import IN_OWN_UNIT, Cells
-from gpurel.model.criteria import Criterion
+from gpurel.model.chances import ElementRates
+from gpurel.model.criteria.base import Criterion
 from gpurel.model.elements import Elements
 from gpurel.model.errors import InputError
 from gpurel.model.network import Network
 from gpurel.model.words import plain
-from gpurel.readers.element_rates import Defaults, ElementRates, read_rates
+from gpurel.readers.element_rates import Defaults, read_rates
 from gpurel.readers.lengths import with_lengths
 from gpurel.readers.rate_cells import RATE_COLUMNS
 
@@ -51,11 +52,11 @@ class Extender:
         self.has_costs = False
         self.listed = self._links_of(table) if candidates else None
         """None stands for all pairs."""
-        limits = {"delay": criterion.max_delay, "capacity": criterion.min_flow}
-        weights = [name for name, limit in limits.items() if limit is not None]
-        if missing := [name for name in weights if name not in table.columns]:
-            raise InputError(f"New links need a {missing[0]}. Give --candidates with that column.")
-        wanted = [*RATE_COLUMNS, "series", *weights]
+        if criterion.column and criterion.column not in table.columns:
+            raise InputError(
+                f"New links need a {criterion.column}. Give --candidates with that column."
+            )
+        wanted = [*RATE_COLUMNS, "series", *filter(None, [criterion.column])]
         by_length = "failure_rate_per_length" in {*network.columns, *table.columns}
         if by_length or defaults.failure_rate_per_length is not None:
             wanted.append("length")

@@ -4,7 +4,7 @@ from random import Random
 
 import networkx as nx
 
-from gpurel.backends.base import Watch
+from gpurel.model.ending import Watch
 
 Edges = list[tuple[int, int]]
 

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from gpurel.analyses.designs.links import Extender, Link, Links
-from gpurel.backends.base import Watch
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.model import graphs
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray
 from gpurel.model.elements import Elements
+from gpurel.model.ending import Watch
 
 _CELLS = 5e6
 _FEWEST_STATES, _MOST_STATES, _MOST_ROUTED_STATES = 128, 4096, 512
@@ -35,8 +35,8 @@ class Outages:
 
         self._extender, self._chosen, criterion = extender, chosen, extender.criterion
         self._network, self._random = extender.network_with(chosen), np.random.default_rng(seed)
-        limits = criterion.max_hops, criterion.max_delay, criterion.min_flow
-        self.is_plain = not criterion.directed and limits == (None,) * 3
+        self.is_plain = not (criterion.directed or criterion.has_limit)
+        self._is_source, self._is_counted = criterion.roles(self._network)
         most = _MOST_STATES if self.is_plain else _MOST_ROUTED_STATES
         count = int(
             np.clip(_CELLS / (len(chances) + self._network.edge_count), _FEWEST_STATES, most)
@@ -128,15 +128,6 @@ class Outages:
     @cached_property
     def _works(self) -> BoolArray:
         return ~self._by_owner(self._failed)[:, self._network.edge_count :]
-
-    @cached_property
-    def _is_source(self) -> BoolArray:
-        return np.isin(self._network.names, self._extender.criterion.sources)
-
-    @cached_property
-    def _is_counted(self) -> BoolArray:
-        terminals = self._extender.criterion.terminals
-        return np.isin(self._network.names, terminals) if terminals else ~self._is_source
 
     @cached_property
     def _components(self) -> tuple[IntArray, IntArray, BoolArray]:

@@ -7,10 +7,10 @@ from random import Random
 import numpy as np
 
 from gpurel.analyses.designs.long_cycles import Edges
-from gpurel.backends.base import Watch
 from gpurel.methods.exact.circuit import Circuit
 from gpurel.methods.exact.counts import count_up, moduli_for
 from gpurel.methods.exact.diagram import Allowance, Diagram, TooLargeError, Use
+from gpurel.model.ending import Watch
 
 _WORK = 1e10
 _ALLOWANCE = Allowance(_WORK / 30, 1e9)

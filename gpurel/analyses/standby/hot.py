@@ -7,10 +7,10 @@ import numpy as np
 from scipy import optimize, special
 
 from gpurel.analyses.standby.block import Block, Logs, Solution
-from gpurel.backends.base import carry_on
 from gpurel.formulas import quadrature, reliability
 from gpurel.methods.exact.polynomials import Program, Z
 from gpurel.model.arrays import FloatArray
+from gpurel.model.ending import carry_on
 
 _TINY = np.array([1e-20])
 # With more kinds U is dear, but smooth enough to interpolate.

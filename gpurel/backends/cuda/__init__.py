@@ -1,5 +1,3 @@
-"""The kernel headers on NVIDIA GPUs, through CuPy's RawModule."""
-
-from gpurel.backends.cuda.backend import CudaBackend
-
-__all__ = ["CudaBackend"]
+"""The kernel headers on NVIDIA GPUs, through CuPy's RawModule.
+backend.py shares batches between devices, and device.py launches them on one.
+"""

@@ -6,7 +6,6 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from gpurel.backends.base import Watch, carry_on
 from gpurel.backends.cuda import pace
 from gpurel.backends.cuda.compiler import COMPILE_OPTIONS
 from gpurel.backends.cuda.device import Device
@@ -15,7 +14,7 @@ from gpurel.kernels import sources
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import WORD, Experiment
 from gpurel.model.arrays import IntArray
-from gpurel.model.ending import StopRequestError
+from gpurel.model.ending import StopRequestError, Watch, carry_on
 from gpurel.model.errors import BackendError
 
 _POLL_SECONDS = 5e-5

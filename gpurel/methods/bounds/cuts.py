@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from gpurel.formulas import reliability
-from gpurel.kernels.problem import RouteKind
 from gpurel.methods.structure.arcs import ROOT, Arcs
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray, distinct, earlier_equals
 
@@ -55,7 +54,7 @@ def no_cut_fails(arcs: Arcs, families: Sequence[Cuts]) -> float:
     names = np.concatenate([cuts.names << 8 | place for place, cuts in enumerate(families)])
     cuts = Cuts(names, np.concatenate([cuts.arcs for cuts in families]))
     rows, elements, surprises = _likeliest_first(
-        arcs, _narrowed(arcs, cuts) if arcs.kind == RouteKind.FLOW else cuts
+        arcs, _narrowed(arcs, cuts) if arcs.kind.is_flow else cuts
     )
     # This keeps the pairs that overlap few.
     is_kept = ~np.isin(rows, rows[earlier_equals(elements) >= _MOST_CUTS_OF_AN_ELEMENT])

@@ -4,12 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gpurel.backends.base import Watch
 from gpurel.formulas import reliability
-from gpurel.kernels.problem import RouteKind
 from gpurel.methods.bounds.supply import Supply
 from gpurel.methods.structure.arcs import NEVER_FAILS, ROOT, Arcs
 from gpurel.model.arrays import BoolArray, IntArray
+from gpurel.model.ending import Watch
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -55,7 +54,7 @@ def _serve(arcs: Arcs, ends: IntArray, watch: Watch) -> tuple[float, IntArray]:
     is_taken, log_failure = np.zeros(len(arcs.costs), bool), 0.0
     for _ in range(_MOST_ROUTES):
         watch()
-        find = _flow if arcs.kind == RouteKind.FLOW else _tree
+        find = _flow if arcs.kind.is_flow else _tree
         if (route := find(arcs, ~is_taken[arcs.elements], ends)) is None:
             break
         elements = np.setdiff1d(arcs.elements[route], [NEVER_FAILS])
@@ -68,7 +67,7 @@ def _serve(arcs: Arcs, ends: IntArray, watch: Watch) -> tuple[float, IntArray]:
 
 def _tree(arcs: Arcs, is_free: BoolArray, ends: IntArray) -> IntArray | None:
     lengths, longest = arcs.costs[arcs.elements], np.inf
-    if arcs.has_longest_route:
+    if arcs.kind.limits_length:
         # Weights are whole, so this only decides between routes of one length.
         lengths, longest = lengths / (4 * lengths.sum() or 1) + arcs.weights, arcs.limit + 0.5
     distances, last = arcs.search(np.where(is_free, lengths, np.inf))

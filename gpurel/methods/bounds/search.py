@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpurel.backends.base import Watch
 from gpurel.backends.native import has_extension
-from gpurel.kernels.problem import PERFECT, Problem, RouteKind
+from gpurel.kernels.problem import PERFECT, Problem
 from gpurel.methods.bounds import cuts, routes
 from gpurel.methods.bounds.joins import joined
-from gpurel.methods.exact.reduction import Chances
 from gpurel.methods.structure.arcs import Arcs
+from gpurel.model.chances import Chances
+from gpurel.model.ending import Watch
 
 _NEGLIGIBLE_SHARE = 1e-3
 
@@ -58,13 +58,13 @@ class _Search:
         yield
         if arcs.spare:
             self.high = min(self.high, cuts.few_are_cut_off(arcs))
-        if arcs.kind == RouteKind.FLOW:
+        if arcs.kind.is_flow:
             self._add_cuts(cuts.cuts_around(arcs, routes.narrowest_side(arcs)))
         self.low = routes.by_trees(served, watch)
         yield
         if has_extension():
             yield from self._join()
-        needs_paths = arcs.has_longest_route or not has_extension()
+        needs_paths = arcs.kind.limits_length or not has_extension()
         if needs_paths and routes.can_take_each_target(served):
             self.low = max(self.low, routes.by_paths(served, watch))
             yield
@@ -72,15 +72,15 @@ class _Search:
     def _join(self) -> Iterator[None]:
         arcs, served, watch = self._arcs, self._served, self._watch
         negligible = -math.expm1(self.high) * _NEGLIGIBLE_SHARE
-        if arcs.kind == RouteKind.REACH or not arcs.spare:
+        if not arcs.kind.has_limit or not arcs.spare:
             for low, met in joined(served, negligible, watch):
-                if arcs.kind == RouteKind.REACH:
+                if not arcs.kind.has_limit:
                     self.low = max(self.low, low)
                     yield
                 if not arcs.spare:
                     self._add_cuts(met)
                     yield
-        if arcs.has_longest_route:
+        if arcs.kind.limits_length:
             for low, _ in joined(served.direct(), negligible, watch):
                 self.low = max(self.low, low)
                 yield

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from gpurel.kernels.tally import MAX_TRIALS, Experiment
 from gpurel.methods.targets.levels import Plan, Request
 from gpurel.model.errors import InputError
-from gpurel.runs import Runner
 from gpurel.runs.cost import Workload, total_cost, trial_cost
+from gpurel.runs.runner import Runner
 
 _DAY_SECONDS = 86_400
 # Even NumPy does this much in well under a day, so there is no need to time it.

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from gpurel.backends import Backend
-from gpurel.backends.base import Watch
+from gpurel.backends.base import Backend
 from gpurel.kernels.tally import POPULATION, WORD, Experiment
 from gpurel.methods.estimators.tempering_ladder import Tempered
 from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.ending import Watch
 from gpurel.runs.cost import Workload, trial_cost
 
 LISTED = 10

@@ -10,8 +10,8 @@ from gpurel.formulas import reliability
 from gpurel.formulas.intervals import clopper_pearson
 from gpurel.kernels.tally import Experiment
 from gpurel.methods.targets.levels import DEFAULT_TRIALS, Plan, Request, Trials, growth
-from gpurel.runs import Runner
 from gpurel.runs.cost import trial_cost
+from gpurel.runs.runner import Runner
 
 _PILOT_TRIALS = 10_000
 # Once sampling error is this share of the goal, the width comes from levels that were left out.

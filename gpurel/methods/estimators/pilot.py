@@ -14,8 +14,8 @@ from gpurel.methods.estimators.enumeration import mask_count
 from gpurel.methods.estimators.masks import more_masks
 from gpurel.methods.estimators.rare import SPLITTING_TRIALS, first_rare_trials
 from gpurel.methods.targets.levels import BUDGET, Plan, Request, Trials, growth
-from gpurel.runs import Runner
 from gpurel.runs.cost import Workload, total_cost, trial_cost
+from gpurel.runs.runner import Runner
 
 # A trial of splitting costs many orderings, so it gets fewer.
 _ORDERINGS_PER_SPLITTING_TRIAL = 8

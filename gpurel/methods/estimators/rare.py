@@ -10,8 +10,8 @@ from gpurel.methods.estimators.enumeration import mask_count
 from gpurel.methods.estimators.splitting_ladder import choose_ladder
 from gpurel.methods.targets.levels import BUDGET, Plan, Request, Trials
 from gpurel.model.arrays import FloatArray
-from gpurel.runs import Runner
 from gpurel.runs.cost import trial_cost
+from gpurel.runs.runner import Runner
 
 SPLITTING_TRIALS = 32 * POPULATION
 """With fewer, the interval is mostly an allowance for not knowing the spread."""

@@ -13,7 +13,7 @@ from gpurel.formulas.levels.rare_sample import chance_of_cut
 from gpurel.kernels.tally import TRY_OUT_TRIALS, Experiment
 from gpurel.methods.estimators.splitting import SplitSample
 from gpurel.model.arrays import FloatArray
-from gpurel.runs import Runner
+from gpurel.runs.runner import Runner
 
 _SURVIVING = 0.25
 _MOST_STAGES = 96

@@ -16,7 +16,7 @@ from gpurel.methods.estimators.tempering_ladder import Lead, Tempered
 from gpurel.methods.estimators.unseen_cut import UnseenCut
 from gpurel.methods.exact.steady import Here
 from gpurel.methods.targets.case import Case
-from gpurel.runs import Runner
+from gpurel.runs.runner import Runner
 
 # Of the unavailability. A smaller cut, or less room for an unseen one, is not worth the search.
 _TELLING_SHARE = 0.01

@@ -22,8 +22,8 @@ from gpurel.kernels.tally import (
     Tally,
 )
 from gpurel.model.arrays import FloatArray, IntArray
-from gpurel.runs import Runner
 from gpurel.runs.cost import trial_cost
+from gpurel.runs.runner import Runner
 
 _DROP = math.log(4)
 _MOST_STAGES = 200

@@ -12,13 +12,12 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 
-from gpurel.backends.base import Watch
 from gpurel.formulas import reliability
 from gpurel.kernels.problem import Problem, Words
 from gpurel.methods.exact.diagram import Allowance, Diagram, TooLargeError, Use
 from gpurel.methods.exact.reduction import Reduction
 from gpurel.model.arrays import IntArray
-from gpurel.runs.runner import Progress
+from gpurel.model.ending import Progress, Watch
 
 Integers = npt.NDArray[Any]
 """Python's own, of any size."""

@@ -6,12 +6,13 @@ import numpy as np
 
 from gpurel.formulas import quadrature
 from gpurel.methods.exact.diagram import Diagram
-from gpurel.methods.exact.reduction import Chances, Reduction
+from gpurel.methods.exact.reduction import Reduction
 from gpurel.methods.exact.tree import Tree
 from gpurel.methods.exact.truth_table import TruthTable
 from gpurel.methods.targets import schedule
 from gpurel.methods.targets.mean_life import Survival
 from gpurel.model.arrays import FloatArray
+from gpurel.model.chances import Chances
 from gpurel.model.laws import Laws
 from gpurel.records.ageing_record import LifetimeRecord, bounded
 

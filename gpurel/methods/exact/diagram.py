@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpurel.backends.base import Watch
 from gpurel.backends.native import extension
 from gpurel.kernels.problem import Words
 from gpurel.methods.exact.circuit import Circuit
-from gpurel.methods.exact.reduction import Chances
 from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.chances import Chances
+from gpurel.model.ending import Watch
 
 _COST_OF_A_STATE = 50
 

@@ -10,37 +10,21 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from gpurel.backends.base import Watch
 from gpurel.backends.native import extension
 from gpurel.kernels.problem import Problem, Words
 from gpurel.methods.exact.circuit import Circuit
 from gpurel.methods.structure.smallest_separator import first_levels_of
 from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.chances import Chances
+from gpurel.model.ending import Watch
 
 VERSION = 1
 """Names the map from a problem to its core. Trials on different cores cannot be pooled."""
 
 _PARALLEL = 0
-
-
-class Chances(NamedTuple):
-    """Both are kept, since either may be too small to get from the other."""
-
-    down: FloatArray
-    up: FloatArray
-
-    @property
-    def log_up(self) -> FloatArray:
-        with np.errstate(divide="ignore"):
-            return np.where(self.down < 0.5, np.log1p(-self.down), np.log(self.up))
-
-    @property
-    def log_down(self) -> FloatArray:
-        return Chances(self.up, self.down).log_up
 
 
 @dataclass(frozen=True, eq=False)

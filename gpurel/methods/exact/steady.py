@@ -4,13 +4,13 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import NamedTuple
 
-from gpurel.backends import Backend
-from gpurel.backends.base import Watch
+from gpurel.backends.base import Backend
 from gpurel.kernels.problem import Problem
 from gpurel.methods.exact.circuit import is_down
 from gpurel.methods.exact.diagram import CHANCES, Allowance, Diagram, TooLargeError
 from gpurel.methods.exact.truth_table import TruthTable, cost_of_table
 from gpurel.methods.targets.case import Case
+from gpurel.model.ending import Watch
 from gpurel.runs.cost import Workload
 
 Here = Callable[[Problem, float], AbstractContextManager[Backend]]

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpurel.backends.base import Watch
 from gpurel.formulas import quadrature
-from gpurel.kernels.problem import Problem, RouteKind
+from gpurel.kernels.problem import Problem
 from gpurel.methods.exact.polynomials import LEAST_TERM, ONE, ZERO, Program, Z, in_pairs
-from gpurel.methods.exact.reduction import Chances
 from gpurel.methods.structure.arcs import NEVER_FAILS, ROOT, Arcs
 from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.chances import Chances
+from gpurel.model.ending import Watch
 from gpurel.model.laws import Laws
 
 # The way back up an edge passes the exits and entries of both its ends.
@@ -29,7 +29,7 @@ class Tree:
         halves = np.full(problem.element_count, 0.5)
         if problem.is_up or (arcs := Arcs.of(problem, Chances(halves, halves))).must_return:
             return None
-        if arcs.kind == RouteKind.FLOW or (arcs.spare and not arcs.has_source):
+        if arcs.kind.is_flow or (arcs.spare and not arcs.has_source):
             return None
         arcs = arcs.usable()
         depths, last = arcs.tree

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 import numpy.typing as npt
 
-from gpurel.backends import Backend
-from gpurel.backends.base import Watch
+from gpurel.backends.base import Backend
 from gpurel.kernels.tally import WORD, Experiment
-from gpurel.methods.exact.reduction import Chances
 from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.chances import Chances
+from gpurel.model.ending import Watch
 from gpurel.model.errors import InputError
 from gpurel.runs.cost import Workload, trial_cost
 

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gpurel.kernels.problem import PERFECT, Problem, RouteKind
-from gpurel.methods.exact.reduction import Chances
+from gpurel.kernels.problem import PERFECT, Problem
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray
+from gpurel.model.chances import Chances
+from gpurel.model.criteria.base import Criterion
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -40,7 +41,7 @@ class Arcs:
     has_source: bool
     must_return: bool
     """Whether the targets must also reach the root."""
-    kind: RouteKind
+    kind: type[Criterion]
     limit: int
 
     @classmethod
@@ -48,7 +49,7 @@ class Arcs:
         routes, size = problem.routes, problem.node_count
         chances = Chances(np.append(chances.down, 0), np.append(chances.up, 1))
         by_edge, by_node = np.arange(problem.edge_count), np.full(size, NEVER_FAILS)
-        weights, kind, limit, is_directed = np.zeros_like(by_edge), RouteKind.REACH, 0, False
+        weights, kind, limit, is_directed = np.zeros_like(by_edge), Criterion, 0, False
         if routes:
             by_edge, by_node = (
                 np.where(each == PERFECT, NEVER_FAILS, each.astype(np.int64))
@@ -56,13 +57,13 @@ class Arcs:
             )
             weights, kind, limit = routes.weights.astype(np.int64), routes.kind, routes.limit
             is_directed = routes.is_directed
-            if kind == RouteKind.HOPS:
+            if kind.limits_length and not kind.column:
                 weights = np.ones_like(by_edge)
         split = np.flatnonzero(chances.down[by_node] > 0)
         exits = np.arange(size)
         exits[split] = size + np.arange(len(split))
         one, other = problem.edges.astype(np.int64).T
-        through = np.full_like(split, limit * (kind == RouteKind.FLOW))
+        through = np.full_like(split, limit * (kind.is_flow))
         parts = [(split, exits[split], by_node[split], through)]
         for tails, heads in [(one, other), (other, one)][: 1 if is_directed else 2]:
             parts.append(
@@ -94,13 +95,9 @@ class Arcs:
     def reversed(self) -> "Arcs":
         return replace(self, tails=self.heads, heads=self.tails)
 
-    @property
-    def has_longest_route(self) -> bool:
-        return self.kind in (RouteKind.HOPS, RouteKind.DELAY)
-
     def usable(self) -> "Arcs":
         """Without those that lie on no route within the limit."""
-        if not self.has_longest_route:
+        if not self.kind.limits_length:
             return self
         onward = self.reversed().search(self.weights, self.targets)[0]
         return self.only(

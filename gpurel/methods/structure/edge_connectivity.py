@@ -8,13 +8,12 @@ search takes about as long as log(nodes) searches of the network for each edge o
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable
 
 import numpy as np
 
 from gpurel.model import graphs
 from gpurel.model.arrays import IntArray
-from gpurel.model.ending import StopRequestError
+from gpurel.model.ending import StopRequestError, Watch
 
 _MOST_STEPS = 5e7
 
@@ -22,9 +21,7 @@ _Neighbours = list[dict[int, int]]
 """For each node, the number of edges to each neighbour."""
 
 
-def edge_connectivity(
-    node_count: int, ends: IntArray, at_least: int, watch: Callable[[], None]
-) -> int | None:
+def edge_connectivity(node_count: int, ends: IntArray, at_least: int, watch: Watch) -> int | None:
     """None if the search would take over about ten seconds, or `watch` ends it."""
     best = int(np.bincount(ends.ravel()).min())
     if best <= at_least:

@@ -1,6 +1,6 @@
 """What the network's shape tells of the lowest levels, with no trial."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpurel.methods.structure.edge_connectivity import edge_connectivity
+from gpurel.model.ending import Watch
 from gpurel.model.network import Network
 
 _COUNTED_LEVELS = 3
@@ -36,7 +37,7 @@ class FirstLevels:
         return cls(fields["fewest_failures"], fields["is_smallest_cut"], counts)
 
 
-def first_levels(network: Network, nodes_needed: int, watch: Callable[[], None]) -> FirstLevels:
+def first_levels(network: Network, nodes_needed: int, watch: Watch) -> FirstLevels:
     """The network must be up with no failures, and down with no edges."""
     part = network.largest_component()
     if np.count_nonzero(network.component_sizes >= nodes_needed) > 1:
@@ -53,7 +54,7 @@ def first_levels(network: Network, nodes_needed: int, watch: Callable[[], None])
     return FirstLevels(2 if len(beyond) else _splits(part, watch).fewest_failures)
 
 
-def _splits(network: Network, watch: Callable[[], None]) -> FirstLevels:
+def _splits(network: Network, watch: Watch) -> FirstLevels:
     """The first levels of a connected network that needs all its nodes."""
     counts = {}
     for level in range(1, min(_COUNTED_LEVELS, network.edge_count) + 1):

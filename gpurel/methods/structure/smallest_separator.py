@@ -1,18 +1,16 @@
 """The fewest elements whose failure parts the root from a counted node, by maximum flows."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from gpurel.kernels.problem import PERFECT, Problem, RouteKind
+from gpurel.kernels.problem import PERFECT, Problem
 from gpurel.methods.structure.first_levels import FirstLevels, first_levels
-from gpurel.model.ending import StopRequestError
+from gpurel.model.ending import StopRequestError, Watch
 from gpurel.model.network import Network
 
 _MOST_EDGES_IN_ALL_FLOWS = 2 * 10**7
 
 
-def first_levels_of(problem: Problem, watch: Callable[[], None]) -> FirstLevels:
+def first_levels_of(problem: Problem, watch: Watch) -> FirstLevels:
     """For any problem that is up with no failures, and down with all."""
     if problem.is_up:
         return FirstLevels()
@@ -22,7 +20,7 @@ def first_levels_of(problem: Problem, watch: Callable[[], None]) -> FirstLevels:
     return first_levels(network, problem.nodes_needed, watch)
 
 
-def smallest_separator(problem: Problem, watch: Callable[[], None]) -> FirstLevels:
+def smallest_separator(problem: Problem, watch: Watch) -> FirstLevels:
     """The smallest cut if every counted node is needed, and otherwise a bound on it.
 
     The network must be up with no failures, and down with all.
@@ -32,7 +30,7 @@ def smallest_separator(problem: Problem, watch: Callable[[], None]) -> FirstLeve
 
     routes, size = problem.routes, problem.node_count
     # Under a limit, a network can go down while it is still connected.
-    if routes and routes.kind != RouteKind.REACH:
+    if routes and routes.kind.has_limit:
         return FirstLevels()
     if len(problem.counted) * (problem.edge_count + size) > _MOST_EDGES_IN_ALL_FLOWS:
         return FirstLevels()

@@ -10,8 +10,8 @@ from gpurel.kernels.tally import Experiment, Table
 from gpurel.methods.estimators.tempering_ladder import Tempered
 from gpurel.methods.exact.reduction import Reduced, Reduction
 from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.chances import ElementRates
 from gpurel.model.elements import Elements
-from gpurel.readers.element_rates import ElementRates
 
 _RATE_BITS = (40, *range(12, 0, -1))
 
@@ -31,7 +31,7 @@ class Case:
         most_columns: int | None = None,
     ) -> None:
         self.number, self.problem, self._importance = number, problem, importance
-        self.places = elements.places_in(problem)
+        self.places = problem.places_among(elements)
         """For each element, its place in the user's order."""
         self.rates = rates.take(self.places)
         self.reduction = reduction or Reduction.of(problem)

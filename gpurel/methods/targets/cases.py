@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpurel.backends.base import Watch
 from gpurel.formulas.sums import FEWEST_GROUPS, Sums
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import POPULATION, ROWS, Experiment, Tally
@@ -25,11 +24,11 @@ from gpurel.methods.targets.levels import BUDGET, DEFAULT_TRIALS, Trials, growth
 from gpurel.methods.targets.mean_life import FEWEST_MASKS, Ageing, failed_by, life_rule
 from gpurel.methods.targets.solver import Finder
 from gpurel.model.arrays import FloatArray
+from gpurel.model.ending import Progress, Watch
 from gpurel.model.errors import InputError
-from gpurel.runs import Runner
 from gpurel.runs.cost import Workload, trial_cost
 from gpurel.runs.effort import Effort
-from gpurel.runs.runner import Progress
+from gpurel.runs.runner import Runner
 
 _WAY_OUT = "Use --method auto, which samples, or `gpurel bounds`."
 _TABLE_COST = BUDGET / 50

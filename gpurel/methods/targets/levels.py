@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from gpurel.formulas.levels.estimate import SpectrumEstimate
 from gpurel.kernels.tally import CUTS, Experiment, Tally
 from gpurel.methods.goals import Goal
-from gpurel.runs import Runner
 from gpurel.runs.cost import Workload, total_cost, trial_cost
+from gpurel.runs.runner import Runner
 
 DEFAULT_TRIALS = 100_000
 

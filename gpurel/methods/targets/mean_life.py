@@ -13,7 +13,7 @@ import numpy as np
 from gpurel.kernels import chance_tables
 from gpurel.kernels.tally import ROWS, WORD, Experiment, Table
 from gpurel.model.arrays import FloatArray
-from gpurel.runs import Runner
+from gpurel.runs.runner import Runner
 
 Survival = Callable[[FloatArray], FloatArray]
 """At each of some times. It may be sampled."""

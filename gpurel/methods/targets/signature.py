@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from gpurel.analyses.conclusions.answer import Answer, shortfall
-from gpurel.backends import Backend
-from gpurel.backends.base import Watch
+from gpurel.backends.base import Backend
 from gpurel.formulas.intervals import clopper_pearson
 from gpurel.kernels import chance_tables
 from gpurel.kernels.problem import Problem
@@ -24,10 +23,10 @@ from gpurel.methods.exact.truth_table import TruthTable, cost_of_table, refuse_i
 from gpurel.methods.targets.facts import SignatureRecord
 from gpurel.methods.targets.levels import BUDGET, DEFAULT_TRIALS, Trials
 from gpurel.model.arrays import IntArray
-from gpurel.runs import Runner
+from gpurel.model.ending import Progress, Watch
 from gpurel.runs.cost import Workload, trial_cost
 from gpurel.runs.effort import Effort
-from gpurel.runs.runner import Progress
+from gpurel.runs.runner import Runner
 
 _FIRST_TRIALS = 1024
 

@@ -6,7 +6,6 @@ from functools import reduce
 
 import numpy as np
 
-from gpurel.backends.base import Watch
 from gpurel.formulas import reliability
 from gpurel.kernels.tally import Experiment
 from gpurel.methods.estimators.listing import LISTED, likeliest
@@ -15,15 +14,16 @@ from gpurel.methods.estimators.tempering_ladder import Tempered
 from gpurel.methods.exact import diagram
 from gpurel.methods.exact.circuit import is_down
 from gpurel.methods.exact.diagram import Allowance, Diagram, Use
-from gpurel.methods.exact.reduction import Chances
 from gpurel.methods.exact.steady import Here
 from gpurel.methods.exact.truth_table import TruthTable
 from gpurel.methods.targets.case import Case
 from gpurel.methods.targets.facts import Figures, Findings
 from gpurel.methods.targets.mean_life import failed_by, life_rule
 from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.chances import Chances
 from gpurel.model.elements import Elements
-from gpurel.runs import Runner
+from gpurel.model.ending import Watch
+from gpurel.runs.runner import Runner
 
 _TIMES_AT_ONCE = 8
 

@@ -9,8 +9,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from gpurel.analyses.request import request_for
 from gpurel.analyses.result import Result
-from gpurel.formulas import reliability
 from gpurel.formulas.indices import estimate_unavailability, is_unresolved
+from gpurel.model.rates import log_odds
 from gpurel.output.numbers import number
 from gpurel.output.plots.panel import (
     BLUE,
@@ -127,8 +127,7 @@ def _against_chance(results: Mapping[str, Result], noun: str) -> Panel:
 def _unavailabilities(name: str, record: SpectrumRecord, chances: list[float]) -> Curve:
     evidence = request_for(record).evidence(record.tallies)
     found = [
-        estimate_unavailability(evidence, reliability.log_odds(chance), record.confidence)
-        for chance in chances
+        estimate_unavailability(evidence, log_odds(chance), record.confidence) for chance in chances
     ]
     rows = [(np.nan if is_unresolved(each) else each.value, each.low, each.high) for each in found]
     return Curve(name, np.array(chances), *np.array(rows).T)

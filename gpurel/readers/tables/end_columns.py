@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from gpurel.model.words import plain
+from gpurel.model.words import find_column, plain
 from gpurel.readers.reading import Reading
 from gpurel.readers.tables.table import Row, Table
 
@@ -59,14 +59,6 @@ def usual_end_columns(row: Row) -> list[tuple[int, int]]:
         for second, other in enumerate(headings)
         if other in _PARTNERS[heading]
     ]
-
-
-def find_column(row: Row, wanted: str | int) -> int | None:
-    """By its heading, exactly or loosely."""
-    if str(wanted) in row:
-        return row.index(str(wanted))
-    loose = [place for place, cell in enumerate(row) if plain(cell) == plain(str(wanted))]
-    return loose[0] if len(loose) == 1 else None
 
 
 def find_header(table: Table, reading: Reading) -> int | None:

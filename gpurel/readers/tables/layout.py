@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from gpurel.model.errors import InputError
-from gpurel.model.words import counted, listed, quoted, suggestion
+from gpurel.model.words import counted, find_column, listed, quoted, suggestion
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
 from gpurel.readers.tables.cells import is_number
-from gpurel.readers.tables.end_columns import find_column, find_header, usual_end_columns
+from gpurel.readers.tables.end_columns import find_header, usual_end_columns
 from gpurel.readers.tables.table import Row, Table
 
 _FLAGS = "--source-column and --target-column"
