@@ -14,7 +14,8 @@ import networkx as nx
 
 import gpurel
 from bench.timing import print_table, verdict
-from gpurel.readers import Reading, read_network
+from gpurel.readers.networks import read_network
+from gpurel.readers.reading import Reading
 
 Edges = list[tuple[int, int]]
 

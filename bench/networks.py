@@ -10,7 +10,8 @@ from gpurel.kernels.problem import Problem
 from gpurel.kernels.sweep_order import prepare
 from gpurel.model.arrays import IntArray
 from gpurel.model.network import Network
-from gpurel.readers import Reading, read_network
+from gpurel.readers.networks import read_network
+from gpurel.readers.reading import Reading
 
 
 @dataclass(frozen=True)

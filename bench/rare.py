@@ -19,7 +19,8 @@ from gpurel.formulas import reliability
 from gpurel.kernels.encoding import encode
 from gpurel.kernels.tally import Experiment
 from gpurel.output.numbers import duration
-from gpurel.readers import Reading, read_network
+from gpurel.readers.networks import read_network
+from gpurel.readers.reading import Reading
 from gpurel.runs.local import seconds_per_trial
 
 PRECISION = 0.05

@@ -11,7 +11,6 @@ from gpurel.model.errors import BackendError, InputError, Interrupted
 if TYPE_CHECKING:
     from gpurel.analyses.availability import availability
     from gpurel.analyses.bounds import bounds
-    from gpurel.analyses.comparison import Comparison
     from gpurel.analyses.design_add import design_add
     from gpurel.analyses.design_new import design_new
     from gpurel.analyses.design_place import design_place
@@ -21,10 +20,10 @@ if TYPE_CHECKING:
     from gpurel.analyses.lifetime import lifetime
     from gpurel.analyses.opening import load
     from gpurel.analyses.redundancy import redundancy
-    from gpurel.analyses.result import Result
+    from gpurel.analyses.result import Comparison, Result
     from gpurel.analyses.reuse import merge, report
     from gpurel.analyses.signature import signature
-    from gpurel.formulas.indices import Estimate
+    from gpurel.formulas.estimates import Estimate
     from gpurel.formulas.spectrum import Spectrum
 
 __all__ = [
@@ -53,8 +52,8 @@ __all__ = [
 
 # Loaded on first use, so that `gpurel --help` does not wait for NumPy.
 _HOMES = {
-    "Comparison": "gpurel.analyses.comparison",
-    "Estimate": "gpurel.formulas.indices",
+    "Comparison": "gpurel.analyses.result",
+    "Estimate": "gpurel.formulas.estimates",
     "Result": "gpurel.analyses.result",
     "Spectrum": "gpurel.formulas.spectrum",
     "availability": "gpurel.analyses.availability",

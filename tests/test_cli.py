@@ -14,8 +14,9 @@ import pytest
 
 import gpurel
 from gpurel.cli.estimate import estimate as estimate_command
+from gpurel.model.options import ReadingOptions
 from gpurel.output import numbers
-from gpurel.readers import Reading, ReadingOptions
+from gpurel.readers.reading import Reading
 from tests.command_line import COMMAND
 from tests.references import FIVE_NODES, GERMANY50, SPECTRA
 

@@ -14,8 +14,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import gpurel
-from gpurel.analyses import swept_counts
 from gpurel.methods.exact import circuit
+from gpurel.methods.targets import levels as levels_target
 from gpurel.runs import watch
 from tests.oracles import multigraphs
 from tests.references import DATA, GERMANY50, INDEX_NAMES, SPECTRA, network_of, rates_of
@@ -100,7 +100,7 @@ def questions(draw):
 @settings(max_examples=60)
 def test_the_sweep_counts_what_enumeration_does(monkeypatch, question):
     graph, criterion, verdicts = question
-    monkeypatch.setattr(swept_counts, "_LEAST_COST", 0)
+    monkeypatch.setattr(levels_target, "_LEAST_COST_TO_SWEEP", 0)
     levels = range(len(graph.edges) + 1)
     found = gpurel.estimate(graph, method="exact", levels=levels, quiet=True, **criterion).to_dict()
 
@@ -157,7 +157,7 @@ def test_sampling_a_reduced_network_answers_for_the_users_own_edges(method):
         graph, method=method, trials=50_000, confidence=0.9999, seed=1, **options
     )
 
-    assert found._record.reduction
+    assert found._record.details["reduction"]
     for ours, theirs in zip(found.importance, exact.importance, strict=True):
         ends, value = ours["birnbaum"], theirs["birnbaum"]["value"]
         assert ours["name"] == theirs["name"]

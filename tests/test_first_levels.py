@@ -13,7 +13,8 @@ import gpurel
 from gpurel.kernels.problem import Problem
 from gpurel.methods.structure.first_levels import first_levels
 from gpurel.model import cut_labels
-from gpurel.readers import Reading, read_network
+from gpurel.readers.networks import read_network
+from gpurel.readers.reading import Reading
 from tests.oracles import is_down, multigraphs
 
 pytestmark = pytest.mark.usefixtures("no_sweep")

@@ -12,9 +12,9 @@ import pytest
 
 import gpurel
 from bench import necks
-from gpurel.analyses import delivery
-from gpurel.methods.estimators import strong_cuts
-from gpurel.output import plots
+from gpurel.analyses import saving
+from gpurel.methods.estimators.tempering import strong_cuts
+from gpurel.output.plots import gallery
 from gpurel.runs import watch
 from tests.command_line import COMMAND
 from tests.references import FIVE_NODES
@@ -170,8 +170,8 @@ def test_a_network_that_needs_all_nodes_leaves_no_room_for_a_smaller_cut_than_it
 @pytest.mark.parametrize(
     ("keyword", "name", "where", "error"),
     [
-        ("output", "a.json", (delivery, "replace_file"), OSError(28, "No space left on device")),
-        ("plot", "a.png", (plots, "gallery"), MemoryError()),
+        ("output", "a.json", (saving, "replace_file"), OSError(28, "No space left on device")),
+        ("plot", "a.png", (gallery, "gallery"), MemoryError()),
     ],
 )
 def test_an_error_in_saving_carries_the_result(tmp_path, monkeypatch, keyword, name, where, error):

@@ -11,6 +11,7 @@ import gpurel
 from gpurel.formulas.indices import estimate_indices
 from gpurel.formulas.levels.estimate import SpectrumEstimate
 from gpurel.kernels.tally import ORDERINGS, Experiment, Span, Tally
+from gpurel.methods import planner
 from gpurel.model.rates import Rates
 from tests.references import GERMANY50, INDEX_NAMES, SPECTRA, rates_of, true_z
 
@@ -48,7 +49,7 @@ def study(case, method, trials, runs):
     edge_count, found = len(case["counts"]) - 1, []
     for _ in range(runs):
         tallies = simulated_tallies(case, method, trials, generator)
-        evidence = SpectrumEstimate(edge_count, range(1, edge_count), tallies)
+        evidence = SpectrumEstimate(edge_count, range(1, edge_count), planner.read(tallies))
         indices = estimate_indices(evidence, Rates(**rates_of(expected)), 0.95)
         found.append([list(vars(indices[name]).values()) for name in INDEX_NAMES])
     value, low, high = np.moveaxis(found, 2, 0)

@@ -10,7 +10,8 @@ from scipy.spatial.distance import pdist
 
 import gpurel
 from gpurel.output.plots.layout import lay_out
-from gpurel.readers import Reading, read_network
+from gpurel.readers.networks import read_network
+from gpurel.readers.reading import Reading
 from tests.pages import AWKWARD, awkward_ring, texts_of_svg
 
 TRIANGLE = [(1, 2), (2, 3), (3, 1)]

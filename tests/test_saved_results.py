@@ -13,6 +13,7 @@ from gpurel.analyses.conclusions import conclude
 from gpurel.formulas.indices import estimate_indices
 from gpurel.formulas.levels.estimate import SpectrumEstimate
 from gpurel.kernels.tally import ORDERINGS
+from gpurel.methods import planner
 from gpurel.model.rates import Rates
 from tests.references import DATA, FIVE_NODES, GERMANY50, INDEX_NAMES, SPECTRA, rates_of, true_z
 from tests.test_intervals import simulated_tallies
@@ -67,7 +68,7 @@ def test_the_released_files_have_every_kernel():
     assert kernels == {"exact", "masks", "orderings", "cuts", "splitting"}
     assert RELEASED_CHECKPOINTS
     commands = {gpurel.load(path).to_dict()["command"] for path in RELEASED + RELEASED_OTHERS}
-    assert commands == set(conclude._ANSWERS)
+    assert commands == set(conclude._BY_COMMAND)
 
 
 def test_unbounded_values_survive_saving(tmp_path):
@@ -169,7 +170,7 @@ def test_intervals_from_masks_and_orderings_together_cover_and_match_the_spread(
         tallies = simulated_tallies(case, "masks", 10**6, generator)
         tallies = {key: tally for key, tally in tallies.items() if key.level % 3}
         tallies[ORDERINGS] = simulated_tallies(case, "orderings", 10**6, generator)[ORDERINGS]
-        evidence = SpectrumEstimate(88, range(1, 40), tallies)
+        evidence = SpectrumEstimate(88, range(1, 40), planner.read(tallies))
         indices = estimate_indices(evidence, Rates(**rates_of(expected)), 0.95)
         found.append([list(vars(indices[name]).values()) for name in INDEX_NAMES])
     value, low, high = np.moveaxis(found, 2, 0)

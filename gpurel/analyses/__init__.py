@@ -1,1 +1,3 @@
-"""One module for each question that a user asks."""
+"""The public functions and Result, with a module or a folder for each question.
+session.py and question.py are what they share.
+"""

@@ -1,30 +1,31 @@
 """Guaranteed bounds on availability, and a verdict on a requirement."""
 
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Unpack
 
-from gpurel.analyses.conclusions.bounds import BoundsRecord, Ends, rounded_outward
 from gpurel.analyses.delivery import delivered
-from gpurel.analyses.question import NetworkOptions, Question
-from gpurel.analyses.result import Result
-from gpurel.analyses.session import LocalOptions, Session, SessionOptions, only, refuse_unknown
-from gpurel.methods.bounds.requirement import parse_requirement
+from gpurel.analyses.question import Question
+from gpurel.analyses.session import Session
 from gpurel.methods.bounds.search import narrowing
-from gpurel.methods.exact.steady import solve_steady
 from gpurel.methods.targets.case import Case
 from gpurel.model.chances import Chances
-from gpurel.model.ending import Ending
 from gpurel.model.errors import InputError
-from gpurel.readers.element_rates import DefaultOptions, parse_defaults
+from gpurel.model.options import BoundsOptions
+from gpurel.model.rates import parse_rates
+from gpurel.model.requirement import parse_requirement, verdict
+from gpurel.records.record import Details
+from gpurel.records.results import ResultData
+from gpurel.runs.context import Context
 
 # What an exact answer may cost: at first, and to settle a verdict that the bounds leave open.
 _CHEAP = 2e9
 _WORTH_OF_A_VERDICT = 2e10
+# Far more than the rounding in a sum of logarithms.
+_MARGIN = 1e-11
 
-
-class Options(NetworkOptions, DefaultOptions, LocalOptions, total=False):
-    pass
+_Ends = tuple[list[float], list[float]]
+"""The low and the high bound on the availability, and then on the unavailability."""
 
 
 @delivered
@@ -33,8 +34,8 @@ def bounds(
     *,
     require: Sequence[float | str] | float | str | None = None,
     node_table: object = None,
-    **others: Unpack[Options],
-) -> Result:
+    **others: Unpack[BoundsOptions],
+) -> ResultData:
     """Bounds that the availability is certain to lie between. docs/exact.md has the methods.
 
     Parameters
@@ -62,51 +63,54 @@ def bounds(
     >>> result.bounds["unavailability"]["low"] > 4e-6
     True
     """
-    refuse_unknown(others, Options, "bounds")
-    defaults, required = parse_defaults(only(DefaultOptions, others)), parse_requirement(require)
-    session = Session([network, node_table], only(SessionOptions, others))
-    question = Question(session, network, only(NetworkOptions, others), node_table)
+    session = Session("bounds", {**locals(), **others})
+    defaults, required = parse_rates(others, are_defaults=True), parse_requirement(require)
+    question = Question(session)
     rates = question.rates(defaults)
     if rates.chances is None:
         raise InputError("Bounds are about the long run, so they need an mttr column or --mttr.")
-    session.topology = question.topology(rates.chances)
-    with session.begin():
-        part = Case(0, question.problems[0], question.elements, rates)
-        record = BoundsRecord(
-            **question.record_fields(),
-            **session.without_trials(),
+    question.keep_topology(rates.chances)
+
+    with session.begin() as context:
+        case, up, down = (
+            Case(0, question.problems[0], question.elements, rates),
+            [0.0, 1.0],
+            [0.0, 1.0],
+        )
+        with session.stoppable():
+            for up, down in _steps(case, context, has_requirement=bool(required)):
+                if verdict(required, up, down) not in (None, "undecided"):
+                    break
+        details = Details(
             defaults=defaults.given(),
             rates_fingerprint=rates.fingerprint(),
             require=list(map(str, required)),
-            availability=[0.0, 1.0],
-            unavailability=[0.0, 1.0],
+            availability=up,
+            unavailability=down,
         )
-        session.notices.extend(record.notices)
-        with session.before_trials():
-            for ends in _steps(part, record, session):
-                record = replace(record, **ends)
-                if record.verdict not in (None, "undecided"):
-                    break
-        return session.finish(replace(record, ending=session.ending or Ending.DONE))
+        return session.finish(question.record(details))
 
 
-def _steps(part: Case, record: BoundsRecord, session: Session) -> Iterator[Ends]:
-    if exact := _exact(part, record, session, _CHEAP):
+def _steps(case: Case, context: Context, *, has_requirement: bool) -> Iterator[_Ends]:
+    if exact := _exact(case, context, _CHEAP):
         yield exact
         return
-    if part.problem.is_up:
+    if case.problem.is_up:
         raise InputError(
             "Paths and cuts say nothing of a function of your own: use `availability`."
         )
-    factor, chances = part.reduced.log_factor_up, Chances(*map(part.as_sampled, part.reduced.core))
-    for low, high in narrowing(part.core, chances, session.watch):
-        yield rounded_outward(factor + low, factor + high)
-    if record.require and (exact := _exact(part, record, session, _WORTH_OF_A_VERDICT)):
+    factor, chances = case.reduced.log_factor_up, Chances(*map(case.as_sampled, case.reduced.core))
+    for log_low, log_high in narrowing(case.core, chances, context.watch):
+        low, high = (factor + log_low) * (1 + _MARGIN), (factor + log_high) * (1 - _MARGIN)
+        yield _widened(math.exp(low), math.exp(high)), _widened(-math.expm1(high), -math.expm1(low))
+    if has_requirement and (exact := _exact(case, context, _WORTH_OF_A_VERDICT)):
         yield exact
 
 
-def _exact(part: Case, record: BoundsRecord, session: Session, cost: float) -> Ends | None:
-    allowance = session.effort.allowance(record, cost)
-    if (found := solve_steady(part, allowance, session.here, session.watch)) is None:
-        return None
-    return {"availability": [found.up] * 2, "unavailability": [found.down] * 2}
+def _exact(case: Case, context: Context, cost: float) -> _Ends | None:
+    found = case.solve_steady(context.effort.allowance(cost), context)
+    return ([found.up] * 2, [found.down] * 2) if found else None
+
+
+def _widened(least: float, most: float) -> list[float]:
+    return [abs(math.nextafter(least, 0)), math.nextafter(most, 1)]

@@ -3,31 +3,28 @@
 import math
 from typing import Any, Unpack
 
-from gpurel.analyses.availability import availability
 from gpurel.analyses.delivery import delivered
 from gpurel.analyses.designs.additions import Additions
 from gpurel.analyses.designs.judge import Judge
 from gpurel.analyses.designs.links import Extender, Links
-from gpurel.analyses.question import CriterionOptions, NetworkOptions, Question
-from gpurel.analyses.result import Result
-from gpurel.analyses.session import LocalOptions, Session, SessionOptions, only, refuse_unknown
-from gpurel.formulas.indices import Estimate
+from gpurel.analyses.question import Question
+from gpurel.analyses.session import Session
+from gpurel.analyses.steady_state import find_availability
+from gpurel.formulas.estimates import Estimate
 from gpurel.model import parse
 from gpurel.model.errors import InputError
+from gpurel.model.options import AdditionOptions, ReadingOptions
+from gpurel.model.rates import parse_rates
 from gpurel.model.words import counted
-from gpurel.readers import Reading, read_network
-from gpurel.readers.element_rates import DefaultOptions, parse_defaults
-from gpurel.records.computed import DesignRecord
+from gpurel.readers.networks import read_network
+from gpurel.readers.reading import Reading
+from gpurel.records.record import Details
+from gpurel.records.results import ResultData
 
 _MOST_LINKS = 1000
 # Of a time limit. The rest is for the two runs that measure the gain.
 _SHARE_FOR_SEARCH = 0.5
 _LEAST_SECONDS = 0.2
-
-
-class Options(NetworkOptions, DefaultOptions, LocalOptions, total=False):
-    confidence: float | str
-    trials: float | str | None
 
 
 @delivered
@@ -39,8 +36,8 @@ def design_add(
     budget: float | str | None = None,
     node_table: object = None,
     precision: float | str | None = None,
-    **others: Unpack[Options],
-) -> Result:
+    **others: Unpack[AdditionOptions],
+) -> ResultData:
     """The links to add that cut the unavailability most. docs/design.md has the methods.
 
     Parameters
@@ -69,17 +66,15 @@ def design_add(
     >>> design_add([(1, 2), (2, 3), (3, 4)], failure_probability=0.01, quiet=True).added
     [['1', '4']]
     """
-    refuse_unknown(others, Options, "design_add")
-    defaults = parse_defaults(only(DefaultOptions, others))
+    session = Session("design", {**locals(), **others})
+    defaults = parse_rates(others, are_defaults=True)
     money = math.inf if budget is None else parse.amount(budget, "--budget")
     count = parse.optional_count(edges, "--edges", _MOST_LINKS) or (
         1 if budget is None else math.inf
     )
     if others.get("is_up"):
         raise InputError("A function of your own cannot tell what a new link would do.")
-    inputs = [network, node_table, candidates]
-    session = Session(inputs, only(SessionOptions, others), precision=precision)
-    question = Question(session, network, only(NetworkOptions, others), node_table)
+    question = Question(session)
     if (chances := question.rates(defaults).chances) is None:
         raise InputError("Unavailability is about the long run, so it needs --mttr or its column.")
     table = None
@@ -93,14 +88,13 @@ def design_add(
         question.network, question.node_cells, question.criterion, table, defaults, chances
     )
     _refuse_if_impossible(extender, count, money)
-    fields, session.topology = question.record_fields(), question.topology(None)
+    question.keep_topology()
 
-    with session.begin() as seed:
-        judge = Judge(extender, seed, session.effort.memory, session.here, session.watch)
-        search = Additions(extender, judge, count, money)
-        with session.before_trials(), session.watch.with_share_of_time(_SHARE_FOR_SEARCH):
+    with session.begin() as context:
+        search = Additions(extender, Judge(extender, session.seed, context), count, money)
+        with session.stoppable(), context.watch.with_share_of_time(_SHARE_FOR_SEARCH):
             search.run()
-        names, notices = question.network.names, [*fields.pop("notices")]
+        names, notices, trials = question.network.names, [], 0
         found: dict[str, Any] = {
             "added": [[names[link.one], names[link.other]] for link in search.best]
         }
@@ -109,28 +103,28 @@ def design_add(
         if not search.is_proved:
             notices.append("These are the best links that were found. They are not proved best.")
 
-        def measure(links: Links, turn: int) -> Result:
-            kept = (*CriterionOptions.__annotations__, *DefaultOptions.__annotations__)
-            kept += ("confidence", "trials", "max_memory", "backend", "threads")
-            given: dict[str, Any] = {key: value for key, value in others.items() if key in kept}
-            given |= {"precision": precision, "seed": (seed + turn) % 2**64, "quiet": True}
-            if session.effort.time_limit:
-                given["time_limit"] = max(_LEAST_SECONDS, session.watch.seconds_left * turn / 2)
-            return availability(
-                extender.network_with(links),
-                node_table=None if node_table is None else question.node_cells,
-                **given,
+        def measure(links: Links, turn: int) -> ResultData:
+            given = {**session.given, "network": extender.network_with(links), "quiet": True}
+            given["node_table"] = None if node_table is None else question.node_cells
+            given["seed"] = (session.seed + turn) % 2**64
+            if context.effort.time_limit:
+                given["time_limit"] = max(_LEAST_SECONDS, context.watch.seconds_left * turn / 2)
+            return find_availability(
+                {k: v for k, v in given.items() if k not in ReadingOptions.__annotations__}
             )
 
-        if not session.watch.was_interrupted:
+        if not context.watch.was_interrupted:
             before, after = measure((), 1), measure(search.best, 2)
             old, new = (each.indices["unavailability"] for each in (before, after))
             indices = {**after.indices, "unavailability_before": old, "gain": _gain(old, new)}
             found["indices"] = {name: index.to_dict() for name, index in indices.items()}
             notices += [] if after.run.converged else after.notices[-1:]
-            fields["sample_size"] = max(before.run.trials, after.run.trials)
-        fields |= {"seeds": (seed,), "confidence": session.effort.confidence}
-        return session.computed(DesignRecord, found, notices, defaults=defaults.given(), **fields)
+            trials = max(before.run.trials, after.run.trials)
+        details = Details(defaults=defaults.given(), found=found, sample_size=trials)
+        seeds, confidence = (session.seed,), context.effort.confidence
+        return session.finish(
+            question.record(details, *notices, seeds=seeds, confidence=confidence)
+        )
 
 
 def _refuse_if_impossible(extender: Extender, count: float, money: float) -> None:

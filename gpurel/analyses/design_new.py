@@ -3,6 +3,7 @@
 import math
 import os
 from random import Random
+from typing import Any
 
 import numpy as np
 
@@ -10,15 +11,16 @@ from gpurel.analyses.delivery import delivered
 from gpurel.analyses.designs.construction import construct
 from gpurel.analyses.designs.long_cycles import even_graph
 from gpurel.analyses.designs.polish import Polisher
-from gpurel.analyses.result import Result
-from gpurel.analyses.session import Session, SessionOptions, only
+from gpurel.analyses.session import Session
 from gpurel.backends.native import has_extension
 from gpurel.methods.structure.first_levels import first_levels
 from gpurel.model import parse
+from gpurel.model.ending import carry_on
 from gpurel.model.errors import InputError
 from gpurel.model.network import Network
 from gpurel.model.words import counted
-from gpurel.records.computed import DesignRecord
+from gpurel.records.record import Details, Record
+from gpurel.records.results import ResultData
 from gpurel.records.topology import Topology
 
 _MOST_EDGES = 100_000
@@ -34,7 +36,7 @@ def design_new(
     output: str | os.PathLike[str] | None = None,
     plot: str | os.PathLike[str] | None = None,
     quiet: bool = False,
-) -> Result:
+) -> ResultData:
     """The most reliable topology that a search finds, for alike edges and all nodes connected.
 
     Parameters
@@ -54,6 +56,7 @@ def design_new(
     >>> [row["count"] for row in found.cut_counts]
     ['0', '0', '0', '6', '45', '126']
     """
+    session = Session("design", {**locals()})
     node_count = parse.whole_number(nodes, "--nodes", 2, _MOST_EDGES)
     edge_count = parse.whole_number(edges, "--edges", 0, _MOST_EDGES)
     if edge_count < node_count - 1:
@@ -61,13 +64,11 @@ def design_new(
             f"{counted(edge_count, 'edge')} cannot connect {node_count:,} nodes. "
             f"That takes at least {node_count - 1:,}."
         )
-    given = {"seed": seed, "time_limit": time_limit, "quiet": quiet}
-    session = Session([], only(SessionOptions, given))
-    with session.begin() as chosen_seed:
-        random = Random(chosen_seed)
-        polisher = Polisher(node_count, even_graph(node_count, edge_count), random, session.watch)
-        with session.before_trials():
-            polisher.best = construct(node_count, edge_count, random, session.watch)
+    with session.begin() as context:
+        random = Random(session.seed)
+        polisher = Polisher(node_count, even_graph(node_count, edge_count), random, context.watch)
+        with session.stoppable():
+            polisher.best = construct(node_count, edge_count, random, context.watch)
             if has_extension():
                 polisher.run()
         pairs = sorted(map(sorted, polisher.best))
@@ -78,10 +79,11 @@ def design_new(
             notices.append("There are more edges than pairs of nodes, so some are parallel.")
         if not (counts := polisher.counts):
             notices.append("The search went by degrees and short cycles, and not by exact counts.")
-            first = first_levels(network, node_count, lambda: None)
+            first = first_levels(network, node_count, carry_on)
             counts = [0] * first.fewest_failures + [*first.cut_counts.values()]
         rows = [{"i": level, "count": str(count)} for level, count in enumerate(counts)]
-        found = {"edges": pairs, "cut_counts": rows}
-        return session.computed(
-            DesignRecord, found, notices, network=network.summary(), seeds=(chosen_seed,)
+        details = Details(defaults={}, found={"edges": pairs, "cut_counts": rows}, sample_size=0)
+        fields: dict[str, Any] = {"network": network.summary(), "seeds": (session.seed,)}
+        return session.finish(
+            Record(command="design", notices=tuple(notices), details=details, **fields)
         )

@@ -8,25 +8,22 @@ import numpy as np
 
 from gpurel.analyses.delivery import delivered
 from gpurel.analyses.designs.placement import Placer
-from gpurel.analyses.question import NetworkOptions, Question
-from gpurel.analyses.result import Result
-from gpurel.analyses.session import OutputOptions, Session, SessionOptions, only, refuse_unknown
-from gpurel.formulas.indices import Estimate
+from gpurel.analyses.question import Question
+from gpurel.analyses.session import Session
+from gpurel.formulas.estimates import Estimate
 from gpurel.kernels.encoding import encode
 from gpurel.methods.exact.tree import Tree
 from gpurel.model import graphs, parse
 from gpurel.model.arrays import IntArray
 from gpurel.model.errors import InputError
+from gpurel.model.options import PlacementOptions
 from gpurel.model.words import counted, find_column
-from gpurel.readers.element_laws import LawDefaults, LawOptions, read_laws
-from gpurel.records.computed import DesignRecord
+from gpurel.readers.element_laws import LawDefaults, read_laws
+from gpurel.records.record import Details
+from gpurel.records.results import ResultData
 from gpurel.records.topology import Topology
 
 _MOST_PORTS = 10**9
-
-
-class Options(NetworkOptions, LawOptions, OutputOptions, total=False):
-    time_limit: float | str | None
 
 
 @delivered
@@ -36,8 +33,8 @@ def design_place(
     ports: Mapping[Any, int] | Iterable[str] | str = (),
     needed: int | str | None = None,
     node_table: object = None,
-    **others: Unpack[Options],
-) -> Result:
+    **others: Unpack[PlacementOptions],
+) -> ResultData:
     """Spread a tree's outputs over its hubs, for the best mean time with enough of them working.
 
     Parameters
@@ -64,12 +61,8 @@ def design_place(
     >>> [(row["hub"], row["count"]) for row in found.placement]
     [('near', 1), ('far', 1)]
     """
-    refuse_unknown(others, Options, "design_place")
-    defaults = LawDefaults.parse(only(LawOptions, others))
-    session = Session([network, node_table], only(SessionOptions, others))
-    question = Question(
-        session, network, only(NetworkOptions, others), node_table, needs_failing_nodes=False
-    )
+    session = Session("design", {**locals(), **others})
+    defaults, question = LawDefaults.parse(others), Question(session, needs_failing_nodes=False)
     tree, names = question.network, question.network.names
     if not question.criterion.sources:
         raise InputError("Name the root of the tree with --source.")
@@ -95,7 +88,9 @@ def design_place(
 
     def mean_life(parents: IntArray) -> float:
         problem = encode(replace(tree, ends=moved(parents)), criterion)
-        found = Tree.of(problem, laws.take(problem.places_among(question.elements)), session.watch)
+        found = Tree.of(
+            problem, laws.take(problem.places_among(question.elements)), session.context.watch
+        )
         if found is None:
             raise InputError("The network is not a tree: some node has two routes from a source.")
         return found.mean_life()
@@ -109,7 +104,7 @@ def design_place(
     present = np.where(np.isin(parents, hubs), np.searchsorted(hubs, parents), -1)
     with session.begin():
         lives = {}
-        with session.before_trials():
+        with session.stoppable():
             lives["mttf_before"] = mean_life(parents)
             placer.run(present, _nearest_first(question, hubs))
         if placer.has_tried_any:
@@ -125,11 +120,9 @@ def design_place(
             "edges": [[names[one], names[other]] for one, other in moved(parents).tolist()],
         }
         session.topology = Topology.of(replace(tree, ends=moved(parents)), criterion)
-        fields = question.record_fields()
-        notices = [*fields.pop("notices")]
-        if not placer.is_proved:
-            notices.append("This is the best placement that was found. It is not proved best.")
-        return session.computed(DesignRecord, found, notices, defaults=defaults.given(), **fields)
+        doubt = "This is the best placement that was found. It is not proved best."
+        details = Details(defaults=defaults.given(), found=found, sample_size=0)
+        return session.finish(question.record(details, *[doubt] * (not placer.is_proved)))
 
 
 def _hubs(

@@ -1,30 +1,20 @@
 """Z_i, and the indices that follow from it, for a network of identical elements."""
 
 import os
-from collections.abc import Iterable
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterable, Iterator
 from typing import Any, Unpack
 
 from gpurel.analyses.delivery import delivered
-from gpurel.analyses.request import request_for
-from gpurel.analyses.result import Result
-from gpurel.analyses.session import Session, SessionOptions
-from gpurel.analyses.setting import Setting
-from gpurel.analyses.swept_counts import with_swept_counts
-from gpurel.kernels.problem import STREAM_VERSION
-from gpurel.methods.planner import PLANNERS
-from gpurel.methods.structure.first_levels import FirstLevels
+from gpurel.analyses.question import Question
+from gpurel.analyses.session import Session
+from gpurel.methods.goals import SpectrumGoal
+from gpurel.methods.targets.levels import SpectrumTarget
 from gpurel.model import parse
-from gpurel.model.criteria.choice import parse_criterion
-from gpurel.model.criteria.diagnosis import direction_notices
-from gpurel.model.options import IsUp
+from gpurel.model.options import IsUp, ReadingOptions
 from gpurel.model.rates import parse_rates
-from gpurel.readers import Reading, ReadingOptions
-from gpurel.readers.columns import idle_units
-from gpurel.records.record import PLAIN_METHODS, SpectrumRecord
-from gpurel.records.topology import Topology
-from gpurel.runs.cost import Workload
+from gpurel.model.words import listed
+from gpurel.readers.rate_cells import RATE_COLUMNS
+from gpurel.records.results import ResultData
 
 
 @delivered
@@ -65,7 +55,7 @@ def estimate(
     plot: str | os.PathLike[str] | None = None,
     quiet: bool = False,
     **reading: Unpack[ReadingOptions],
-) -> Result:
+) -> ResultData:
     """Estimate Z_i, the chance that the network is down when exactly i elements have failed.
 
     Each keyword is the flag of the same name in `gpurel estimate --help`.
@@ -157,69 +147,32 @@ def estimate(
     >>> round(result.indices["mean_up_time"].value)
     24783
     """
-    rates = parse_rates(
-        failure_rate=failure_rate,
-        mtbf=mtbf,
-        repair_rate=repair_rate,
-        mttr=mttr,
-        failure_probability=failure_probability,
-    )
-    method = parse.one_of(method, "--method", list(PLANNERS))
-    given = SessionOptions(
-        confidence=confidence,
-        trials=trials,
-        time_limit=time_limit,
-        max_memory=max_memory,
-        seed=seed,
-        backend=backend,
-        threads=threads,
-        devices=devices,
-        batch_size=batch_size,
-        checkpoint=checkpoint,
-        scheduler=scheduler,
-        client=client,
-        quiet=quiet,
-    )
-    session = Session([network], given, precision=precision, are_alike=True)
-    effort = session.effort
+    session = Session("estimate", {**locals(), **reading})
+    rates, question = parse_rates(session.given), Question(session)
+    question.keep_topology()
+    with session.begin() as context:
+        if rates.log_rho is not None:
+            context.effort = context.effort.with_default_aim()
+        size = question.structure.problem.element_count
+        question.notices += _notices_of_columns(question)
+        shown = None if levels is None else parse.levels(levels, size)
+        target = SpectrumTarget(question.structure, context, rates, shown)
+        session.solve(target)
+        details: Any = target.levels.fields() | {
+            "levels": None if shown is None else shown.tolist()
+        }
+        record = question.record(details, rates=rates, **session.sampling())
+        return session.sample(record, [target], question.problems, SpectrumGoal(target))
 
-    how = Reading(directed=directed, **reading)
-    graph = session.read(network, how)
-    criterion = parse_criterion(graph, locals())
-    session.topology = Topology.of(graph, criterion)
 
-    with session.begin() as chosen_seed:
-        setting = Setting(graph, criterion, is_up)
-        problem = setting.problem
-        wanted = None if levels is None else parse.levels(levels, problem.element_count)
-        needs_facts = method not in PLAIN_METHODS or rates.given() or effort.precision
-        facts = (
-            setting.first_levels(session.watch)
-            if needs_facts
-            else FirstLevels(setting.open_levels.start)
+def _notices_of_columns(question: Question) -> Iterator[str]:
+    if question.criterion.series:
+        yield (
+            "The series column makes some links several elements in a row. "
+            f"{question.structure.problem.element_count:,} elements can fail in all."
         )
-        record = SpectrumRecord(
-            network=setting.summary(),
-            criterion=criterion,
-            fingerprint=problem.fingerprint(),
-            stream=STREAM_VERSION,
-            open_levels=setting.open_levels,
-            first_levels=facts,
-            notices=(
-                *setting.notices(),
-                *direction_notices(graph, directed, bool(criterion.sources)),
-                *idle_units(how, graph.columns),
-            ),
-            method=method,
-            seeds=(chosen_seed,),
-            rates=rates,
-            levels=wanted,
-            confidence=effort.confidence,
-            precision=effort.aim(rates.log_rho is not None, method),
-            is_default_precision=effort.precision is None,
+    if ignored := [name for name in RATE_COLUMNS if name in question.network.columns]:
+        yield (
+            f"`estimate` treats all elements as identical, and ignores {listed(ignored)}. "
+            "For elements with rates of their own, use `gpurel availability`."
         )
-        request = partial(request_for, trials=effort.trials, workload=Workload.of(problem))
-        record, refusal = with_swept_counts(record, request(record), problem, session)
-        planner = PLANNERS["auto" if session.ending else method]
-        plan = planner(replace(request(record), sweep_refusal=refusal))
-        return session.run(record, plan, [problem])

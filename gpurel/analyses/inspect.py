@@ -10,10 +10,12 @@ from gpurel.model.cells import Cells
 from gpurel.model.criteria.diagnosis import direction_notices, how_split, way_to_join
 from gpurel.model.errors import InputError
 from gpurel.model.network import Network
+from gpurel.model.options import ReadingOptions
 from gpurel.model.units import KINDS, Kind
 from gpurel.output.progress import reading_progress
-from gpurel.readers import Purpose, Reading, ReadingOptions, read_network
 from gpurel.readers.columns import idle_units
+from gpurel.readers.networks import read_network
+from gpurel.readers.reading import Purpose, Reading
 
 _BARE = {
     Kind.TIME: "hours (none given)",

@@ -54,7 +54,7 @@ def _open_file(path: object) -> list[tuple[str, Result]]:
             return [(str(path), _result(fields))]
         record, _ = parse_record(fields)
     so_far = conclude(record, "checkpoint", Path(path).name, time.perf_counter(), Notices(True))
-    return [(str(path), so_far)]
+    return [(str(path), Result._of(so_far))]
 
 
 def _result(fields: dict[str, Any]) -> Result:

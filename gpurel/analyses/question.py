@@ -1,84 +1,51 @@
-"""A network, its tables and its criterion, for the analyses that tell elements apart."""
+"""A network, its tables and its criterion: read, checked, and turned into problems."""
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, TypedDict
+from typing import Any
 
 import numpy as np
 
-from gpurel.analyses.session import Session, only
-from gpurel.analyses.setting import Setting
+from gpurel.analyses.session import Session
 from gpurel.kernels.encoding import encode
 from gpurel.kernels.problem import STREAM_VERSION, Problem
 from gpurel.methods.exact.circuit import is_down
+from gpurel.methods.structure.structure import Structure
 from gpurel.model.arrays import FloatArray
 from gpurel.model.chances import ElementRates
 from gpurel.model.coordinates import Coordinates
+from gpurel.model.criteria.base import Criterion
 from gpurel.model.criteria.choice import parse_criterion
-from gpurel.model.criteria.diagnosis import direction_notices
+from gpurel.model.criteria.diagnosis import direction_notices, how_split, way_to_join
 from gpurel.model.elements import Elements
 from gpurel.model.errors import InputError
-from gpurel.model.options import IsUp
+from gpurel.model.options import ReadingOptions, only
+from gpurel.model.rates import Rates
 from gpurel.model.units import KINDS
 from gpurel.model.words import counted, quoted
-from gpurel.readers import Reading, ReadingOptions
+from gpurel.output.progress import reading_progress
 from gpurel.readers.columns import idle_units
-from gpurel.readers.element_rates import Defaults, read_rates
+from gpurel.readers.element_rates import read_rates
+from gpurel.readers.networks import read_network
 from gpurel.readers.node_table import read_node_table
 from gpurel.readers.pairs import read_pairs
+from gpurel.readers.reading import Purpose, Reading
+from gpurel.records.record import Details, Record
 from gpurel.records.topology import Topology
 
 
-class CriterionOptions(TypedDict, total=False):
-    """`estimate` describes each."""
-
-    lost_nodes: int | str | None
-    terminals: object
-    sources: object
-    directed: bool
-    max_hops: int | str | None
-    max_delay: float | str | None
-    min_flow: float | str | None
-    fail: str
-    perfect: object
-    is_up: IsUp | None
-
-
-class NetworkOptions(CriterionOptions, ReadingOptions, total=False):
-    pass
-
-
 class Question:
-    def __init__(
-        self,
-        session: Session,
-        source: object,
-        given: NetworkOptions,
-        node_table: object,
-        pairs: object = None,
-        *,
-        needs_failing_nodes: bool = True,
-    ) -> None:
+    def __init__(self, session: Session, *, needs_failing_nodes: bool = True) -> None:
         """`needs_failing_nodes` refuses a node table that would be of no use."""
+        self._session, given = session, session.given
+        self._are_alike = session.context.placement.are_alike
         reading = Reading(directed=given.get("directed", False), **only(ReadingOptions, given))
-        self.network = network = session.read(source, reading)
+        with reading_progress(session.notices.quiet) as progress:
+            network = read_network(given["network"], reading, Purpose(progress=progress))
+        self.network, self.notices = network, list(network.notices)
+        pairs, node_table = given.get("pairs"), given.get("node_table")
         self.pairs = [] if pairs is None else read_pairs(pairs, network, reading.encoding)
-        chosen, self._is_up = only(CriterionOptions, given), given.get("is_up")
-        if self.pairs:
-            if any(chosen.get(name) for name in ("terminals", "sources", "lost_nodes", "is_up")):
-                raise InputError(
-                    "--pairs says which nodes must be joined, so --terminal, --source and "
-                    "--lost-nodes cannot go with it."
-                )
-            chosen |= {"sources": self.pairs[0].source, "terminals": self.pairs[0].target}
-        # Each edge is one element here, whose rates allow for its series.
-        self.criterion = replace(parse_criterion(network, chosen), series=False)
-        if self.pairs:
-            self.criterion = replace(
-                self.criterion, sources=(), terminals=(), pairs=len(self.pairs)
-            )
-        self.elements = Elements.of(network, self.criterion)
-        self.notices = list(network.notices)
+        self.criterion = self._parse_criterion()
         self.node_cells = read_node_table(node_table, network, reading, self.notices)
         of_nodes = self.node_cells.columns
         if node_table is not None and self.criterion.fail == "edges" and needs_failing_nodes:
@@ -88,19 +55,25 @@ class Question:
                     "--node-table is about nodes, but only edges fail. Add --fail both."
                 )
         has_sources = bool(self.criterion.sources or self.pairs)
-        self.notices += direction_notices(network, reading.directed, has_sources)
-        self.notices += idle_units(reading, network.columns, of_nodes)
+        idle_flags = direction_notices(network, reading.directed, has_sources)
+        idle_flags += idle_units(reading, network.columns, of_nodes)
+        self._last_notices = idle_flags if self._are_alike else []
+        self.notices += [] if self._are_alike else idle_flags
 
     @cached_property
-    def setting(self) -> Setting:
-        return Setting(self.network, self.criterion, self._is_up)
+    def elements(self) -> Elements:
+        return Elements.of(self.network, self.criterion)
+
+    @cached_property
+    def structure(self) -> Structure:
+        return Structure(self.network, self.criterion, self._session.given.get("is_up"))
 
     @cached_property
     def problems(self) -> list[Problem]:
         """One, or one for each pair."""
         if not self.pairs:
-            self.notices += self.setting.criterion_notices()
-            return [self.setting.problem]
+            self.notices += self._notices_of_criterion()
+            return [self.structure.problem]
         criteria = [
             replace(self.criterion, sources=(one,), terminals=(other,), pairs=0)
             for one, other, _ in self.pairs
@@ -119,19 +92,53 @@ class Question:
             )
         return problems
 
-    def rates(self, defaults: Defaults) -> ElementRates:
+    def rates(self, defaults: Rates) -> ElementRates:
         return read_rates(self.elements, self.node_cells, defaults, self.notices)
 
-    def topology(self, chances: FloatArray | None) -> Topology:
-        return Topology.of(self.network, self.criterion, chances, self.node_cells)
+    def keep_topology(self, chances: FloatArray | None = None) -> None:
+        self._session.topology = Topology.of(self.network, self.criterion, chances, self.node_cells)
 
-    def record_fields(self) -> dict[str, Any]:
-        fingerprint = self.problems[0].fingerprint()
-        extra = {} if self.criterion.element == "edge" else {"elements": len(self.elements)}
-        return {
-            "network": self.network.summary() | extra,
-            "criterion": self.criterion,
-            "fingerprint": fingerprint,
-            "stream": STREAM_VERSION,
-            "notices": tuple(self.notices),
-        }
+    def record(self, details: Details, *notices: str, **fields: Any) -> Record:
+        problem = self.problems[0]
+        extra = {} if self.criterion.element == "edge" else {"elements": problem.element_count}
+        return Record(
+            command=self._session.command,
+            network=self.network.summary() | extra,
+            criterion=self.criterion,
+            fingerprint=problem.fingerprint(),
+            stream=STREAM_VERSION,
+            notices=(*self.notices, *self._last_notices, *notices),
+            details=details,
+            **fields,
+        )
+
+    def _parse_criterion(self) -> Criterion:
+        given = self._session.given
+        if self.pairs:
+            if any(map(given.get, ("terminals", "sources", "lost_nodes", "is_up"))):
+                raise InputError(
+                    "--pairs says which nodes must be joined, so --terminal, --source and "
+                    "--lost-nodes cannot go with it."
+                )
+            given = {**given, "sources": self.pairs[0].source, "terminals": self.pairs[0].target}
+        criterion = parse_criterion(self.network, given)
+        if self.pairs:
+            criterion = replace(criterion, sources=(), terminals=(), pairs=len(self.pairs))
+        # Where elements have rates of their own, an edge is one, and those allow for its series.
+        return criterion if self._are_alike else replace(criterion, series=False)
+
+    def _notices_of_criterion(self) -> list[str]:
+        network, open_levels = self.network, self.structure.open_levels
+        is_down = open_levels.stop == 0
+        if open_levels.start > self.structure.problem.element_count:
+            return ["The network meets this criterion whatever fails, so it is never down."]
+        if not self.criterion.is_about_all_nodes:
+            unmet = "The network does not meet this criterion even with no failure, so Z_0 = 1."
+            return [f"{unmet} {self.criterion.why_down(network)}"] if is_down else []
+        if is_down:
+            return [
+                f"{how_split(network)} So Z_0 = 1: it is down even with no failure. "
+                f"{way_to_join(network)} To study the largest part alone, give --largest-component."
+            ]
+        is_split = len(network.component_sizes) > 1
+        return [f"{how_split(network)} The others count as lost."] if is_split else []

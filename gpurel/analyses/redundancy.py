@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from gpurel.analyses.delivery import delivered
-from gpurel.analyses.result import Result
 from gpurel.analyses.session import Session
 from gpurel.analyses.standby.block import Block, Solution
 from gpurel.analyses.standby.cold import slowness, solve_cold
@@ -14,7 +13,8 @@ from gpurel.analyses.standby.hot import solve_hot
 from gpurel.analyses.standby.reading import read_system
 from gpurel.analyses.standby.series import indices_in_series
 from gpurel.model.words import listed
-from gpurel.records.computed import RedundancyRecord
+from gpurel.records.record import Details, Record
+from gpurel.records.results import ResultData
 
 _SLOW = 0.05
 _FAR_APART = math.log(1.25)
@@ -27,7 +27,7 @@ def redundancy(
     output: str | os.PathLike[str] | None = None,
     plot: str | os.PathLike[str] | None = None,
     quiet: bool = False,
-) -> Result:
+) -> ResultData:
     """Availability and mean times of redundant blocks in series, with any repair law.
 
     Parameters
@@ -49,7 +49,7 @@ def redundancy(
     >>> round(redundancy({"block": [pair]}, quiet=True).indices["mean_up_time"].value, 9)
     60.0
     """
-    session = Session([system], {"quiet": quiet})
+    session = Session("redundancy", {**locals()})
     blocks = read_system(system)
     with session.begin():
         solved = {b: (solve_cold if _has_cold_spares(b) else solve_hot)(b) for b in blocks}
@@ -59,7 +59,10 @@ def redundancy(
             "blocks": [_row(block, solution) for block, solution in solved.items()],
         }
         method = "exact" if is_exact else "approximate"
-        return session.computed(RedundancyRecord, found, list(_notices(solved)), method=method)
+        details, notices = Details(defaults={}, found=found, sample_size=0), tuple(_notices(solved))
+        return session.finish(
+            Record(command="redundancy", method=method, notices=notices, details=details)
+        )
 
 
 def _has_cold_spares(block: Block) -> bool:

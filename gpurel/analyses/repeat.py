@@ -7,30 +7,23 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from gpurel.analyses.result import Result
+from gpurel.model.options import INPUT_FILES, OPTIONS, Given, flag_of
 from gpurel.model.parse import number_spans
+from gpurel.records.results import ResultData
 
-INPUT_FILES = ("network", "node_table", "pairs", "candidates", "system")
-
-_POSITIONAL = ("network", "system", "results")
-_FILES = (*INPUT_FILES, "results")
-# Where it runs and what is saved make no difference to the answer.
-_LEFT_OUT = ["backend", "threads", "devices", "batch_size", "scheduler", "client"]
-_LEFT_OUT += ["checkpoint", "output", "plot", "quiet", "seed"]
-_NAMES = ("sheet", "source_column", "target_column", "types", "encoding")
-_REPEATED_FLAGS = {"terminals": "terminal", "sources": "source", "columns": "column"}
-_REPEATED_FLAGS |= {"perfect": "perfect", "ports": "ports", "units": "unit"}
+_POSITIONAL = "network", "system", "results"
 
 
-def repeat_of(function: str, given: Mapping[str, Any], result: Result | None = None) -> str:
+def repeat_of(function: str, given: Given, result: ResultData | None = None) -> str:
     """`given` has the keywords that were set. The seed is the result's, if it made a difference."""
-    chosen = {name: given[name] for name in sorted(given) if name not in _LEFT_OUT}
+    chosen = {name: given[name] for name in sorted(given) if OPTIONS[name].changes_answer}
+    chosen.pop("seed", None)
     is_random = result and (result.run.trials or result._record.command == "design")
     if result and is_random and result.run.seed is not None:
         chosen["seed"] = result.run.seed
     places = [chosen.pop(name) for name in _POSITIONAL if name in chosen]
     paths = places[0] if function in ("report", "merge") else places
-    others = [value for name, value in chosen.items() if name in _FILES]
+    others = [value for name, value in chosen.items() if name in INPUT_FILES]
     if all(map(_is_path, [*paths, *others])) and all(map(_is_plain, chosen.values())):
         words = [
             f"./{path}" if path[:1] == "-" != path else path for path in map(os.fsdecode, paths)
@@ -43,7 +36,7 @@ def repeat_of(function: str, given: Mapping[str, Any], result: Result | None = N
     return f"gpurel.{function}({', '.join(arguments)})"
 
 
-def after(earlier: Mapping[str, Result], last: str) -> str:
+def after(earlier: Mapping[str, ResultData], last: str) -> str:
     """With a comment on how each result that it reads was made."""
     made = [f"{name}: {each.run.repeat}" for name, each in earlier.items() if each.run.repeat]
     return "".join(f"# {line}\n" for line in "\n".join(made).splitlines()) + last
@@ -64,7 +57,7 @@ def _is_plain(value: object) -> bool:
 
 
 def _flags(name: str, value: Any) -> list[str]:
-    flag = "--" + _REPEATED_FLAGS.get(name, name).replace("_", "-")
+    flag = flag_of(name)
     if isinstance(value, bool):
         return [flag] if value else ["--no-header"] * (name == "header")
     if isinstance(value, Mapping):
@@ -73,7 +66,7 @@ def _flags(name: str, value: Any) -> list[str]:
         texts = _spans(value)
     else:
         texts = [str(each) for each in ([value] if _is_single(value) else value)]
-    if name not in [*_REPEATED_FLAGS, *_NAMES, *_FILES] and texts:
+    if OPTIONS[name].holds == "numbers" and texts:
         texts = [",".join(map(_number, ",".join(texts).split(",")))]
     return [
         word for text in texts for word in ([f"{flag}={text}"] if text[:1] == "-" else [flag, text])
@@ -102,7 +95,7 @@ def _in_python(name: str, value: object) -> str:
     """What is too large or too rich to write out goes by the keyword's name."""
     if isinstance(value, os.PathLike):
         return repr(os.fsdecode(value))
-    is_literal = (name not in _FILES or isinstance(value, str)) and _is_literal(value)
+    is_literal = (name not in INPUT_FILES or isinstance(value, str)) and _is_literal(value)
     return repr(value) if is_literal else str(value) if isinstance(value, Real) else name
 
 

@@ -5,44 +5,34 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Unpack, overload
 
-from gpurel.analyses.comparison import Comparison
 from gpurel.analyses.conclusions.conclude import conclude
-from gpurel.analyses.delivery import Files
+from gpurel.analyses.delivery import refuse_unknown
 from gpurel.analyses.opening import Saved, open_all
 from gpurel.analyses.repeat import after, repeat_of
-from gpurel.analyses.result import Result
-from gpurel.analyses.session import OutputOptions, refuse_unknown
+from gpurel.analyses.result import Comparison, Result
+from gpurel.analyses.saving import Files
 from gpurel.model import parse
 from gpurel.model.ending import Ending
 from gpurel.model.errors import InputError
 from gpurel.model.notices import Notices
-from gpurel.model.rates import Rates, parse_rates
+from gpurel.model.options import ReportOptions
+from gpurel.model.rates import parse_rates
 from gpurel.records.pooling import pool
-from gpurel.records.record import Record, SpectrumRecord
+from gpurel.records.record import Record
 
 Several = Iterable[Saved] | Mapping[str, Saved]
 
 
-class Options(OutputOptions, total=False):
-    failure_rate: float | str | None
-    mtbf: float | str | None
-    repair_rate: float | str | None
-    mttr: float | str | None
-    failure_probability: float | str | None
-    levels: Iterable[int] | int | str | None
-    confidence: float | str | None
-
-
 @overload
-def report(result: Saved, **changes: Unpack[Options]) -> Result: ...
+def report(result: Saved, **changes: Unpack[ReportOptions]) -> Result: ...
 @overload
 def report(
-    result: Saved | Several, *more: Saved, **changes: Unpack[Options]
+    result: Saved | Several, *more: Saved, **changes: Unpack[ReportOptions]
 ) -> Result | Comparison: ...
 
 
 def report(
-    result: Saved | Several, *more: Saved, **changes: Unpack[Options]
+    result: Saved | Several, *more: Saved, **changes: Unpack[ReportOptions]
 ) -> Result | Comparison:
     """A result for new rates, levels or confidence, with no new trial. Several are compared.
 
@@ -68,7 +58,7 @@ def report(
     >>> round(both.results["line"].indices["unavailability"].value, 6)
     0.19
     """
-    refuse_unknown(changes, Options, "report")
+    refuse_unknown(report, changes)
     files, sources = Files.checked(changes), _listed(result, more)
     parts = open_all(sources)
     found: Result | Comparison
@@ -86,7 +76,9 @@ def report(
     return found
 
 
-def merge(results: Saved | Iterable[Saved], *more: Saved, **changes: Unpack[Options]) -> Result:
+def merge(
+    results: Saved | Iterable[Saved], *more: Saved, **changes: Unpack[ReportOptions]
+) -> Result:
     """Pool the trials of several runs on one network and criterion.
 
     Parameters
@@ -109,7 +101,7 @@ def merge(results: Saved | Iterable[Saved], *more: Saved, **changes: Unpack[Opti
     >>> merge(runs).run.trials
     1000
     """
-    refuse_unknown(changes, Options, "merge")
+    refuse_unknown(merge, changes)
     files, sources = Files.checked(changes), _listed(results, more)
     result = _pooled(open_all(sources), changes, "merge", sources)
     files.save(result)
@@ -127,24 +119,18 @@ def _listed(first: Any, more: tuple[Saved, ...]) -> Several:
 
 
 def _pooled(
-    parts: list[tuple[str, Result]], changes: Options, function: str, sources: Several
+    parts: list[tuple[str, Result]], changes: ReportOptions, function: str, sources: Several
 ) -> Result:
     runs, (first_name, first) = [part.run for _, part in parts], parts[0]
     record = pool([(name, part._record) for name, part in parts])
     levels, confidence = changes.get("levels"), changes.get("confidence")
-    rates = parse_rates(
-        failure_rate=changes.get("failure_rate"),
-        mtbf=changes.get("mtbf"),
-        repair_rate=changes.get("repair_rate"),
-        mttr=changes.get("mttr"),
-        failure_probability=changes.get("failure_probability"),
-        before=_rates_of(record),
-        are_defaults=not isinstance(record, SpectrumRecord),
-    )
-    is_same = rates == _rates_of(record)
-    if isinstance(record, SpectrumRecord):
-        chosen = record.levels if levels is None else parse.levels(levels, record.element_count)
-        record = replace(record, rates=rates, levels=chosen)
+    rates = parse_rates(changes, record.rates, are_defaults=record.command != "estimate")
+    is_same = rates == record.rates
+    if record.command == "estimate":
+        details = record.details.copy()
+        if levels is not None:
+            details["levels"] = parse.levels(levels, record.element_count).tolist()
+        record = replace(record, rates=rates, details=details)
     elif levels is not None or not is_same:
         raise InputError(
             f"{first_name} is from `gpurel {record.command}`. Only the trials of `estimate` serve "
@@ -155,7 +141,7 @@ def _pooled(
         notices.extend(first.notices)
         return first
     notices.extend(record.notices)
-    if is_same and any(_rates_of(part._record) != rates for _, part in parts):
+    if is_same and any(part._record.rates != rates for _, part in parts):
         notices.add(f"The runs have different rates. These are those of {first_name}.")
     result = conclude(
         _revise(record, confidence),
@@ -167,19 +153,15 @@ def _pooled(
     repeat = _repeat(parts, changes, function, sources)
     run = replace(result.run, input=first.run.input, repeat=repeat)
     topology = next((part._topology for _, part in parts if part._topology), None)
-    return replace(result, run=run, _topology=topology)
+    return Result._of(replace(result, run=run, _topology=topology))
 
 
 def _repeat(
-    parts: list[tuple[str, Result]], changes: Options, function: str, sources: Several
+    parts: list[tuple[str, Result]], changes: ReportOptions, function: str, sources: Several
 ) -> str:
     given = {name: value for name, value in changes.items() if value is not None}
     read = [*sources.values()] if isinstance(sources, Mapping) else sources
     return after(dict(parts), repeat_of(function, given | {"results": read}))
-
-
-def _rates_of(record: Record) -> Rates:
-    return record.rates if isinstance(record, SpectrumRecord) else Rates()
 
 
 def _revise(record: Record, confidence: object) -> Record:

@@ -7,21 +7,17 @@ from typing import Unpack
 import numpy as np
 
 from gpurel.analyses.delivery import delivered
-from gpurel.analyses.question import NetworkOptions, Question
-from gpurel.analyses.result import Result
-from gpurel.analyses.session import Session, SessionOptions, only, refuse_unknown
-from gpurel.methods.targets.facts import SignatureRecord
-from gpurel.methods.targets.signature import SignaturePlan
-from gpurel.model import parse
+from gpurel.analyses.question import Question
+from gpurel.analyses.session import Session
+from gpurel.methods.targets.signature import Signature
 from gpurel.model.cells import Cells
 from gpurel.model.errors import InputError
+from gpurel.model.options import SignatureOptions
 from gpurel.model.words import find_column, listed, quoted, suggestion
+from gpurel.records.record import Details
+from gpurel.records.results import ResultData
 
 _MOST_CELLS = 100_000
-
-
-class Options(NetworkOptions, SessionOptions, total=False):
-    pass
 
 
 @delivered
@@ -31,8 +27,8 @@ def signature(
     types: str | None = None,
     node_table: object = None,
     method: str = "auto",
-    **others: Unpack[Options],
-) -> Result:
+    **others: Unpack[SignatureOptions],
+) -> ResultData:
     """The chance that the network is up, given how many elements of each type work.
 
     Parameters
@@ -59,10 +55,8 @@ def signature(
     >>> [(*row["working"].values(), row["probability"]["value"]) for row in rows]
     [(0, 0, 0.0), (0, 1, 0.0), (1, 0, 0.0), (1, 1, 1.0), (2, 0, 1.0), (2, 1, 1.0)]
     """
-    refuse_unknown(others, Options, "signature")
-    method = parse.one_of(method, "--method", ["auto", "exact", "masks"])
-    session = Session([network, node_table], only(SessionOptions, others))
-    question = Question(session, network, only(NetworkOptions, others), node_table)
+    session = Session("signature", {**locals(), **others}, ["auto", "exact", "masks"])
+    question = Question(session)
     found, type_of = np.unique(_types(question, types), return_inverse=True)
     names, sizes = found.tolist(), np.bincount(type_of).tolist()
     if (cells := math.prod(size + 1 for size in sizes)) > _MOST_CELLS:
@@ -70,25 +64,19 @@ def signature(
             f"These {len(names):,} types would make about 10^{math.log10(cells):.0f} rows, "
             f"and the most is {_MOST_CELLS:,}. Use fewer types, or `gpurel availability`."
         )
-    with session.begin() as seed:
+    with session.begin() as context:
         (problem,) = question.problems
-        record = SignatureRecord(
-            **question.record_fields(),
-            method=method,
-            seeds=(seed,),
-            confidence=session.effort.confidence,
-            precision=None,
-            is_default_precision=True,
+        target = Signature(problem, type_of[problem.places_among(question.elements)], context)
+        details = Details(
             types=names,
             sizes=sizes,
             types_fingerprint=hashlib.sha256(type_of.astype("<i8").tobytes()).hexdigest(),
-            down_counts=[],
+            down_counts=target.down_counts,
         )
-        type_of = type_of[problem.places_among(question.elements)]
-        plan = SignaturePlan(record, problem, type_of, session.effort, session.here, session.watch)
-        with session.before_trials() as progress:
-            plan.sweep(progress)
-        return session.run(record, plan, [problem])
+        session.solve(target)
+        return session.sample(
+            question.record(details, **session.sampling()), [target], [problem], None
+        )
 
 
 def _types(question: Question, column: str | None) -> list[str]:

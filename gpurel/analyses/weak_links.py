@@ -1,16 +1,16 @@
 """Which elements to mark in a picture. A result that has not ranked them gets a short run."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from gpurel.analyses.availability import availability
-from gpurel.analyses.result import Result, Rows
+from gpurel.analyses.steady_state import find_availability
 from gpurel.model.elements import Elements
 from gpurel.model.errors import Interrupted
+from gpurel.output.plots.panel import Ranking
 from gpurel.output.tables.elements import weakest_first
-from gpurel.records.record import SpectrumRecord
+from gpurel.records.results import ResultData, Rows, Shown
 from gpurel.records.topology import Topology
 
 _USUAL_CHANCE = 1e-3
@@ -19,17 +19,9 @@ _LEAST_MARKED = 0.05
 _SHORT_RUN: dict[str, Any] = {"trials": 8192, "time_limit": 10, "seed": 1, "quiet": True}
 
 
-@dataclass(frozen=True)
-class Ranking:
-    rows: Rows = ()
-    """Of `importance`, the weakest first. It has those that surely cause a fair share."""
-    is_own: bool = False
-    """Whether it is the result's, and not from a short run."""
-    assumed_chance: float | None = None
-    """That an element is down, where the result has no rates to say."""
-
-
-def rank(result: Result) -> Ranking:
+def rank(result: Shown) -> Ranking:
+    if not isinstance(result, ResultData):
+        return Ranking()
     record, topology = result._record, result._topology
     if result.importance:
         return Ranking(_sure(result.importance), is_own=True)
@@ -42,10 +34,9 @@ def rank(result: Result) -> Ranking:
     ):
         return Ranking()
     given, assumed = criterion.given(), None
-    given.pop("series", None)
     network = topology.network
-    if isinstance(record, SpectrumRecord):
-        if not record.can_go_down:
+    if record.command == "estimate":
+        if not record.levels.can_go_down:
             return Ranking()
         assumed = _USUAL_CHANCE if record.rates.chance is None else None
         given["failure_probability"] = assumed or record.rates.chance
@@ -56,7 +47,7 @@ def rank(result: Result) -> Ranking:
         network = replace(network, columns={**network.columns, "failure_probability": of_edges})
         given["node_table"] = of_nodes or None
     try:
-        found = availability(network, importance=True, **given, **_SHORT_RUN)
+        found = find_availability(given | _SHORT_RUN | {"network": network, "importance": True})
     except Interrupted:
         # Its result is not one that the user asked for.
         raise KeyboardInterrupt from None

@@ -13,6 +13,7 @@ from gpurel.backends.selfcheck import WrongCountsError, check_against_numpy
 from gpurel.kernels.problem import Problem
 from gpurel.model import parse
 from gpurel.model.errors import BackendError, InputError
+from gpurel.model.options import Given
 
 NAMES = ("cuda", "native", "numpy")
 
@@ -35,10 +36,10 @@ class Placement:
     """Which family of kernels a GPU is to compile and check."""
 
 
-def parse_placement(*, backend: object, threads: object, devices: object) -> Placement:
-    name = parse.one_of(backend, "--backend", ["auto", *NAMES])
-    thread_count = parse.optional_count(threads, "--threads", _MOST_THREADS)
-    if devices is None:
+def parse_placement(given: Given) -> Placement:
+    name = parse.one_of(given.get("backend", "auto"), "--backend", ["auto", *NAMES])
+    thread_count = parse.optional_count(given.get("threads"), "--threads", _MOST_THREADS)
+    if (devices := given.get("devices")) is None:
         return Placement(name, thread_count)
     if name not in ("auto", "cuda"):
         raise InputError(f"--devices names GPUs, but --backend {name} uses none.")

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gpurel.analyses.repeat import INPUT_FILES
 from gpurel.model.errors import error_at
+from gpurel.model.options import INPUT_FILES
 from gpurel.model.words import listed, plain, quoted, suggestion
 from gpurel.readers.toml_tables import read_toml
 from gpurel.readers.topohub_data import PREFIX

@@ -14,7 +14,7 @@ _INTERRUPTED = 130
 def show(
     analysis: Callable[..., "gpurel.Result | gpurel.Comparison"], context: typer.Context
 ) -> None:
-    from gpurel.analyses.delivery import Files
+    from gpurel.analyses.saving import Files
 
     files = Files.checked(flags.given(context))
     try:

@@ -1,68 +1,31 @@
-"""Each index's value from the formulas, and its interval from the evidence."""
+"""Each index's value from the formulas, and its interval from the sampled spectrum."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
 from gpurel.formulas import reliability
+from gpurel.formulas.estimates import Estimate
 from gpurel.formulas.levels.estimate import SpectrumEstimate
-from gpurel.formulas.spectrum import MOST_ROOM
 from gpurel.model.arrays import FloatArray
 from gpurel.model.rates import Rates
 
 _LARGEST_LOG_RATIO = 680.0
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """A value and its confidence interval. All three are equal where it is exact.
-
-    An unbounded end is `math.inf` here, and null in JSON. `supported` is False where the trials
-    say too little for `value` to mean anything. The interval holds even then.
-    """
-
-    value: float
-    low: float
-    high: float
-    supported: ClassVar[bool] = True
-
-    def to_dict(self) -> dict[str, float | None]:
-        ends = {name: end if math.isfinite(end) else None for name, end in vars(self).items()}
-        return ends if self.supported else ends | {"supported": False}
-
-    @classmethod
-    def _from_dict(cls, ends: Mapping[str, float | None]) -> "Estimate":
-        numbers = (ends[name] for name in ("value", "low", "high"))
-        kind = Estimate if ends.get("supported", True) else _Unsupported
-        return kind(*(math.inf if end is None else end for end in numbers))
-
-    def _doubted(self) -> "Estimate":
-        return self if self.low == self.high else _Unsupported(self.value, self.low, self.high)
-
-
-class _Unsupported(Estimate):
-    """A class and not a field, since programs unpack an Estimate into three numbers."""
-
-    supported = False
-
-    def __repr__(self) -> str:
-        return f"Estimate(value={self.value}, low={self.low}, high={self.high}, supported=False)"
-
-
 def estimate_indices(
-    evidence: SpectrumEstimate, rates: Rates, confidence: float
+    sampled: SpectrumEstimate, rates: Rates, confidence: float
 ) -> dict[str, Estimate]:
     """The indices that these rates define."""
-    bounds = Bounds(evidence, confidence)
+    bounds = Bounds(sampled, confidence)
     failure_rate, log_rho = rates.failure_rate, rates.log_rho
     indices = {}
     if log_rho is not None:
-        state = reliability.steady_state(evidence.z, log_rho, evidence.up)
+        state = reliability.steady_state(sampled.z, log_rho, sampled.up)
         down, up, failures = reliability.steady_state_by_critical_level(
-            evidence.element_count, log_rho
+            sampled.element_count, log_rho
         )
         indices["availability"], indices["unavailability"] = bounds.up_and_down(state, up, down)
         if failure_rate is not None:
@@ -78,24 +41,19 @@ def estimate_indices(
             indices["mean_down_time"] = bounds.ratio(down_time, down, failures, life)
     if failure_rate is not None:
         indices["mttf"] = bounds.mean(
-            reliability.mean_time_to_failure(evidence.z, failure_rate),
-            reliability.life_by_critical_level(evidence.element_count),
+            reliability.mean_time_to_failure(sampled.z, failure_rate),
+            reliability.life_by_critical_level(sampled.element_count),
             1 / failure_rate,
         )
     return indices
 
 
 def estimate_unavailability(
-    evidence: SpectrumEstimate, log_rho: float, confidence: float
+    sampled: SpectrumEstimate, log_rho: float, confidence: float
 ) -> Estimate:
-    state = reliability.steady_state(evidence.z, log_rho, evidence.up)
-    down, up, _ = reliability.steady_state_by_critical_level(evidence.element_count, log_rho)
-    return Bounds(evidence, confidence).up_and_down(state, up, down)[1]
-
-
-def is_unresolved(unavailability: Estimate) -> bool:
-    """Whether levels with few or no sampled failures could outweigh all that was seen."""
-    return unavailability.high > MOST_ROOM * unavailability.value
+    state = reliability.steady_state(sampled.z, log_rho, sampled.up)
+    down, up, _ = reliability.steady_state_by_critical_level(sampled.element_count, log_rho)
+    return Bounds(sampled, confidence).up_and_down(state, up, down)[1]
 
 
 def _complement(chance: Estimate) -> Estimate:
@@ -106,11 +64,11 @@ def _complement(chance: Estimate) -> Estimate:
 class Bounds:
     """Intervals for means, over the critical level, of the arrays that formulas.py gives."""
 
-    evidence: SpectrumEstimate
+    sampled: SpectrumEstimate
     confidence: float
 
     def mean(self, value: float, worth: FloatArray, unit: float) -> Estimate:
-        if self.evidence.is_exact:
+        if self.sampled.is_exact:
             return Estimate(value, value, value)
         low, high = -self._upper(-worth) * unit, self._upper(worth) * unit
         return Estimate(value, max(0.0, min(low, value)), max(high, value))
@@ -132,7 +90,7 @@ class Bounds:
     def ratio(
         self, value: float, log_top: FloatArray, log_bottom: FloatArray, unit: float
     ) -> Estimate:
-        if self.evidence.is_exact:
+        if self.sampled.is_exact:
             return Estimate(value, value, value)
         with np.errstate(divide="ignore", over="ignore"):
             centre = float(np.log(value) - np.log(unit))
@@ -149,7 +107,7 @@ class Bounds:
 
         This allows for the two means coming from the same trials.
         """
-        possible = self.evidence.possible_critical_levels
+        possible = self.sampled.possible_critical_levels
         ceiling = float(np.max(log_top[possible] - log_bottom[possible]))
         top, bottom = np.exp(log_top), np.exp(log_bottom)
 
@@ -163,7 +121,7 @@ class Bounds:
         return centre + _least_distance(lambda step: is_ruled_out(centre + step), furthest - centre)
 
     def _upper(self, worth: FloatArray) -> float:
-        return self.evidence.upper_bound(worth, self.confidence)
+        return self.sampled.upper_bound(worth, self.confidence)
 
 
 def _least_distance(is_far_enough: Callable[[float], bool], far: float) -> float:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gpurel.formulas import reliability
-from gpurel.formulas.indices import Estimate
+from gpurel.formulas.estimates import Estimate
 from gpurel.formulas.levels.estimate import SpectrumEstimate
 from gpurel.model.rates import Rates
 
@@ -13,17 +13,17 @@ _SHARE_LISTED = 0.999
 
 
 def estimate_limits(
-    evidence: SpectrumEstimate, rates: Rates, confidence: float, smallest_cut: int | None
+    sampled: SpectrumEstimate, rates: Rates, confidence: float, smallest_cut: int | None
 ) -> dict[str, Estimate]:
     """s and Y_s, and the mean times as ρ → 0. Give `smallest_cut` if the network's shape tells it.
 
     Where s is in doubt, only its range is given.
     """
-    element_count = evidence.element_count
-    if evidence.z[0] == 1 or evidence.z[-1] == 0:
+    element_count = sampled.element_count
+    if sampled.z[0] == 1 or sampled.z[-1] == 0:
         return {}
-    size = smallest_cut or evidence.lowest_level_seen_down
-    rows = evidence.spectrum(np.arange(evidence.fewest_failures, size + 1), confidence)
+    size = smallest_cut or sampled.lowest_level_seen_down
+    rows = sampled.spectrum(np.arange(sampled.fewest_failures, size + 1), confidence)
     possible = (
         int(level)
         for level, high in zip(rows.levels, rows.high, strict=True)
@@ -34,7 +34,7 @@ def estimate_limits(
     if least < size:
         return limits
 
-    if (count := evidence.cut_count(size)) is not None:
+    if (count := sampled.cut_count(size)) is not None:
         cuts = Estimate(count, count, count)
     else:
         ends = rows.z[-1], rows.low[-1], rows.high[-1]
@@ -52,11 +52,11 @@ def estimate_limits(
     return limits
 
 
-def unavailability_by_level(evidence: SpectrumEstimate, log_rho: float) -> dict[int, float]:
+def unavailability_by_level(sampled: SpectrumEstimate, log_rho: float) -> dict[int, float]:
     """Each level's share, for the fewest levels that carry 99.9% of it."""
     with np.errstate(divide="ignore"):
-        terms = np.log(evidence.z) + reliability.log_level_probabilities(
-            evidence.element_count, log_rho
+        terms = np.log(sampled.z) + reliability.log_level_probabilities(
+            sampled.element_count, log_rho
         )
     if terms.max() == -math.inf:
         return {}

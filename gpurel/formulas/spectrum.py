@@ -8,10 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from gpurel.formulas.estimates import MOST_ROOM
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray
-
-MOST_ROOM = 3
-"""A value means little once its interval reaches over this many times as high."""
 
 
 @dataclass(frozen=True, eq=False)

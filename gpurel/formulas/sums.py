@@ -5,13 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gpurel.formulas.indices import Estimate
+from gpurel.formulas.estimates import Estimate
 from gpurel.formulas.intervals import standard_quantiles
-from gpurel.kernels.populations import group_sizes
-from gpurel.kernels.tally import ROWS, WORD, Experiment, Tally
-from gpurel.methods.estimators.unseen_cut import ANY_CUT, UnseenCut
 from gpurel.model.arrays import FloatArray, IntArray
 
+_MOST_GROUPS = 32
 FEWEST_GROUPS = 8
 """Fewer say too little of their own spread."""
 
@@ -27,46 +25,13 @@ class Sums:
     deviations: FloatArray
     rooms: FloatArray
     """How far one more trial could lower each, and raise it, whether or not its like was seen."""
-    groups: int = ROWS
+    groups: int = _MOST_GROUPS
 
     @classmethod
     def known(cls, values: FloatArray) -> "Sums":
         """NaN stands for one of which nothing is known."""
         rooms = np.array([np.zeros(len(values)), np.where(np.isnan(values), math.inf, 0)])
         return cls(np.where(np.isnan(values), 0, values), np.zeros((1, len(values))), rooms)
-
-    @classmethod
-    def of_tally(
-        cls,
-        experiment: Experiment,
-        tally: Tally,
-        unseen: UnseenCut = ANY_CUT,
-        *,
-        with_columns: bool = True,
-    ) -> "Sums":
-        """The chance of being down, and then of each column's essential elements."""
-        stages = max(1, len(experiment.ladder))
-        rows, columns = tally.rows_and_columns()
-        parts = np.zeros((ROWS, stages + experiment.columns * with_columns))
-        rows, columns, counts = (
-            each[columns < parts.shape[1]] for each in (rows, columns, tally.counts)
-        )
-        scales = np.array(experiment.scales or [0])[np.minimum(columns, stages - 1)]
-        parts[rows, columns] = np.ldexp(counts.astype(np.float64) / tally.trials, -scales)
-        by_stage = np.append(1, parts[:, : stages - 1].sum(axis=0))
-        parts = parts[:, stages - 1 :]
-        values = parts.sum(axis=0)
-        sizes = group_sizes(tally.spans, max(WORD, experiment.unit), ROWS)
-        deviations = parts - np.outer(sizes / sizes.sum(), values)
-        rooms = np.array([values, np.maximum(0, 1 - values)]) / tally.trials
-        if stages > 1:
-            # A lane's copies add up along the ladder. And the more that one group outweighs the
-            # others, the more a missing one might: see bench/coverage.py.
-            largest = deviations.max(axis=0)
-            lopsided = largest * (0.5 + 3 * largest / np.where(values > 0, values, 1))
-            rooms[1] = np.maximum(lopsided, by_stage[by_stage > 0][-1] * stages / tally.trials)
-            rooms[1] = np.maximum(rooms[1], unseen.room(experiment.ladder, by_stage, tally.trials))
-        return cls(values, deviations, rooms, int(np.count_nonzero(sizes)))
 
     def __add__(self, other: "Sums") -> "Sums":
         return Sums(

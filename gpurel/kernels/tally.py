@@ -1,6 +1,6 @@
 """Integer counts, and the trials behind them. Every way of splitting work ends in adding these."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args
 
@@ -147,6 +147,9 @@ class Tally:
 
 
 Entry = tuple[Experiment, Tally]
+Tallies = Mapping[Experiment, Tally]
+Trials = dict[Experiment, int]
+"""How far to take each of some experiments."""
 
 
 def add_tally(tallies: dict[Experiment, Tally], experiment: Experiment, tally: Tally) -> None:

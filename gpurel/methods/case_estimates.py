@@ -1,113 +1,71 @@
-"""What a record's exact figures and tallies say of each part, and of their weighted sum."""
+"""What the facts and the tallies say of each case, and of their weighted sum."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
-from operator import add
-from typing import Protocol
 
 import numpy as np
 
-from gpurel.formulas.sums import FEWEST_GROUPS, Sums
-from gpurel.kernels.tally import POPULATION, Experiment, Tally
-from gpurel.methods.estimators.unseen_cut import UnseenCut
-from gpurel.methods.targets.facts import Figures, Findings, Frame, UnequalRecord
+from gpurel.formulas.sums import Sums
+from gpurel.kernels.tally import Tallies
+from gpurel.methods import planner
+from gpurel.methods.targets.facts import CaseFacts, Figures, Frame
 
 # A trial that was not seen is taken to have a cut of this many of the quickest elements to repair.
 _UNSEEN_CUT_SIZE = 4
 
 
-class WithFindings(Protocol):
-    @property
-    def findings(self) -> Findings: ...
-    @property
-    def tallies(self) -> Mapping[Experiment, Tally]: ...
-    @property
-    def confidence(self) -> float: ...
+class CaseEstimates:
+    def __init__(self, facts: CaseFacts, tallies: Tallies, confidence: float) -> None:
+        self._facts, self._confidence = facts, confidence
+        self._samples, exact = planner.read(tallies).cases, facts["exact"]
+        self.used = {
+            case: sample.experiment
+            for case, sample in self._samples.items()
+            if case < len(exact) and not exact[case]
+        }
+        """By case, the experiment that its estimate rests on."""
 
+    def downs_and_ups(self) -> Iterator[tuple[Sums, Sums]]:
+        """Apart, so that either keeps its digits."""
+        for exact, frame, core in self._cases(with_columns=False):
+            if frame and core:
+                down, up = frame["factor"]["unavailability"], frame["factor"]["availability"]
+                yield _number(down) + core * up, _complement(core) * up
+            elif exact:
+                yield _number(exact["unavailability"]), _number(exact["availability"])
+            else:
+                yield _number(np.nan), _complement(_number(np.nan))
 
-def samples_used(findings: Findings, tallies: Mapping[Experiment, Tally]) -> dict[int, Experiment]:
-    """By part. Tempering takes over from its plain pilot once it has enough populations."""
-    by_part: defaultdict[int, list[Experiment]] = defaultdict(list)
-    exact = findings["exact"]
-    for experiment, tally in tallies.items():
-        is_enough = not experiment.ladder or tally.trials >= FEWEST_GROUPS * POPULATION
-        if is_enough and experiment.level < len(exact) and not exact[experiment.level]:
-            by_part[experiment.level].append(experiment)
-    return {
-        part: max(found, key=lambda each: (bool(each.ladder), tallies[each].trials))
-        for part, found in by_part.items()
-    }
+    def frequencies_and_birnbaums(self, width: int) -> Iterator[tuple[Sums, Sums]]:
+        """Those that were not asked for are of no use."""
+        for exact, frame, core in self._cases(with_columns=True):
+            yield _sampled(frame, core, width) if frame and core else _known(exact, width)
 
-
-def unavailabilities(record: WithFindings) -> list[Sums]:
-    """Each part's, before it is weighted."""
-    return [down for down, _ in downs_and_ups(record)]
-
-
-def downs_and_ups(record: WithFindings) -> Iterator[tuple[Sums, Sums]]:
-    """Apart, so that either keeps its digits."""
-    for exact, frame, core in _parts(record, with_columns=False):
-        if frame and core:
-            down, up = frame["factor"]["unavailability"], frame["factor"]["availability"]
-            yield _number(down) + core * up, _complement(core) * up
-        elif exact:
-            yield _number(exact["unavailability"]), _number(exact["availability"])
-        else:
-            yield _number(np.nan), _complement(_number(np.nan))
-
-
-def weighted_sum(record: UnequalRecord, parts: Sequence[Sums]) -> Sums:
-    return reduce(add, (part * weight for part, weight in zip(parts, record.weights, strict=True)))
-
-
-def frequencies_and_birnbaums(
-    record: WithFindings, element_count: int
-) -> Iterator[tuple[Sums, Sums]]:
-    """By part. Those that were not asked for are of no use."""
-    for exact, frame, core in _parts(record, with_columns=True):
-        yield (
-            _sampled(frame, core, element_count) if frame and core else _known(exact, element_count)
-        )
-
-
-def frequency_and_birnbaum(record: UnequalRecord) -> tuple[Sums, Sums]:
-    """Weighted over the parts."""
-    parts = frequencies_and_birnbaums(record, len(record.elements or [{}]))
-    totals = None
-    for found, weight in zip(parts, record.weights, strict=True):
-        frequency, birnbaum = (each * weight for each in found)
-        totals = (totals[0] + frequency, totals[1] + birnbaum) if totals else (frequency, birnbaum)
-    assert totals
-    return totals
-
-
-def mean_life(findings: Findings, tallies: Mapping[Experiment, Tally]) -> Sums | None:
-    life = findings["life"]
-    if life is None:
-        return None
-    total = _number(0.0)
-    for level, weight in zip(life["levels"], life["weights"], strict=True):
-        masks = Experiment("states", level)
-        if masks not in tallies:
+    def mean_life(self) -> Sums | None:
+        life, total = self._facts["life"], _number(0.0)
+        if life is None or not self._samples.keys() >= set(life["levels"]):
             return None
-        total += Sums.of_tally(masks, tallies[masks]) * -weight
-    certain = np.inf if life["certain"] is None else life["certain"]
-    return total + _number(certain + sum(life["weights"]))
+        for level, weight in zip(life["levels"], life["weights"], strict=True):
+            total += self._samples[level].sums(False, self._confidence, 1.0) * -weight
+        certain = np.inf if life["certain"] is None else life["certain"]
+        return total + _number(certain + sum(life["weights"]))
+
+    def _cases(
+        self, *, with_columns: bool
+    ) -> Iterator[tuple[Figures | None, Frame | None, Sums | None]]:
+        """Each with what the trials on its core come to, if it has any."""
+        for case, frame in enumerate(self._facts["frames"]):
+            core = None
+            if frame and case in self.used:
+                likeliest = frame.get("likeliest_cut", 1.0)
+                core = self._samples[case].sums(with_columns, self._confidence, likeliest)
+            yield self._facts["exact"][case], frame, core
 
 
-def _parts(
-    record: WithFindings, *, with_columns: bool
-) -> Iterator[tuple[Figures | None, Frame | None, Sums | None]]:
-    """Each with what the trials on its core come to, if it has any."""
-    findings, tallies = record.findings, record.tallies
-    used = samples_used(findings, tallies)
-    for part, (exact, frame) in enumerate(zip(findings["exact"], findings["frames"], strict=True)):
-        core = None
-        if frame and (key := used.get(part)):
-            unseen = UnseenCut(record.confidence, frame.get("likeliest_cut", 1.0))
-            core = Sums.of_tally(key, tallies[key], unseen, with_columns=with_columns)
-        yield exact, frame, core
+def weighted(by_case: Iterable[tuple[Sums, Sums]], weights: Sequence[float]) -> tuple[Sums, Sums]:
+    """One case at a time, since there may be thousands, each with a column for every element."""
+    scaled = ((one * w, other * w) for (one, other), w in zip(by_case, weights, strict=True))
+    return reduce(lambda total, each: (total[0] + each[0], total[1] + each[1]), scaled)
 
 
 def _sampled(frame: Frame, core: Sums, width: int) -> tuple[Sums, Sums]:

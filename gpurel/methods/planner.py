@@ -1,19 +1,81 @@
-"""The ways to find Z_i. Each makes a plan: which experiments to run, and how far."""
+"""The one planner. For any target it solves what it can, and then chooses the estimators."""
 
-from gpurel.methods.estimators.enumeration import plan_exact
-from gpurel.methods.estimators.masks import plan_masks
-from gpurel.methods.estimators.orderings import plan_orderings
-from gpurel.methods.estimators.pilot import plan_auto
-from gpurel.methods.estimators.rare import plan_rare
-from gpurel.methods.targets.levels import Plan, Request
-from gpurel.runs.stopping import pursue
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
-PLANNERS = {
-    "auto": plan_auto,
-    "exact": plan_exact,
-    "masks": plan_masks,
-    "orderings": plan_orderings,
-    "rare": plan_rare,
-}
+from gpurel.kernels.tally import Experiment, Tallies, Tally
+from gpurel.methods.estimators.base import Estimator, Samples
+from gpurel.methods.estimators.enumeration import Enumeration
+from gpurel.methods.estimators.last_cuts import LastCuts
+from gpurel.methods.estimators.masks import Masks
+from gpurel.methods.estimators.orderings import Orderings
+from gpurel.methods.estimators.pilot import Pilot
+from gpurel.methods.estimators.splitting.estimator import Splitting
+from gpurel.methods.estimators.states import States
+from gpurel.methods.estimators.tempering.estimator import Tempering
+from gpurel.methods.estimators.type_masks import TypeMasks
+from gpurel.methods.targets.base import Target
+from gpurel.model.ending import Ending, Progress, StopRequestError
+from gpurel.runs.effort import Effort
+from gpurel.runs.runner import Runner
+from gpurel.runs.stopping import Goal, run_to_goal
 
-__all__ = ["PLANNERS", "Plan", "Request", "pursue"]
+ESTIMATORS: tuple[type[Estimator[Any]], ...] = (
+    Enumeration,
+    Masks,
+    Orderings,
+    Pilot,
+    LastCuts,
+    Splitting,
+    States,
+    Tempering,
+    TypeMasks,
+)
+"""The first that suits is taken. Their tallies are read in this order too."""
+
+
+def choose(target: Target, method: str) -> Estimator[Any]:
+    kinds = (each for each in ESTIMATORS if isinstance(target, each.serves))
+    return next(each for kind in kinds if method in kind.methods and (each := kind(target)).suits())
+
+
+def read(tallies: Tallies) -> Samples:
+    samples = Samples()
+    by_kernel: defaultdict[str | None, dict[Experiment, Tally]] = defaultdict(dict)
+    for experiment, tally in tallies.items():
+        by_kernel[experiment.kernel][experiment] = tally
+    for estimator in ESTIMATORS:
+        if own := by_kernel[estimator.kernel]:
+            estimator.read(own, samples)
+    return samples
+
+
+def cost(targets: Sequence[Target]) -> float:
+    return sum(choose(target, target.method).cost() for target in targets)
+
+
+def solve(targets: Sequence[Target], progress: Progress) -> None:
+    for target in targets:
+        target.solve(partial(cost, [target]), progress)
+
+
+def run(targets: Sequence[Target], goal: Goal | None, effort: Effort, runner: Runner) -> Ending:
+    try:
+        for target in targets:
+            target.prepare(runner)
+            if target.is_open:
+                _begin(target, runner)
+        return run_to_goal(goal, effort, runner) if goal else Ending.DONE
+    except StopRequestError as stop:
+        return stop.ending
+
+
+def _begin(target: Target, runner: Runner) -> None:
+    """Runs the first trials, and rare ones if those see too few failures."""
+    first = choose(target, target.method)
+    runner.run_all(first.start(runner))
+    beside = first.beside_rare(runner)
+    if beside is not None and (rare := choose(target, "rare").start(runner)):
+        runner.run_all(beside | rare)

@@ -1,10 +1,6 @@
 """The ways that an analysis can end with no full answer."""
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from gpurel.analyses.comparison import Comparison
-    from gpurel.analyses.result import Result
+from typing import Any
 
 
 class InputError(ValueError):
@@ -17,13 +13,13 @@ class BackendError(RuntimeError):
     If only saving failed, `result` is the answer. Otherwise it is None.
     """
 
-    result: "Result | Comparison | None" = None
+    result: Any = None
 
 
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C or SIGTERM ended a run. `result` is the answer so far, marked as partial."""
 
-    def __init__(self, result: "Result") -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
 

@@ -1,16 +1,18 @@
 """How often one element fails and how fast it is repaired, in any of the forms that users give."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from gpurel.model import parse
 from gpurel.model.errors import InputError
-from gpurel.model.parse import number_and_unit, positive_number, probability
-from gpurel.model.units import KINDS, Kind
+from gpurel.model.options import Given, flag_of
+from gpurel.model.units import KINDS, Kind, parse_unit
 from gpurel.model.words import share
 
+_PER_LENGTH = "failure_rate_per_length"
 OFTEN_DOWN = 0.1
 """Real elements are seldom down for more of the time than this. Rates in the wrong unit are."""
 
@@ -23,9 +25,14 @@ def log_odds(failure_probability: float) -> float:
 
 @dataclass(frozen=True)
 class Rates:
+    """Of every element, or the defaults for empty cells."""
+
     failure_rate: float | None = None
     repair_rate: float | None = None
     failure_probability: float | None = None
+    failure_rate_per_length: float | None = None
+    length_unit: str | None = None
+    """What that rate is for each of, if it says."""
     bare_flags: tuple[str, ...] = field(default=(), compare=False)
     """Those that were given with no unit."""
 
@@ -68,46 +75,40 @@ def doubt_about_units(
     )
 
 
-def parse_rates(
-    *,
-    failure_rate: object,
-    mtbf: object,
-    repair_rate: object,
-    mttr: object,
-    failure_probability: object,
-    before: Rates | None = None,
-    are_defaults: bool = False,
-) -> Rates:
+def parse_rates(given: Given, before: Rates | None = None, *, are_defaults: bool = False) -> Rates:
     """A rate that is not given stays as it was `before`. Defaults may lack a failure rate."""
-    failure = _rate(failure_rate, "--failure-rate", mtbf, "--mtbf")
-    repair = _rate(repair_rate, "--repair-rate", mttr, "--mttr")
-    if failure_probability is not None:
+    failure, repair = _rate(given, "failure_rate", "mtbf"), _rate(given, "repair_rate", "mttr")
+    if (chance := given.get("failure_probability")) is not None:
         if failure is not None or repair is not None:
             raise InputError(
                 "--failure-probability takes the place of rates. Give one or the other."
             )
-        return Rates(failure_probability=probability(failure_probability, "--failure-probability"))
-    if before is not None:
+        chance = parse.probability(chance, "--failure-probability")
+    elif before is not None:
         if failure is None and repair is None:
             return before
         failure, repair = failure or before.failure_rate, repair or before.repair_rate
     if failure is None and repair is not None and not are_defaults:
         raise InputError("A repair rate needs a failure rate too. Add --mtbf or --failure-rate.")
-    given = {"failure_rate": failure_rate, "mtbf": mtbf, "repair_rate": repair_rate, "mttr": mttr}
-    return Rates(failure, repair, bare_flags=bare_flags(given))
+    units = {
+        name: parse.number_and_unit(given[name], flag_of(name), KINDS[name])[1]
+        for name in ("failure_rate", "mtbf", "repair_rate", "mttr", _PER_LENGTH)
+        if given.get(name) is not None
+    }
+    per_length, length = None, unit.length if (unit := units.get(_PER_LENGTH)) else None
+    if _PER_LENGTH in units:
+        flag, hourly = flag_of(_PER_LENGTH), parse_unit(f"1/h/{length}")
+        per_length = parse.amount(given[_PER_LENGTH], flag, KINDS[_PER_LENGTH], hourly)
+    bare = tuple(flag_of(name) for name, unit in units.items() if unit is None)
+    return Rates(failure, repair, chance, per_length, length, bare)
 
 
-def bare_flags(given: Mapping[str, object]) -> tuple[str, ...]:
-    return tuple(
-        f"--{name.replace('_', '-')}"
-        for name, value in given.items()
-        if value is not None and number_and_unit(value, name, KINDS[name])[1] is None
+def _rate(given: Given, rate_name: str, time_name: str) -> float | None:
+    (rate, rate_flag), (time, time_flag) = (
+        (given.get(n), flag_of(n)) for n in (rate_name, time_name)
     )
-
-
-def _rate(rate: object, rate_flag: str, mean_time: object, time_flag: str) -> float | None:
-    if rate is not None and mean_time is not None:
+    if rate is not None and time is not None:
         raise InputError(f"{rate_flag} and {time_flag} set the same thing. Give one of them.")
-    if mean_time is not None:
-        return 1 / positive_number(mean_time, time_flag, Kind.TIME)
-    return None if rate is None else positive_number(rate, rate_flag, Kind.RATE)
+    if time is not None:
+        return 1 / parse.positive_number(time, time_flag, Kind.TIME)
+    return None if rate is None else parse.positive_number(rate, rate_flag, Kind.RATE)

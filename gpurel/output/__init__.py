@@ -1,1 +1,3 @@
-"""Results as people and programs read them."""
+"""Tables, CSV, JSON, pages and plots, from the plain data of a result.
+Nothing here runs an analysis.
+"""

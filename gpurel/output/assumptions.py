@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
-from gpurel.analyses.result import Result
 from gpurel.model.units import HOURS_A_YEAR
 from gpurel.model.words import listed
 from gpurel.output.numbers import number
+from gpurel.records.results import ResultData
 
 _RATES: dict[str, Callable[[float], str]] = {
     "failure_rate": lambda rate: f"a mean time up of {1 / rate:,.6g} hours",
@@ -19,7 +19,7 @@ _RATES: dict[str, Callable[[float], str]] = {
 }
 
 
-def assumptions(result: Result) -> list[str]:
+def assumptions(result: ResultData) -> list[str]:
     sentences = [*(_blocks() if result.blocks else _network(result))]
     indices = result.indices
     if "unavailability" in indices or result.bounds:
@@ -42,7 +42,7 @@ def _blocks() -> Iterator[str]:
     yield "Switching is perfect, and units run on while their block is down."
 
 
-def _network(result: Result) -> Iterator[str]:
+def _network(result: ResultData) -> Iterator[str]:
     record = result._record
     criterion, noun = record.criterion, record.criterion.element
     yield f"The network is up while {criterion.describe()}."
@@ -58,7 +58,7 @@ def _network(result: Result) -> Iterator[str]:
     if criterion.directed:
         yield "Each edge leads one way, unless the input calls it undirected."
     yield "Failures are independent: no storm, shared duct or overload takes out several at once."
-    rates = [_RATES[name](value) for name, value in record.given_rates().items() if value]
+    rates = [_RATES[name](value) for name, value in record.given_rates.items() if value]
     if record.command == "estimate" or (result.edges and not result.placement):
         yield f"All {noun}s are alike" + f", with {' and '.join(rates)}" * bool(rates) + "."
     elif record.command == "signature":

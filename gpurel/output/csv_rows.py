@@ -5,15 +5,14 @@ from collections.abc import Iterable, Mapping
 from types import SimpleNamespace
 from typing import Any
 
-from gpurel.analyses.comparison import Comparison
-from gpurel.analyses.result import Result
 from gpurel.readers.tables.cells import is_number
+from gpurel.records.results import ComparisonData, Shown
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
-def as_csv(result: Result | Comparison) -> str:
-    if isinstance(result, Comparison):
+def as_csv(result: Shown) -> str:
+    if isinstance(result, ComparisonData):
         return _flat_text(
             {"result": name, **each.bounds, **{k: v.to_dict() for k, v in each.indices.items()}}
             for name, each in result.results.items()

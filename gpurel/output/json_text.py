@@ -4,16 +4,15 @@ import json
 import re
 from typing import Any
 
-from gpurel.analyses.comparison import Comparison
-from gpurel.analyses.result import Result
+from gpurel.records.results import ResultData, Shown
 
 # They are for programs, and indented they would run to thousands of lines.
 _ON_ONE_LINE = ("sketch", "record")
 
 
-def as_json(result: Result | Comparison) -> str:
+def as_json(result: Shown) -> str:
     fields = result.to_dict()
-    if isinstance(result, Result):
+    if isinstance(result, ResultData):
         return _object(fields) + "\n"
     each = ",\n".join(map(_object, fields.pop("results")))
     return _extended(fields, {"results": f"[\n{re.sub('(?m)^', '    ', each)}\n  ]"}) + "\n"

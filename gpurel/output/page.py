@@ -5,12 +5,10 @@ ElementTree writes it, so all text is escaped, and none of it can be taken for m
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from importlib.metadata import version
 from importlib.resources import files
 from xml.etree.ElementTree import Element, tostring
 
-import gpurel
-from gpurel.analyses.comparison import Comparison
-from gpurel.analyses.result import Result, Rows
 from gpurel.model.words import printable
 from gpurel.output.assumptions import assumptions
 from gpurel.output.plain_words import answer
@@ -18,6 +16,7 @@ from gpurel.output.tables.parts import ON_A_PAGE, ON_A_SCREEN, Part, Table
 from gpurel.output.tables.side_by_side import comparison_table
 from gpurel.output.tables.spectrum import spectrum_table
 from gpurel.output.tables.summary import footer, headline, main_parts
+from gpurel.records.results import ComparisonData, ResultData, Rows, Shown
 
 _LEVELS = {ON_A_SCREEN: 10, ON_A_PAGE: 30}
 _NO_COMMAND = "# It was opened from a file that does not record its command."
@@ -34,11 +33,11 @@ class Picture:
     is_wide: bool
 
 
-def report_page(found: Result | Comparison, pictures: Sequence[Picture], weakest: Rows) -> str:
+def report_page(found: Shown, pictures: Sequence[Picture], weakest: Rows) -> str:
     lead, *sentences = answer(found, weakest)
-    named = found.results if isinstance(found, Comparison) else {"": found}
-    repeat = found._repeat if isinstance(found, Comparison) else found.run.repeat
-    subject = found.run.input if isinstance(found, Result) else None
+    named = found.results if isinstance(found, ComparisonData) else {"": found}
+    repeat = found._repeat if isinstance(found, ComparisonData) else found.run.repeat
+    subject = found.run.input if isinstance(found, ResultData) else None
     style, code = Element("style"), Element("code")
     style.text = files(__package__).joinpath("page.css").read_text("utf-8")
     code.text = "\n".join(map(printable, (repeat or _NO_COMMAND).split("\n")))
@@ -51,7 +50,7 @@ def report_page(found: Result | Comparison, pictures: Sequence[Picture], weakest
         _tag("title", _of(subject or "", lead)),
         style,
     )
-    about = [headline(found)] if isinstance(found, Result) else []
+    about = [headline(found)] if isinstance(found, ResultData) else []
     notices = [_of(name, text) for name, each in named.items() for text in each.notices]
     runs = [_tag("p", _of(name, footer(each))) for name, each in named.items()]
     body = _tag(
@@ -68,21 +67,21 @@ def report_page(found: Result | Comparison, pictures: Sequence[Picture], weakest
         *_section("Assumptions", _list(_assumptions(named))),
         *_section("Notices", _list(notices) if notices else [_tag("p", "There are none.")]),
         *_section("To repeat this run", [_tag("pre", code)]),
-        _tag("footer", *runs, _tag("p", f"Made with gpurel {gpurel.__version__}.")),
+        _tag("footer", *runs, _tag("p", f"Made with gpurel {version('gpurel')}.")),
     )
     return f"<!DOCTYPE html>\n{_written(_tag('html', head, body, lang='en'))}\n"
 
 
-def notebook_cell(found: Result | Comparison) -> str:
+def notebook_cell(found: Shown) -> str:
     """The notebook's own style applies."""
-    if isinstance(found, Comparison):
+    if isinstance(found, ComparisonData):
         words = (_tag("p", text) for text in answer(found))
         return _written(_tag("div", *words, *_tables(found, ON_A_SCREEN)))
     first, last = _tag("p", headline(found)), _tag("p", _tag("small", footer(found)))
     return _written(_tag("div", first, *_tables(found, ON_A_SCREEN), *_list(found.notices), last))
 
 
-def _assumptions(named: Mapping[str, Result]) -> list[str]:
+def _assumptions(named: Mapping[str, ResultData]) -> list[str]:
     """Those that all the results share are said once."""
     each = {name: assumptions(result) for name, result in named.items()}
     shared = [
@@ -97,9 +96,9 @@ def _of(name: str, text: str) -> str:
     return f"{name}: {text}" if name else text
 
 
-def _tables(found: Result | Comparison, room: int) -> Iterator[Element]:
+def _tables(found: Shown, room: int) -> Iterator[Element]:
     parts: list[Part]
-    if isinstance(found, Comparison):
+    if isinstance(found, ComparisonData):
         parts = [comparison_table(found)]
     else:
         parts = main_parts(found, room)

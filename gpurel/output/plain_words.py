@@ -3,18 +3,16 @@
 import math
 from collections.abc import Iterator
 
-from gpurel.analyses.comparison import Comparison
-from gpurel.analyses.conclusions.bounds import BoundsRecord
-from gpurel.analyses.result import Result, Rows
-from gpurel.formulas.indices import Estimate, is_unresolved
+from gpurel.formulas.estimates import Estimate, is_unresolved
 from gpurel.model.units import HOURS_A_YEAR
 from gpurel.model.words import counted, share
 from gpurel.output.numbers import duration, number, percent, yearly
-from gpurel.output.tables.bounds import bound_table, required_band
+from gpurel.output.tables.bounds import bound_table, has_exact_bounds, required_band
 from gpurel.output.tables.designs import worst_blocks_first
 from gpurel.output.tables.elements import as_weak_as_the_first
 from gpurel.output.tables.side_by_side import verdict_on
 from gpurel.output.tables.summary import confidence_of
+from gpurel.records.results import ComparisonData, ResultData, Rows, Shown
 
 _VERDICTS = {
     "meets": "The network is certain to meet the required availability of {}.",
@@ -26,13 +24,9 @@ _EXACT = "That is exact, under the assumptions below."
 _MOST_NAMED = 4
 
 
-def lead(found: Result | Comparison) -> str:
-    return answer(found)[0]
-
-
-def answer(found: Result | Comparison, weakest: Rows = ()) -> list[str]:
+def answer(found: Shown, weakest: Rows = ()) -> list[str]:
     """The first sentence can stand alone."""
-    if isinstance(found, Comparison):
+    if isinstance(found, ComparisonData):
         return verdict_on(found)
     sentences = [*_design(found), *_bounds(found), *_indices(found), *_structure(found)]
     sentences = sentences or ["The run was stopped before it had an answer."]
@@ -44,7 +38,7 @@ def answer(found: Result | Comparison, weakest: Rows = ()) -> list[str]:
     return sentences
 
 
-def _indices(result: Result) -> Iterator[str]:
+def _indices(result: ResultData) -> Iterator[str]:
     subject, indices = "The system" if result.blocks else "The network", result.indices
     if result.added:
         subject = "The new network"
@@ -69,7 +63,7 @@ def _indices(result: Result) -> Iterator[str]:
                 yield _span(result, "that mean", duration(life.low), duration(life.high))
 
 
-def _steady_state(result: Result, subject: str, down: Estimate) -> Iterator[str]:
+def _steady_state(result: ResultData, subject: str, down: Estimate) -> Iterator[str]:
     up = result.indices["availability"]
     if up.high == 0:
         yield f"{subject} is always down."
@@ -99,7 +93,7 @@ def _steady_state(result: Result, subject: str, down: Estimate) -> Iterator[str]
         )
 
 
-def _span(result: Result, subject: str, low: str, high: str) -> str:
+def _span(result: ResultData, subject: str, low: str, high: str) -> str:
     how = (
         "Most likely" if result.run.confidence == 1 else f"With {confidence_of(result)} confidence"
     )
@@ -108,14 +102,13 @@ def _span(result: Result, subject: str, low: str, high: str) -> str:
     return f"{how}, {subject} is between {low} and {high}."
 
 
-def _bounds(result: Result) -> Iterator[str]:
-    record = result._record
-    if not isinstance(record, BoundsRecord):
+def _bounds(result: ResultData) -> Iterator[str]:
+    if not result.bounds:
         return
-    if record.verdict:
-        yield _VERDICTS[record.verdict].format(required_band(record))
-    (_, *ups), _, (_, *downs) = bound_table(record).rows
-    if record.is_exact:
+    if result.verdict:
+        yield _VERDICTS[result.verdict].format(required_band(result))
+    (_, *ups), _, (_, *downs) = bound_table(result).rows
+    if has_exact_bounds(result):
         yield f"The network is down for {downs[0]} a year: it is up {ups[0]} of the time."
         yield _EXACT
     else:
@@ -123,7 +116,7 @@ def _bounds(result: Result) -> Iterator[str]:
         yield f"So it is down for between {downs[0]} and {downs[1]} a year."
 
 
-def _design(result: Result) -> Iterator[str]:
+def _design(result: ResultData) -> Iterator[str]:
     indices = result.indices
     if result.added:
         names = [" - ".join(link) for link in result.added]
@@ -145,7 +138,7 @@ def _design(result: Result) -> Iterator[str]:
             yield _smallest_cuts(row["i"], int(row["count"]), "edge")
 
 
-def _structure(result: Result) -> Iterator[str]:
+def _structure(result: ResultData) -> Iterator[str]:
     spectrum, noun = result.spectrum, result._record.criterion.element
     size, count = (result.limits.get(name) for name in ("smallest_cut", "cut_count"))
     if len(spectrum.levels) and spectrum.levels[0] == 0 and spectrum.low[0] == 1:
@@ -178,7 +171,7 @@ def _smallest_cuts(size: int, ways: int | None, noun: str) -> str:
     return f"It takes at least {size:,} failed {noun}s to bring the network down{how_many}."
 
 
-def _weakest(result: Result, rows: Rows) -> Iterator[str]:
+def _weakest(result: ResultData, rows: Rows) -> Iterator[str]:
     if len(result.blocks) > 1:
         yield f"The block that is down most is {worst_blocks_first(result.blocks)[0]['name']}."
     if not rows:

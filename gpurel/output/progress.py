@@ -1,17 +1,17 @@
 """A progress bar with the time left, on a terminal."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+from gpurel.model.ending import Progress
 from gpurel.model.notices import LOGGER
 
 _LONG_READ = 5_000_000
 
 
 @contextmanager
-def progress_bar(quiet: bool) -> Iterator[Callable[[float, float], None]]:
-    """Yields a function that takes the work done and the work expected in all."""
+def progress_bar(quiet: bool) -> Iterator[Progress]:
     if quiet or sys.stderr is None or not sys.stderr.isatty():
         yield lambda done, total: None
         return
@@ -33,10 +33,10 @@ def progress_bar(quiet: bool) -> Iterator[Callable[[float, float], None]]:
 
 
 @contextmanager
-def reading_progress(quiet: bool) -> Iterator[Callable[[float, float], None]]:
+def reading_progress(quiet: bool) -> Iterator[Progress]:
     """Shows nothing for a table that is read in a few seconds. A log gets one line."""
     with ExitStack() as stack:
-        bars: list[Callable[[float, float], None]] = []
+        bars: list[Progress] = []
 
         def show(rows_read: float, rows: float) -> None:
             if rows >= _LONG_READ and not quiet:

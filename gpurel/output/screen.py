@@ -2,18 +2,18 @@
 
 from dataclasses import replace
 
-from gpurel.analyses.result import Result
 from gpurel.model.words import printable
 from gpurel.output.tables.parts import ON_A_SCREEN
 from gpurel.output.tables.spectrum import spectrum_table
 from gpurel.output.tables.summary import footer, headline, main_parts
 from gpurel.output.terminal import plain_console, spaced
+from gpurel.records.results import ResultData
 
 _SCREEN_LINES = 23
 _FEWEST_LEVELS = 5
 
 
-def print_result(result: Result) -> None:
+def print_result(result: ResultData) -> None:
     console, last = plain_console(), footer(result)
     lines = [*spaced([headline(result), *main_parts(result, ON_A_SCREEN)])]
     if len(result.spectrum.levels):

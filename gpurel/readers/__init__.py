@@ -1,27 +1,3 @@
-"""Turns a file, a TopoHub key or a Python object into a Network."""
-
-import os
-
-from gpurel.model.network import Network
-from gpurel.readers.columns import given_units
-from gpurel.readers.document import open_document
-from gpurel.readers.formats import read_document
-from gpurel.readers.objects import read_object
-from gpurel.readers.reading import FOR_ANALYSIS, Purpose, Reading, ReadingOptions
-from gpurel.readers.rules import build_network
-from gpurel.readers.topohub_data import PREFIX, read_topohub
-
-__all__ = ["Purpose", "Reading", "ReadingOptions", "read_network"]
-
-
-def read_network(source: object, reading: Reading, purpose: Purpose = FOR_ANALYSIS) -> Network:
-    if isinstance(source, Network):
-        return source
-    given_units(reading)
-    if isinstance(source, str) and source.startswith(PREFIX):
-        links = read_topohub(source, purpose)
-    elif isinstance(source, str | os.PathLike):
-        links = read_document(open_document(os.fsdecode(source), reading), purpose)
-    else:
-        links = read_object(source, reading)
-    return build_network(links, reading)
+"""Files and Python objects to a Network, and their cells to rates and laws.
+networks.py is the way in. Each format has a module, and formats.py lists them.
+"""

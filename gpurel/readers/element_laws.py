@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import Any
 
 import numpy as np
 
@@ -12,46 +12,32 @@ from gpurel.model.cells import Cells
 from gpurel.model.elements import Elements
 from gpurel.model.errors import InputError
 from gpurel.model.laws import NO_DISTRIBUTION, Laws
+from gpurel.model.options import Given, flag_of
+from gpurel.model.rates import Rates, parse_rates
 from gpurel.model.series import series_lengths
 from gpurel.model.units import KINDS
-from gpurel.readers.element_rates import DefaultOptions, Defaults, known_figures, parse_defaults
+from gpurel.readers.element_rates import known_figures
 
 _WEAR = ("weibull_scale", "weibull_shape")
 
 
-class LawOptions(TypedDict, total=False):
-    """`lifetime` describes each."""
-
-    failure_rate: float | str | None
-    mtbf: float | str | None
-    failure_rate_per_length: float | str | None
-    weibull_scale: float | str | None
-    weibull_shape: float | str | None
-    distribution: Any
-
-
 @dataclass(frozen=True)
 class LawDefaults:
-    rates: Defaults
+    rates: Rates
     wear: dict[str, float]
     distribution: Any
 
     @classmethod
-    def parse(cls, given: LawOptions) -> "LawDefaults":
+    def parse(cls, given: Given) -> "LawDefaults":
         wear = {
-            name: parse.positive_number(value, f"--{name.replace('_', '-')}", KINDS.get(name))
+            name: parse.positive_number(value, flag_of(name), KINDS.get(name))
             for name in _WEAR
             if (value := given.get(name)) is not None
         }
         distribution = given.get("distribution")
         if wear and distribution is not None and not isinstance(distribution, Mapping):
             raise InputError("`distribution` takes the place of Weibull's law. Give one of them.")
-        rates = DefaultOptions(
-            failure_rate=given.get("failure_rate"),
-            mtbf=given.get("mtbf"),
-            failure_rate_per_length=given.get("failure_rate_per_length"),
-        )
-        return cls(parse_defaults(rates), wear, distribution)
+        return cls(parse_rates(given, are_defaults=True), wear, distribution)
 
     def given(self) -> dict[str, float]:
         return self.rates.given() | self.wear

@@ -1,62 +1,20 @@
 """Each element's own rates, from its cells, its length and the flags."""
 
-from dataclasses import dataclass, replace
-from typing import TypedDict
-
 import numpy as np
 
-from gpurel.model import parse
 from gpurel.model.arrays import BoolArray, FloatArray
 from gpurel.model.cells import Cells
 from gpurel.model.chances import ElementRates
 from gpurel.model.elements import Elements
 from gpurel.model.errors import InputError
-from gpurel.model.rates import Rates, parse_rates
+from gpurel.model.rates import Rates
 from gpurel.model.series import series_lengths
-from gpurel.model.units import Kind, parse_unit
 from gpurel.readers.lengths import rates_by_length
 from gpurel.readers.rate_cells import columns_of, doubts, figures_in
 
 
-class DefaultOptions(TypedDict, total=False):
-    """`availability` describes each."""
-
-    failure_rate: float | str | None
-    mtbf: float | str | None
-    repair_rate: float | str | None
-    mttr: float | str | None
-    failure_probability: float | str | None
-    failure_rate_per_length: float | str | None
-
-
-@dataclass(frozen=True)
-class Defaults(Rates):
-    """For empty cells."""
-
-    failure_rate_per_length: float | None = None
-    length_unit: str | None = None
-    """What that rate is for each of, if it says."""
-
-
-def parse_defaults(given: DefaultOptions) -> Defaults:
-    flags = {name: given.get(name) for name in DefaultOptions.__annotations__}
-    per_length = flags.pop("failure_rate_per_length")
-    defaults = Defaults(**vars(parse_rates(**flags, before=None, are_defaults=True)))
-    if per_length is None:
-        return defaults
-    flag, kind = "--failure-rate-per-length", Kind.RATE_PER_LENGTH
-    unit = parse.number_and_unit(per_length, flag, kind)[1]
-    length = unit.length if unit else None
-    return replace(
-        defaults,
-        failure_rate_per_length=parse.amount(per_length, flag, kind, parse_unit(f"1/h/{length}")),
-        length_unit=length,
-        bare_flags=defaults.bare_flags + (flag,) * (unit is None),
-    )
-
-
 def known_figures(
-    elements: Elements, node_cells: Cells, defaults: Defaults, notices: list[str]
+    elements: Elements, node_cells: Cells, defaults: Rates, notices: list[str]
 ) -> FloatArray:
     """Rows of q, μ and λ, with NaN for what is not known."""
     network, edges, nodes = elements.network, elements.edges, elements.nodes
@@ -79,7 +37,7 @@ def known_figures(
 
 
 def read_rates(
-    elements: Elements, node_cells: Cells, defaults: Defaults, notices: list[str]
+    elements: Elements, node_cells: Cells, defaults: Rates, notices: list[str]
 ) -> ElementRates:
     figures = known_figures(elements, node_cells, defaults, notices)
     chances, repair_rates, failure_rates = figures

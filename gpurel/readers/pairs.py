@@ -10,7 +10,8 @@ from gpurel.model.arrays import FloatArray
 from gpurel.model.errors import InputError
 from gpurel.model.network import Network
 from gpurel.model.words import listed, plain
-from gpurel.readers import Purpose, Reading, read_network
+from gpurel.readers.networks import read_network
+from gpurel.readers.reading import Purpose, Reading
 
 _WEIGHT_COLUMNS = ("weight", "importance", "demand", "traffic")
 

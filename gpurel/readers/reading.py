@@ -1,32 +1,17 @@
 """The options that say how to read a network. docs/input.md describes each."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TypedDict
 
+from gpurel.model.ending import Progress
 from gpurel.model.errors import InputError
 from gpurel.model.parse import one_of
 
 
-class ReadingOptions(TypedDict, total=False):
-    """Reading's fields, as the keywords of an analysis."""
-
-    format: str | None
-    encoding: str | None
-    sheet: str | None
-    source_column: str | int | None
-    target_column: str | int | None
-    header: bool | None
-    columns: Mapping[str, str | int] | Iterable[str]
-    units: Mapping[str, str] | Iterable[str]
-    opposite_links: str
-    merge_parallel: bool
-    keep_out_of_service: bool
-    largest_component: bool
-
-
 @dataclass(frozen=True)
 class Reading:
+    """ReadingOptions, with their defaults."""
+
     format: str | None = None
     encoding: str | None = None
     sheet: str | None = None
@@ -59,7 +44,7 @@ class Purpose:
     """Of a source that has demands between its nodes, read those in place of its links."""
     only_looks: bool = False
     """No analysis follows, so no memory need be left for one."""
-    progress: Callable[[float, float], None] = lambda done, total: None
+    progress: Progress = lambda done, total: None
     """Takes the rows that have been read, and about how many there are."""
 
 

@@ -1,61 +1,50 @@
 """A record as JSON, and back. docs/output.md describes the fields."""
 
-import dataclasses
 import hashlib
 import json
 from collections.abc import Iterable
+from copy import copy
 from typing import Any
 
 import numpy as np
 
-from gpurel.analyses.conclusions.bounds import BoundsRecord
 from gpurel.kernels.tally import FIRST_TRY_OUT, Entry, Experiment, Span, Tally, add_tally
-from gpurel.methods.structure.first_levels import FirstLevels
-from gpurel.methods.targets.facts import SignatureRecord, UnequalRecord
 from gpurel.model.arrays import IntArray
 from gpurel.model.criteria.choice import restore_criterion
 from gpurel.model.ending import Ending
 from gpurel.model.rates import Rates
-from gpurel.records.ageing_record import LifetimeRecord
-from gpurel.records.computed import DesignRecord, RedundancyRecord
-from gpurel.records.record import Record, SpectrumRecord
+from gpurel.records.record import Record
 
 FORMAT = 1
 CHECKPOINT_START = '{"checkpoint":true,'
 
-_KINDS: dict[str, type[Record]] = {
-    kind.command: kind
-    for kind in (
-        *(SpectrumRecord, UnequalRecord, SignatureRecord, LifetimeRecord),
-        *(BoundsRecord, RedundancyRecord, DesignRecord),
-    )
+_DETAILS = {
+    "estimate": "open_levels fewest_failures is_smallest_cut cut_counts levels",
+    "availability": "defaults rates_fingerprint has_steady_state has_mean_times reduction "
+    "elements pairs findings",
+    "signature": "types sizes types_fingerprint down_counts",
+    "lifetime": "defaults rates_fingerprint asked_times reduction levels course findings",
+    "bounds": "defaults rates_fingerprint require availability unavailability",
+    "redundancy": "defaults found sample_size",
+    "design": "defaults found sample_size",
 }
+_AS_THEY_ARE = ["network", "fingerprint", "stream", "method"]
+_AS_THEY_ARE += ["confidence", "precision", "is_default_precision"]
 
 
 def record_fields(record: Record, entries: Iterable[Entry] | None = None) -> dict[str, Any]:
     """`entries` take the place of the record's own tallies."""
     if entries is None:
-        entries = [
-            (experiment, record.tallies[experiment]) for experiment in sorted(record.tallies)
-        ]
-    if isinstance(record, SpectrumRecord):
-        own = _spectrum_fields(record)
-    else:
-        own = {"command": record.command}
-        own |= {name: getattr(record, name) for name in _own_fields(type(record))}
+        entries = sorted(record.tallies.items(), key=lambda entry: entry[0])
+    is_estimate = record.command == "estimate"
     return {
-        "network": dict(record.network),
+        **{name: copy(getattr(record, name)) for name in _AS_THEY_ARE},
         "criterion": record.criterion.given(),
-        "fingerprint": record.fingerprint,
-        "stream": record.stream,
         "notices": list(record.notices),
-        "method": record.method,
         "seeds": list(record.seeds),
-        "confidence": record.confidence,
-        "precision": record.precision,
-        "is_default_precision": record.is_default_precision,
         "ending": record.ending.value,
-        **own,
+        **({"rates": record.rates.given()} if is_estimate else {"command": record.command}),
+        **record.details,
         "tallies": [_tally_fields(experiment, tally) for experiment, tally in entries],
     }
 
@@ -63,55 +52,25 @@ def record_fields(record: Record, entries: Iterable[Entry] | None = None) -> dic
 def parse_record(saved: dict[str, Any]) -> tuple[Record, list[Entry]]:
     """Also its tallies as they were saved. A checkpoint has one for each step."""
     fields = saved["record"]
-    kind = _KINDS[fields.get("command", "estimate")]
-    if kind is SpectrumRecord:
-        own = _parse_spectrum_fields(fields)
-    else:
-        own = {name: fields[name] for name in _own_fields(kind)}
+    command = fields.get("command", "estimate")
+    details: Any = {name: fields[name] for name in _DETAILS[command].split()}
     tallies: dict[Experiment, Tally] = {}
-    record = kind(
-        network=fields["network"],
+    record = Record(
+        **{name: fields[name] for name in _AS_THEY_ARE},
+        command=command,
         criterion=restore_criterion(fields["criterion"]),
-        fingerprint=fields["fingerprint"],
-        stream=fields["stream"],
         notices=tuple(fields["notices"]),
-        method=fields["method"],
         seeds=tuple(fields["seeds"]),
-        confidence=fields["confidence"],
-        precision=fields["precision"],
-        is_default_precision=fields["is_default_precision"],
         ending=Ending(fields["ending"]),
+        details=details,
         tallies=tallies,
-        **own,
+        rates=Rates(**fields["rates"]) if command == "estimate" else Rates(),
     )
     entries = [_parse_tally(tally, record.element_count) for tally in fields["tallies"]]
     for experiment, tally in entries:
         if tally.spans[0].start < FIRST_TRY_OUT:
             add_tally(tallies, experiment, tally)
     return record, entries
-
-
-def _own_fields(kind: type[Record]) -> list[str]:
-    shared = {each.name for each in dataclasses.fields(Record)}
-    return [each.name for each in dataclasses.fields(kind) if each.name not in shared]
-
-
-def _spectrum_fields(record: SpectrumRecord) -> dict[str, Any]:
-    return {
-        "open_levels": [record.open_levels.start, record.open_levels.stop],
-        **record.first_levels.fields(),
-        "rates": record.rates.given(),
-        "levels": None if record.levels is None else record.levels.tolist(),
-    }
-
-
-def _parse_spectrum_fields(fields: dict[str, Any]) -> dict[str, Any]:
-    return {
-        "open_levels": range(*fields["open_levels"]),
-        "first_levels": FirstLevels.from_fields(fields),
-        "rates": Rates(**fields["rates"]),
-        "levels": None if fields["levels"] is None else np.array(fields["levels"], dtype=np.int64),
-    }
 
 
 def checkpoint_text(record: Record, entries: Iterable[Entry]) -> str:

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from gpurel.model.errors import InputError
-from gpurel.readers import Reading
 from gpurel.readers.document import open_document
+from gpurel.readers.reading import Reading
 from gpurel.records.fields import CHECKPOINT_START, FORMAT, checksum
 
 

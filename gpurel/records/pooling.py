@@ -5,12 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
 from gpurel.kernels.tally import Experiment, Span, Tally, add_tally
 from gpurel.model.ending import Ending
 from gpurel.model.errors import InputError
-from gpurel.records.record import Record, SpectrumRecord
+from gpurel.records.record import Record
 
 Named = tuple[str, Record]
 
@@ -42,24 +40,30 @@ def pool(named: Sequence[Named]) -> Record:
 
 
 def _with_most_known(records: Sequence[Record]) -> Record:
-    """The first, with what any of them found with no trial. They are all of one kind."""
-    first = records[0]
-    if spectra := [record for record in records if isinstance(record, SpectrumRecord)]:
-        chosen = [record.levels for record in spectra if record.levels is not None]
-        return replace(
-            spectra[0],
-            first_levels=max(
-                (record.first_levels for record in spectra),
-                key=lambda facts: (
-                    facts.is_smallest_cut,
-                    facts.fewest_failures,
-                    len(facts.cut_counts),
-                ),
-            ),
-            levels=np.unique(np.concatenate(chosen)) if len(chosen) == len(records) else None,
-        )
-    fullest = max(records, key=lambda record: record.progress)
-    return replace(fullest, confidence=first.confidence)
+    """What the first asks for, with the most that any of them found with no trial."""
+    first, fullest = records[0], max(records, key=_found_with_no_trial)
+    if first.command != "estimate":
+        return replace(fullest, confidence=first.confidence)
+    chosen = [record.details["levels"] for record in records]
+    levels = None if None in chosen else sorted(set().union(*chosen))
+    return replace(first, details={**fullest.details, "levels": levels})
+
+
+def _found_with_no_trial(record: Record) -> tuple[float, ...]:
+    details = record.details
+    if record.command == "estimate":
+        first = record.levels.first
+        return first.is_smallest_cut, first.fewest_failures, len(first.cut_counts)
+    if record.command == "signature":
+        return (len(details["down_counts"]),)
+    if record.command == "bounds":
+        return (details["unavailability"][0] - details["unavailability"][1],)
+    facts, life = details["findings"], details["findings"]["life"]
+    solved, framed = (sum(map(bool, each)) for each in (facts["exact"], facts["frames"]))
+    if course := details.get("course"):
+        counted = len(details["levels"]["cut_counts"]) if details["levels"] else 0
+        return len(course["times"]), solved + framed + bool(life) + bool(course["alike"]), counted
+    return solved, bool(life and not life["levels"]), framed, bool(life), len(facts["cuts"])
 
 
 def _refuse_shared_trials(named: Sequence[Named]) -> None:

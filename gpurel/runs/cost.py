@@ -4,11 +4,12 @@ The unit is about a nanosecond of one AVX-512 core. These are constants, not mea
 machine, so that a plan, and with it the result for a seed, is the same everywhere.
 """
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import Experiment
+from gpurel.kernels.tally import MAX_TRIALS, Experiment
 
 # A network of this many edges has outgrown the cache enough to double a bisection's cost.
 _EDGES_IN_CACHE = 80_000
@@ -57,3 +58,21 @@ def _unequal_cost(experiment: Experiment, size: int, check: float) -> float:
 
 def total_cost(trials: Mapping[Experiment, int], workload: Workload) -> float:
     return sum(count * trial_cost(experiment, workload) for experiment, count in trials.items())
+
+
+def mask_count(element_count: int, level: int) -> int | None:
+    """C(n, i), or None if that is too many to number."""
+    size = min(level, element_count - level)
+    if size >= MAX_TRIALS.bit_length():
+        return None
+    count = math.comb(element_count, size)
+    return count if count <= MAX_TRIALS else None
+
+
+def enumeration_cost(levels: Iterable[int], workload: Workload) -> float:
+    masks = 0
+    for level in levels:
+        if (count := mask_count(workload.element_count, level)) is None:
+            return math.inf
+        masks += count
+    return masks * trial_cost(Experiment("exact"), workload)

@@ -1,59 +1,54 @@
-"""Goes on with a plan until its goal is met. This is the one stopping rule."""
+"""Goes on with more trials until a goal is met. This is the one stopping rule."""
 
 import math
-from typing import Protocol
+from abc import ABC, abstractmethod
 
-from gpurel.kernels.tally import MAX_TRIALS
-from gpurel.methods.goals import Aim
-from gpurel.methods.targets.levels import BUDGET, Trials
-from gpurel.model.ending import Ending, StopRequestError
+from gpurel.kernels.tally import MAX_TRIALS, Tallies, Trials
+from gpurel.model.ending import Ending
 from gpurel.runs.cost import total_cost
+from gpurel.runs.effort import Effort
 from gpurel.runs.runner import Runner
 
+BUDGET = 2e10
+"""The work that a run with rates may do unasked: about ten seconds of `native` on two cores."""
 # With no limit given, a run whose interval still dwarfs its value gives up after this much work.
 _PATIENCE = 15 * BUDGET
 _HOPELESS_PRECISION = 10
 _SMALLEST_STEP = 0.02
 
 
-class Pursuit(Protocol):
-    """What a plan has in any analysis: see Plan."""
+class Goal(ABC):
+    """What the aim is for. It sees counts and never the clock, so a seed repeats its result."""
 
-    @property
-    def aim(self) -> Aim | None: ...
+    @abstractmethod
+    def precision(self, tallies: Tallies) -> float:
+        """So far, of what more trials would narrow."""
 
-    @property
-    def most_trials(self) -> int | None: ...
+    @abstractmethod
+    def next_step(self, runner: Runner, shortfall: float, budget: float) -> Trials:
+        """While the interval is `shortfall` times too wide. It may be empty.
 
-    def expected_cost(self) -> float: ...
-
-    def begin(self, runner: Runner) -> None: ...
-
-    def shortfall(self, runner: Runner) -> float: ...
-
-    def go_on(self, runner: Runner, shortfall: float, budget: float) -> Trials: ...
+        A step that costs more than `budget` is cut down to it, unless it is an enumeration.
+        """
 
 
-def pursue(plan: Pursuit, runner: Runner, *, has_time_limit: bool) -> Ending:
-    try:
-        plan.begin(runner)
-        return _refine(plan, runner, has_time_limit)
-    except StopRequestError as stop:
-        return stop.ending
+def growth(shortfall: float) -> float:
+    """Aims a little past the goal, and takes long strides, so that there are few looks at it."""
+    return min(4.0, max(1.3, 1.15 * min(shortfall, 2) ** 2))
 
 
-def _refine(plan: Pursuit, runner: Runner, has_time_limit: bool) -> Ending:
-    goal = plan.aim
-    while goal and (shortfall := plan.shortfall(runner)) > 1:
+def run_to_goal(goal: Goal, effort: Effort, runner: Runner) -> Ending:
+    aim = effort.aim
+    while aim and (shortfall := goal.precision(runner.tallies) / aim.precision) > 1:
         spent = total_cost(runner.trials(), runner.workload)
-        budget = BUDGET - spent if goal.is_default else math.inf
+        budget = BUDGET - spent if aim.is_default else math.inf
         if budget < _SMALLEST_STEP * BUDGET:
             return Ending.BUDGET
-        is_hopeless = shortfall * goal.precision > _HOPELESS_PRECISION
-        if is_hopeless and spent > _PATIENCE and not (has_time_limit or plan.most_trials):
+        is_hopeless = shortfall * aim.precision > _HOPELESS_PRECISION
+        if is_hopeless and spent > _PATIENCE and not (effort.time_limit or effort.trials):
             return Ending.NO_HITS
-        wanted = plan.go_on(runner, shortfall, budget)
-        step = _within_limits(wanted, runner, plan.most_trials or MAX_TRIALS, budget)
+        wanted = goal.next_step(runner, shortfall, budget)
+        step = _within_limits(wanted, runner, effort.trials or MAX_TRIALS, budget)
         if not runner.cost_to_reach(step):
             return Ending.TRIALS if wanted else Ending.DONE
         runner.expect(0 if is_hopeless else min(budget, spent * (shortfall**2 - 1)))

@@ -15,7 +15,8 @@ from gpurel.backends.native import NativeBackend, vector_widths
 from gpurel.kernels.encoding import encode
 from gpurel.kernels.tally import ORDERINGS, Experiment
 from gpurel.model.criteria.choice import parse_criterion
-from gpurel.readers import Reading, read_network
+from gpurel.readers.networks import read_network
+from gpurel.readers.reading import Reading
 
 GRID = nx.convert_node_labels_to_integers(nx.grid_2d_graph(24, 25))
 DOUBLED = nx.MultiGraph([*GRID.edges, *list(GRID.edges)[::3]])

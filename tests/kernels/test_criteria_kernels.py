@@ -9,12 +9,13 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from gpurel.analyses.setting import Setting
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.kernels.encoding import encode
 from gpurel.kernels.tally import ORDERINGS, Experiment
+from gpurel.methods.structure.structure import Structure
 from gpurel.model.criteria.choice import parse_criterion
-from gpurel.readers import Reading, read_network
+from gpurel.readers.networks import read_network
+from gpurel.readers.reading import Reading
 from tests.criteria_oracle import KINDS, cases, down_counts
 
 
@@ -35,7 +36,7 @@ def test_enumeration_gives_the_counts_of_networkx(load, kind, data):
 @given(st.data())
 def test_what_is_known_with_no_trial_agrees_with_networkx(kind, data):
     network, criterion = data.draw(cases(kind))
-    setting = Setting(network, criterion)
+    setting = Structure(network, criterion)
     first, size = setting.first_levels(lambda: None), setting.problem.element_count
     fewest = first.fewest_failures
 

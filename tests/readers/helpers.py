@@ -1,6 +1,7 @@
 import pytest
 
-from gpurel.readers import Reading, read_network
+from gpurel.readers.networks import read_network
+from gpurel.readers.reading import Reading
 
 
 def links_of(network):

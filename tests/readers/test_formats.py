@@ -12,8 +12,9 @@ import scipy.io
 import gpurel
 from gpurel import InputError
 from gpurel.cli.reading_flags import FORMAT_NAMES
-from gpurel.readers import Reading, read_network
 from gpurel.readers.formats import FORMATS
+from gpurel.readers.networks import read_network
+from gpurel.readers.reading import Reading
 from tests.readers.helpers import links_of
 from tests.readers.samples import LINKS, SAMPLES, WITH_LONE_NODE, workbook
 

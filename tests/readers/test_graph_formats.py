@@ -2,7 +2,8 @@ import networkx as nx
 import pytest
 
 from gpurel import InputError
-from gpurel.readers import Reading, read_network
+from gpurel.readers.networks import read_network
+from gpurel.readers.reading import Reading
 from tests.readers.helpers import links_of
 
 GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n{}\n</graphml>'

@@ -5,7 +5,8 @@ import topohub
 from scipy import sparse
 
 from gpurel import InputError
-from gpurel.readers import Reading, read_network
+from gpurel.readers.networks import read_network
+from gpurel.readers.reading import Reading
 from tests.readers.helpers import links_of
 
 PATH = nx.path_graph(4)

@@ -5,64 +5,71 @@ from typing import Any
 
 import numpy as np
 
-from gpurel.analyses.conclusions.answer import Answer, shortfall
+from gpurel.analyses.conclusions.conclusion import Conclusion, shortfall
+from gpurel.analyses.conclusions.lifetime import mean_life
 from gpurel.formulas import reliability
-from gpurel.formulas.indices import Estimate, is_unresolved
+from gpurel.formulas.estimates import Estimate, is_unresolved, precision_of
 from gpurel.formulas.sums import Sums, ratio_bounds
-from gpurel.methods import case_estimates
-from gpurel.methods.goals import precision_of
-from gpurel.methods.targets.facts import UnequalRecord
+from gpurel.methods.case_estimates import CaseEstimates, weighted
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.words import counted
+from gpurel.records.record import Record
 
 Row = dict[str, Any]
 
 
-def answer_availability(record: UnequalRecord) -> Answer:
-    confidence = record.aim.confidence_to_stop if record.aim else record.confidence
+def conclude_availability(record: Record) -> Conclusion:
+    details, pairs = record.details, record.details["pairs"]
+    cases = CaseEstimates(details["findings"], record.tallies, record.confidence)
     indices: dict[str, Estimate] = {}
     parts: dict[str, Any] = {"indices": indices}
-    notices = []
-    if record.has_steady_state:
-        by_part, ups = zip(*case_estimates.downs_and_ups(record), strict=True)
-        down, up = (case_estimates.weighted_sum(record, each) for each in (by_part, ups))
-        frequency, birnbaum = case_estimates.frequency_and_birnbaum(record)
-        indices |= _steady_state(record, down, up, frequency, confidence)
-        if record.elements is not None:
-            parts["importance"] = _importance(record, birnbaum, down, record.confidence)
+    notices, weights, elements = [], weights_of(record), details["elements"]
+    if has_steady_state := details["has_steady_state"]:
+        by_case = list(cases.downs_and_ups())
+        down, up = weighted(by_case, weights)
+        frequency, birnbaum = weighted(
+            cases.frequencies_and_birnbaums(len(elements or [{}])), weights
+        )
+        indices |= _steady_state(record, down, up, frequency, record.confidence_of_indices)
+        if elements:
+            parts["importance"] = _importance(elements, birnbaum, down, record.confidence)
             notices += _unseen(parts["importance"])
-        if record.elements is not None and not record.pairs:
+        if elements and not pairs:
             parts["cuts"] = _cuts(record, indices["unavailability"])
-        if record.pairs:
+        if pairs:
             parts["pairs"] = [
                 pair | {"unavailability": each.estimate(record.confidence, 1).to_dict()}
-                for pair, each in zip(record.pairs, by_part, strict=True)
+                for pair, (each, _) in zip(pairs, by_case, strict=True)
             ]
-    if life := case_estimates.mean_life(record.findings, record.tallies):
-        indices["mttf"] = life.estimate(confidence)
+    if life := mean_life(record):
+        indices["mttf"] = life
 
-    subject = "unavailability" if record.has_steady_state else "mttf"
+    subject, method = "unavailability" if has_steady_state else "mttf", _method(record, cases)
     aimed_at, reached = indices.get(subject), None
     if record.aim:
         reached = precision_of(*vars(aimed_at).values()) if aimed_at else math.inf
     doubts = shortfall(record, reached, f"the {subject}")
-    if aimed_at and record.has_steady_state and is_unresolved(aimed_at):
+    if aimed_at and has_steady_state and is_unresolved(aimed_at):
         way_out = " --method auto is made for this." * (record.method == "masks")
         cause = "Few or no failures were seen"
-        if _method(record) == "rare" and aimed_at.value:
+        if method == "rare" and aimed_at.value:
             cause = "These trials cannot rule out a likelier cut than any that they found"
         doubts.append(f"{cause}, so rely on the intervals, not the values.{way_out}")
-    return Answer(parts, notices + doubts, not doubts, reached, _method(record))
+    return Conclusion(parts, notices + doubts, not doubts, reached, method)
+
+
+def weights_of(record: Record) -> list[float]:
+    return [pair["weight"] for pair in record.details["pairs"] or [{"weight": 1.0}]]
 
 
 def _steady_state(
-    record: UnequalRecord, down: Sums, up: Sums, frequency: Sums, confidence: float
+    record: Record, down: Sums, up: Sums, frequency: Sums, confidence: float
 ) -> dict[str, Estimate]:
     indices = {
         "availability": up.estimate(confidence, 1),
         "unavailability": down.estimate(confidence, 1),
     }
-    if not record.has_mean_times:
+    if not record.details["has_mean_times"]:
         return indices
     indices["failure_frequency"] = frequency.estimate(confidence)
     for name, share in ("mean_up_time", up), ("mean_down_time", down):
@@ -77,15 +84,14 @@ def _steady_state(
     return indices
 
 
-def _importance(record: UnequalRecord, birnbaum: Sums, down: Sums, confidence: float) -> list[Row]:
-    assert record.elements is not None
-    chances = np.array([element["unavailability"] for element in record.elements])
+def _importance(elements: list[Row], birnbaum: Sums, down: Sums, confidence: float) -> list[Row]:
+    chances = np.array([element["unavailability"] for element in elements])
     shares = np.minimum(1, ratio_bounds(birnbaum * chances, down, confidence))
     measures = {
         "birnbaum": (np.minimum(1, birnbaum.values), *birnbaum.bounds(confidence, 1)),
         "downtime_share": shares,
     }
-    rows = [dict(element) for element in record.elements]
+    rows = [dict(element) for element in elements]
     for name, ends in measures.items():
         columns = (each.tolist() for each in (*ends, _ranks(ends[0])))
         for row, value, low, high, rank in zip(rows, *columns, strict=True):
@@ -100,7 +106,7 @@ def _ranks(values: FloatArray) -> IntArray:
     return np.searchsorted(ordered, -values * (1 + 1e-12)) + 1
 
 
-def _cuts(record: UnequalRecord, down: Estimate) -> list[Row]:
+def _cuts(record: Record, down: Estimate) -> list[Row]:
     def share(chance: float, total: float) -> float:
         return chance / max(chance, total)
 
@@ -111,7 +117,7 @@ def _cuts(record: UnequalRecord, down: Estimate) -> list[Row]:
                 *(share(cut["probability"], total) for total in (down.value, down.high, down.low))
             ).to_dict(),
         }
-        for cut in record.findings["cuts"]
+        for cut in record.details["findings"]["cuts"]
     ]
 
 
@@ -126,9 +132,9 @@ def _unseen(rows: list[Row]) -> list[str]:
     ]
 
 
-def _method(record: UnequalRecord) -> str:
-    used = case_estimates.samples_used(record.findings, record.tallies).values()
-    if any(experiment.ladder for experiment in used):
+def _method(record: Record, cases: CaseEstimates) -> str:
+    if any(experiment.ladder for experiment in cases.used.values()):
         return "rare"
-    is_exact = all(record.findings["exact"]) if record.has_steady_state else not record.tallies
-    return "masks" if used or not is_exact else "exact"
+    is_solved = all(record.details["findings"]["exact"])
+    is_exact = is_solved if record.details["has_steady_state"] else not record.tallies
+    return "exact" if is_exact else "masks"

@@ -2,56 +2,62 @@
 
 import math
 import time
-from collections.abc import Callable
-from typing import Any
 
-from gpurel.analyses.conclusions.answer import Answer
-from gpurel.analyses.conclusions.availability import answer_availability
-from gpurel.analyses.conclusions.bounds import answer_bounds
-from gpurel.analyses.conclusions.lifetime import answer_lifetime
-from gpurel.analyses.conclusions.spectrum import answer_spectrum
-from gpurel.analyses.result import Result, Run
-from gpurel.formulas.support import with_marks
-from gpurel.methods.targets.signature import answer_signature
+from gpurel.analyses.conclusions.availability import conclude_availability
+from gpurel.analyses.conclusions.bounds import conclude_bounds
+from gpurel.analyses.conclusions.conclusion import Conclusion
+from gpurel.analyses.conclusions.lifetime import conclude_lifetime
+from gpurel.analyses.conclusions.signature import conclude_signature
+from gpurel.analyses.conclusions.spectrum import conclude_spectrum
+from gpurel.formulas.estimates import Estimate, with_marks
 from gpurel.model.ending import Ending
 from gpurel.model.notices import Notices
-from gpurel.records.computed import answer_computed
 from gpurel.records.record import Record
+from gpurel.records.results import ResultData, Run
 
-_ANSWERS: dict[str, Callable[[Any], Answer]] = {
-    "estimate": answer_spectrum,
-    "availability": answer_availability,
-    "bounds": answer_bounds,
-    "lifetime": answer_lifetime,
-    "design": answer_computed,
-    "redundancy": answer_computed,
-    "signature": answer_signature,
+
+def _as_it_was_found(record: Record) -> Conclusion:
+    found = record.details["found"]
+    indices = {name: Estimate._from_dict(ends) for name, ends in found.get("indices", {}).items()}
+    is_whole = record.ending in (Ending.DONE, Ending.SAVED)
+    notices = [] if is_whole else ["The search was cut short, so this is the best found so far."]
+    return Conclusion(found | {"indices": indices}, notices, is_whole)
+
+
+_BY_COMMAND = {
+    "estimate": conclude_spectrum,
+    "availability": conclude_availability,
+    "bounds": conclude_bounds,
+    "lifetime": conclude_lifetime,
+    "design": _as_it_was_found,
+    "redundancy": _as_it_was_found,
+    "signature": conclude_signature,
 }
 
 
 def conclude(
     record: Record, backend: str, hardware: str, started: float, notices: Notices
-) -> Result:
+) -> ResultData:
     """`started` is on the clock of time.perf_counter."""
-    answer = _ANSWERS[record.command](record)
-    notices.extend(answer.notices)
+    found = _BY_COMMAND[record.command](record)
+    notices.extend(found.notices)
     run = Run(
         backend=backend,
         hardware=hardware,
-        method=answer.method or record.method,
+        method=found.method or record.method,
         seed=record.seeds[0] if len(record.seeds) == 1 else None,
         trials=record.trials,
         confidence=record.confidence,
         seconds=time.perf_counter() - started,
-        converged=answer.converged,
+        converged=found.converged,
         partial=record.ending == Ending.INTERRUPTED,
         precision=record.precision,
-        precision_reached=None if answer.reached == math.inf else answer.reached,
+        precision_reached=None if found.reached == math.inf else found.reached,
     )
-    return Result(
+    return ResultData(
         network=record.network,
         run=run,
         notices=tuple(notices.texts),
         _record=record,
-        **with_marks(answer.parts),
+        **with_marks(found.parts),
     )

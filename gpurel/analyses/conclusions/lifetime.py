@@ -6,16 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpurel.analyses.conclusions.answer import Answer, shortfall
-from gpurel.analyses.request import request_for
+from gpurel.analyses.conclusions.conclusion import Conclusion, shortfall
 from gpurel.formulas import reliability
-from gpurel.formulas.indices import Bounds, Estimate
-from gpurel.formulas.levels.estimate import SpectrumEstimate
+from gpurel.formulas.estimates import Estimate, precision_of
+from gpurel.formulas.indices import Bounds
 from gpurel.formulas.order_statistics import all_waits
 from gpurel.formulas.sums import ratio_bounds
-from gpurel.methods import case_estimates
-from gpurel.methods.goals import precision_of
-from gpurel.records.ageing_record import Alike, LifetimeRecord
+from gpurel.methods import planner
+from gpurel.methods.case_estimates import CaseEstimates
+from gpurel.methods.goals import LifeGoal
+from gpurel.methods.targets.facts import Alike
+from gpurel.records.record import Record
 
 _MEASURES = ("reliability", "failure_probability", "density", "hazard")
 _UNKNOWN = Estimate(math.inf, 0, math.inf)
@@ -23,35 +24,44 @@ _UNKNOWN = Estimate(math.inf, 0, math.inf)
 _Row = tuple[Estimate, Estimate, Estimate, Estimate]
 
 
-def answer_lifetime(record: LifetimeRecord) -> Answer:
-    alike, life = record.course["alike"], mean_life(record)
-    if record.levels:
+def conclude_lifetime(record: Record) -> Conclusion:
+    alike, life = record.details["course"]["alike"], mean_life(record)
+    if record.details["levels"]:
         rows = _through_the_spectrum(record, alike) if alike else iter(())
     else:
         rows = _by_time(record)
     curve = [
         {"t": time} | {name: each.to_dict() for name, each in zip(_MEASURES, row, strict=True)}
-        for time, row in zip(record.course["times"], rows, strict=False)
+        for time, row in zip(record.details["course"]["times"], rows, strict=False)
     ]
     parts = {"indices": {"mttf": life} if life else {}, "curve": curve}
-    if record.course["outputs"]:
-        parts["outputs"] = record.course["outputs"]
+    if record.details["course"]["outputs"]:
+        parts["outputs"] = record.details["course"]["outputs"]
     reached = None
     if record.aim:
         reached = precision_of(*vars(life).values()) if life else math.inf
     doubts = shortfall(record, reached, "the mean time to failure")
-    method = record.method if record.levels else "masks"
-    return Answer(
+    method = record.method if record.details["levels"] else "masks"
+    return Conclusion(
         parts, doubts, not doubts, reached, method if record.trials or doubts else "exact"
     )
 
 
-def mean_life(record: LifetimeRecord) -> Estimate | None:
-    confidence = record.aim.confidence_to_stop if record.aim else record.confidence
-    if not (alike := record.course["alike"]):
-        life = case_estimates.mean_life(record.findings, record.tallies)
+def life_goal(record: Record) -> LifeGoal:
+    facts = record.details["findings"]
+    return LifeGoal(facts, lambda tallies: mean_life(replace(record, tallies=tallies)))
+
+
+def mean_life(record: Record) -> Estimate | None:
+    """For `availability` too."""
+    confidence = record.confidence_of_indices
+    if "course" not in record.details or not (alike := record.details["course"]["alike"]):
+        life = CaseEstimates(record.details["findings"], record.tallies, confidence).mean_life()
         return life.estimate(confidence) if life else None
-    known, waits = _evidence(record), np.array(alike["waits"], float)
+    known, waits = (
+        record.levels.estimate(planner.read(record.tallies)),
+        np.array(alike["waits"], float),
+    )
     waits = all_waits(
         known.element_count, np.array(alike["levels"]), np.nan_to_num(waits, nan=np.inf)
     )
@@ -62,13 +72,9 @@ def mean_life(record: LifetimeRecord) -> Estimate | None:
     return Bounds(known, confidence).mean(float(steps @ waits[:-1]), waits, 1)
 
 
-def _evidence(record: LifetimeRecord) -> SpectrumEstimate:
-    return request_for(record.as_spectrum()).evidence(record.tallies)
-
-
-def _through_the_spectrum(record: LifetimeRecord, alike: Alike) -> Iterator[_Row]:
+def _through_the_spectrum(record: Record, alike: Alike) -> Iterator[_Row]:
     """An element's hazard takes the place of λ, so the failure frequency is the density."""
-    known = _evidence(record)
+    known = record.levels.estimate(planner.read(record.tallies))
     bounds = Bounds(known, record.confidence)
     for exposure, hazard in zip(alike["exposures"], alike["hazards"], strict=True):
         exposure = math.inf if exposure is None else exposure
@@ -93,18 +99,19 @@ def _through_the_spectrum(record: LifetimeRecord, alike: Alike) -> Iterator[_Row
         )
 
 
-def _by_time(record: LifetimeRecord) -> Iterator[_Row]:
+def _by_time(record: Record) -> Iterator[_Row]:
     confidence = record.confidence
+    cases = CaseEstimates(record.details["findings"], record.tallies, confidence)
     for (down, up), (density, _) in zip(
-        case_estimates.downs_and_ups(record),
-        case_estimates.frequencies_and_birnbaums(record, 1),
+        cases.downs_and_ups(),
+        cases.frequencies_and_birnbaums(1),
         strict=True,
     ):
         rates = [density.estimate(confidence), _UNKNOWN]
         if up.values[0] > 0:
             rates[1] = Estimate(*(float(each[0]) for each in ratio_bounds(density, up, confidence)))
         if density.rooms.any() or up.rooms.any():
-            rounding = record.course["rounding"]
+            rounding = record.details["course"]["rounding"]
             rates = [
                 replace(r, low=r.low * (1 - rounding), high=r.high * (1 + rounding)) for r in rates
             ]

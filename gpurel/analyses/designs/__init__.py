@@ -1,1 +1,3 @@
-"""Searches for better topologies: see docs/design.md."""
+"""The searches behind `design new`, `design add` and `design place`.
+They leave no tally, so their record is their answer.
+"""

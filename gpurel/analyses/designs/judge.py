@@ -7,15 +7,14 @@ import numpy as np
 
 from gpurel.analyses.designs.links import Extender, Links
 from gpurel.analyses.designs.outages import Outages
-from gpurel.methods.estimators.listing import sampled_cuts
-from gpurel.methods.estimators.tempering_ladder import Tempered
+from gpurel.methods.estimators.tempering.ladder import Tempered
+from gpurel.methods.estimators.tempering.listing import sampled_cuts
 from gpurel.methods.exact.circuit import is_down
-from gpurel.methods.exact.diagram import Allowance
-from gpurel.methods.exact.steady import Here, solve_steady
 from gpurel.methods.targets.case import Case
 from gpurel.model.arrays import FloatArray, IntArray
-from gpurel.model.ending import Watch
+from gpurel.runs.context import Context
 from gpurel.runs.cost import Workload
+from gpurel.runs.effort import Allowance
 from gpurel.runs.local import LocalSource
 from gpurel.runs.runner import Runner
 
@@ -25,11 +24,13 @@ _FEWEST_FINALISTS = 4
 
 
 class Judge:
-    def __init__(
-        self, extender: Extender, seed: int, memory: float, here: Here, watch: Watch
-    ) -> None:
-        self._extender, self._seed, self._memory = extender, seed, memory
-        self._here, self._watch = here, watch
+    def __init__(self, extender: Extender, seed: int, context: Context) -> None:
+        self._extender, self._seed, self._context, self._watch = (
+            extender,
+            seed,
+            context,
+            context.watch,
+        )
         self._known: dict[frozenset[object], float | None] = {}
         self.cost = _LEAST_COST
         """Of the dearest exact answer so far."""
@@ -39,9 +40,9 @@ class Judge:
         """The unavailability, if that is cheap."""
         if (key := frozenset(links)) not in self._known:
             self._watch()
-            allowance = Allowance(_COST_OF_ONE, self._memory)
-            part = self._extender.part_with(links)
-            found = solve_steady(part, allowance, self._here, self._watch)
+            allowance = Allowance(_COST_OF_ONE, self._context.effort.memory)
+            case = self._extender.case_with(links)
+            found = case.solve_steady(allowance, self._context)
             self._known[key] = found.down if found else None
             self.cost = max(self.cost, _LEAST_COST + found.cost if found else _COST_OF_ONE)
         return self._known[key]
@@ -68,20 +69,20 @@ class Judge:
         return outages.left(groups, self._watch)
 
     def _outages(self, chosen: Links) -> Outages:
-        part = self._extender.part_with(chosen)
-        assert part.rates.chances is not None
+        case = self._extender.case_with(chosen)
+        assert case.rates.chances is not None
         cuts = [
-            np.sort(part.places[cut]) for cut in self._cuts(part, part.rates.chances) if len(cut)
+            np.sort(case.places[cut]) for cut in self._cuts(case, case.rates.chances) if len(cut)
         ]
-        chances = part.rates.chances[np.argsort(part.places)]
+        chances = case.rates.chances[np.argsort(case.places)]
         return Outages(self._extender, chosen, cuts or [np.zeros(0, int)], chances, self._seed)
 
-    def _cuts(self, part: Case, chances: FloatArray) -> Iterator[IntArray]:
-        problem, watch = part.problem, self._watch
+    def _cuts(self, case: Case, chances: FloatArray) -> Iterator[IntArray]:
+        problem, watch = case.problem, self._watch
         if is_down(problem, chances == 1) or not is_down(problem, chances > 0):
             return
         tempered, workload = Tempered(0, chances, None), Workload.of(problem)
-        with self._here(problem, 0) as backend:
+        with self._context.here(problem, 0) as backend:
             runner = Runner(
                 LocalSource(backend, workload, None), workload, 0, lambda *_: None, watch
             )

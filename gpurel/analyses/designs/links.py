@@ -16,8 +16,9 @@ from gpurel.model.criteria.base import Criterion
 from gpurel.model.elements import Elements
 from gpurel.model.errors import InputError
 from gpurel.model.network import Network
+from gpurel.model.rates import Rates
 from gpurel.model.words import plain
-from gpurel.readers.element_rates import Defaults, read_rates
+from gpurel.readers.element_rates import read_rates
 from gpurel.readers.lengths import with_lengths
 from gpurel.readers.rate_cells import RATE_COLUMNS
 
@@ -43,7 +44,7 @@ class Extender:
         node_cells: Cells,
         criterion: Criterion,
         candidates: Network | None,
-        defaults: Defaults,
+        defaults: Rates,
         chances: FloatArray,
     ) -> None:
         """`chances` are those of the network's own elements."""
@@ -86,7 +87,7 @@ class Extender:
             stated_directions=self._directions[rows],
         )
 
-    def part_with(self, links: Sequence[Link]) -> Case:
+    def case_with(self, links: Sequence[Link]) -> Case:
         network, chances = self.network_with(links), self.chances
         if self.criterion.fail != "nodes":
             added = self.link_chances[[link.row for link in links]]
@@ -122,7 +123,7 @@ class Extender:
         rows = enumerate(zip(nodes[table.ends].tolist(), costs.tolist(), strict=True))
         return [Link(one, other, row, cost) for row, ((one, other), cost) in rows if one != other]
 
-    def _link_chances(self, node_cells: Cells, defaults: Defaults) -> FloatArray:
+    def _link_chances(self, node_cells: Cells, defaults: Rates) -> FloatArray:
         links = self.listed or [Link(0, 1)]
         chances = np.zeros(links[-1].row + 1)
         if self.criterion.fail == "nodes":

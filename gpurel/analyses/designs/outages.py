@@ -110,12 +110,12 @@ class Outages:
 
     def _left_with(self, links: Links, watch: Watch) -> float:
         watch()
-        part, failed = self._extender.part_with((*self._chosen, *links)), self._failed
+        case, failed = self._extender.case_with((*self._chosen, *links)), self._failed
         if self._extender.criterion.fail != "nodes":
             luck = self._luck[:, np.arange(len(links)) % self._luck.shape[1]]
             own = luck < self._extender.link_chances[[link.row for link in links]]
             failed = np.insert(failed, [self._network.edge_count] * len(links), own, axis=1)
-        return float(self._weights @ NumpyBackend(part.problem).are_down(failed[:, part.places]))
+        return float(self._weights @ NumpyBackend(case.problem).are_down(failed[:, case.places]))
 
     def _by_owner(self, by_element: BoolArray) -> BoolArray:
         """With a column for every edge, and then every node."""

@@ -9,8 +9,9 @@ import numpy as np
 from gpurel.analyses.designs.long_cycles import Edges
 from gpurel.methods.exact.circuit import Circuit
 from gpurel.methods.exact.counts import count_up, moduli_for
-from gpurel.methods.exact.diagram import Allowance, Diagram, TooLargeError, Use
+from gpurel.methods.exact.diagram import Diagram, TooLargeError, Use
 from gpurel.model.ending import Watch
+from gpurel.runs.effort import Allowance
 
 _WORK = 1e10
 _ALLOWANCE = Allowance(_WORK / 30, 1e9)

@@ -1,1 +1,3 @@
-"""Redundant blocks in series, with any repair law: see docs/redundancy.md."""
+"""The mathematics of `redundancy`: k-of-n blocks in series, with any repair law.
+It needs no network and no trial.
+"""

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpurel.analyses.standby.block import Logs, Solution
 from gpurel.formulas import reliability
-from gpurel.formulas.indices import Estimate
+from gpurel.formulas.estimates import Estimate
 
 
 def indices_in_series(solutions: Sequence[Solution]) -> dict[str, Estimate]:

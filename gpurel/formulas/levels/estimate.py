@@ -1,7 +1,8 @@
-"""All that a run's tallies say about Z_i, joined over every level from 0 to n."""
+"""All that a run's trials say about Z_i, joined over every level from 0 to n."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,10 +13,19 @@ from gpurel.formulas.levels.ranges import LevelRange, MasksRange, OrderingsRange
 from gpurel.formulas.levels.rare_range import join
 from gpurel.formulas.levels.rare_sample import RareSample
 from gpurel.formulas.spectrum import Spectrum
-from gpurel.kernels.tally import CUTS, ORDERINGS, Experiment, Tally
-from gpurel.methods.estimators.last_cuts import CutSample
-from gpurel.methods.estimators.splitting import SplitSample
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray
+
+
+@dataclass
+class LevelSamples:
+    """What trials say of the levels. The first two have the masks that are down, and all masks."""
+
+    exact: dict[int, tuple[int, int]] = field(default_factory=dict)
+    masks: dict[int, tuple[int, int]] = field(default_factory=dict)
+    orderings: IntArray | None = None
+    """How many went down at each level."""
+    rare: Callable[[int, int], RareSample] | None = None
+    """Takes the number of elements, and the fewest failures that could take the network down."""
 
 
 class SpectrumEstimate:
@@ -24,19 +34,14 @@ class SpectrumEstimate:
     Z_i is 0 below `open_levels` and 1 above them, with no trial needed.
     """
 
-    def __init__(
-        self, element_count: int, open_levels: range, tallies: Mapping[Experiment, Tally]
-    ) -> None:
-        self.element_count = element_count
-        self._tallies = tallies
+    def __init__(self, element_count: int, open_levels: range, samples: LevelSamples) -> None:
+        self.element_count, self._samples = element_count, samples
         self._exact_z = np.where(np.arange(element_count + 1) < open_levels.start, 0.0, 1.0)
         self._exact_z[open_levels.start : open_levels.stop] = np.nan
         self._cut_counts: dict[int, int] = {}
-        for experiment, tally in tallies.items():
-            level = experiment.level
-            if experiment.kernel == "exact" and tally.trials == math.comb(element_count, level):
-                self._cut_counts[level] = int(tally.counts[0])
-                self._exact_z[level] = self._cut_counts[level] / tally.trials
+        for level, (down, masks) in samples.exact.items():
+            if masks == math.comb(element_count, level):
+                self._cut_counts[level], self._exact_z[level] = down, down / masks
         self._settle_neighbours()
         exact = np.flatnonzero(~np.isnan(self._exact_z))
         self.ranges = [
@@ -80,7 +85,7 @@ class SpectrumEstimate:
         """1 - z. It keeps its digits where the count is known, however near 1 z is."""
         up = 1 - self.z
         for level, count in self._cut_counts.items():
-            masks = self._tallies[Experiment("exact", level)].trials
+            masks = self._samples.exact[level][1]
             up[level] = (masks - count) / masks
         return up
 
@@ -120,9 +125,9 @@ class SpectrumEstimate:
 
     def _first_level_all_down(self) -> int:
         all_down = self.z == 1
-        for experiment, tally in self._tallies.items():
-            if experiment.kernel == "masks" and ORDERINGS not in self._tallies:
-                all_down[experiment.level] = tally.counts[0] == tally.trials
+        if self._samples.orderings is None:
+            for level, (down, masks) in self._samples.masks.items():
+                all_down[level] = down == masks
         return int(np.argmax(all_down)) if all_down.any() else self.element_count
 
     def _settle_neighbours(self) -> None:
@@ -132,29 +137,20 @@ class SpectrumEstimate:
 
     @cached_property
     def _rare_sample(self) -> RareSample | None:
-        if CUTS in self._tallies:
-            return CutSample(self._tallies[CUTS], self.element_count, self.fewest_failures)
-        splitting = {key: tally for key, tally in self._tallies.items() if key.ladder}
-        return SplitSample(splitting, self.fewest_failures) if splitting else None
+        read = self._samples.rare
+        return read(self.element_count, self.fewest_failures) if read else None
 
     def _range(self, below: int, above: int) -> LevelRange:
-        span = self._plain_range(below, above)
-        if self._rare_sample is None:
-            return span
-        orderings = self._tallies.get(ORDERINGS)
-        return join(span, self._rare_sample, orderings.counts if orderings else None)
+        plain, rare = self._plain_range(below, above), self._rare_sample
+        return join(plain, rare, self._samples.orderings) if rare else plain
 
     def _plain_range(self, below: int, above: int) -> LevelRange:
         ends = below, above, float(self._exact_z[below]), float(self._exact_z[above])
-        sampled = sorted(
-            (experiment.level, int(tally.counts[0]), tally.trials)
-            for experiment, tally in self._tallies.items()
-            if experiment.kernel == "masks" and below < experiment.level < above
-        )
+        sampled = sorted((i, *row) for i, row in self._samples.masks.items() if below < i < above)
         masks = MasksRange(*ends, *np.array(sampled).T) if sampled else None
-        if ORDERINGS not in self._tallies:
+        if self._samples.orderings is None:
             return masks or LevelRange(*ends)
-        orderings = OrderingsRange(*ends, self._tallies[ORDERINGS].counts[below + 1 : above + 1])
+        orderings = OrderingsRange(*ends, self._samples.orderings[below + 1 : above + 1])
         if masks and orderings.share > 0 and orderings.counts.sum() > 1:
             return PooledRange(*ends, orderings, masks)
         return masks or orderings

@@ -1,1 +1,3 @@
-"""Guaranteed bounds on availability: see docs/exact.md. They are held as natural logarithms."""
+"""Guaranteed bounds on availability, from paths and cuts.
+They are held as natural logarithms.
+"""

@@ -1,13 +1,13 @@
 """Enumeration: every mask of a level goes through the same check as a random one."""
 
-import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Sequence
 
-from gpurel.kernels.tally import MAX_TRIALS, Experiment
-from gpurel.methods.targets.levels import Plan, Request
+from gpurel.formulas.levels.estimate import LevelSamples, SpectrumEstimate
+from gpurel.kernels.tally import MAX_TRIALS, Experiment, Tallies, Trials
+from gpurel.methods.estimators.base import Estimator, Samples, down_by_level
+from gpurel.methods.targets.levels import Levels, SpectrumTarget
 from gpurel.model.errors import InputError
-from gpurel.runs.cost import Workload, total_cost, trial_cost
+from gpurel.runs.cost import Workload, mask_count, total_cost, trial_cost
 from gpurel.runs.runner import Runner
 
 _DAY_SECONDS = 86_400
@@ -16,53 +16,62 @@ _SURELY_QUICK_COST = 1e11
 _WAY_OUT = "Use --method auto, which samples, or ask for a few low levels with --levels."
 
 
-def mask_count(element_count: int, level: int) -> int | None:
-    """C(n, i), or None if that is too many to number."""
-    size = min(level, element_count - level)
-    if size >= MAX_TRIALS.bit_length():
-        return None
-    count = math.comb(element_count, size)
-    return count if count <= MAX_TRIALS else None
+class Enumeration(Estimator[SpectrumTarget]):
+    serves, methods, kernel = SpectrumTarget, ("exact",), "exact"
 
+    def cost(self) -> float:
+        return total_cost(self._every_mask(), self.target.workload)
 
-def enumeration_cost(levels: Iterable[int], workload: Workload) -> float:
-    masks = 0
-    for level in levels:
-        if (count := mask_count(workload.element_count, level)) is None:
-            return math.inf
-        masks += count
-    return masks * trial_cost(Experiment("exact"), workload)
-
-
-def plan_exact(request: Request) -> Plan:
-    trials = {}
-    for level in request.levels_to_find():
-        count = mask_count(request.element_count, level)
-        if count is None:
-            raise _refusal(
-                request,
-                f"Exact enumeration would take far too long: level {level} alone has over "
-                f"{MAX_TRIALS:.0e} masks of {request.element_count:,} elements.",
-            )
-        trials[Experiment("exact", level)] = count
-    return _Enumeration(request, trials)
-
-
-@dataclass(frozen=True)
-class _Enumeration(Plan):
-    def begin(self, runner: Runner) -> None:
-        if total_cost(self.trials, runner.workload) > _SURELY_QUICK_COST:
-            largest = max(self.trials, key=self.trials.__getitem__)
-            masks = sum(self.trials.values())
-            seconds = masks * runner.source.seconds_per_trial(largest, self.trials[largest] // 2)
+    def start(self, runner: Runner) -> Trials:
+        trials = self._every_mask()
+        if total_cost(trials, runner.workload) > _SURELY_QUICK_COST:
+            largest, masks = max(trials, key=trials.__getitem__), sum(trials.values())
+            seconds = masks * runner.source.seconds_per_trial(largest, trials[largest] // 2)
             if seconds > _DAY_SECONDS:
-                raise _refusal(
-                    self.request,
+                raise self._refusal(
                     f"Exact enumeration of {masks:.1e} masks would take too long: "
-                    f"about {seconds / _DAY_SECONDS:,.1f} days here.",
+                    f"about {seconds / _DAY_SECONDS:,.1f} days here."
                 )
-        super().begin(runner)
+        return trials
+
+    def more(self, runner: Runner, shortfall: float) -> Trials:
+        return {}
+
+    @staticmethod
+    def read(tallies: Tallies, samples: Samples) -> None:
+        samples.exact = down_by_level(tallies)
+
+    def _every_mask(self) -> Trials:
+        trials, size = {}, self.target.levels.element_count
+        for level in self.target.levels.to_find():
+            if (count := mask_count(size, level)) is None:
+                raise self._refusal(
+                    f"Exact enumeration would take far too long: level {level} alone has over "
+                    f"{MAX_TRIALS:.0e} masks of {size:,} elements."
+                )
+            trials[Experiment("exact", level)] = count
+        return trials
+
+    def _refusal(self, cause: str) -> InputError:
+        return InputError(f"{self.target.sweep_refusal} {cause} {_WAY_OUT}".lstrip())
 
 
-def _refusal(request: Request, cause: str) -> InputError:
-    return InputError(f"{request.sweep_refusal} {cause} {_WAY_OUT}".lstrip())
+def exact_part(levels: Levels, tallies: Tallies) -> SpectrumEstimate:
+    """What is known with no random trial."""
+    exact = {key: tally for key, tally in tallies.items() if key.kernel == "exact"}
+    return levels.estimate(LevelSamples(down_by_level(exact)))
+
+
+def smallest_levels(levels: Sequence[int], workload: Workload, budget: float) -> Trials:
+    """As many levels as the budget pays for. The smallest lie at the two ends."""
+    chosen, element_count = {}, workload.element_count
+    low, high = 0, len(levels) - 1
+    while low <= high:
+        from_below = levels[low] <= element_count - levels[high]
+        experiment = Experiment("exact", levels[low if from_below else high])
+        count = mask_count(element_count, experiment.level)
+        if count is None or (budget := budget - count * trial_cost(experiment, workload)) < 0:
+            break
+        chosen[experiment] = count
+        low, high = (low + 1, high) if from_below else (low, high - 1)
+    return chosen

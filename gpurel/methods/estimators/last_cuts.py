@@ -4,17 +4,44 @@ A trial gives K, the most failures that leave two components, and c, the edges b
 The first K failures are in random order, and the network is down once all c are among them.
 """
 
+from functools import partial
+
 import numpy as np
 
 from gpurel.formulas.intervals import SampledSum
 from gpurel.formulas.levels.rare_sample import RareSample, steps_of_cut
-from gpurel.kernels.tally import Tally
+from gpurel.kernels.tally import CUTS, Tallies, Tally, Trials
+from gpurel.methods.estimators.base import Estimator, Samples
+from gpurel.methods.targets.levels import SpectrumTarget
 from gpurel.model.arrays import FloatArray
+from gpurel.runs.cost import total_cost
+from gpurel.runs.runner import Runner
 
 # Fewer trials than this say too little of their own spread, so the worst is assumed.
 _FEWEST_TRIALS = 30
 # A cut that no trial found is taken to come with as few failures as this share of trials have.
 _EARLY_SHARE = 0.1
+
+
+class LastCuts(Estimator[SpectrumTarget]):
+    serves, methods, kernel = SpectrumTarget, ("rare",), "cuts"
+
+    def suits(self) -> bool:
+        return self.target.needs_all_nodes
+
+    def cost(self) -> float:
+        return self.target.cost_to_aim(total_cost(self._first(), self.target.workload))
+
+    def start(self, runner: Runner) -> Trials:
+        return self._first()
+
+    @staticmethod
+    def read(tallies: Tallies, samples: Samples) -> None:
+        samples.rare = partial(CutSample, tallies[CUTS])
+
+    def _first(self) -> Trials:
+        is_open = self.target.levels.to_find(for_indices=True)
+        return {CUTS: self.target.first_trials(CUTS)} if is_open else {}
 
 
 class CutSample(RareSample):

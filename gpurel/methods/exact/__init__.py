@@ -1,1 +1,3 @@
-"""Reductions and the frontier sweep, for undirected networks where only edges fail."""
+"""Exact answers: reductions, the frontier sweep, truth tables and trees.
+The heavy work is host C++, in kernels/exact/.
+"""

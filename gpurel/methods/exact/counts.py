@@ -5,7 +5,6 @@ The sweep counts modulo one number after another, and the Chinese remainder theo
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import reduce
 from typing import Any
 
@@ -14,10 +13,11 @@ import numpy.typing as npt
 
 from gpurel.formulas import reliability
 from gpurel.kernels.problem import Problem, Words
-from gpurel.methods.exact.diagram import Allowance, Diagram, TooLargeError, Use
+from gpurel.methods.exact.diagram import Diagram, TooLargeError, Use
 from gpurel.methods.exact.reduction import Reduction
 from gpurel.model.arrays import IntArray
 from gpurel.model.ending import Progress, Watch
+from gpurel.runs.effort import Allowance
 
 Integers = npt.NDArray[Any]
 """Python's own, of any size."""
@@ -46,10 +46,10 @@ def count_down(
     cells, bits = math.prod(shape), _bits(sizes, shape)
     cost, memory = cells * bits * (15 + bits / 200), cells * bits * 2
     if cost > allowance.cost or memory > allowance.memory:
-        raise allowance.refusal(cost, memory)
+        raise TooLargeError.of(cost, memory, allowance)
     moduli = moduli_for(_bits(sizes - bridges, shape))
     use = Use(len(moduli) * (15 + cells / 6), 0, 8 * (cells + 1))
-    diagram = Diagram(reduction.core, use, replace(allowance, cost=allowance.cost - cost), watch)
+    diagram = Diagram(reduction.core, use, allowance._replace(cost=allowance.cost - cost), watch)
 
     strides = np.cumprod([1, *shape[:0:-1]])[::-1].astype(np.uint32)
     shifts, free = strides[type_of[reduction.terms]], _subsets(sizes - bridges - in_core, shape)

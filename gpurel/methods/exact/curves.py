@@ -1,5 +1,6 @@
-"""Writes an exact curve and mean time to failure in the record."""
+"""Exact survival over time: of a network that never changes, and through a solved core."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -7,14 +8,27 @@ import numpy as np
 from gpurel.formulas import quadrature
 from gpurel.methods.exact.diagram import Diagram
 from gpurel.methods.exact.reduction import Reduction
-from gpurel.methods.exact.tree import Tree
 from gpurel.methods.exact.truth_table import TruthTable
-from gpurel.methods.targets import schedule
-from gpurel.methods.targets.mean_life import Survival
 from gpurel.model.arrays import FloatArray
 from gpurel.model.chances import Chances
 from gpurel.model.laws import Laws
-from gpurel.records.ageing_record import LifetimeRecord, bounded
+
+Core = Diagram | TruthTable
+ChancesAt = Callable[[float], Chances]
+"""Each element's, at a time."""
+
+_TIMES_AT_ONCE = 8
+
+
+def survival_of(
+    reduction: Reduction, core: Core, chances_at: ChancesAt, times: FloatArray
+) -> FloatArray:
+    found = []
+    for some in np.split(times, range(_TIMES_AT_ONCE, len(times), _TIMES_AT_ONCE)):
+        then = [reduction.at(*chances_at(time)) for time in some]
+        rows = Chances(*map(np.array, zip(*(each.core for each in then), strict=True)))
+        found.append(core.survival(rows) * [each.factor_up for each in then])
+    return np.concatenate(found)
 
 
 class Solved(Protocol):
@@ -43,13 +57,11 @@ class Unchanging:
 
 
 class SolvedCore:
-    def __init__(self, reduction: Reduction, core: Diagram | TruthTable, laws: Laws) -> None:
+    def __init__(self, reduction: Reduction, core: Core, laws: Laws) -> None:
         self._reduction, self._core, self._laws = reduction, core, laws
 
     def survival(self, times: FloatArray) -> FloatArray:
-        then = [self._reduction.at(*self._laws.by_element(time)) for time in times]
-        rows = Chances(*map(np.array, zip(*(each.core for each in then), strict=True)))
-        return self._core.survival(rows) * [each.factor_up for each in then]
+        return survival_of(self._reduction, self._core, self._laws.by_element, times)
 
     def figures(self, times: FloatArray) -> tuple[FloatArray, ...]:
         rows, laws = [], self._laws
@@ -67,40 +79,3 @@ class SolvedCore:
     def mean_life(self) -> float:
         (life,) = quadrature.to_infinity(lambda t: self.survival(t)[:, None], self._laws.early)
         return float(life)
-
-
-def note_exact(record: LifetimeRecord, solved: Solved, laws: Laws) -> None:
-    times = note_times(record, solved.survival, schedule.telling_span(solved.survival, laws))
-    downs, ups, densities, *by_count = solved.figures(times)
-    record.findings["exact"][:] = [
-        {
-            "unavailability": down if down < up else 1 - up,
-            "availability": 1 - down if down < up else up,
-            "failure_frequency": bounded(density),
-            "birnbaum": None,
-        }
-        for down, up, density in zip(downs.tolist(), ups.tolist(), densities, strict=True)
-    ]
-    if isinstance(solved, Tree) and solved.has_source:
-        life, stays = solved.mean_times()
-        at_least = np.cumsum(stays[::-1])[::-1]
-        record.course["outputs"] = [
-            {
-                "working": count,
-                "mean_time": bounded(stays[count]),
-                "mean_time_at_least": bounded(at_least[count]),
-                "probabilities": chances,
-            }
-            for count, chances in enumerate(by_count[0].T.clip(max=1).tolist())
-        ]
-    else:
-        life = solved.mean_life()
-    record.findings["life"] = {"certain": bounded(life), "levels": [], "weights": []}
-
-
-def note_times(record: LifetimeRecord, survival: Survival, span: tuple[float, float]) -> FloatArray:
-    times = record.asked_times or schedule.round_times(survival, *span).tolist()
-    record.course["times"] = times
-    record.findings["exact"] = [None] * len(times)
-    record.findings["frames"] = [None] * len(times)
-    return np.array(times)

@@ -1,7 +1,6 @@
 """The frontier sweep, within limits of time and memory: see kernels/exact/diagram.h."""
 
 import math
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +11,8 @@ from gpurel.methods.exact.circuit import Circuit
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.chances import Chances
 from gpurel.model.ending import Watch
+from gpurel.model.errors import InputError
+from gpurel.runs.effort import Allowance
 
 _COST_OF_A_STATE = 50
 
@@ -19,25 +20,17 @@ _COST_OF_A_STATE = 50
 class TooLargeError(Exception):
     """Its text is a sentence for the user."""
 
-
-@dataclass(frozen=True)
-class Allowance:
-    cost: float
-    """In the unit of runs/cost.py, so that the choice is the same on every machine."""
-    memory: float
-    """In bytes."""
-
-    def refusal(self, cost: float, memory: float) -> TooLargeError:
+    @classmethod
+    def of(cls, cost: float, memory: float, allowance: Allowance) -> "TooLargeError":
+        most = f"{allowance.memory / 1e9:g} GB"
         if memory == math.inf:
-            return TooLargeError(
-                f"The network is far too wide for a frontier sweep in {self.memory / 1e9:g} GB."
-            )
-        if memory > self.memory:
-            return TooLargeError(
+            return cls(f"The network is far too wide for a frontier sweep in {most}.")
+        if memory > allowance.memory:
+            return cls(
                 f"The frontier sweep would need about {memory / 1e9:.2g} GB or more, "
-                f"and --max-memory is {self.memory / 1e9:g} GB."
+                f"and --max-memory is {most}."
             )
-        return TooLargeError(f"The frontier sweep would take about {cost / 3.6e12:,.0f} hours.")
+        return cls(f"The frontier sweep would take about {cost / 3.6e12:,.0f} hours.")
 
 
 class Use(NamedTuple):
@@ -71,7 +64,7 @@ class Diagram:
         )
         self.cost: float = self.states * cost
         if self._layers is None:
-            raise allowance.refusal(self.cost, self.memory)
+            raise TooLargeError.of(self.cost, self.memory, allowance)
 
     def down_and_up(self, chances: Chances) -> tuple[float, float]:
         rows = Chances(chances.down[None], chances.up[None])
@@ -93,3 +86,15 @@ class Diagram:
 
     def count_up(self, shifts: Words, factor: Words, modulus: int) -> Words:
         return np.asarray(self._layers.count_up(shifts, factor, modulus, self._watch))
+
+
+def swept(
+    circuit: Circuit, use: Use, allowance: Allowance, watch: Watch, way_out: str = ""
+) -> Diagram | None:
+    """None if it is too large. With a `way_out` to tell of, that is an error."""
+    try:
+        return Diagram(circuit, use, allowance, watch)
+    except TooLargeError as error:
+        if way_out:
+            raise InputError(f"{error} {way_out}") from None
+        return None

@@ -41,15 +41,17 @@ class Reduction:
     @classmethod
     def of(cls, problem: Problem, *, may_merge: bool = True) -> "Reduction":
         if (circuit := Circuit.of(problem)) is None:
-            none = np.zeros((0, 3), np.uint32)
-            return cls(
-                problem, none, none[:, 0], np.arange(problem.element_count, dtype="u4"), None
-            )
+            return cls.none(problem)
         merges, factors, terms, edges, block_of, weights = extension().reduce(
             *circuit.arguments, may_merge
         )
         core = Circuit(edges.reshape(-1, 2), block_of, weights, circuit.spare)
         return cls(problem, merges.reshape(-1, 3), factors, terms, core)
+
+    @classmethod
+    def none(cls, problem: Problem) -> "Reduction":
+        merges, terms = np.zeros((0, 3), np.uint32), np.arange(problem.element_count, dtype="u4")
+        return cls(problem, merges, merges[:, 0], terms, None)
 
     @property
     def changes_anything(self) -> bool:

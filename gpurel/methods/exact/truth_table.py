@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 import numpy.typing as npt
 
-from gpurel.backends.base import Backend
+from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import WORD, Experiment
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.chances import Chances
-from gpurel.model.ending import Watch
 from gpurel.model.errors import InputError
+from gpurel.runs.context import Context
 from gpurel.runs.cost import Workload, trial_cost
 
 Bits = npt.NDArray[np.uint16]
@@ -45,16 +45,18 @@ def refuse_if_too_large(element_count: int, way_out: str) -> None:
 class TruthTable:
     """It answers as a Diagram does, under any criterion. No sum has a negative term."""
 
-    def __init__(self, backend: Backend, element_count: int, watch: Watch) -> None:
-        self._element_count, self._watch = element_count, watch
+    def __init__(self, problem: Problem, context: Context, cost: float) -> None:
+        """`cost` is that of all the work of this kind, for choosing a backend."""
+        self._element_count, self._watch = problem.element_count, context.watch
         # A word has the states of five elements. Any that are not there change nothing.
-        states = max(WORD, 2**element_count)
-        words = [
-            backend.count(
-                _TRUTH, 0, range(start, min(states, start + _STATES_AT_ONCE)), watch
-            ).astype("<u4")
-            for start in range(0, states, _STATES_AT_ONCE)
-        ]
+        states = range(max(WORD, 2**problem.element_count))
+        with context.here(problem, cost) as backend:
+            words = [
+                backend.count(_TRUTH, 0, states[start:][:_STATES_AT_ONCE], self._watch).astype(
+                    "<u4"
+                )
+                for start in states[::_STATES_AT_ONCE]
+            ]
         self._down: Bits = np.concatenate(words).view("<u2")
 
     def down_and_up(self, chances: Chances) -> tuple[float, float]:

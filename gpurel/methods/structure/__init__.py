@@ -1,1 +1,3 @@
-"""Exact facts about a network's smallest cuts."""
+"""What a network's shape tells of its smallest cuts, with no trial.
+It also turns any problem into plain arcs, for searches and flows.
+"""

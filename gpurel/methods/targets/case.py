@@ -1,23 +1,39 @@
-"""The elements and their rates, as each part's reduction and kernels see them."""
+"""A case: one problem, with one chance of being down for each element.
+
+`availability` has one, or one for each pair of nodes. `lifetime` has one for each time.
+"""
 
 from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from gpurel.kernels import chance_tables
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import Experiment, Table
-from gpurel.methods.estimators.tempering_ladder import Tempered
+from gpurel.methods.exact.circuit import is_down
+from gpurel.methods.exact.curves import Core
+from gpurel.methods.exact.diagram import CHANCES, swept
 from gpurel.methods.exact.reduction import Reduced, Reduction
+from gpurel.methods.exact.truth_table import TruthTable, cost_of_table
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.chances import ElementRates
 from gpurel.model.elements import Elements
+from gpurel.runs.context import Context
+from gpurel.runs.cost import Workload
+from gpurel.runs.effort import Allowance
 
 _RATE_BITS = (40, *range(12, 0, -1))
 
 
+class Steady(NamedTuple):
+    down: float
+    up: float
+    cost: float = 0
+
+
 class Case:
-    """One problem. Its arrays are in that problem's order, and trials are on its core."""
+    """Its arrays are in the problem's order, and trials are on its core."""
 
     def __init__(
         self,
@@ -90,16 +106,35 @@ class Case:
                 break
         return rates, bits
 
+    @property
+    def core_chances(self) -> FloatArray:
+        """In the order of the kernels."""
+        return self.as_sampled(self.reduced.core.down)
+
     def masks(self) -> Experiment:
         column_of = self.columns[0]
         columns = 0 if column_of is None else int(column_of.max()) + 1
         return Experiment("states", self.number, columns=columns, make_table=partial(_table, self))
 
-    def tempered(self) -> Tempered:
-        return Tempered(self.number, self.as_sampled(self.reduced.core.down), self.columns[0])
+    def solve_steady(self, allowance: Allowance, context: Context) -> Steady | None:
+        """The availability alone, if an exact answer is within the allowance."""
+        problem, chances, circuit = self.problem, self.rates.chances, self.reduction.core
+        assert chances is not None
+        core: Core
+        if circuit and (diagram := swept(circuit, CHANCES, allowance, context.watch)):
+            core, cost = diagram, diagram.cost
+        elif is_down(problem, chances == 1):
+            return Steady(1.0, 0.0)
+        elif not is_down(problem, chances > 0):
+            return Steady(0.0, 1.0)
+        else:
+            cost = cost_of_table(Workload.of(problem), sums=2)
+            if circuit or cost > allowance.cost or 2**problem.element_count / 2 > allowance.memory:
+                return None
+            core = TruthTable(problem, context, cost)
+        return Steady(*self.reduced.down_and_up(*core.down_and_up(self.reduced.core)), cost)
 
 
 @lru_cache(maxsize=1)
-def _table(part: Case) -> Table:
-    tempered = part.tempered()
-    return chance_tables.for_states(tempered.chances, tempered.column_of)
+def _table(case: Case) -> Table:
+    return chance_tables.for_states(case.core_chances, case.columns[0])

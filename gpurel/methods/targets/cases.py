@@ -1,217 +1,76 @@
-"""Solves each part exactly where that is cheap, and otherwise samples it."""
+"""What the targets that are made of cases share."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import replace
+from functools import lru_cache, partial
 
 import numpy as np
 
-from gpurel.formulas.sums import FEWEST_GROUPS, Sums
-from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import POPULATION, ROWS, Experiment, Tally
-from gpurel.methods import case_estimates
-from gpurel.methods.estimators.listing import sampled_cuts
-from gpurel.methods.estimators.tempering_ladder import Tempered
-from gpurel.methods.exact.circuit import is_foregone
-from gpurel.methods.exact.diagram import TooLargeError
-from gpurel.methods.exact.reduction import Reduced
-from gpurel.methods.exact.steady import Here
-from gpurel.methods.exact.truth_table import TruthTable, cost_of_table, refuse_if_too_large
-from gpurel.methods.goals import precision_of
+from gpurel.kernels import chance_tables
+from gpurel.kernels.tally import ROWS, WORD, Experiment, Table, Trials
+from gpurel.methods.exact.curves import ChancesAt
+from gpurel.methods.exact.reduction import Reduction
+from gpurel.methods.targets.base import Target
 from gpurel.methods.targets.case import Case
-from gpurel.methods.targets.facts import UnequalRecord
-from gpurel.methods.targets.levels import BUDGET, DEFAULT_TRIALS, Trials, growth
-from gpurel.methods.targets.mean_life import FEWEST_MASKS, Ageing, failed_by, life_rule
-from gpurel.methods.targets.solver import Finder
+from gpurel.methods.targets.solver import Solver
 from gpurel.model.arrays import FloatArray
-from gpurel.model.ending import Progress, Watch
-from gpurel.model.errors import InputError
-from gpurel.runs.cost import Workload, trial_cost
-from gpurel.runs.effort import Effort
+from gpurel.runs.context import Context
+from gpurel.runs.cost import Workload
 from gpurel.runs.runner import Runner
 
-_WAY_OUT = "Use --method auto, which samples, or `gpurel bounds`."
-_TABLE_COST = BUDGET / 50
-_PILOT_COST = BUDGET / 40
-_LIFE_COST = BUDGET / 40
-_MOST_LIFE_TRIALS = 2**16
-_MASKS_PER_TEMPERING_TRIAL = 8
-# With fewer of its pilot's masks down, tempering gets to a precision sooner.
-_ENOUGH_HITS = 100
-_TYPICAL_RELATIVE_VARIANCE = 200
-_STEP_PAST_UNSEEN_CUTS = 1.4
+FEWEST_MASKS = ROWS * WORD
+
+_STEPS_IN_A_DOUBLING = 2**20
+_LEAST_EXPONENT = -1100
 
 
-class UnequalPlan:
-    def __init__(
-        self,
-        parts: Sequence[Case],
-        finder: Finder,
-        record: UnequalRecord,
-        effort: Effort,
-        here: Here,
-        watch: Watch,
-    ) -> None:
-        self.aim, self.most_trials = record.aim, effort.trials and max(effort.trials, FEWEST_MASKS)
-        self._parts, self._finder, self._record = parts, finder, record
-        self._effort, self._here, self._watch = effort, here, watch
-        self._open = list(parts)
-        """Those that are left for the kernels."""
-        self._workload = Workload(
-            max(len(part.reduction.terms) for part in parts),
-            Workload.of(parts[0].problem).route_cost,
-        )
-        is_cheap = cost_of_table(self._workload) * math.sqrt(len(parts)) < _TABLE_COST
-        is_wanted = record.method == "exact" or (record.method == "auto" and is_cheap)
-        self._uses_table = is_wanted and not any(part.reduction.core for part in parts)
+class Cases(Target):
+    def __init__(self, solver: Solver, workload: Workload, context: Context) -> None:
+        super().__init__(context)
+        self.solver, self.workload = solver, workload
+        self.open: list[Case] = []
+        """Those that are left for trials."""
+        self.masks: Trials = {}
+        """The plain trials to begin with, once it is prepared."""
+        self.rare_trials = 0
+        """For a case whose masks see too few failures, if that is more than the fewest."""
 
-    def sweep(self, progress: Progress) -> None:
-        """Solves the parts that need no kernel."""
-        method, left, share = self._record.method, [], 1 / math.sqrt(len(self._parts))
-        allowance = self._effort.allowance(
-            self._record, math.inf if method == "exact" else self._sampling_cost()
-        )
-        allowance = replace(allowance, cost=allowance.cost * share)
-        for part in self._parts:
-            self._watch()
-            progress(part.number, len(self._parts))
-            self._finder.note_certain_life(part)
-            core = part.reduction.core
-            if core and (method in ("auto", "exact") or not len(core.edges)):
-                try:
-                    self._finder.sweep(part, allowance, self._watch)
-                    continue
-                except TooLargeError as error:
-                    if method == "exact":
-                        raise InputError(f"{error} {_WAY_OUT}") from None
-            self._finder.note_certain_core(part)
-            if core or not is_foregone(part.problem):
-                if method == "exact":
-                    refuse_if_too_large(part.core.element_count, _WAY_OUT)
-                left.append(part)
-        self._open = left
-
-    def problems(self) -> list[Problem]:
-        """For each part, what its trials run on."""
-        is_open = {part.number for part in self._open if len(part.reduction.terms)}
-        return [part.core if part.number in is_open else part.problem for part in self._parts]
-
-    def expected_cost(self) -> float:
-        if self._uses_table:
-            return sum(cost_of_table(self._workload) for _ in self._open)
-        return self._sampling_cost() * len(self._open) / len(self._parts)
-
-    def begin(self, runner: Runner) -> None:
-        if self._uses_table:
-            for part in self._open:
-                with self._here(part.core, self.expected_cost()) as backend:
-                    table = TruthTable(backend, part.core.element_count, self._watch)
-                self._finder.solve(part, table)
-        exact = self._record.findings["exact"]
-        if self._record.has_steady_state and not all(exact):
-            self._sample(runner, [part for part in self._open if not exact[part.number]])
-        if self._finder.wants_life(self._parts[0]):
-            self._sample_life(runner, self._parts[0])
-
-    def shortfall(self, runner: Runner) -> float:
-        assert self.aim
-        record, confidence = (
-            replace(self._record, tallies=runner.tallies),
-            self.aim.confidence_to_stop,
-        )
-        findings = record.findings
-        if record.has_steady_state:
-            sums = case_estimates.weighted_sum(record, case_estimates.unavailabilities(record))
-        else:
-            sums = case_estimates.mean_life(findings, runner.tallies) or Sums.known(
-                np.array([np.nan])
-            )
-        (low,), (high,) = sums.bounds(confidence)
-        return precision_of(sums.values[0], low, high) / self.aim.precision
-
-    def go_on(self, runner: Runner, shortfall: float, budget: float) -> Trials:
-        """More for the parts whose errors are largest for what they have cost."""
-        record, done = replace(self._record, tallies=runner.tallies), runner.trials()
-        if not record.has_steady_state:
-            return {key: int(count * growth(shortfall)) for key, count in done.items()}
-        parts, gains = case_estimates.unavailabilities(record), {}
-        step = growth(shortfall)
-        for part, key in case_estimates.samples_used(record.findings, runner.tallies).items():
-            error = record.weights[part] * parts[part].margins(record.confidence)[1][0]
-            gains[key] = error / math.sqrt(done[key] * trial_cost(key, self._workload))
-            # The room for an unseen cut shrinks with a high power of the trials.
-            if key.ladder and parts[part].rooms[1, 0] > parts[part].values[0] / 4:
-                step = min(step, _STEP_PAST_UNSEEN_CUTS)
-        best = max(gains.values(), default=0)
-        return {key: int(done[key] * step) for key in gains if 3 * gains[key] >= best}
-
-    def _sampling_cost(self) -> float:
-        cost = trial_cost(Experiment("states", columns=1), self._workload)
-        if self.aim is None:
-            return cost * (self.most_trials or DEFAULT_TRIALS) * len(self._parts)
-        trials = _TYPICAL_RELATIVE_VARIANCE * (2 / max(self.aim.precision, 1e-9)) ** 2
-        cost *= min(trials, self.most_trials or trials)
-        return min(cost, BUDGET) if self.aim.is_default else cost
-
-    def _sample(self, runner: Runner, parts: list[Case]) -> None:
-        method, ladders = self._record.method, {}
-        trials = self.most_trials or DEFAULT_TRIALS
-        for part in parts:
-            self._finder.note_frame(part)
-        if self.aim:
-            affordable = _PILOT_COST / trial_cost(parts[0].masks(), self._workload) / len(parts)
-            trials = min(trials, DEFAULT_TRIALS, max(FEWEST_MASKS, int(affordable)))
-        if method != "rare":
-            runner.run_all({part.masks(): trials for part in parts})
-        for part in parts:
-            if method == "rare" or (method != "masks" and is_rare(runner.tallies[part.masks()])):
-                ladders[part] = self._finder.choose_tempering(part, runner, self._here)
-        if method != "rare":
-            trials //= _MASKS_PER_TEMPERING_TRIAL
-        if self._finder.wants_cuts:
-            (part,) = parts
-            self._list_cuts(
-                part,
-                *(ladders.get(part) or self._finder.choose_tempering(part, runner, self._here)),
-            )
-        least = {key: least_tempering_trials(key, self._workload) for _, key in ladders.values()}
-        runner.run_all({key: n if self.aim else max(n, trials) for key, n in least.items()})
-
-    def _list_cuts(self, part: Case, tempered: Tempered, tempering: Experiment) -> None:
-        with self._here(part.core, 0) as backend:
-            cuts = sampled_cuts(tempered, tempering.ladder, backend, self._workload, self._watch)
-            self._finder.note_cuts(part, (part.reduction.sampled[1][cut] for cut in cuts))
-
-    def _sample_life(self, runner: Runner, part: Case) -> None:
-        rates = part.rates.failure_rates
-        assert rates is not None
-
-        def reduced_at(time: float) -> Reduced:
-            return part.reduction.at(failed_by(time, rates))
-
-        ageing = Ageing(lambda time: part.as_sampled(reduced_at(time).core.down))
-
-        def factors(times: FloatArray) -> FloatArray:
-            return np.array([reduced_at(time).factor_up for time in times])
-
-        def survival(times: FloatArray) -> FloatArray:
-            return factors(times) * ageing.try_out(runner, times)
-
-        certain, times, weights = life_rule(survival, rates, 1e-6)
-        masks, weights = ageing.masks_at(times), weights * factors(times)
-        self._finder.note_life(certain, (each.level for each in masks), weights.tolist())
-        affordable = int(_LIFE_COST / len(masks) / trial_cost(masks[0], self._workload))
-        trials = min(_MOST_LIFE_TRIALS, self.most_trials or affordable, affordable)
-        if not (self.aim or self._record.has_steady_state):
-            trials = self.most_trials or trials
-        runner.run_all(dict.fromkeys(masks, max(FEWEST_MASKS, trials)))
+    @property
+    def is_open(self) -> bool:
+        return bool(self.masks)
 
 
-def is_rare(masks: Tally) -> bool:
-    hits = masks.counts[masks.rows_and_columns()[1] == 0].sum()
-    return bool(hits < max(20, _ENOUGH_HITS * min(1, masks.trials / DEFAULT_TRIALS)))
+class Ageing:
+    """Names a time by a level, so that runs with different seeds have the same experiments."""
 
+    def __init__(self, reduction: Reduction, chances_at: ChancesAt, runner: Runner) -> None:
+        self._reduction, self._chances_at, self._runner = reduction, chances_at, runner
+        self._table = lru_cache(maxsize=1)(self._make_table)
 
-def least_tempering_trials(experiment: Experiment, workload: Workload) -> int:
-    is_dear = trial_cost(experiment, workload) * ROWS * POPULATION > BUDGET
-    return (FEWEST_GROUPS if is_dear else ROWS) * POPULATION
+    def survival(self, times: FloatArray) -> FloatArray:
+        """A rough one, from trials that are no part of the answer."""
+        tallies = self._runner.try_out(self._masks_at(times), FEWEST_MASKS)
+        ups = [1 - tally.counts.sum() / tally.trials for tally in tallies]
+        return np.asarray(self._factors(times) * ups)
+
+    def life_masks(
+        self, solver: Solver, certain: float, times: FloatArray, weights: FloatArray
+    ) -> tuple[list[Experiment], FloatArray]:
+        """Notes the sum for the mean time to failure. Gives its masks, and what each weighs."""
+        masks, weights = self._masks_at(times), weights * self._factors(times)
+        solver.note_life(certain, (each.level for each in masks), weights.tolist())
+        return masks, weights
+
+    def _factors(self, times: FloatArray) -> FloatArray:
+        if not len(self._reduction.factors):
+            return np.ones(len(times))
+        return np.array([self._reduction.at(*self._chances_at(time)).factor_up for time in times])
+
+    def _masks_at(self, times: FloatArray) -> list[Experiment]:
+        levels = np.rint((np.log2(times) - _LEAST_EXPONENT) * _STEPS_IN_A_DOUBLING).astype(int)
+        return [
+            Experiment("states", i, make_table=partial(self._table, i)) for i in levels.tolist()
+        ]
+
+    def _make_table(self, level: int) -> Table:
+        time = float(np.exp2(level / _STEPS_IN_A_DOUBLING + _LEAST_EXPONENT))
+        core = self._reduction.at(*self._chances_at(time)).core
+        return chance_tables.for_states(core.down[self._reduction.sampled[1]], None)

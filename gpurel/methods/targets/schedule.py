@@ -1,20 +1,27 @@
-"""Which times to show, and which to sample for the mean time to failure."""
+"""Which times to show, and at which to sum the survival for the mean time to failure."""
 
 import math
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
 from gpurel.formulas.quadrature import gauss_rule
-from gpurel.methods.targets.mean_life import LATE, Survival, bracket
 from gpurel.model.arrays import FloatArray
+from gpurel.model.chances import Chances
 from gpurel.model.errors import InputError
 from gpurel.model.laws import Laws
 
+Survival = Callable[[FloatArray], FloatArray]
+"""At each of some times. It may be sampled."""
+
+_EARLY, _LATE = 0.9, 0.02
+_TRIED_AT_ONCE = 8
+_MOST_ROUNDS = 12
 _ROWS = 20
 _ROUND_STEPS = (1, 2, 2.5, 5, 10)
-# A pilot that saw LATE may have been lucky.
-_SURELY_LATE = 2.5 * LATE
+# A pilot that saw _LATE may have been lucky.
+_SURELY_LATE = 2.5 * _LATE
 _POINTS_IN_A_PANEL = 5
 _PANEL_LENGTH = 4
 _MOST_PANELS = 80
@@ -23,18 +30,47 @@ _GRADING = 0.15
 
 def telling_span(survival: Survival, laws: Laws) -> tuple[float, float]:
     """A time when the network is nearly always up, and one when it seldom is."""
-    early, late = bracket(survival, math.log(laws.early), math.log(laws.late))
+    early, late = _bracket(survival, math.log(laws.early), math.log(laws.late))
     return math.exp(early), math.exp(late)
 
 
 def round_times(survival: Survival, early: float, late: float) -> FloatArray:
     """Up to where the survival is small."""
     tried = np.geomspace(early, late, 16)
-    end = float(tried[survival(tried) <= LATE].min(initial=late))
+    end = float(tried[survival(tried) <= _LATE].min(initial=late))
     unit = math.floor(math.log10(end / _ROWS))
     step = next(step for step in _ROUND_STEPS if step * 10.0**unit * _ROWS >= end)
     count = math.ceil(end / (step * 10.0**unit))
     return np.array([float(f"{step * row}e{unit}") for row in range(1, count + 1)])
+
+
+def at_constant_rates(rates: FloatArray, time: float) -> Chances:
+    with np.errstate(over="ignore"):
+        down = -np.expm1(-time * rates)
+    return Chances(down, 1 - down)
+
+
+def life_rule(
+    survival: Survival, rates: FloatArray, error: float
+) -> tuple[float, FloatArray, FloatArray]:
+    """A constant, times and weights, good to about this relative error.
+
+    It is the trapezoid rule in u, where ln t = centre + width · sinh u. The network must be up at
+    first, and down in the end. With constant rates, any network's survival R has R(kt) ≤ R(t)^k for
+    k ≥ 1 (Birnbaum, Esary and Marshall, 1966), so no long tail can hide from the sum.
+    """
+    all_have_failed = (math.log(len(rates)) + 5) / rates[rates > 0].min()
+    early, late = _bracket(survival, math.log(0.1 / rates.sum()), math.log(all_have_failed))
+    centre, width, step = (early + late) / 2, (late - early) / 4, -3.3 / math.log(error)
+    last = late + math.log(math.log(error) / math.log(2 * _LATE))
+    first, stop = (
+        math.asinh((end - centre) / width) for end in (early + math.log(error / 100), last)
+    )
+    u = np.arange(math.floor(first / step), math.ceil(stop / step) + 1) * step
+    times = np.exp(centre + width * np.sinh(u))
+    weights = times * width * np.cosh(u) * step
+    is_up = times < math.exp(early) * math.sqrt(error)
+    return float(weights[is_up].sum()), times[~is_up], weights[~is_up]
 
 
 def sampling_rule(
@@ -81,3 +117,15 @@ def _most_survival(laws: Laws, late: float, times: FloatArray) -> FloatArray:
         power = np.min(now[is_ageing] / then[is_ageing], initial=np.inf)
         found.append(min(_SURELY_LATE**power, float(laws.survivors(now))) if time >= late else 1)
     return np.array(found)
+
+
+def _bracket(survival: Survival, early: float, late: float) -> tuple[float, float]:
+    """Narrows in on ln t for a time when it is nearly always up, and one when it seldom is."""
+    for _ in range(_MOST_ROUNDS):
+        tried = np.linspace(early, late, _TRIED_AT_ONCE + 2)[1:-1]
+        up = survival(np.exp(tried))
+        late = float(tried[up <= _LATE].min(initial=late))
+        early = float(tried[(up >= _EARLY) & (tried < late)].max(initial=early))
+        if np.count_nonzero((tried > early) & (tried < late)) >= 3:
+            break
+    return early, late

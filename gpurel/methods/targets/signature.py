@@ -1,136 +1,71 @@
 """The survival signature: the chance of being up, given how many elements of each type work.
 
-A cell is a number of failures for each type. An experiment's level is its cell's flat index.
+A cell is a number of failures for each type.
 """
 
 import math
 from collections.abc import Callable
-from contextlib import AbstractContextManager
-from functools import partial
-from typing import Any
 
 import numpy as np
 
-from gpurel.analyses.conclusions.answer import Answer, shortfall
-from gpurel.backends.base import Backend
-from gpurel.formulas.intervals import clopper_pearson
-from gpurel.kernels import chance_tables
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import Experiment
 from gpurel.methods.exact.counts import count_down
 from gpurel.methods.exact.diagram import TooLargeError
 from gpurel.methods.exact.truth_table import TruthTable, cost_of_table, refuse_if_too_large
-from gpurel.methods.targets.facts import SignatureRecord
-from gpurel.methods.targets.levels import BUDGET, DEFAULT_TRIALS, Trials
+from gpurel.methods.targets.base import Target
 from gpurel.model.arrays import IntArray
-from gpurel.model.ending import Progress, Watch
+from gpurel.model.ending import Progress
+from gpurel.runs.context import Context
 from gpurel.runs.cost import Workload, trial_cost
-from gpurel.runs.effort import Effort
+from gpurel.runs.effort import DEFAULT_TRIALS
 from gpurel.runs.runner import Runner
+from gpurel.runs.stopping import BUDGET
 
-_FIRST_TRIALS = 1024
+FIRST_TRIALS = 1024
 
 
-class SignaturePlan:
-    aim = None
-
-    def __init__(
-        self,
-        record: SignatureRecord,
-        problem: Problem,
-        type_of: IntArray,
-        effort: Effort,
-        here: Callable[[Problem, float], AbstractContextManager[Backend]],
-        watch: Watch,
-    ) -> None:
+class Signature(Target):
+    def __init__(self, problem: Problem, type_of: IntArray, context: Context) -> None:
         """`type_of` is by the problem's elements."""
-        self._record, self._problem, self._type_of = record, problem, type_of
-        self._effort = effort
-        self._here, self._watch, self._cells = here, watch, math.prod(record.shape)
+        super().__init__(context)
+        self._problem, self.type_of = problem, type_of
+        self.shape = tuple((np.bincount(type_of) + 1).tolist())
+        self.down_counts: list[int] = []
+        """For every cell, once every state has been counted. Until then, it is empty."""
         workload = Workload.of(problem)
-        one_each = self._cells * trial_cost(Experiment("types"), workload)
-        affordable = max(_FIRST_TRIALS, int(BUDGET / 2 / one_each))
-        self.most_trials = effort.trials or min(DEFAULT_TRIALS, affordable)
-        self._costs = {
-            "exact": cost_of_table(workload, sums=10),
-            "masks": one_each * self.most_trials,
-        }
-        self._method = record.method
-        if record.method == "auto":
-            self._method = (
-                "exact" if self._costs["exact"] < max(self._costs["masks"], 1e9) else "masks"
-            )
+        one_each = math.prod(self.shape) * trial_cost(Experiment("types"), workload)
+        affordable = max(FIRST_TRIALS, int(BUDGET / 2 / one_each))
+        self.trials = self.effort.trials or min(DEFAULT_TRIALS, affordable)
+        by_table, by_masks = cost_of_table(workload, sums=10), one_each * self.trials
+        is_cheap = self.method == "auto" and by_table < max(by_masks, 1e9)
+        self._uses_table = self.method == "exact" or is_cheap
+        self._cost = by_table if self._uses_table else by_masks
 
-    def sweep(self, progress: Progress) -> None:
-        record, refusal = self._record, ""
-        if record.method != "masks":
-            allowance = self._effort.allowance(record, self._costs[self._method])
-            try:
-                counts = count_down(
-                    self._problem, self._type_of, record.shape, allowance, self._watch, progress
-                )
-                record.down_counts.extend(counts)
-                return
-            except TooLargeError as error:
-                refusal = f"{error} ".lstrip()
-        if self._method == "exact":
-            way_out = f"{refusal}Use --method auto, which samples."
-            refuse_if_too_large(self._problem.element_count, way_out)
-
-    def expected_cost(self) -> float:
-        return 0 if self._record.down_counts else self._costs[self._method]
-
-    def begin(self, runner: Runner) -> None:
-        if self._record.down_counts:
+    def solve(self, sampling_cost: Callable[[], float], progress: Progress) -> None:
+        if self.method == "masks":
             return
-        if self._problem.nodes_needed == 0:
-            self._record.down_counts.extend([0] * self._cells)
-        elif self._method == "exact":
-            with self._here(self._problem, self.expected_cost()) as backend:
-                table = TruthTable(backend, self._problem.element_count, self._watch)
-            self._record.down_counts.extend(table.down_by_type(self._type_of).ravel().tolist())
-        else:
-            cells = [
-                Experiment(
-                    "types", level, make_table=partial(chance_tables.for_types, self._type_of, cell)
-                )
-                for level, cell in enumerate(np.ndindex(self._record.shape))
-            ]
-            # A short first pass leaves no cell empty, if a time limit ends the second.
-            for trials in min(_FIRST_TRIALS, self.most_trials), self.most_trials:
-                runner.run_all(dict.fromkeys(cells, trials))
+        allowance, watch = self.effort.allowance(self._cost), self.context.watch
+        try:
+            self.down_counts += count_down(
+                self._problem, self.type_of, self.shape, allowance, watch, progress
+            )
+        except TooLargeError as error:
+            if self._uses_table:
+                way_out = f"{error} Use --method auto, which samples.".lstrip()
+                refuse_if_too_large(self._problem.element_count, way_out)
 
-    def shortfall(self, runner: Runner) -> float:
-        return 0.0
+    def prepare(self, runner: Runner) -> None:
+        if self.is_open and self._problem.nodes_needed == 0:
+            self.down_counts += [0] * math.prod(self.shape)
+        elif self.is_open and self._uses_table:
+            table = TruthTable(self._problem, self.context, self._cost)
+            self.down_counts += table.down_by_type(self.type_of).ravel().tolist()
 
-    def go_on(self, runner: Runner, shortfall: float, budget: float) -> Trials:
-        return {}
+    @property
+    def is_open(self) -> bool:
+        return not self.down_counts
 
-
-def answer_signature(record: SignatureRecord) -> Answer:
-    cells = list(np.ndindex(record.shape))
-    states = [math.prod(map(math.comb, record.sizes, cell)) for cell in cells]
-    down, tried = np.zeros((2, len(cells)), dtype=np.int64)
-    for experiment, tally in record.tallies.items():
-        down[experiment.level], tried[experiment.level] = tally.counts[0], tally.trials
-    is_exact = (np.array([count == 1 for count in states]) & (tried > 0)) | bool(record.down_counts)
-    values = (tried - down) / np.maximum(tried, 1)
-    if record.down_counts:
-        values = np.array([(n - y) / n for n, y in zip(states, record.down_counts, strict=True)])
-        tried[:] = 1
-    ends = np.where(is_exact, values, clopper_pearson(tried - down, tried, record.confidence))
-    rows: list[dict[str, Any]] = [
-        {
-            "working": {
-                name: size - failed
-                for name, size, failed in zip(record.types, record.sizes, cell, strict=True)
-            },
-            "probability": {"value": value if count else None, "low": low, "high": high},
-        }
-        for cell, count, value, low, high in zip(
-            cells, tried, values.tolist(), *ends.tolist(), strict=True
-        )
-    ]
-    doubts = shortfall(record, None, "the signature")
-    method = "exact" if record.down_counts else "masks"
-    return Answer({"signature": rows[::-1]}, doubts, not doubts, method=method)
+    @property
+    def cost(self) -> float:
+        return self._cost if self.is_open else 0

@@ -7,10 +7,7 @@ from decimal import Decimal
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
-from gpurel.analyses.conclusions.bounds import BoundsRecord
-from gpurel.analyses.result import Result
-from gpurel.analyses.weak_links import Ranking
-from gpurel.formulas.indices import Estimate, is_unresolved
+from gpurel.formulas.estimates import Estimate, is_unresolved
 from gpurel.model.words import share
 from gpurel.output.numbers import number
 from gpurel.output.plots.panel import (
@@ -19,12 +16,14 @@ from gpurel.output.plots.panel import (
     LOG_RANGE,
     RED,
     Panel,
+    Ranking,
     as_text,
     make_log,
     short_name,
 )
 from gpurel.output.tables.designs import worst_blocks_first
 from gpurel.output.tables.elements import as_weak_as_the_first, pair_name, worst_pairs_first
+from gpurel.records.results import ResultData
 
 _BADGES = "①②③④⑤⑥⑦⑧⑨⑩"
 MOST_NUMBERED = len(_BADGES)
@@ -52,7 +51,7 @@ def weakest_panel(ranking: Ranking, noun: str) -> Panel:
     return _panel(title, caption, label, bars, is_share=True)
 
 
-def part_panels(result: Result) -> Iterator[Panel]:
+def part_panels(result: ResultData) -> Iterator[Panel]:
     """For the parts that an analysis gives figures of their own."""
     label = _LABELS["unavailability"]
     if pairs := worst_pairs_first(result.pairs)[:_MOST_BARS]:
@@ -67,21 +66,21 @@ def part_panels(result: Result) -> Iterator[Panel]:
             yield _panel(
                 "What the design gains", "The network as it is, and as proposed.", label, bars
             )
-    if isinstance(record := result._record, BoundsRecord):
+    if result.bounds:
         bars = [("This network", _figures(result, "unavailability")[0])]
-        limits = [float(1 - Decimal(end)) for end in record.require]
+        limits = [float(1 - Decimal(end)) for end in result._record.details["require"]]
         caption = "The unavailability is certain to be in this range."
         caption += " A dashed line marks what is required." * bool(limits)
         yield _panel("Guaranteed bounds", caption, _LABELS["unavailability"], bars, limits=limits)
 
 
-def index_panels(results: Mapping[str, Result]) -> Iterator[Panel]:
+def index_panels(results: Mapping[str, ResultData]) -> Iterator[Panel]:
     for index, label in _LABELS.items():
         if bars := [(name, e) for name, each in results.items() for e in _figures(each, index)]:
             yield _panel(label, "A black line spans each interval.", label, bars)
 
 
-def _figures(result: Result, index: str) -> list[Estimate]:
+def _figures(result: ResultData, index: str) -> list[Estimate]:
     """One, or none if the result lacks it."""
     if ends := result.bounds.get(index):
         return [Estimate(ends["low"] if ends["low"] == ends["high"] else math.nan, **ends)]

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from gpurel.analyses.result import Result, Rows
 from gpurel.output.plots.panel import Curve, Panel, as_text, draw_curves, short_name, with_commas
+from gpurel.records.results import ResultData, Rows
 
 _MEASURES = {
     "reliability": ("Survival", "Chance of still being up", "The network is never repaired."),
@@ -27,7 +27,7 @@ _MEASURES = {
 }
 
 
-def lifetime_panels(results: Mapping[str, Result]) -> Iterator[Panel]:
+def lifetime_panels(results: Mapping[str, ResultData]) -> Iterator[Panel]:
     timed = {
         name: sorted(result.curve, key=lambda row: row["t"])
         for name, result in results.items()

@@ -9,14 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from gpurel.analyses.result import Result
-from gpurel.analyses.weak_links import Ranking
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.words import counted
 from gpurel.output.plots.bars import MOST_NUMBERED
 from gpurel.output.plots.labels import Labels
 from gpurel.output.plots.layout import lay_out
-from gpurel.output.plots.panel import BLUE, GREEN, GREY, RED, WIDTH, Panel, add_legend
+from gpurel.output.plots.panel import BLUE, GREEN, GREY, RED, WIDTH, Panel, Ranking, add_legend
+from gpurel.records.results import ResultData
 from gpurel.records.topology import Topology
 
 _MOST_NAMED = 70
@@ -26,7 +25,7 @@ _MOST_DOTS = 1500
 _MOST_VECTORS = 3000
 
 
-def map_panel(result: Result, topology: Topology, ranking: Ranking) -> Panel:
+def map_panel(result: ResultData, topology: Topology, ranking: Ranking) -> Panel:
     chart, network = _Chart(result, topology, ranking), topology.network
     noun = result._record.criterion.element
     caption = "The layout comes from the links alone, and is not a map."
@@ -49,7 +48,7 @@ def map_panel(result: Result, topology: Topology, ranking: Ranking) -> Panel:
 
 
 class _Chart:
-    def __init__(self, result: Result, topology: Topology, ranking: Ranking) -> None:
+    def __init__(self, result: ResultData, topology: Topology, ranking: Ranking) -> None:
         self._network = network = topology.network
         self.places, self.placed = lay_out(network)
         self._is_on_earth = bool(self.placed) and network.coordinates.are_degrees

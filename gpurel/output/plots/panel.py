@@ -13,6 +13,7 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 
 from gpurel.model.arrays import FloatArray
 from gpurel.model.words import printable, shortened
+from gpurel.records.results import Rows
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -45,6 +46,16 @@ class Panel:
         axes.tick_params(labelsize=9)
         axes.set_axisbelow(True)
         self.draw(axes)
+
+
+@dataclass(frozen=True)
+class Ranking:
+    rows: Rows = ()
+    """Of `importance`, the weakest first. It has those that surely cause a fair share."""
+    is_own: bool = False
+    """Whether it is the result's, and not from a short run."""
+    assumed_chance: float | None = None
+    """That an element is down, where the result has no rates to say."""
 
 
 @dataclass(frozen=True)

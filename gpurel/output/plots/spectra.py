@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from gpurel.analyses.request import request_for
-from gpurel.analyses.result import Result
-from gpurel.formulas.indices import estimate_unavailability, is_unresolved
+from gpurel.formulas.estimates import is_unresolved
+from gpurel.formulas.indices import estimate_unavailability
+from gpurel.methods import planner
 from gpurel.model.rates import log_odds
 from gpurel.output.numbers import number
 from gpurel.output.plots.panel import (
@@ -22,7 +22,8 @@ from gpurel.output.plots.panel import (
     make_log,
     with_commas,
 )
-from gpurel.records.record import SpectrumRecord
+from gpurel.records.record import Record
+from gpurel.records.results import ResultData
 
 _MOST_LEVELS = 600
 _MOST_PLAIN_LEVELS = 150
@@ -32,7 +33,7 @@ _CHANCES_IF_LARGE = 9
 _LARGE = 100_000
 
 
-def spectrum_panels(results: Mapping[str, Result]) -> Iterator[Panel]:
+def spectrum_panels(results: Mapping[str, ResultData]) -> Iterator[Panel]:
     results = {name: each for name, each in results.items() if len(each.spectrum.levels)}
     if not results:
         return
@@ -45,7 +46,7 @@ def spectrum_panels(results: Mapping[str, Result]) -> Iterator[Panel]:
     yield _spectrum(results, noun)
 
 
-def _spectrum(results: Mapping[str, Result], noun: str) -> Panel:
+def _spectrum(results: Mapping[str, ResultData], noun: str) -> Panel:
     curves = [_spectrum_curve(name, result) for name, result in results.items()]
 
     def draw(axes: Axes) -> None:
@@ -62,7 +63,7 @@ def _spectrum(results: Mapping[str, Result], noun: str) -> Panel:
     return Panel("The spectrum", caption + _band(curves), draw)
 
 
-def _spectrum_curve(name: str, result: Result) -> Curve:
+def _spectrum_curve(name: str, result: ResultData) -> Curve:
     """Low levels matter most, so they are the last to be thinned out."""
     spectrum = result.spectrum
     count = len(spectrum.levels)
@@ -76,8 +77,8 @@ def _spectrum_curve(name: str, result: Result) -> Curve:
     return Curve(name, *(column[places] for column in columns))
 
 
-def _against_chance(results: Mapping[str, Result], noun: str) -> Panel:
-    records = {n: r._record for n, r in results.items() if isinstance(r._record, SpectrumRecord)}
+def _against_chance(results: Mapping[str, ResultData], noun: str) -> Panel:
+    records = {n: r._record for n, r in results.items()}
     own = {name: record.rates.chance for name, record in records.items() if record.rates.chance}
     half_down = [
         each.spectrum.levels[each.spectrum._place_of_half_down()] / each._record.element_count
@@ -124,10 +125,10 @@ def _against_chance(results: Mapping[str, Result], noun: str) -> Panel:
     return Panel(f"Unavailability against {noun} reliability", caption, draw)
 
 
-def _unavailabilities(name: str, record: SpectrumRecord, chances: list[float]) -> Curve:
-    evidence = request_for(record).evidence(record.tallies)
+def _unavailabilities(name: str, record: Record, chances: list[float]) -> Curve:
+    sampled = record.levels.estimate(planner.read(record.tallies))
     found = [
-        estimate_unavailability(evidence, log_odds(chance), record.confidence) for chance in chances
+        estimate_unavailability(sampled, log_odds(chance), record.confidence) for chance in chances
     ]
     rows = [(np.nan if is_unresolved(each) else each.value, each.low, each.high) for each in found]
     return Curve(name, np.array(chances), *np.array(rows).T)

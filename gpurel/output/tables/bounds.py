@@ -3,24 +3,30 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from gpurel.analyses.conclusions.bounds import BoundsRecord
 from gpurel.model.units import HOURS_A_YEAR
 from gpurel.output.numbers import duration, number, percent
 from gpurel.output.tables.parts import Part, Table
+from gpurel.records.results import ResultData
 
 
-def bound_parts(record: BoundsRecord) -> list[Part]:
-    verdict = f"Required: {required_band(record)}. Verdict: {record.verdict}."
-    return [bound_table(record), *[verdict] * bool(record.verdict)]
+def bound_parts(result: ResultData) -> list[Part]:
+    verdict = f"Required: {required_band(result)}. Verdict: {result.verdict}."
+    return [bound_table(result), *[verdict] * bool(result.verdict)]
 
 
-def required_band(record: BoundsRecord) -> str:
-    return " to ".join(f"{(100 * Decimal(end)).normalize():f}%" for end in record.require)
+def required_band(result: ResultData) -> str:
+    return " to ".join(
+        f"{(100 * Decimal(end)).normalize():f}%" for end in result._record.details["require"]
+    )
 
 
-def bound_table(record: BoundsRecord) -> Table:
-    (least_up, most_up), (least, most) = record.availability, record.unavailability
-    if record.is_exact:
+def has_exact_bounds(result: ResultData) -> bool:
+    return all(ends["low"] == ends["high"] for ends in result.bounds.values())
+
+
+def bound_table(result: ResultData) -> Table:
+    (least_up, most_up), (least, most) = ((e["low"], e["high"]) for e in result.bounds.values())
+    if has_exact_bounds(result):
         headings = ["", "Exactly"]
         ups, downs = [percent(least_up, most)], [least]
     else:

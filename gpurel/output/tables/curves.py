@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from gpurel.analyses.result import Result, Rows
 from gpurel.output.numbers import number
 from gpurel.output.tables.elements import figure
 from gpurel.output.tables.parts import Table, rest
+from gpurel.records.results import ResultData, Rows
 
 _MOST_TIMES = 12
 _MOST_OUTPUT_ROWS = 6
@@ -21,7 +21,7 @@ _HEADINGS = {
 }
 
 
-def curve_tables(result: Result, room: int) -> list[Table]:
+def curve_tables(result: ResultData, room: int) -> list[Table]:
     tables = []
     if result.curve:
         shown = result.curve[:: math.ceil(len(result.curve) / (_MOST_TIMES * room))]

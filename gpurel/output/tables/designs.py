@@ -1,17 +1,17 @@
 """Redundant blocks, and what a design found, as tables."""
 
-from gpurel.analyses.result import Result, Rows
-from gpurel.formulas.indices import Estimate
+from gpurel.formulas.estimates import Estimate
 from gpurel.output.numbers import number, yearly
 from gpurel.output.tables.elements import figure
 from gpurel.output.tables.parts import Part, Table, rest
+from gpurel.records.results import ResultData, Rows
 
 _MOST_ROWS = 12
 _MOST_EDGES = 60
 _MOST_LEVELS = 5
 
 
-def design_parts(result: Result, room: int) -> list[Part]:
+def design_parts(result: ResultData, room: int) -> list[Part]:
     parts: list[Part] = []
     if result.blocks:
         parts.append(_blocks(result.blocks, room))

@@ -3,18 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
-from gpurel.analyses.result import Result, Rows
-from gpurel.formulas.spectrum import MOST_ROOM
+from gpurel.formulas.estimates import MOST_ROOM
 from gpurel.model.words import share
 from gpurel.output.numbers import number
 from gpurel.output.tables.parts import Table, rest
+from gpurel.records.results import ResultData, Rows
 
 _MOST_ROWS = 10
 _MOST_CUTS = 5
 _MOST_SIGNATURE_ROWS = 16
 
 
-def element_tables(result: Result, room: int) -> list[Table]:
+def element_tables(result: ResultData, room: int) -> list[Table]:
     tables = []
     if result.importance:
         element = result._record.criterion.element

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from gpurel.formulas.indices import Estimate, is_unresolved
+from gpurel.formulas.estimates import Estimate, is_unresolved
 from gpurel.model.units import HOURS_A_YEAR
 from gpurel.output.numbers import duration, nines, number, percent, yearly
 

@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping
 
-from gpurel.analyses.result import Result
-from gpurel.formulas.indices import Estimate
+from gpurel.formulas.estimates import Estimate
 from gpurel.model.words import counted
 from gpurel.output.numbers import number
+from gpurel.records.results import ResultData
 
 _SHARE_NAMED = 0.9
 
 
-def limit_lines(result: Result) -> list[str]:
+def limit_lines(result: ResultData) -> list[str]:
     limits = result.limits
     sentences = []
     if limits:

@@ -1,25 +1,23 @@
 """Several results as one table, and in words."""
 
-from gpurel.analyses.comparison import Comparison
-from gpurel.analyses.conclusions.bounds import BoundsRecord
-from gpurel.analyses.result import Result
-from gpurel.formulas.indices import Estimate, is_unresolved
+from gpurel.formulas.estimates import Estimate, is_unresolved
 from gpurel.output.numbers import duration, number, yearly
 from gpurel.output.tables.bounds import bound_table
 from gpurel.output.tables.indices import index_rows
 from gpurel.output.tables.limits import smallest_cuts
 from gpurel.output.tables.parts import Part, Table
 from gpurel.output.tables.summary import interval_heading
+from gpurel.records.results import ComparisonData, ResultData
 
 _MOST_LEVELS = 6
 _INTERVAL = ", interval"
 
 
-def comparison_parts(comparison: Comparison) -> list[Part]:
+def comparison_parts(comparison: ComparisonData) -> list[Part]:
     return ["\n".join(verdict_on(comparison)), comparison_table(comparison)]
 
 
-def comparison_table(comparison: Comparison) -> Table:
+def comparison_table(comparison: ComparisonData) -> Table:
     results = comparison.results.values()
     columns = [_cells(result) for result in results]
     if not any(result.indices for result in results):
@@ -46,7 +44,7 @@ def comparison_table(comparison: Comparison) -> Table:
     return Table("Side by side", ["", *comparison.results], rows)
 
 
-def verdict_on(comparison: Comparison) -> list[str]:
+def verdict_on(comparison: ComparisonData) -> list[str]:
     """It names the best only if the intervals set it apart."""
     results = comparison.results
     downs = {name: found for name, each in results.items() if (found := _downtime(each))}
@@ -75,7 +73,7 @@ def _best(order: list[str], is_clear: bool, claim: str) -> str:
     return f"{order[0]} {claim}." if is_clear else f"The figures cannot tell which {claim}."
 
 
-def _downtime(result: Result) -> Estimate | None:
+def _downtime(result: ResultData) -> Estimate | None:
     if ends := result.bounds.get("unavailability"):
         return Estimate(ends["low"] * (ends["low"] == ends["high"]), **ends)
     return result.indices.get("unavailability")
@@ -85,7 +83,7 @@ def _yearly(down: Estimate) -> str:
     return f"at most {yearly(down.high)}" if is_unresolved(down) else f"about {yearly(down.value)}"
 
 
-def _cells(result: Result) -> dict[str, str]:
+def _cells(result: ResultData) -> dict[str, str]:
     record, network = result._record, result.network
     cells = {"Analysis": record.command}
     if network:
@@ -93,17 +91,17 @@ def _cells(result: Result) -> dict[str, str]:
         cells["Edges"] += f" + {len(result.added):,}" * bool(result.added)
         cells["Up while"] = record.criterion.describe()
     for name, label in ("failure_rate", "MTBF given"), ("repair_rate", "MTTR given"):
-        if rate := record.given_rates().get(name):
+        if rate := record.given_rates.get(name):
             cells[label] = f"{number(1 / rate)} h"
-    if chance := record.given_rates().get("failure_probability"):
+    if chance := record.given_rates.get("failure_probability"):
         cells["Chance given"] = number(chance)
     for name, value, interval, note in index_rows(result.indices):
         name += ", no repair" * note.endswith("no repair")
         cells[name] = value or interval
         cells[name + _INTERVAL] = interval if value else ""
-    if isinstance(record, BoundsRecord):
-        cells |= {name: " to ".join(ends) for name, *ends in bound_table(record).rows[:2]}
-        cells |= {"Verdict": record.verdict} if record.verdict else {}
+    if result.bounds:
+        cells |= {name: " to ".join(ends) for name, *ends in bound_table(result).rows[:2]}
+        cells |= {"Verdict": result.verdict} if result.verdict else {}
     if down := _downtime(result):
         cells["Downtime a year"] = _yearly(down).removeprefix("about ").removesuffix(" a year")
     if result.limits:
@@ -111,7 +109,7 @@ def _cells(result: Result) -> dict[str, str]:
     return cells
 
 
-def _spectrum_cells(result: Result, levels: list[int]) -> dict[str, str]:
+def _spectrum_cells(result: ResultData, levels: list[int]) -> dict[str, str]:
     spectrum = result.spectrum
     places = {level: place for place, level in enumerate(spectrum.levels.tolist())}
     cells = {}

@@ -2,21 +2,20 @@
 
 import numpy as np
 
-from gpurel.analyses.result import Result
 from gpurel.formulas.spectrum import Spectrum
 from gpurel.output.numbers import number
 from gpurel.output.tables.parts import Table, rest
 from gpurel.output.tables.summary import interval_heading
-from gpurel.records.record import SpectrumRecord
+from gpurel.records.results import ResultData
 
 _LOW_LEVELS_SHOWN = 3
 _MOST_CHOSEN_LEVELS = 25
 
 
-def spectrum_table(result: Result, room: int) -> Table:
+def spectrum_table(result: ResultData, room: int) -> Table:
     """Levels that the user chose get more room."""
     spectrum, record = result.spectrum, result._record
-    if isinstance(record, SpectrumRecord) and record.levels is not None:
+    if record.details["levels"] is not None:
         room = max(room, _MOST_CHOSEN_LEVELS)
     shown = _places_to_show(spectrum, room)
     return Table(

@@ -1,7 +1,5 @@
 """A result as a first line, its tables but the spectrum, and a last line."""
 
-from gpurel.analyses.conclusions.bounds import BoundsRecord
-from gpurel.analyses.result import Result
 from gpurel.model.words import counted, share
 from gpurel.output.tables.bounds import bound_parts
 from gpurel.output.tables.curves import curve_tables
@@ -10,33 +8,34 @@ from gpurel.output.tables.elements import element_tables
 from gpurel.output.tables.indices import index_rows
 from gpurel.output.tables.limits import limit_lines
 from gpurel.output.tables.parts import Part, Table
+from gpurel.records.results import ResultData
 
 
-def main_parts(result: Result, room: int) -> list[Part]:
+def main_parts(result: ResultData, room: int) -> list[Part]:
     parts: list[Part] = []
     if result.indices:
         headings = ["", "Value", interval_heading(result), ""]
         parts.append(Table("Indices", headings, index_rows(result.indices)))
     if lines := limit_lines(result):
         parts.append("\n".join(lines))
-    if isinstance(result._record, BoundsRecord):
-        parts += bound_parts(result._record)
+    if result.bounds:
+        parts += bound_parts(result)
     parts += element_tables(result, room)
     parts += curve_tables(result, room)
     return parts + design_parts(result, room)
 
 
-def interval_heading(result: Result) -> str:
+def interval_heading(result: ResultData) -> str:
     if result.run.confidence == 1:
         return "Range"
     return f"{confidence_of(result)} interval"
 
 
-def confidence_of(result: Result) -> str:
+def confidence_of(result: ResultData) -> str:
     return f"{100 * result.run.confidence:.10g}%"
 
 
-def footer(result: Result) -> str:
+def footer(result: ResultData) -> str:
     run = result.run
     seeds = counted(len(result._record.seeds), "seed") if run.seed is None else f"seed {run.seed}"
     effort = f"{counted(run.trials, 'trial')}, {seeds}" if run.trials else "No sampling"
@@ -49,7 +48,7 @@ def footer(result: Result) -> str:
     return f"{effort}; {run.backend} ({run.hardware}), {run.seconds:.2f} s"
 
 
-def headline(result: Result) -> str:
+def headline(result: ResultData) -> str:
     if result.blocks:
         units = sum(block["units"] for block in result.blocks)
         return f"{counted(len(result.blocks), 'block')} in series, of {counted(units, 'unit')}."

@@ -1,6 +1,6 @@
 """Chooses the powers that tempering stops at, so that about a quarter of the lanes survive each.
 
-Short trial runs go further each time. They are the same under any seed, and no part of the answer.
+Short trial runs go further each time. They are the same under any seed, and no case of the answer.
 """
 
 import math
@@ -44,9 +44,9 @@ class Lead(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Tempered:
-    """One part's elements, in the kernels' order."""
+    """One case's elements, in the kernels' order."""
 
-    part: int
+    case: int
     chances: FloatArray
     column_of: IntArray | None
     leads: tuple[Lead, ...] = ()
@@ -80,7 +80,7 @@ class Tempered:
     def listing(self, ladder: Sequence[int]) -> Experiment:
         width = len(self.chances) * POPULATION // WORD
         make_table = partial(_table, self, tuple(ladder), False, width)
-        return Experiment("listing", self.part, tuple(ladder), columns=width, make_table=make_table)
+        return Experiment("listing", self.case, tuple(ladder), columns=width, make_table=make_table)
 
     def moves(self, ladder: Sequence[int]) -> list[int]:
         """Large cuts need short steps, and many moves to turn into each other."""
@@ -108,7 +108,7 @@ class Tempered:
         )
         columns = 0 if column_of is None else int(column_of.max()) + 1
         make_table = partial(_table, self, ladder, column_of is not None, columns)
-        return Experiment("tempering", self.part, ladder, scales, columns, make_table)
+        return Experiment("tempering", self.case, ladder, scales, columns, make_table)
 
 
 @lru_cache(maxsize=1)

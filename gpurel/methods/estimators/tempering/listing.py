@@ -1,26 +1,17 @@
 """The minimal cuts that are likeliest to have failed."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from gpurel.backends.base import Backend
 from gpurel.kernels.tally import POPULATION, WORD, Experiment
-from gpurel.methods.estimators.tempering_ladder import Tempered
-from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.methods.estimators.tempering.ladder import Tempered
+from gpurel.model.arrays import IntArray
 from gpurel.model.ending import Watch
 from gpurel.runs.cost import Workload, trial_cost
 
-LISTED = 10
 _COST = 3e8
-
-
-def likeliest(cuts: Iterable[IntArray], chances: FloatArray) -> list[tuple[list[int], float]]:
-    """In order, each with the chance that all its elements are down."""
-    distinct = sorted(sorted(cut.tolist()) for cut in cuts)
-    # Multiplied in one order, so that cuts of alike elements tie, and keep the order of the input.
-    rated = [(cut, float(np.prod(np.sort(chances[cut])))) for cut in distinct]
-    return sorted((each for each in rated if each[0] and each[1]), key=lambda each: -each[1])
 
 
 def sampled_cuts(

@@ -21,9 +21,9 @@ _CAUSES = {
 
 
 @dataclass(frozen=True)
-class Answer:
+class Conclusion:
     parts: Mapping[str, Any]
-    """Fields of the Result."""
+    """Fields of the result."""
     notices: Sequence[str]
     converged: bool
     reached: float | None = None

@@ -48,6 +48,3 @@ class UnseenCut:
             middle = (missable + sure) / 2
             missable, sure = (middle, sure) if log_lines(middle) <= enough else (missable, middle)
         return math.exp(min(0, missable - log_lines(missable)))
-
-
-ANY_CUT = UnseenCut()

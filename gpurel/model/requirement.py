@@ -23,8 +23,10 @@ def parse_requirement(value: object) -> list[Decimal]:
     return ends
 
 
-def verdict(required: Sequence[Decimal], up: Sequence[float], down: Sequence[float]) -> str:
+def verdict(required: Sequence[Decimal], up: Sequence[float], down: Sequence[float]) -> str | None:
     """`up` and `down` each have a low and a high end."""
+    if not required:
+        return None
     (worst, best), (least, most) = zip(up, down[::-1], strict=True), [*required, Decimal(1)][:2]
     if _side(*best, least) < 0:
         return "fails"

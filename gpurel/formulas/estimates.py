@@ -1,10 +1,14 @@
-"""Marks each value that the trials do not support. Its interval holds all the same."""
+"""A value with its interval, and the marks on those that the trials do not support."""
 
+import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
-from gpurel.formulas.indices import Estimate, is_unresolved
-from gpurel.formulas.spectrum import MOST_ROOM
+import numpy as np
+
+MOST_ROOM = 3
+"""A value means little once its interval reaches over this many times as high."""
 
 # Each stands or falls with the chance of being down.
 _FOLLOWERS = {
@@ -21,6 +25,54 @@ _FOLLOWERS = {
 }
 _ROWS = ("importance", "cuts", "pairs", "signature", "curve")
 _ENDS = {"value", "low", "high"}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value and its confidence interval. All three are equal where it is exact.
+
+    An unbounded end is `math.inf` here, and null in JSON. `supported` is False where the trials
+    say too little for `value` to mean anything. The interval holds even then.
+    """
+
+    value: float
+    low: float
+    high: float
+    supported: ClassVar[bool] = True
+
+    def to_dict(self) -> dict[str, float | None]:
+        ends = {name: end if math.isfinite(end) else None for name, end in vars(self).items()}
+        return ends if self.supported else ends | {"supported": False}
+
+    @classmethod
+    def _from_dict(cls, ends: Mapping[str, float | None]) -> "Estimate":
+        numbers = (ends[name] for name in ("value", "low", "high"))
+        kind = Estimate if ends.get("supported", True) else _Unsupported
+        return kind(*(math.inf if end is None else end for end in numbers))
+
+    def _doubted(self) -> "Estimate":
+        return self if self.low == self.high else _Unsupported(self.value, self.low, self.high)
+
+
+class _Unsupported(Estimate):
+    """A class and not a field, since programs unpack an Estimate into three numbers."""
+
+    supported = False
+
+    def __repr__(self) -> str:
+        return f"Estimate(value={self.value}, low={self.low}, high={self.high}, supported=False)"
+
+
+def is_unresolved(unavailability: Estimate) -> bool:
+    """Whether levels with few or no sampled failures could outweigh all that was seen."""
+    return unavailability.high > MOST_ROOM * unavailability.value
+
+
+def precision_of(value: float, low: float, high: float) -> float:
+    if low == high:
+        return 0.0
+    with np.errstate(over="ignore"):
+        return float(np.float64(high - low) / (2 * value)) if value else math.inf
 
 
 def with_marks(parts: Mapping[str, Any]) -> dict[str, Any]:

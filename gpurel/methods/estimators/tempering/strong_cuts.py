@@ -11,11 +11,11 @@ from dataclasses import replace
 import numpy as np
 
 from gpurel.kernels.tally import POPULATION, ROWS, WHOLE_POWER, Experiment
-from gpurel.methods.estimators.listing import sampled_cuts
-from gpurel.methods.estimators.tempering_ladder import Lead, Tempered
-from gpurel.methods.estimators.unseen_cut import UnseenCut
-from gpurel.methods.exact.steady import Here
+from gpurel.methods.estimators.tempering.ladder import Lead, Tempered
+from gpurel.methods.estimators.tempering.listing import sampled_cuts
+from gpurel.methods.estimators.tempering.unseen_cut import UnseenCut
 from gpurel.methods.targets.case import Case
+from gpurel.runs.context import Context
 from gpurel.runs.runner import Runner
 
 # Of the unavailability. A smaller cut, or less room for an unseen one, is not worth the search.
@@ -28,9 +28,9 @@ _POPULATIONS = 8
 
 
 def choose_tempering(
-    part: Case, likeliest_cut: float, runner: Runner, here: Here
+    case: Case, likeliest_cut: float, runner: Runner, context: Context
 ) -> tuple[Tempered, Experiment]:
-    tempered = part.tempered()
+    tempered = Tempered(case.number, case.core_chances, case.columns[0])
     experiment, depths = tempered.choose_ladder(runner)
     room = UnseenCut(likeliest=likeliest_cut).room(
         experiment.ladder, np.exp(-np.append(0, depths[:-1])), ROWS * POPULATION
@@ -38,8 +38,8 @@ def choose_tempering(
     is_open = (tempered.chances > 0) & (tempered.chances < 1)
     if room < _TELLING_SHARE * math.exp(-depths[-1]) or not np.ptp(tempered.chances[is_open]):
         return tempered, experiment
-    alike = Tempered(part.number, np.where(is_open, tempered.usual_chance, tempered.chances), None)
-    with here(part.core, 0) as backend:
+    alike = Tempered(case.number, np.where(is_open, tempered.usual_chance, tempered.chances), None)
+    with context.here(case.core, 0) as backend:
         found = sampled_cuts(
             alike, experiment.ladder, backend, runner.workload, runner.watch, _POPULATIONS
         )

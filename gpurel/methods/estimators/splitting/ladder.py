@@ -11,7 +11,7 @@ import numpy as np
 
 from gpurel.formulas.levels.rare_sample import chance_of_cut
 from gpurel.kernels.tally import TRY_OUT_TRIALS, Experiment
-from gpurel.methods.estimators.splitting import SplitSample
+from gpurel.methods.estimators.splitting.sample import SplitSample
 from gpurel.model.arrays import FloatArray
 from gpurel.runs.runner import Runner
 

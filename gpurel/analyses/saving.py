@@ -1,0 +1,111 @@
+"""The files that `output` and `plot` ask for."""
+
+import os
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from gpurel.model.errors import BackendError, InputError, Interrupted
+from gpurel.model.options import INPUT_FILES, Given
+from gpurel.output.csv_rows import as_csv
+from gpurel.output.json_text import as_json
+from gpurel.records.files import check_writable, is_checkpoint, replace_file
+from gpurel.records.results import ResultData, Shown
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from gpurel.output.plots.gallery import Gallery
+
+
+_WRITERS = {".json": as_json, ".csv": as_csv}
+_SUFFIXES = {"output": (".json", ".csv", ".html"), "plot": (".png", ".svg", ".pdf")}
+
+
+@dataclass(frozen=True)
+class Files:
+    output: Path | None
+    plot: Path | None
+
+    @classmethod
+    def checked(cls, given: Given) -> "Files":
+        """Refuses a path that would fail, or do harm, before any work is done."""
+        return cls(_checked("output", given), _checked("plot", given))
+
+    def save(self, found: Shown) -> None:
+        """Whatever goes wrong, the error has the result, and the other file is still tried."""
+        try:
+            with ExitStack() as afterwards:
+                afterwards.callback(self.save_pictures, found)
+                self.save_numbers(found)
+        except BackendError as error:
+            error.result = found
+            raise
+        except KeyboardInterrupt:
+            if isinstance(found, ResultData):
+                raise Interrupted(found) from None
+            raise
+        except Exception as cause:
+            failure = BackendError(f"The result could not be saved: {cause!r}.")
+            failure.result = found
+            raise failure from cause
+
+    def save_numbers(self, found: Shown) -> None:
+        if self.output and (writer := _WRITERS.get(self.output.suffix.lower())):
+            _write(self.output, writer(found))
+
+    def save_pictures(self, found: Shown) -> None:
+        """These take longer, so they come last."""
+        page = self.output if self.output and self.output.suffix.lower() == ".html" else None
+        if not (page or self.plot):
+            return
+        from gpurel.output.page import report_page
+        from gpurel.output.plots import gallery
+
+        chosen = _gallery(found)
+        if page:
+            pictures = [gallery.picture(panel) for panel in chosen.panels]
+            _write(page, report_page(found, pictures, chosen.weakest))
+        if self.plot:
+            _write(self.plot, gallery.encoded(gallery.sheet(chosen), self.plot.suffix))
+
+
+def plotted(found: Shown, file: str | os.PathLike[str] | None) -> "Figure":
+    from gpurel.output.plots import gallery
+
+    path = _checked("plot", {"plot": file})
+    figure = gallery.sheet(_gallery(found))
+    if path:
+        _write(path, gallery.encoded(figure, path.suffix))
+    return figure
+
+
+def _gallery(found: Shown) -> "Gallery":
+    from gpurel.analyses.weak_links import rank
+    from gpurel.output.plots import gallery
+
+    return gallery.gallery(found, rank(found))
+
+
+def _checked(keyword: str, given: Given) -> Path | None:
+    name, flag, checkpoint = given.get(keyword), f"--{keyword}", given.get("checkpoint")
+    if name is None:
+        return None
+    *usual, last = suffixes = _SUFFIXES[keyword]
+    if isinstance(name, str | os.PathLike) and Path(name).suffix.lower() not in suffixes:
+        raise InputError(f"{flag} {name}: the name must end in {', '.join(usual)} or {last}.")
+    path = check_writable(name, flag, map(given.get, INPUT_FILES))
+    is_named_twice = isinstance(checkpoint, str | os.PathLike) and (
+        path.resolve() == Path(checkpoint).expanduser().resolve()
+    )
+    if is_named_twice or is_checkpoint(path):
+        raise InputError(f"{flag} {path} would overwrite a checkpoint. Use another name.")
+    return path
+
+
+def _write(path: Path, content: str | bytes) -> None:
+    try:
+        replace_file(path, content)
+    except OSError as error:
+        raise BackendError(f"{path} could not be saved: {error.strerror}.") from error
