@@ -1,5 +1,4 @@
 import csv
-import inspect
 import io
 import json
 import os
@@ -13,7 +12,8 @@ import networkx as nx
 import pytest
 
 import gpurel
-from gpurel.cli.estimate import estimate as estimate_command
+from gpurel.analyses.delivery import keywords_of
+from gpurel.cli.commands import COMMANDS
 from gpurel.model.options import ReadingOptions
 from gpurel.output import numbers
 from gpurel.readers.reading import Reading
@@ -57,11 +57,14 @@ def test_json_is_the_python_result(cli):
     assert printed["network"] == {"nodes": 50, "edges": 88, "components": 1, "bridges": 0}
 
 
-def test_every_flag_is_a_python_keyword():
-    flags = set(inspect.signature(estimate_command).parameters) - {"context", "json"}
-    keywords = set(inspect.signature(gpurel.estimate).parameters) - {"reading"}
+@pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command.name)
+def test_every_flag_is_a_python_keyword(command):
+    keywords = keywords_of(getattr(gpurel, command.name.replace(" ", "_"))) - {"more"}
+    only_in_python = keywords & {"client", "is_up", "distribution"}
+    assert {*command.options, *only_in_python} == keywords | {"json"}
 
-    assert flags | {"client", "is_up"} == keywords | set(ReadingOptions.__annotations__)
+
+def test_every_reading_option_has_a_default():
     assert {*ReadingOptions.__annotations__, "directed"} == set(Reading.__annotations__)
 
 

@@ -7,11 +7,9 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from gpurel.model.options import INPUT_FILES, OPTIONS, Given, flag_of
+from gpurel.model.options import ARGUMENTS, INPUT_FILES, OPTIONS, Given, flag_of
 from gpurel.model.parse import number_spans
 from gpurel.records.results import ResultData
-
-_POSITIONAL = "network", "system", "results"
 
 
 def repeat_of(function: str, given: Given, result: ResultData | None = None) -> str:
@@ -21,7 +19,7 @@ def repeat_of(function: str, given: Given, result: ResultData | None = None) -> 
     is_random = result and (result.run.trials or result._record.command == "design")
     if result and is_random and result.run.seed is not None:
         chosen["seed"] = result.run.seed
-    places = [chosen.pop(name) for name in _POSITIONAL if name in chosen]
+    places = [chosen.pop(name) for name in ARGUMENTS if name in chosen]
     paths = places[0] if function in ("report", "merge") else places
     others = [value for name, value in chosen.items() if name in INPUT_FILES]
     if all(map(_is_path, [*paths, *others])) and all(map(_is_plain, chosen.values())):
@@ -30,7 +28,7 @@ def repeat_of(function: str, given: Given, result: ResultData | None = None) -> 
         ]
         flags = [word for name, value in chosen.items() for word in _flags(name, value)]
         return shlex.join(["gpurel", *function.split("_"), *words, *flags])
-    first = next((name for name in _POSITIONAL if name in given), "")
+    first = next((name for name in ARGUMENTS if name in given), "")
     arguments = [_in_python(first, value) for value in places]
     arguments += [f"{name}={_in_python(name, value)}" for name, value in chosen.items()]
     return f"gpurel.{function}({', '.join(arguments)})"

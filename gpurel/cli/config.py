@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from gpurel.model.errors import error_at
-from gpurel.model.options import INPUT_FILES
+from gpurel.model.options import OPTIONS, OutputOptions
 from gpurel.model.words import listed, plain, quoted, suggestion
 from gpurel.readers.toml_tables import read_toml
 from gpurel.readers.topohub_data import PREFIX
 
-_PATH_KEYS = (*INPUT_FILES, "output", "plot", "checkpoint", "result", "results")
-_OUTPUT_KEYS = ("json", "output", "plot", "quiet")
+_PATH_KEYS = [name for name, option in OPTIONS.items() if option.holds in ("input", "output")]
+_OUTPUT_KEYS = ("json", *OutputOptions.__annotations__)
 
 
 def read_config(path: str, commands: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:

@@ -12,8 +12,6 @@ _RIVALS = [
     ("mttr", "repair_rate", "failure_probability"),
 ]
 
-PASS_FLAGS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
-
 
 def run(
     context: typer.Context,

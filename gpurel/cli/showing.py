@@ -1,45 +1,59 @@
-"""Calls an analysis with a command's flags, then saves and prints its result."""
+"""Calls a public function with a command's flags, then saves and prints what it gives."""
 
-from collections.abc import Callable
+import json
 from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 import gpurel
-from gpurel.cli import flags
+from gpurel.model.errors import Interrupted
+
+if TYPE_CHECKING:
+    from gpurel.records.results import Shown
 
 _INTERRUPTED = 130
 
 
-def show(
-    analysis: Callable[..., "gpurel.Result | gpurel.Comparison"], context: typer.Context
-) -> None:
+def call_and_show(function: str, given: dict[str, Any]) -> None:
+    wants_json = given.pop("json", False)
+    if function in ("inspect", "doctor"):
+        _show_query(function, getattr(gpurel, function)(**given), wants_json)
+        return
     from gpurel.analyses.saving import Files
 
-    files = Files.checked(flags.given(context))
+    files = Files.checked(given)
     try:
-        found = analysis(**flags.given(context, without=("json", "output", "plot")))
-        was_interrupted = False
-    except gpurel.Interrupted as interruption:
+        keywords = {name: each for name, each in given.items() if name not in ("output", "plot")}
+        found, was_interrupted = getattr(gpurel, function)(**keywords), False
+    except Interrupted as interruption:
         found, was_interrupted = interruption.result, True
+
     # A full disk must not cost the printed answer, nor a closed pipe the saved one.
     with ExitStack() as afterwards:
         afterwards.callback(files.save_pictures, found)
-        afterwards.callback(_print, found, context.params["json"])
+        afterwards.callback(_print, found, wants_json)
         files.save_numbers(found)
     if was_interrupted:
         raise typer.Exit(_INTERRUPTED)
 
 
-def _print(found: "gpurel.Result | gpurel.Comparison", wants_json: bool) -> None:
+def _print(found: "Shown", wants_json: bool) -> None:
     from gpurel.output.json_text import as_json
     from gpurel.output.screen import print_result
-    from gpurel.output.tables.side_by_side import comparison_parts
-    from gpurel.output.terminal import print_parts
 
     if wants_json:
         print(as_json(found), end="", flush=True)
-    elif isinstance(found, gpurel.Result):
-        print_result(found)
     else:
-        print_parts(comparison_parts(found))
+        print_result(found)
+
+
+def _show_query(function: str, found: dict[str, Any], wants_json: bool) -> None:
+    from gpurel.output.queries import print_checkup, print_inspection
+
+    if wants_json:
+        print(json.dumps(found, indent=2))
+    else:
+        (print_inspection if function == "inspect" else print_checkup)(found)
+    if any(backend["faulty"] for backend in found.get("backends", {}).values()):
+        raise typer.Exit(1)

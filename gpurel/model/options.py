@@ -34,6 +34,9 @@ class Option:
     """The flag that is given once for each item, if it takes several."""
     changes_answer: bool = True
 
+    def flag(self, keyword: str) -> str:
+        return self.each or f"--{keyword.replace('_', '-')}"
+
 
 def _running(metavar: str | None, help: str | None) -> Option:
     return Option(metavar, help, changes_answer=False)
@@ -186,7 +189,10 @@ class NetworkOptions(CriterionOptions, OutputOptions, ReadingOptions, total=Fals
     """Of every analysis of a network."""
 
 
-class AvailabilityOptions(RateOptions, LengthOptions, RunOptions, NetworkOptions, total=False): ...
+class EstimateOptions(RateOptions, RunOptions, NetworkOptions, total=False): ...
+
+
+class AvailabilityOptions(EstimateOptions, LengthOptions, total=False): ...
 
 
 class BoundsOptions(RateOptions, LengthOptions, LocalOptions, NetworkOptions, total=False): ...
@@ -257,13 +263,15 @@ OPTIONS = {
     **_declared(OutputOptions, ReadingOptions),
 }
 """By keyword, in the order of --help."""
+ARGUMENTS = "network", "system", "result", "results"
+"""These come by their place, and have no flag."""
 INPUT_FILES = [name for name, option in OPTIONS.items() if option.holds == "input"]
 
 
 def flag_of(keyword: str) -> str:
     """A name that is no flag stays as it is."""
     option = OPTIONS.get(keyword)
-    return option.each or f"--{keyword.replace('_', '-')}" if option and option.help else keyword
+    return option.flag(keyword) if option and option.help else keyword
 
 
 def only(group: type, given: Given) -> dict[str, Any]:

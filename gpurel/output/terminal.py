@@ -24,12 +24,6 @@ def plain_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> rich.
     return table
 
 
-def print_parts(parts: Iterable[Part]) -> None:
-    console = plain_console()
-    for line in [*spaced(parts)][:-1]:
-        console.print(line)
-
-
 def spaced(parts: Iterable[Part]) -> Iterator[RenderableType]:
     """With an empty line after each. A paragraph may have line breaks of our own."""
     for part in parts:

@@ -11,7 +11,7 @@ import scipy.io
 
 import gpurel
 from gpurel import InputError
-from gpurel.cli.reading_flags import FORMAT_NAMES
+from gpurel.model import options
 from gpurel.readers.formats import FORMATS
 from gpurel.readers.networks import read_network
 from gpurel.readers.reading import Reading
@@ -46,7 +46,7 @@ def test_a_file_saved_on_windows_reads_the_same(read, name, encoding):
 
 
 def test_help_lists_every_format():
-    assert list(FORMATS) == FORMAT_NAMES
+    assert list(FORMATS) == options.FORMATS.split()
 
 
 def write_matrix_market(graph, path, dense=False):

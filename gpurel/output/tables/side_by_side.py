@@ -5,16 +5,12 @@ from gpurel.output.numbers import duration, number, yearly
 from gpurel.output.tables.bounds import bound_table
 from gpurel.output.tables.indices import index_rows
 from gpurel.output.tables.limits import smallest_cuts
-from gpurel.output.tables.parts import Part, Table
+from gpurel.output.tables.parts import Table
 from gpurel.output.tables.summary import interval_heading
 from gpurel.records.results import ComparisonData, ResultData
 
 _MOST_LEVELS = 6
 _INTERVAL = ", interval"
-
-
-def comparison_parts(comparison: ComparisonData) -> list[Part]:
-    return ["\n".join(verdict_on(comparison)), comparison_table(comparison)]
 
 
 def comparison_table(comparison: ComparisonData) -> Table:

@@ -1,0 +1,111 @@
+"""Builds the `gpurel` command from commands.py, and turns errors into an exit status."""
+
+import errno
+import inspect
+import io
+import logging
+import os
+import sys
+from typing import Annotated, Any
+
+import typer
+
+import gpurel
+from gpurel.cli.commands import COMMANDS, Command
+from gpurel.cli.run import run
+from gpurel.cli.showing import call_and_show
+from gpurel.model.errors import BackendError, InputError
+from gpurel.model.notices import LOGGER
+from gpurel.model.options import ARGUMENTS, Option
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EPIPE)
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+_design = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Better topologies.")
+
+
+def _parameter(keyword: str, option: Option, is_required: bool) -> inspect.Parameter:
+    """Values stay text here, and the analyses check them."""
+    words: dict[str, Any] = {"metavar": option.metavar, "help": option.help, "show_default": False}
+    takes_several = option.each or str(option.metavar).endswith("...")
+    kind: Any = list[str] if takes_several else str if option.metavar else bool
+    flag = "--header/--no-header" if keyword == "header" else option.flag(keyword)
+    how = typer.Argument(**words) if keyword in ARGUMENTS else typer.Option(flag, **words)
+    default = inspect.Parameter.empty if is_required or keyword in ARGUMENTS else None
+    return inspect.Parameter(
+        keyword, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, how]
+    )
+
+
+def _add(command: Command) -> None:
+    def invoke(**given: Any) -> None:
+        chosen = {name: value for name, value in given.items() if value is not None}
+        call_and_show(command.name.replace(" ", "_"), chosen)
+
+    parameters = [
+        _parameter(*each, each[0] in command.required) for each in command.options.items()
+    ]
+    # Typer reads a command's flags from these two.
+    vars(invoke)["__signature__"] = inspect.Signature(parameters)
+    invoke.__annotations__ = {each.name: each.annotation for each in parameters}
+    *group, name = command.name.split()
+    (_design if group else app).command(name, help=inspect.cleandoc(command.help))(invoke)
+
+
+for _command in COMMANDS:
+    _add(_command)
+app.add_typer(_design, name="design")
+app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(run)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"gpurel {gpurel.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """How often a network is down, and for how long.
+
+    \b
+    Try: gpurel estimate topohub:sndlib/germany50 --mtbf 4000 --mttr 10
+    """
+
+
+def main() -> None:
+    """Exit status: 0 done, 1 the machine or a backend failed, 2 bad input, 130 interrupted."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("Notice: %(message)s"))
+    LOGGER.addHandler(handler)
+    try:
+        try:
+            app(prog_name="gpurel")
+        finally:
+            sys.stdout.flush()
+    except (InputError, BackendError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        sys.exit("Error: this machine ran out of memory.")
+    except OSError as error:
+        if error.errno not in _NO_ROOM or error.filename:
+            raise
+        # Python would try again as it exits, and print a second error.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(f"Error: standard output could not be written: {error.strerror}.")
+    finally:
+        LOGGER.removeHandler(handler)

@@ -1,0 +1,171 @@
+"""The subcommands. Each calls the public function of its name, with its flags as keywords."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from gpurel.model import options
+from gpurel.model.options import OPTIONS, Option
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    help: str
+    keywords: str
+    """Those that its function spells out."""
+    group: type | None = None
+    """The others."""
+    reworded: Mapping[str, str | Option] = field(default_factory=dict)
+    """Where an option means something a little different here."""
+    required: tuple[str, ...] = ()
+
+    @property
+    def options(self) -> dict[str, Option]:
+        """By keyword, in the order of --help."""
+        names = {"json", *self.keywords.split(), *getattr(self.group, "__annotations__", ())}
+        found = {name: each for name, each in OPTIONS.items() if name in names and each.help}
+        for name, own in self.reworded.items():
+            found[name] = replace(found[name], help=own) if isinstance(own, str) else own
+        return found
+
+
+COMMANDS = (
+    Command(
+        "estimate",
+        """Availability and mean times, where all elements are alike.
+
+        Finds Z_i, the chance that the network is down when exactly i elements have failed. With
+        --mtbf and --mttr, it also gives availability, mean up and down time, and mean time to
+        failure.
+        """,
+        "network method levels precision",
+        options.EstimateOptions,
+        {"trials": "Random orders, or masks a level. Default: 1e5, or with rates, enough for 1%."},
+    ),
+    Command(
+        "availability",
+        """Availability from each element's rates, and which matter.
+
+        Rates come from the columns mtbf or failure_rate, and mttr or repair_rate; or availability.
+        --mtbf, --mttr and the like give the default for an empty cell.
+        """,
+        "network node_table importance pairs method precision",
+        options.AvailabilityOptions,
+        {"method": "auto (default), exact, masks or rare."},
+    ),
+    Command(
+        "bounds",
+        """Guaranteed bounds on availability, with no sampling.
+
+        Rates are read as by `gpurel availability`. With --require, the verdict is meets, fails,
+        exceeds or undecided.
+        """,
+        "network require node_table",
+        options.BoundsOptions,
+        {"seed": "Has no effect here, since nothing is random."},
+    ),
+    Command(
+        "lifetime",
+        """Survival over time and mean time to failure, with no repair.
+
+        An element has a constant rate (the column mtbf or failure_rate), wear (weibull_scale and
+        weibull_shape), or both. The flags of those names give the default for an empty cell.
+        """,
+        "network times node_table method precision",
+        options.LifetimeOptions,
+        {
+            "trials": "Random orders, or masks for each time. Default: 1e5.",
+            "precision": "Run until the mean time to failure is this close.",
+        },
+    ),
+    Command(
+        "redundancy",
+        """k-of-n and standby blocks in series, with any repair law.
+
+        Each [[block]] has standby (hot or cold) and needed. Each of its [[block.unit]] tables has
+        count, mtbf, mttr, repair (exponential, weibull, lognormal, gamma or fixed) and
+        repair_shape.
+        """,
+        "system",
+        options.OutputOptions,
+    ),
+    Command(
+        "design new",
+        """A most reliable topology for so many nodes and edges.
+
+        --output FILE.csv saves it as a network.
+        """,
+        "nodes edges seed time_limit",
+        options.OutputOptions,
+        {"edges": Option("N", "The number of edges.")},
+        required=("nodes", "edges"),
+    ),
+    Command(
+        "design add",
+        """The new links that cut unavailability most.
+
+        Rates are read as by `gpurel availability`, and the flags give those of new links too.
+        """,
+        "network edges candidates budget node_table precision",
+        options.AdditionOptions,
+        {"trials": "Fresh masks for the gain. Default: enough for 1%."},
+    ),
+    Command(
+        "design place",
+        """Spread a tree's outputs over its hubs, for the longest life.
+
+        The outputs are the terminals, or by default the leaves. Laws are read as by
+        `gpurel lifetime`.
+        """,
+        "network ports needed node_table",
+        options.PlacementOptions,
+    ),
+    Command(
+        "signature",
+        """The survival signature, for a few types of element.
+
+        It is the chance of being up, given how many of each type work. --output FILE.csv saves it
+        with a column for each type, and then the probability.
+        """,
+        "network types node_table method",
+        options.SignatureOptions,
+        {
+            "method": "auto (default), exact or masks.",
+            "trials": "Random masks for each row. Default: up to 1e5.",
+        },
+    ),
+    Command(
+        "inspect",
+        """What was read from a network.
+
+        Shows its nodes, edges, parallel links, components, bridges, columns and notices.
+        """,
+        "network nodes directed",
+        options.ReadingOptions,
+        {"nodes": Option("NAME", "Look up a node by its id or its label.", "text", "--node")},
+    ),
+    Command(
+        "report",
+        """Saved results: for new rates, as a page, or side by side.
+
+        The answer takes no new trials. For a page to hand over, give --output report.html.
+        """,
+        "result",
+        options.ReportOptions,
+    ),
+    Command(
+        "merge",
+        "Pool runs on one network, each with a seed of its own.",
+        "results",
+        options.ReportOptions,
+    ),
+    Command(
+        "doctor",
+        """Which backends work here, and why not.
+
+        Runs every kernel against NumPy and times it. The exit status is 1 if any gives wrong
+        counts.
+        """,
+        "compile_for",
+    ),
+)
