@@ -13,7 +13,7 @@ from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.native import NativeBackend, vector_widths
 from gpurel.runs import effort
 
-pytest_plugins = ["tests.command_line", "tests.cuda.fixtures", "tests.readers.helpers"]
+pytest_plugins = ["tests.command_line", "tests.backends.cuda.fixtures", "tests.readers.helpers"]
 
 settings.register_profile(
     "seeded",

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 DATA = Path(__file__).parent / "data"
+CONFIGS = Path(__file__).parents[1] / "configs"
 SPECTRA = {case["name"]: case for case in json.loads((DATA / "spectra.json").read_text())}
 FIVE_NODES = DATA / "networks" / "five-nodes.csv"
 GERMANY50 = "topohub:sndlib/germany50"

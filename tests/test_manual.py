@@ -16,7 +16,7 @@ import gpurel
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
-# What a test has no GPU, cluster or hours for. tests/test_cluster.py has a real cluster.
+# What a test has no GPU, cluster or hours for. tests/runs/test_cluster.py has a real cluster.
 STAND_INS = {
     r"--trials 1e(9|11)": "--trials 1e3 --method orderings",
     r"--backend cuda|--devices all|--scheduler \S+": "",

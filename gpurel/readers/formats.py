@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from gpurel.model.errors import InputError
 from gpurel.model.parse import one_of
-from gpurel.readers import tables
 from gpurel.readers.dimacs import read_dimacs
 from gpurel.readers.document import Document
 from gpurel.readers.dot import read_dot
@@ -22,6 +21,7 @@ from gpurel.readers.node_link import read_node_link
 from gpurel.readers.pajek import read_pajek
 from gpurel.readers.reading import Purpose
 from gpurel.readers.sndlib import read_sndlib
+from gpurel.readers.tables import formats as tables
 from gpurel.readers.tables.end_columns import usual_end_columns
 from gpurel.readers.tntp import read_tntp
 

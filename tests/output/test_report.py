@@ -12,8 +12,8 @@ import pytest
 
 import gpurel
 from tests.pages import AWKWARD, Page, awkward_ring, read_page
+from tests.references import CONFIGS
 
-CONFIGS = Path(__file__).parents[1] / "configs"
 FIVE_NODES = CONFIGS / "networks" / "five-nodes.csv"
 RATES = ["--mtbf", "990", "--mttr", "10"]
 TRIANGLE, LINE = [(1, 2), (2, 3), (3, 1)], [(1, 2), (2, 3)]

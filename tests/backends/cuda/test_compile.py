@@ -17,9 +17,9 @@ from gpurel.backends.selfcheck import (
 )
 from gpurel.kernels import sources
 from gpurel.kernels.tally import AlikeKernel, Experiment, UnequalKernel
-from tests.cuda.emulator import DeviceFaultError, Emulator, build
-from tests.cuda.ptx_to_cpp import UnknownPtxError, translate
-from tests.cuda.stand_in import Gpu
+from tests.backends.cuda.emulator import DeviceFaultError, Emulator, build
+from tests.backends.cuda.ptx_to_cpp import UnknownPtxError, translate
+from tests.backends.cuda.stand_in import Gpu
 
 # Each emulator takes half a minute to build and run, so only the oldest and newest get one too.
 EMULATED_ARCHS = ["sm_75", "sm_120"]

@@ -15,8 +15,8 @@ from gpurel.formulas.levels.estimate import SpectrumEstimate
 from gpurel.kernels.tally import ORDERINGS
 from gpurel.methods import planner
 from gpurel.model.rates import Rates
+from tests.formulas.test_intervals import simulated_tallies
 from tests.references import DATA, FIVE_NODES, GERMANY50, INDEX_NAMES, SPECTRA, rates_of, true_z
-from tests.test_intervals import simulated_tallies
 
 pytestmark = pytest.mark.usefixtures("no_sweep")
 

@@ -13,7 +13,7 @@ from gpurel.backends.selfcheck import EXPERIMENTS, sample_problem
 from gpurel.kernels import sources
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import ORDERINGS, Experiment
-from tests.cuda.stand_in import FIRST_STEP, ROW_THREADS, START, STOP, STOP_STEP
+from tests.backends.cuda.stand_in import FIRST_STEP, ROW_THREADS, START, STOP, STOP_STEP
 from tests.references import GERMANY50
 
 TORUS = sample_problem(lost_nodes=3)

@@ -8,8 +8,8 @@ from filelock import FileLock
 
 from gpurel.backends.cuda import compiler
 from gpurel.kernels import sources
-from tests.cuda.emulator import Emulator, build
-from tests.cuda.stand_in import Gpu
+from tests.backends.cuda.emulator import Emulator, build
+from tests.backends.cuda.stand_in import Gpu
 
 
 @pytest.fixture(scope="session")

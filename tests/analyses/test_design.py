@@ -2,19 +2,17 @@
 
 import itertools
 import json
-from pathlib import Path
 
 import networkx as nx
 import pytest
 
 import gpurel
 from gpurel.analyses.designs import additions, placement
-from tests.references import DATA
+from tests.references import CONFIGS, DATA
 
 pytestmark = pytest.mark.usefixtures("native")
 
 *NEW, NOBEL = json.loads((DATA / "design.json").read_text())
-CONFIGS = Path(__file__).parents[1] / "configs"
 # A ring with two spurs.
 KITE = nx.Graph([*nx.cycle_graph(5).edges, (0, 5), (5, 6), (2, 7)])
 

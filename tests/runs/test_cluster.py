@@ -12,8 +12,8 @@ from bench.cluster import Cluster
 from gpurel.runs import backlog, scheduler
 from gpurel.runs import cluster as cluster_source
 from gpurel.runs.journal import Journal
-from tests.test_availability import MESH
-from tests.test_checkpoints import CUBE, RUNS, answer_of
+from tests.analyses.test_availability import MESH
+from tests.records.test_checkpoints import CUBE, RUNS, answer_of
 
 distributed = pytest.importorskip("distributed", reason="needs Dask, from the dask extra")
 pytestmark = pytest.mark.usefixtures("native", "no_sweep")

@@ -4,17 +4,16 @@ import heapq
 import itertools
 import json
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
 import gpurel
-from tests.references import DATA
+from tests.references import CONFIGS, DATA
 
 CASES = json.loads((DATA / "redundancy.json").read_text())
-EXAMPLE = Path(__file__).parents[1] / "configs" / "corporate-network.toml"
+EXAMPLE = CONFIGS / "corporate-network.toml"
 LAWS = {"exponential": None, "weibull": 0.7, "lognormal": 0.8, "gamma": 3, "fixed": None}
 
 

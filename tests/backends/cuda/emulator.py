@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.cuda.ptx_to_cpp import translate
+from tests.backends.cuda.ptx_to_cpp import translate
 
 # Translated code has unused labels and registers, and shifts that are guarded at run time.
 _FLAGS = ["-std=c++17", "-O0", "-Wall", "-Wextra", "-Werror", "-Wno-unused", "-Wno-overflow"]

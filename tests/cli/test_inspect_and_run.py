@@ -1,11 +1,9 @@
 import shutil
-from pathlib import Path
 
 import pytest
 
-from tests.references import FIVE_NODES, SPECTRA
+from tests.references import CONFIGS, FIVE_NODES, SPECTRA
 
-CONFIGS = Path(__file__).parents[1] / "configs"
 CLEAN = 'command = "estimate"\nnetwork = "links.csv"\nmtbf = 10\nmttr = 1\nlevels = [2, 3]\n'
 
 

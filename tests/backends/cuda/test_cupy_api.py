@@ -9,7 +9,7 @@ import pytest
 
 from gpurel.backends.cuda.compiler import COMPILE_OPTIONS, nvrtc_options
 from gpurel.kernels import sources
-from tests.cuda.stand_in import REPLACED, RETURNED
+from tests.backends.cuda.stand_in import REPLACED, RETURNED
 
 CALLABLES = REPLACED | RETURNED
 
