@@ -1,1 +1,1 @@
-"""Speed and memory, as ratios beside peers in the same run. See docs/performance.md."""
+"""Speed and memory, as ratios beside peers in the same run. See docs/methods/performance.md."""

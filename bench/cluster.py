@@ -10,7 +10,7 @@ from pathlib import Path
 
 _ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 _START_SECONDS = 60
-# docs/cloud.md suggests these. Otherwise each process looks at itself up to 100 times a second.
+# The manual suggests these. Otherwise each process looks at itself up to 100 times a second.
 _LESS_MONITORING = {
     "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
     "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "1s",

@@ -14,7 +14,7 @@ _ARRIVALS_IN_A_WORD = 6
 
 
 class ChanceTable:
-    """The table that docs/architecture.md describes."""
+    """The table that gpurel/kernels/chance_tables.py packs."""
 
     def __init__(self, table: npt.NDArray[np.uint64], element_count: int) -> None:
         self.columns, self.stages, self.length = table[:3].tolist()

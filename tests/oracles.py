@@ -1,4 +1,4 @@
-"""The random stream as docs/architecture.md states it, and NetworkX's verdict, a trial at a time.
+"""The random stream as the manual states it, and NetworkX's verdict, a trial at a time.
 
 Nothing here is bit-sliced, or shares code with a backend.
 """

@@ -14,7 +14,8 @@ import pytest
 import gpurel
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = sorted((ROOT / "docs").rglob("*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *DOCS]
 
 # What a test has no GPU, cluster or hours for. tests/runs/test_cluster.py has a real cluster.
 STAND_INS = {
@@ -73,7 +74,7 @@ def test_the_examples_run_and_print_what_is_shown(page, cli, native, tmp_path, m
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_a_file_and_a_heading(page):
-    for name, anchor in re.findall(r"\]\(([\w./]*)#?([\w-]*)\)", page.read_text("utf-8")):
+    for name, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text("utf-8")):
         target = page.parent / name if name else page
         assert target.is_file()
         if anchor:
@@ -82,6 +83,8 @@ def test_links_lead_to_a_file_and_a_heading(page):
 
 
 def test_the_manual_lists_every_page_and_every_public_name():
-    readme, api = (path.read_text("utf-8") for path in (PAGES[0], ROOT / "docs" / "python.md"))
-    assert [page.name for page in PAGES[1:] if f"| [docs/{page.name}]" not in readme] == []
+    readme, api = (
+        path.read_text("utf-8") for path in (PAGES[0], ROOT / "docs/reference/python.md")
+    )
+    assert [page for page in DOCS if f"| [{page.relative_to(ROOT)}]" not in readme] == []
     assert [name for name in gpurel.__all__ if f"`{name}`" not in api] == []

@@ -21,7 +21,7 @@ def availability(
 ) -> ResultData:
     """Availability and mean times, where each element has rates of its own.
 
-    docs/unequal.md has the rules and the definitions.
+    docs/reference/rates.md has the rules and the definitions.
 
     Parameters
     ----------

@@ -36,7 +36,7 @@ def bounds(
     node_table: object = None,
     **others: Unpack[BoundsOptions],
 ) -> ResultData:
-    """Bounds that the availability is certain to lie between. docs/exact.md has the methods.
+    """Bounds that the availability is certain to lie between. See docs/methods/exact.md.
 
     Parameters
     ----------

@@ -38,7 +38,7 @@ def design_add(
     precision: float | str | None = None,
     **others: Unpack[AdditionOptions],
 ) -> ResultData:
-    """The links to add that cut the unavailability most. docs/design.md has the methods.
+    """The links to add that cut the unavailability most. docs/reference/designs.md has the methods.
 
     Parameters
     ----------

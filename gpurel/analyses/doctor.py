@@ -34,7 +34,7 @@ def doctor(*, compile_for: str | Iterable[str] | None = None) -> dict[str, Any]:
     Returns
     -------
     dict
-        What `gpurel doctor --json` prints: see docs/gpu.md.
+        What `gpurel doctor --json` prints: see docs/reference/running.md.
 
     Examples
     --------

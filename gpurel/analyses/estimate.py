@@ -69,7 +69,7 @@ def estimate(
         such as "1%". By default all nodes must be connected.
     terminals, sources : a node or an iterable of nodes, optional
         The nodes that must be connected, and those that they must be reached from.
-        docs/criteria.md has the rules.
+        docs/reference/criteria.md has the rules.
     directed : bool
         Each link leads only from its first node to its second, unless its source calls it
         undirected.
@@ -122,7 +122,7 @@ def estimate(
     quiet : bool
         Show no progress bar, and do not send notices to the "gpurel" logger.
     **reading
-        `format`, `source_column`, `largest_component` and the other options in docs/input.md.
+        `format`, `source_column` and the other options in docs/reference/input.md.
 
     Returns
     -------

@@ -44,7 +44,7 @@ def inspect(
     directed : bool
         Keep opposite arcs apart. Components and bridges still ignore direction.
     **reading
-        `format`, `source_column` and the other options in docs/input.md.
+        `format`, `source_column` and the other options in docs/reference/input.md.
 
     Returns
     -------

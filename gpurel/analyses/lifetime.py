@@ -33,7 +33,7 @@ def lifetime(
 ) -> ResultData:
     """Survival, density and hazard over time, and the mean time to failure, with no repair.
 
-    docs/lifetime.md has the rules and the methods.
+    docs/reference/rates.md has the rules and the methods.
 
     Parameters
     ----------

@@ -34,7 +34,7 @@ def redundancy(
     ----------
     system : path, or dict
         A TOML file of `[[block]]` and `[[block.unit]]` tables, or the same as dicts and lists.
-        docs/redundancy.md has the keys.
+        docs/reference/blocks.md has the keys.
     output, plot, quiet
         As in `estimate`.
 

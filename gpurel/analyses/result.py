@@ -54,7 +54,7 @@ class Result(ResultData, _Viewable):
     unavailability_by_level : dict
         From `estimate`: each level's share of the unavailability, for those that carry 99.9% of it.
     importance, cuts, pairs, signature, curve, outputs, blocks, cut_counts, placement : list of dict
-        The rows of the same name in the JSON output: see docs/output.md.
+        The rows of the same name in the JSON output: see docs/reference/output.md.
     edges, added : list of pairs
         From a design: all the links, or the new ones. Those have `costs` if the candidates did.
     bounds : dict

@@ -62,7 +62,7 @@ def _complement(chance: Estimate) -> Estimate:
 
 @dataclass(frozen=True)
 class Bounds:
-    """Intervals for means, over the critical level, of the arrays that formulas.py gives."""
+    """Intervals for means, over the critical level, of the arrays that reliability.py gives."""
 
     sampled: SpectrumEstimate
     confidence: float

@@ -1,7 +1,7 @@
 // The cut that a random order of failures leaves last, when all nodes must be connected.
 //
 // Bisection finds the most failures that leave just two components. The edges between those two
-// are the cut. docs/rare.md tells how the two numbers give Z_i at every level.
+// are the cut. docs/methods/rare.md tells how the two numbers give Z_i at every level.
 // The network must be connected, and have three nodes or more.
 #pragma once
 

@@ -1,5 +1,5 @@
 // Random bits as a pure function of the seed and of what they are for.
-// docs/architecture.md gives the counter's layout. Any change here is a new stream version.
+// docs/methods/kernels.md gives the counter's layout. Any change here is a new stream version.
 #pragma once
 
 #include "word.h"

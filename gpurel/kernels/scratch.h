@@ -1,4 +1,4 @@
-// One Word's working memory. scratch_rows() in kernels/__init__.py gives its size.
+// One Word's working memory. scratch_rows() in sources.py gives its size.
 #pragma once
 
 #include "word.h"

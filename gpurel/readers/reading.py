@@ -1,4 +1,4 @@
-"""The options that say how to read a network. docs/input.md describes each."""
+"""The options that say how to read a network. docs/reference/input.md describes each."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass

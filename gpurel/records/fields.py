@@ -1,4 +1,4 @@
-"""A record as JSON, and back. docs/output.md describes the fields."""
+"""A record as JSON, and back. docs/reference/output.md describes the fields."""
 
 import hashlib
 import json

@@ -19,7 +19,7 @@ _TABLES += ["edges", "cut_counts", "added", "costs", "placement"]
 
 @dataclass(frozen=True)
 class Run:
-    """How a result was made. docs/output.md describes each field."""
+    """How a result was made. docs/reference/output.md describes each field."""
 
     backend: str
     hardware: str

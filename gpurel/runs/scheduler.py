@@ -12,7 +12,7 @@ from gpurel.kernels.problem import STREAM_VERSION
 from gpurel.model.errors import BackendError, InputError
 
 _CONNECT_SECONDS = 10
-_EXAMPLE = "Give an address, such as tcp://host:8786. For tls://, see docs/cloud.md."
+_EXAMPLE = "Give an address, such as tcp://host:8786. For tls://, see docs/reference/running.md."
 
 
 class Scheduler:

@@ -1,4 +1,4 @@
-// The exact methods' part of _gpurel_native. gpurel/exact/ gives every array its right size.
+// The exact methods' part of _gpurel_native. methods/exact/ gives every array its right size.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/vector.h>
