@@ -1,4 +1,4 @@
-// Runs a program of sums and products of polynomials, for gpurel/polynomials.py.
+// Runs a program of sums and products of polynomials, for methods/exact/polynomials.py.
 #pragma once
 
 #include <cmath>
