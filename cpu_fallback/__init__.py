@@ -6,6 +6,7 @@ It shares no code with them, yet gives the same counts. One bit is one trial: an
 
 from cpu_fallback.chance_tables import ChanceTable
 from cpu_fallback.connectivity import Graph
+from cpu_fallback.contraction import chance_of_outage, label
 from cpu_fallback.counting import (
     count_cuts,
     count_exact,
@@ -23,6 +24,7 @@ __all__ = [
     "Graph",
     "RoutedGraph",
     "Rule",
+    "chance_of_outage",
     "count_cuts",
     "count_exact",
     "count_masks",
@@ -31,5 +33,6 @@ __all__ = [
     "count_states",
     "count_tempering",
     "find_down",
+    "label",
     "truth_table",
 ]

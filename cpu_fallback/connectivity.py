@@ -32,6 +32,10 @@ class Graph:
         reached[0] = ALL
         return reached
 
+    def open_edges_and_nodes(self, working: Words) -> tuple[Words, Words]:
+        """Where each edge works with both its ends, and where each node works."""
+        return working, np.full((self.node_count, working.shape[1]), ALL)
+
     def find_down(self, working: Words, reached: Words, lanes: Words) -> Words:
         """Which of `lanes` are down. `reached` holds nodes joined to the root, and gains more."""
         spreading = self._spread(working, reached, lanes, _USUAL_SWEEPS)

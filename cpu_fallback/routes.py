@@ -45,14 +45,17 @@ class RoutedGraph(Graph):
         # Parallel arcs lie together, the lightest first.
         self._arcs = arcs[np.lexsort(arcs.T[2::-1])]
 
-    def find_down(self, working: Words, reached: Words, lanes: Words) -> Words:
+    def open_edges_and_nodes(self, working: Words) -> tuple[Words, Words]:
         working = np.concatenate([working, np.full((1, working.shape[1]), ALL)])
         edges, nodes = (
             working[np.minimum(elements, self.element_count)]
             for elements in (self._rule.edge_elements, self._rule.node_elements)
         )
-        tails, heads, _, numbers = self._arcs.T
-        arcs = edges[numbers] & nodes[tails] & nodes[heads]
+        return edges & nodes[self.edges[:, 0]] & nodes[self.edges[:, 1]], nodes
+
+    def find_down(self, working: Words, reached: Words, lanes: Words) -> Words:
+        edges, nodes = self.open_edges_and_nodes(working)
+        arcs = edges[self._arcs[:, 3]]
         down = unpack(lanes).copy()
         trials = np.flatnonzero(down)
         step = max(1, _EDGES_AT_ONCE // (len(arcs) + self.node_count))

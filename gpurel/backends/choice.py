@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from gpurel.backends.base import Backend
+from gpurel.backends.contraction import can_contract
 from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.runtime import chosen_devices, cupy_is_installed
 from gpurel.backends.fallback import NumpyBackend
@@ -82,9 +83,11 @@ def open_backend(
 def open_named(name: str, problem: Problem, placement: Placement) -> Backend:
     if name == "cuda":
         devices = chosen_devices(placement.devices)
+        # Contraction has a table of chances, even for alike elements.
+        are_alike = None if placement.are_alike and can_contract(problem) else placement.are_alike
         for device in devices:
             load = partial(CudaBackend, devices=[device])
-            check_against_numpy(load, like=problem, are_alike=placement.are_alike)
+            check_against_numpy(load, like=problem, are_alike=are_alike)
         return CudaBackend(problem, devices)
     if name == "native":
         return NativeBackend(problem, placement.threads)

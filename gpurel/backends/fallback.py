@@ -59,6 +59,8 @@ class NumpyBackend:
             lists_cuts = experiment.kernel == "listing"
             return cpu_fallback.count_tempering(graph, table, seed, trials, lists_cuts=lists_cuts)
         draw = partial(table.arrivals, experiment.level, seed)
+        if experiment.kernel == "labels":
+            return cpu_fallback.label(graph, table, draw, trials)
         if experiment.kernel == "types":
             draw = partial(table.by_type, seed)
         return cpu_fallback.count_states(graph, table, draw, trials)

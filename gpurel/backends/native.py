@@ -15,8 +15,9 @@ from gpurel.model.arrays import IntArray
 from gpurel.model.ending import Watch, carry_on
 from gpurel.model.errors import BackendError
 
+WATCH_SECONDS = 0.05
+
 _CACHE_LINE = 64
-_WATCH_SECONDS = 0.05
 _SCRATCH_BYTES_PER_EDGE = 700
 _LEAST_SCRATCH_BYTES = 700_000_000
 
@@ -114,7 +115,7 @@ class NativeBackend:
                 scratch = self._scratch_for(thread, rows * words)
                 workers.append(self._pool.submit(batch.work, scratch, counts.view(np.uint64)))
             # This thread only waits, so that it sees Ctrl-C at once.
-            while wait(workers, _WATCH_SECONDS).not_done:
+            while wait(workers, WATCH_SECONDS).not_done:
                 watch()
             for worker in workers:
                 worker.result()

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpurel.backends.base import Backend
+from gpurel.backends.contraction import labelling
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.kernels import chance_tables
 from gpurel.kernels.encoding import encode
@@ -57,7 +58,9 @@ def unequal_experiments(problem: Problem) -> tuple[Experiment, ...]:
     chances, columns = np.linspace(0, 1, size) ** (0.7 if is_sturdy else 2), np.arange(size) % 3
     failures = [9, size // 4, 8] if is_sturdy else [2, size // 4, 5]
     ladder = partial(chance_tables.for_tempering, chances, [0.7, 1], [0, 1])
+    hubs = chance_tables.ContractionTable(np.array([7, 3]), chance_tables.Use.CUTS, 0, chances)
     return (
+        labelling(problem, 9, hubs.pack(chances)),
         Experiment(
             "states", 9, columns=3, make_table=partial(chance_tables.for_states, chances, columns)
         ),

@@ -72,13 +72,10 @@ class Sums:
         return Estimate(min(max(float(self.values[0]), 0.0), most), float(low), float(high))
 
     def margins(self, confidence: float) -> tuple[FloatArray, FloatArray]:
-        """intervals.upper_bound has the method. Student's law allows for the few groups."""
-        from scipy.special import ndtri, stdtrit
-
+        """intervals.upper_bound has the method."""
         if self.groups < FEWEST_GROUPS:
             return np.full_like(self.values, math.inf), np.full_like(self.values, math.inf)
-        tail = (1 - confidence) / 2
-        weight = (stdtrit(self.groups - 1, tail) / ndtri(tail)) ** 2 / (1 - 1 / self.groups)
+        tail, weight = (1 - confidence) / 2, student_weight(self.groups, confidence)
         margins = []
         for sign, rooms in zip((-1, 1), self.rooms, strict=True):
             room = np.where(np.isinf(rooms), 0, rooms)
@@ -92,6 +89,22 @@ class Sums:
             reach = scale * np.sqrt(variance) * standard_quantiles(tail, skewness)
             margins.append(np.maximum(0, rooms + reach))
         return margins[0], margins[1]
+
+
+def student_weight(groups: int, confidence: float) -> float:
+    """What each group's square counts for, since the spread comes from few of them."""
+    from scipy.special import ndtri, stdtrit
+
+    tail = (1 - confidence) / 2
+    return float((stdtrit(groups - 1, tail) / ndtri(tail)) ** 2 / (1 - 1 / groups))
+
+
+def room_for_lopsided(largest: FloatArray, total: FloatArray) -> FloatArray:
+    """The more that one group's deviation outweighs the total, the more a missing one might.
+
+    The factors are fitted to keep coverage from 8 groups on: see bench/coverage.py.
+    """
+    return np.maximum(largest, 0) * (0.5 + 3 * largest / np.where(total > 0, total, 1))
 
 
 def ratio_bounds(top: Sums, bottom: Sums, confidence: float) -> tuple[FloatArray, ...]:

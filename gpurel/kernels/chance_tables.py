@@ -1,16 +1,21 @@
 """Packs the tables that tell a kernel how unequal elements fail: see kernels/unequal/.
 
-They hold integers alone, so every backend and worker draws the same masks from one.
+The kernels read only integers in them, so every backend and worker draws the same masks from one.
 """
 
 from collections.abc import Mapping, Sequence
+from enum import IntEnum
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
 from gpurel.kernels.tally import Table
 from gpurel.model.arrays import FloatArray, IntArray
 
+HUBS = 8
+
+_HEADER = 3
 _LANES = 32
 _ARRIVALS_IN_A_WORD = 6
 
@@ -33,6 +38,41 @@ def for_states(chances: FloatArray, column_of: IntArray | None) -> Table:
     for number, (kinds, tail) in enumerate(tails):
         data[starts[kinds] + 1 + number] = tail
     return _pack(starts[kind], column_of, _width(column_of), 1, 0, [data])
+
+
+class Use(IntEnum):
+    """What is noted of each outage that contraction draws."""
+
+    ESSENTIALS = 0
+    LEVELS = 1
+    CUTS = 2
+
+
+class ContractionTable(NamedTuple):
+    """The host's part, which follows a table of the chances of being marked."""
+
+    hubs: IntArray
+    """Labels start at the first of these nodes that is not marked."""
+    use: Use
+    draws: int
+    """Of outages, for each trial."""
+    chances: FloatArray
+    """Of each element having failed, if it is marked."""
+
+    def pack(self, marks: FloatArray, column_of: IntArray | None = None) -> Table:
+        front = for_states(marks, column_of)
+        front[2] = len(front) - _HEADER - len(marks)
+        numbers = np.append(np.resize(self.hubs, HUBS), [self.use, self.draws]).astype(np.uint64)
+        return np.concatenate([front, numbers, self.chances.view(np.uint64)])
+
+    @classmethod
+    def unpack(cls, table: Table, element_count: int) -> "ContractionTable":
+        *hubs, use, draws = table[-element_count - HUBS - 2 : -element_count].tolist()
+        return cls(np.array(hubs), Use(use), draws, table[-element_count:].view(np.float64))
+
+
+def columns_in(table: Table, elements: IntArray) -> IntArray:
+    return (table[_HEADER + elements] >> np.uint64(32)).astype(np.int64)
 
 
 def for_types(type_of: IntArray, failures: Sequence[int]) -> Table:

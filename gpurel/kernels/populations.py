@@ -27,7 +27,7 @@ def tally_populations(experiment: Experiment, counts: IntArray, trials: Span) ->
 
     weights = _weights(experiment, 1 - ended / POPULATION)[populations, stages]
     groups = (trials.start // POPULATION + populations) % GROUPS
-    return _weighted(groups << 32 | levels, lanes, weights, trials)
+    return weighted_tally(groups << 32 | levels, lanes, weights, trials)
 
 
 def tally_tempering(experiment: Experiment, counts: IntArray, trials: Span) -> Tally:
@@ -36,7 +36,7 @@ def tally_tempering(experiment: Experiment, counts: IntArray, trials: Span) -> T
     populations, columns = np.nonzero(counts)
     weights = _weights(experiment, counts[:, : last + 1] / POPULATION)
     groups = (trials.start // POPULATION + populations) % ROWS
-    return _weighted(
+    return weighted_tally(
         groups << 32 | columns,
         counts[populations, columns],
         weights[populations, np.minimum(columns, last)],
@@ -53,7 +53,8 @@ def _weights(experiment: Experiment, surviving: FloatArray) -> FloatArray:
     return weights
 
 
-def _weighted(cells: IntArray, lanes: IntArray, weights: FloatArray, trials: Span) -> Tally:
+def weighted_tally(cells: IntArray, lanes: IntArray, weights: FloatArray, trials: Span) -> Tally:
+    """The weights are whole numbers, of any size."""
     if weights.max(initial=0) < _LARGEST_PLAIN_WEIGHT:
         whole = weights.astype(np.int64)
     else:

@@ -66,6 +66,14 @@ class Problem:
     def counted(self) -> range:
         return range(self.node_count) if self.terminals is None else self.terminals
 
+    @property
+    def node_weights(self) -> Words:
+        """A counted node weighs 1. One that stands for the sources weighs too much to spare."""
+        weights = np.zeros(self.node_count, np.uint32)
+        weights[0] = len(self.counted) - self.nodes_needed + 1
+        weights[self.counted.start : self.counted.stop] = 1
+        return weights
+
     @cached_property
     def element_count(self) -> int:
         if self.routes is None:

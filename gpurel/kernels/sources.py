@@ -10,7 +10,7 @@ import numpy as np
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import Experiment, Table
 
-CUDA_MODULES = ("plain", "routed", "unequal", "plain_checks", "routed_checks")
+CUDA_MODULES = ("plain", "routed", "unequal", "plain_checks", "routed_checks", "labels")
 """Each is compiled only when one of its kernels is needed."""
 
 _FOLDER = Path(__file__).parent
@@ -68,7 +68,7 @@ def cuda_source(module: str = "plain") -> str:
 
 def source_digest() -> str:
     """Names the host kernels' source. CMakeLists.txt computes the same and builds it in."""
-    patterns = "*.h", "unequal/*.h", "host/*", "exact/*"
+    patterns = "*.h", "unequal/*.h", "host/*", "exact/*", "contraction/*"
     files = [path for pattern in patterns for path in _FOLDER.glob(pattern)]
     digests = sorted(hashlib.sha256(path.read_bytes()).hexdigest() for path in files)
     return hashlib.sha256(";".join(digests).encode()).hexdigest()

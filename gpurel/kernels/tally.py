@@ -10,8 +10,9 @@ import numpy.typing as npt
 from gpurel.model.arrays import IntArray
 
 AlikeKernel = Literal["exact", "masks", "orderings", "cuts", "splitting"]
-UnequalKernel = Literal["states", "truth", "types", "tempering", "listing"]
-Kernel = AlikeKernel | UnequalKernel
+UnequalKernel = Literal["states", "truth", "types", "tempering", "listing", "labels"]
+Kernel = AlikeKernel | UnequalKernel | Literal["contraction"]
+"""Contraction is `labels` on a backend, and then the host's C++."""
 Table = npt.NDArray[np.uint64]
 
 MAX_TRIALS = 2**53
@@ -32,6 +33,21 @@ FIRST_TRY_OUT = MAX_TRIALS - TRY_OUT_TRIALS
 """The trials from here on only shape plans, and are never part of an answer."""
 
 
+class Tuning(NamedTuple):
+    """What the plan found out about an experiment of contraction. It changes no count."""
+
+    cost: float
+    """Of a trial."""
+    power: float
+    """Each element is marked with at least its chance to this power."""
+    least_cut: int
+    """No smaller cut is likely to exist."""
+    unseen: tuple[tuple[float, float], ...]
+    """For each kind of cut that the plan may have missed: what all of that kind could add to the
+    chance of being down, and the chance in a trial that meets one.
+    """
+
+
 @dataclass(frozen=True, order=True)
 class Experiment:
     """A numbered sequence of trials: one kernel, at one level or on one ladder if it takes one."""
@@ -47,15 +63,18 @@ class Experiment:
     """The counts that follow those of the stages: see kernels/unequal/chance_table.h."""
     make_table: Callable[[], Table] | None = field(default=None, compare=False, repr=False)
     """Makes its table, which can be large. Saved experiments have none."""
+    tuning: Tuning | None = field(default=None, compare=False, repr=False)
 
     @property
     def is_unequal(self) -> bool:
-        return self.kernel in get_args(UnequalKernel)
+        return self.kernel not in get_args(AlikeKernel)
 
     @property
     def unit(self) -> int:
         """Ranges of trials start and stop at multiples of this."""
-        return POPULATION if self.ladder else WORD if self.kernel == "truth" else 1
+        if self.ladder:
+            return POPULATION
+        return WORD if self.kernel in ("truth", "labels", "contraction") else 1
 
     @property
     def counts_each_unit(self) -> bool:

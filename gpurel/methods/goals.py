@@ -11,6 +11,7 @@ from gpurel.formulas.estimates import Estimate, precision_of
 from gpurel.kernels.tally import ORDERINGS, Experiment, Tallies, Trials
 from gpurel.methods import planner
 from gpurel.methods.case_estimates import CaseEstimates, weighted
+from gpurel.methods.estimators.contraction.for_spectra import stages_for
 from gpurel.methods.estimators.enumeration import smallest_levels
 from gpurel.methods.targets.cases import Cases
 from gpurel.methods.targets.facts import CaseFacts
@@ -38,6 +39,10 @@ class SpectrumGoal(Goal):
     def next_step(self, runner: Runner, shortfall: float, budget: float) -> Trials:
         """`auto` grows the sample that is nearest its aim, or enumerates one more level."""
         target, done = self.target, runner.trials()
+        if stages := [key for key in done if key.kernel == "contraction"]:
+            return {
+                key: int(done[key] * growth(shortfall)) for key in self._lacking(stages, runner)
+            }
         if target.method != "auto" or ORDERINGS not in done:
             method = "masks" if target.method == "auto" else target.method
             return planner.choose(target, method).more(runner, shortfall)
@@ -53,9 +58,20 @@ class SpectrumGoal(Goal):
         if exact := smallest_levels([level], runner.workload, saving):
             return exact
         is_slow = samplers == [ORDERINGS] and alone[best] > math.sqrt(_WORTH_A_PILOT)
-        if is_slow and (rare := planner.choose(target, "rare").start(runner)):
+        if is_slow and (rare := planner.start(target, "rare", runner)):
             return rare
         return {best: int(done[best] * growth(alone[best]))}
+
+    def _lacking(self, stages: list[Experiment], runner: Runner) -> set[Experiment]:
+        """The stages of contraction, or the orderings, that keep the aim from being met."""
+        levels, size = self.target.levels, self.target.levels.element_count
+        if levels.rates.chance:
+            return stages_for([size * levels.rates.chance], stages, size)
+        assert levels.aim
+        rows, precisions = levels.precisions(levels.estimate(planner.read(runner.tallies)), True)
+        is_wide, is_rare = precisions > levels.aim.precision, np.array(rows.methods) == "rare"
+        orderings = {ORDERINGS} if np.any(is_wide & ~is_rare) else set()
+        return orderings | stages_for(rows.levels[is_wide & is_rare], stages, size)
 
     def _shortfall_of(self, sampler: Experiment, tallies: Tallies) -> float:
         assert self.target.levels.aim

@@ -1,12 +1,14 @@
 """The one planner. For any target it solves what it can, and then chooses the estimators."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from gpurel.kernels.tally import Experiment, Tallies, Tally
+from gpurel.kernels.tally import Experiment, Tallies, Tally, Trials
 from gpurel.methods.estimators.base import Estimator, Samples
+from gpurel.methods.estimators.contraction.for_cases import CaseContraction
+from gpurel.methods.estimators.contraction.for_spectra import SpectrumContraction
 from gpurel.methods.estimators.enumeration import Enumeration
 from gpurel.methods.estimators.last_cuts import LastCuts
 from gpurel.methods.estimators.masks import Masks
@@ -27,9 +29,11 @@ ESTIMATORS: tuple[type[Estimator[Any]], ...] = (
     Masks,
     Orderings,
     Pilot,
+    SpectrumContraction,
     LastCuts,
     Splitting,
     States,
+    CaseContraction,
     Tempering,
     TypeMasks,
 )
@@ -37,8 +41,17 @@ ESTIMATORS: tuple[type[Estimator[Any]], ...] = (
 
 
 def choose(target: Target, method: str) -> Estimator[Any]:
+    return next(_suitable(target, method))
+
+
+def start(target: Target, method: str, runner: Runner) -> Trials:
+    starts = (each.start(runner) for each in _suitable(target, method))
+    return next(trials for trials in starts if trials is not None)
+
+
+def _suitable(target: Target, method: str) -> Iterator[Estimator[Any]]:
     kinds = (each for each in ESTIMATORS if isinstance(target, each.serves))
-    return next(each for kind in kinds if method in kind.methods and (each := kind(target)).suits())
+    return (each for kind in kinds if method in kind.methods and (each := kind(target)).suits())
 
 
 def read(tallies: Tallies) -> Samples:
@@ -74,8 +87,7 @@ def run(targets: Sequence[Target], goal: Goal | None, effort: Effort, runner: Ru
 
 def _begin(target: Target, runner: Runner) -> None:
     """Runs the first trials, and rare ones if those see too few failures."""
-    first = choose(target, target.method)
-    runner.run_all(first.start(runner))
-    beside = first.beside_rare(runner)
-    if beside is not None and (rare := choose(target, "rare").start(runner)):
+    runner.run_all(start(target, target.method, runner))
+    beside = choose(target, target.method).beside_rare(runner)
+    if beside is not None and (rare := start(target, "rare", runner)):
         runner.run_all(beside | rare)

@@ -2,20 +2,21 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from copy import copy
 from typing import Any
 
 import numpy as np
 
-from gpurel.kernels.tally import FIRST_TRY_OUT, Entry, Experiment, Span, Tally, add_tally
+from gpurel.kernels.tally import FIRST_TRY_OUT, Entry, Experiment, Span, Tally, Tuning, add_tally
 from gpurel.model.arrays import IntArray
 from gpurel.model.criteria.choice import restore_criterion
 from gpurel.model.ending import Ending
 from gpurel.model.rates import Rates
 from gpurel.records.record import Record
 
-FORMAT = 1
+FORMAT = 2
+"""The newest. It adds contraction's tallies, and a file with none is still written as format 1."""
 CHECKPOINT_START = '{"checkpoint":true,'
 
 _DETAILS = {
@@ -30,6 +31,10 @@ _DETAILS = {
 }
 _AS_THEY_ARE = ["network", "fingerprint", "stream", "method"]
 _AS_THEY_ARE += ["confidence", "precision", "is_default_precision"]
+
+
+def format_of(experiments: Iterable[Experiment]) -> int:
+    return 2 if any(each.kernel == "contraction" for each in experiments) else 1
 
 
 def record_fields(record: Record, entries: Iterable[Entry] | None = None) -> dict[str, Any]:
@@ -73,9 +78,9 @@ def parse_record(saved: dict[str, Any]) -> tuple[Record, list[Entry]]:
     return record, entries
 
 
-def checkpoint_text(record: Record, entries: Iterable[Entry]) -> str:
-    text = _canonical(record_fields(record, entries))
-    return f'{CHECKPOINT_START}"format":{FORMAT},"checksum":"{_digest(text)}","record":{text}}}\n'
+def checkpoint_text(record: Record, entries: Sequence[Entry]) -> str:
+    text, version = _canonical(record_fields(record, entries)), format_of(dict(entries))
+    return f'{CHECKPOINT_START}"format":{version},"checksum":"{_digest(text)}","record":{text}}}\n'
 
 
 def checksum(fields: object) -> str:
@@ -95,6 +100,9 @@ def _tally_fields(experiment: Experiment, tally: Tally) -> dict[str, Any]:
     fields: dict[str, Any] = {"kernel": experiment.kernel, "spans": list(map(list, tally.spans))}
     if experiment.ladder:
         fields |= {"ladder": list(experiment.ladder), "scales": list(experiment.scales)}
+    if tuning := experiment.tuning:
+        plain = tuning._asdict() | {"unseen": list(map(list, tuning.unseen))}
+        fields |= {"tuning": plain, "scales": list(experiment.scales)}
     if experiment.is_unequal:
         fields |= {"level": experiment.level, "columns": experiment.columns}
     if tally.cells is not None:
@@ -120,7 +128,11 @@ def _parse_tally(fields: dict[str, Any], element_count: int) -> Entry:
         counts = [count for _, _, row in fields["table"] for count in row]
         level, width = fields.get("level", 0), fields.get("columns", 0)
         tally = Tally(_whole(counts), spans, np.array(cells, dtype=np.int64))
-        return Experiment(kernel, level, ladder, scales, width), tally
+        tuning = None
+        if kernel == "contraction":
+            plain = fields["tuning"]
+            tuning = Tuning(**plain | {"unseen": tuple(map(tuple, plain["unseen"]))})
+        return Experiment(kernel, level, ladder, scales, width, tuning=tuning), tally
     levels, down = np.array(fields["down"], dtype=np.int64).T
     if kernel != "orderings":
         return Experiment(kernel, int(levels[0])), Tally(down, spans)

@@ -40,9 +40,10 @@ def read_saved(path: Path, *, must_be_checkpoint: bool = False) -> Iterator[dict
             f"{name} has format {version}, from a newer gpurel. This one reads up to format "
             f"{FORMAT}, so upgrade it."
         )
-    is_comparison = version == FORMAT and fields.get("command") == "report"
+    is_known = version in range(1, FORMAT + 1)
+    is_comparison = is_known and fields.get("command") == "report"
     results = fields.get("results") if is_comparison else [fields]
-    if version != FORMAT or not (
+    if not is_known or not (
         isinstance(results, list) and results and all(map(_has_record, results))
     ):
         raise refusal("is damaged, or is not a result or checkpoint of gpurel")

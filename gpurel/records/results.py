@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from gpurel.formulas.estimates import Estimate
 from gpurel.formulas.spectrum import Spectrum
-from gpurel.records.fields import FORMAT, checksum, record_fields
+from gpurel.records.fields import checksum, format_of, record_fields
 from gpurel.records.record import Record
 from gpurel.records.topology import Topology
 
@@ -77,7 +77,7 @@ class ResultData:
         topology = self._topology
         question = {"network": dict(self.network), "criterion": record.criterion.given()}
         return {
-            "format": FORMAT,
+            "format": format_of(record.tallies),
             "command": record.command,
             **(question if self.network else {}),
             "rates": record.given_rates,
@@ -131,7 +131,8 @@ class ComparisonData:
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         results = [{"name": name, **each.to_dict()} for name, each in self.results.items()]
-        return {"format": FORMAT, "command": "report", "results": results}
+        version = max(each["format"] for each in results)
+        return {"format": version, "command": "report", "results": results}
 
 
 Shown = ResultData | ComparisonData

@@ -60,7 +60,7 @@ class _Worker:
 
 
 def _as_plain_data(experiment: Experiment) -> tuple[Any, ...]:
-    *fields, make_table = vars(experiment).values()
+    *fields, make_table, _ = vars(experiment).values()
     return *fields, make_table and make_table().astype("<u8").tobytes()
 
 

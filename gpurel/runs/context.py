@@ -10,7 +10,6 @@ from gpurel.backends.choice import Placement, open_backend
 from gpurel.backends.native import usable_cores
 from gpurel.kernels.problem import Problem
 from gpurel.model.errors import InputError
-from gpurel.runs.cost import Workload
 from gpurel.runs.effort import Effort
 from gpurel.runs.local import LocalSource
 from gpurel.runs.several import SeveralSources
@@ -57,7 +56,7 @@ class Context:
         with ExitStack() as stack:
             if not self._is_a_cluster:
                 backend = open_backend(problem, self.placement, core_seconds, self.notify)
-                source = LocalSource(backend, Workload.of(problem), self.batch_size)
+                source = LocalSource(backend, problem, self.batch_size, self.threads)
             elif problem.is_up:
                 raise InputError("`is_up` runs in this process, so it cannot go to a cluster.")
             else:

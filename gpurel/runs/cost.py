@@ -34,6 +34,8 @@ class Workload:
 def trial_cost(experiment: Experiment, workload: Workload) -> float:
     size = workload.element_count
     check = 15 + 0.05 * size + workload.route_cost
+    if experiment.tuning:
+        return experiment.tuning.cost
     if experiment.kernel == "exact":
         return check
     if experiment.kernel == "masks":

@@ -7,7 +7,7 @@ the same choices as an unbroken run, and no plan has a state of its own to save.
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
-from gpurel.kernels.tally import Entry, Experiment, Span, Tally, add_tally
+from gpurel.kernels.tally import Entry, Experiment, Kernel, Span, Tally, add_tally
 
 
 class Journal:
@@ -19,6 +19,9 @@ class Journal:
         self._current: dict[Experiment, Tally] = {}
         for experiment, tally in saved:
             self._earlier[experiment].append(tally)
+
+    def has(self, *kernels: Kernel) -> bool:
+        return any(key.kernel in kernels for key, _ in self.entries())
 
     def entries(self) -> list[Entry]:
         earlier = [(key, tally) for key, tallies in self._earlier.items() for tally in tallies]

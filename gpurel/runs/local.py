@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from gpurel.backends.base import Backend
+from gpurel.backends.contraction import Contractor
 from gpurel.kernels.populations import tally_populations, tally_tempering
+from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import ROWS, Experiment, Span, Tally
 from gpurel.model.arrays import IntArray
 from gpurel.model.ending import Watch
@@ -21,10 +23,17 @@ _MOST_TRIALS_UNTALLIED = 2**22
 
 
 class LocalSource:
-    def __init__(self, backend: Backend, workload: Workload, batch_size: int | None = None) -> None:
+    def __init__(
+        self,
+        backend: Backend,
+        problem: Problem,
+        batch_size: int | None = None,
+        threads: int | None = None,
+    ) -> None:
         self.name = backend.name
         self._backend = backend
-        self._workload = workload
+        self._workload = Workload.of(problem)
+        self._contractor = Contractor(problem, backend, threads)
         self._batch_size = batch_size
         self._batch_cost = _FIRST_BATCH_COST
 
@@ -39,11 +48,11 @@ class LocalSource:
                 size = self._next_batch_size(experiment, cost)
                 batch = Span(seed, start, min(stop, start + size))
                 started = time.perf_counter()
-                counts = self._backend.count(experiment, seed, range(start, batch.stop), watch)
+                tally = self._run(experiment, batch, watch)
                 if batch.size == size:
                     growth = min(8.0, _BATCH_SECONDS / max(time.perf_counter() - started, 1e-6))
                     self._batch_cost = size * cost * growth
-                yield experiment, _tally(experiment, counts, batch)
+                yield experiment, tally
                 start = batch.stop
 
     def seconds_per_trial(self, experiment: Experiment, first: int) -> float:
@@ -52,10 +61,16 @@ class LocalSource:
     def close(self) -> None:
         self._backend.close()
 
+    def _run(self, experiment: Experiment, batch: Span, watch: Watch) -> Tally:
+        if experiment.kernel == "contraction":
+            return self._contractor.tally(experiment, batch, watch)
+        counts = self._backend.count(experiment, batch.seed, range(batch.start, batch.stop), watch)
+        return _tally(experiment, counts, batch)
+
     def _next_batch_size(self, experiment: Experiment, cost: float) -> int:
         step, unit = self._backend.smallest_batch(experiment), experiment.unit
         size = self._batch_size or step * max(1, int(self._batch_cost / cost / step))
-        if experiment.counts_each_unit:
+        if experiment.counts_each_unit and experiment.kernel != "contraction":
             counts_each = len(experiment.no_counts(self._workload.element_count, unit))
             size = min(size, _MOST_COUNTS_IN_A_BATCH // counts_each * unit, _MOST_TRIALS_UNTALLIED)
         return max(unit, size - size % unit)

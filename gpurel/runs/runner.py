@@ -28,7 +28,7 @@ class Runner:
         self._seed = seed
         self._progress = progress
         self.watch = watch
-        self._journal = journal or Journal()
+        self.journal = journal or Journal()
         self._done = 0.0
         self._expected = 0.0
 
@@ -72,12 +72,12 @@ class Runner:
         jobs = []
         for experiment, span in spans.items():
             whole = span._replace(stop=span.stop + -span.stop % experiment.unit)
-            if saved := self._journal.begin_step(experiment, whole):
+            if saved := self.journal.begin_step(experiment, whole):
                 add_tally(tallies, experiment, saved)
                 self._expected -= saved.trials * trial_cost(experiment, self.workload)
             jobs += [(experiment, hole) for hole in whole.without(saved.spans if saved else ())]
         for experiment, batch in self.source.tallies(jobs, self.watch):
             add_tally(tallies, experiment, batch)
-            self._journal.add(experiment, batch)
+            self.journal.add(experiment, batch)
             self._done += batch.trials * trial_cost(experiment, self.workload)
             self._progress(self._done, max(self._done, self._expected))

@@ -10,7 +10,6 @@ from gpurel.backends import choice
 from gpurel.kernels import problem
 from gpurel.kernels.tally import Experiment, Span
 from gpurel.model.ending import carry_on
-from gpurel.runs.cost import Workload
 from gpurel.runs.local import LocalSource
 
 # A client that is killed never says goodbye, so only the latest runs keep their backends.
@@ -49,9 +48,7 @@ def begin(run: str, job: dict[str, Any]) -> dict[str, Any]:
         notices.append,
     )
     with _runs_lock:
-        _runs[run, worker.address] = _Run(
-            LocalSource(backend, Workload.of(given), job["batch_size"])
-        )
+        _runs[run, worker.address] = _Run(LocalSource(backend, given, job["batch_size"], threads))
         stale = [key for key in _runs if key[1] == worker.address][:-_MOST_RUNS]
     for key in stale:
         _close(key)

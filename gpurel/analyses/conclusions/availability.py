@@ -133,7 +133,7 @@ def _unseen(rows: list[Row]) -> list[str]:
 
 
 def _method(record: Record, cases: CaseEstimates) -> str:
-    if any(experiment.ladder for experiment in cases.used.values()):
+    if any(experiment.ladder or experiment.tuning for experiment in cases.used.values()):
         return "rare"
     is_solved = all(record.details["findings"]["exact"])
     is_exact = is_solved if record.details["has_steady_state"] else not record.tallies

@@ -27,7 +27,7 @@ class _Spectrum:
         self._record, self._levels, aim = record, record.levels, record.aim
         self._samples = planner.read(record.tallies)
         self._sampled = self._levels.estimate(self._samples)
-        self._uses_splitting = any(experiment.ladder for experiment in record.tallies)
+        self._may_miss_a_cut = any(key.ladder or key.tuning for key in record.tallies)
         confidence = record.confidence if aim and aim.is_default else record.confidence_of_indices
         self.rows = self._sampled.spectrum(self._levels.shown, confidence)
         if record.method in ("auto", "mixed"):
@@ -84,14 +84,14 @@ class _Spectrum:
     @property
     def _is_in_doubt(self) -> bool:
         """With no precision to meet, also if the interval is mostly room for an unseen cut."""
-        if self._lacks_hits or self._record.aim or not self._chance or not self._uses_splitting:
+        if self._lacks_hits or self._record.aim or not self._chance or not self._may_miss_a_cut:
             return self._lacks_hits
         chance, size = self._chance, self.limits.get("smallest_cut")
         is_lopsided = chance.high - chance.value > 2 * (chance.value - chance.low)
         return is_lopsided and size is not None and size.low < size.high
 
     def _doubt(self) -> str:
-        if self._chance and self._uses_splitting:
+        if self._chance and self._may_miss_a_cut:
             return (
                 "These trials cannot rule out a smaller cut than any that they found, which would "
                 "add much to the unavailability. Rely on the intervals, not the values."

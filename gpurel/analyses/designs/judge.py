@@ -83,8 +83,6 @@ class Judge:
             return
         tempered, workload = Tempered(0, chances, None), Workload.of(problem)
         with self._context.here(problem, 0) as backend:
-            runner = Runner(
-                LocalSource(backend, workload, None), workload, 0, lambda *_: None, watch
-            )
+            runner = Runner(LocalSource(backend, problem), workload, 0, lambda *_: None, watch)
             ladder = tempered.choose_ladder(runner)[0].ladder
             yield from sampled_cuts(tempered, ladder, backend, workload, watch, populations=8)

@@ -20,6 +20,8 @@ class Launch(NamedTuple):
 
 def chain(experiment: Experiment, table: Table, is_routed: bool) -> list[Launch]:
     kernel, level, prefix = experiment.kernel, experiment.level, "routed_" * is_routed
+    if kernel == "labels":
+        return [Launch("draw_states", level), Launch("label", level)]
     if kernel in _FIRST:
         launches = [Launch(_FIRST[kernel], level), Launch(f"{prefix}check", level)]
     else:

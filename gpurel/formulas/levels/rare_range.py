@@ -145,6 +145,8 @@ class RareRange(LevelRange):
 def join(span: LevelRange, sample: RareSample, orderings: IntArray | None) -> LevelRange:
     """Use the sample up to the level where the orderings vary less than it does."""
     ends = span.below, span.above, span.z_below, span.z_above
+    if sample.reach <= span.below:
+        return span
     if orderings is not None:
         hits = np.cumsum(orderings[span.critical_levels])
         wanted = ENOUGH_HITS
@@ -152,9 +154,15 @@ def join(span: LevelRange, sample: RareSample, orderings: IntArray | None) -> Le
             place = int(np.searchsorted(hits, wanted))
             level, fraction = span.below + 1 + place, hits[place] / hits[-1]
             variance = span.share**2 * fraction * (1 - fraction) / hits[-1]
+            if level > sample.reach:
+                break
             if level < span.above and variance < _variance(sample, span.below, level):
                 return RareRange(*ends, sample, level - 1, orderings) if place else span
             wanted = 2 * int(hits[place])
+    if sample.reach < span.above:
+        last = int(sample.reach)
+        has_rest = orderings is not None and orderings[last + 1 : span.above + 1].sum() > 1
+        return RareRange(*ends, sample, last, orderings) if has_rest else span
     is_empty = span.share == 0 or not sample.steps[span.critical_levels].any()
     return span if is_empty else RareRange(*ends, sample, span.above)
 

@@ -1,5 +1,6 @@
-"""What the two estimators of small Z_i have in common."""
+"""What the estimators of small Z_i have in common."""
 
+import math
 from abc import ABC, abstractmethod
 from functools import cached_property
 
@@ -12,10 +13,12 @@ _BULK_STARTS_AT = 0.1
 
 
 class RareSample(ABC):
-    """Trials that each estimate the whole law of the critical level, with no bias."""
+    """Trials that each estimate the law of the critical level, with no bias."""
 
     steps: FloatArray
     """The estimated chance of each critical level from 0 to n + 1."""
+    reach: float = math.inf
+    """It says nothing of the levels beyond this."""
 
     @abstractmethod
     def sampled_sum(self, worth: FloatArray, confidence: float) -> SampledSum:

@@ -1,41 +1,18 @@
 // The exact methods' part of _gpurel_native. methods/exact/ gives every array its right size.
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
 #include <nanobind/stl/vector.h>
 
+#include "../host/arrays.h"
 #include "likeliest.h"
 #include "paths.h"
 #include "polynomials.h"
 #include "sums.h"
 #include "terms.h"
 
-namespace nb = nanobind;
 using namespace nb::literals;
 
 namespace gpurel {
 namespace exact {
 namespace {
-
-template <class Value>
-using Array = nb::ndarray<Value, nb::c_contig, nb::device::cpu>;
-using Words = Array<const u32>;
-using Floats = Array<const double>;
-
-// Rows of `Item` are returned flat.
-template <class Value, class Item>
-nb::ndarray<nb::numpy, Value> to_numpy(vector<Item> items) {
-    auto* const kept = new vector<Item>(std::move(items));
-    const nb::capsule owner(kept, [](void* each) noexcept { delete static_cast<vector<Item>*>(each); });
-    kept->reserve(1);
-    return {kept->data(), {kept->size() * sizeof(Item) / sizeof(Value)}, owner};
-}
-
-template <class Item>
-vector<Item> copy_of(const Words& words) {
-    vector<Item> items(words.nbytes() / sizeof(Item));
-    if (!items.empty()) std::memcpy(items.data(), words.data(), words.nbytes());
-    return items;
-}
 
 // Lets other threads run, but for the moments when `look` is called.
 template <class Work>

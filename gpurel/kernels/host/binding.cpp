@@ -1,21 +1,16 @@
 // The Python module _gpurel_native. backends/native.py owns the threads and the memory.
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
 #include <nanobind/stl/string.h>
 
 #include <atomic>
 #include <string>
 
+#include "arrays.h"
 #include "entry.h"
 
-namespace nb = nanobind;
 using namespace nb::literals;
 
 namespace gpurel {
 namespace {
-
-template <class Value>
-using Array = nb::ndarray<Value, nb::c_contig, nb::device::cpu>;
 
 Kernel find_kernel(const Kernels& kernels, const std::string& name, bool is_routed) {
     for (const Named& each : kernels.named) {
@@ -78,6 +73,7 @@ nb::dict supported_kernels() {
 }  // namespace
 
 void bind_exact(nb::module_& module);
+void bind_contraction(nb::module_& module);
 
 }  // namespace gpurel
 
@@ -92,4 +88,5 @@ NB_MODULE(_gpurel_native, module) {
         .def("work", &Batch::work, "memory"_a.noconvert(), "counts"_a.noconvert())
         .def("cancel", &Batch::cancel);
     bind_exact(module);
+    bind_contraction(module);
 }

@@ -80,6 +80,8 @@ struct For {
     static constexpr Kernel listing = temper<Test, list_cuts<Test>>;
 };
 
+constexpr Kernel labels = chain<run<draw_states>, run<label>>;
+
 using Plain = For<IsDown>;
 using Routed = For<IsDownByRoutes>;
 
@@ -98,6 +100,7 @@ const Kernels GPUREL_KERNELS{
         {"types", Plain::types, Routed::types},
         {"tempering", Plain::tempering, Routed::tempering},
         {"listing", Plain::listing, Routed::listing},
+        {"labels", labels, labels},
     },
 };
 

@@ -13,7 +13,7 @@ struct Named {
     Kernel routed;  // null if it has none
 };
 
-constexpr u32 kKernelCount = 10;
+constexpr u32 kKernelCount = 11;
 
 struct Kernels {
     u32 parts;  // 32-trial words in a vector

@@ -6,6 +6,7 @@
 #include "../trials.h"
 #include "drawing.h"
 #include "essentials.h"
+#include "labels.h"
 #include "minimal_cut.h"
 #include "tempering.h"
 
@@ -118,6 +119,12 @@ KERNEL_INLINE void write_cuts(const Task& task, u64 first_word, Plane memory, u6
     for (u32 element = 0; element < task.element_count; ++element, words += kWordsPerPopulation) {
         for (u32 part = 0; part < kParts; ++part) words[part] = part_of(states.cut[element] & finished, part);
     }
+}
+
+KERNEL_INLINE void label(const Task& task, u64 first_word, Plane memory, u64* counts) {
+    const States states(task, memory);
+    label_from_hub(task, states);
+    write_labels(task, first_word, states, counts);
 }
 
 // Each word's count is its down lanes themselves.

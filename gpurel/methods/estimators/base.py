@@ -52,8 +52,11 @@ class Estimator(ABC, Generic[_Target]):
         return self.target.cost
 
     @abstractmethod
-    def start(self, runner: Runner) -> Trials:
-        """The experiments to begin with. It may run others to choose them."""
+    def start(self, runner: Runner) -> Trials | None:
+        """The experiments to begin with. It may run others to choose them.
+
+        None leaves the target to the next estimator.
+        """
 
     def beside_rare(self, runner: Runner) -> Trials | None:
         """If its trials call for a rare estimator, what else to run with that. Otherwise None."""

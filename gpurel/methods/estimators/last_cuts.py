@@ -37,7 +37,7 @@ class LastCuts(Estimator[SpectrumTarget]):
 
     @staticmethod
     def read(tallies: Tallies, samples: Samples) -> None:
-        samples.rare = partial(CutSample, tallies[CUTS])
+        samples.rare = samples.rare or partial(CutSample, tallies[CUTS])
 
     def _first(self) -> Trials:
         is_open = self.target.levels.to_find(for_indices=True)

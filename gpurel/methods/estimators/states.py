@@ -29,6 +29,10 @@ class States(Estimator[Cases]):
             samples.cases[key.level] = CaseSample(key, partial(_sums, key, tally))
 
 
+def masks_down(tally: Tally) -> int:
+    return int(tally.counts[tally.rows_and_columns()[1] == 0].sum())
+
+
 def _sums(experiment: Experiment, tally: Tally, with_columns: bool, *_: float) -> Sums:
     return group_sums(experiment, tally, with_columns)[0]
 

@@ -15,10 +15,7 @@ from gpurel.model.network import Network
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
-    """Each block is up while one component has all its weight but `spare`.
-
-    A node that counts weighs 1. One that stands for the sources weighs more than can be spared.
-    """
+    """Each block is up while one component has all its weight but `spare`."""
 
     edges: Words
     block_of: Words
@@ -30,12 +27,9 @@ class Circuit:
         """None where the exact methods do not apply, or are not installed."""
         if problem.routes or not has_extension() or is_foregone(problem):
             return None
-        counted = problem.counted
-        weights = np.zeros(problem.node_count, np.uint32)
-        weights[0] = len(counted) - problem.nodes_needed + 1
-        weights[counted.start : counted.stop] = 1
         block_of = np.zeros(problem.edge_count, np.uint32)
-        return cls(problem.edges, block_of, weights, len(counted) - problem.nodes_needed)
+        spare = len(problem.counted) - problem.nodes_needed
+        return cls(problem.edges, block_of, problem.node_weights, spare)
 
     @property
     def arguments(self) -> tuple[Words, Words, Words, int]:

@@ -46,7 +46,7 @@ class Case:
         importance: bool = False,
         most_columns: int | None = None,
     ) -> None:
-        self.number, self.problem, self._importance = number, problem, importance
+        self.number, self.problem, self.has_importance = number, problem, importance
         self.places = problem.places_among(elements)
         """For each element, its place in the user's order."""
         self.rates = rates.take(self.places)
@@ -82,8 +82,8 @@ class Case:
         Without importance, the failure frequency needs only a count for each rate.
         """
         rates = self._rounded_rates[0]
-        if self._importance or rates is None:
-            return np.arange(self.core.element_count) if self._importance else None, rates
+        if self.has_importance or rates is None:
+            return np.arange(self.core.element_count) if self.has_importance else None, rates
         rates, column_of = np.unique(rates, return_inverse=True)
         return column_of, rates
 

@@ -7,17 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from gpurel.backends.contraction import can_contract
 from gpurel.formulas import reliability
 from gpurel.formulas.estimates import precision_of
 from gpurel.formulas.indices import estimate_unavailability
 from gpurel.formulas.levels.estimate import LevelSamples, SpectrumEstimate
+from gpurel.formulas.spectrum import Spectrum
 from gpurel.kernels.tally import CUTS, Experiment
 from gpurel.methods.exact.counts import count_down
 from gpurel.methods.exact.diagram import TooLargeError
 from gpurel.methods.structure.first_levels import FirstLevels
 from gpurel.methods.structure.structure import Structure
 from gpurel.methods.targets.base import Target
-from gpurel.model.arrays import IntArray
+from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.ending import Progress
 from gpurel.model.rates import Rates
@@ -92,11 +94,19 @@ class Levels:
             return precision_of(
                 *vars(estimate_unavailability(sampled, log_rho, confidence)).values()
             )
-        rows, widest = sampled.spectrum(self.shown, confidence), 0.0
-        for level, z, low, high in zip(rows.levels, rows.z, rows.low, rows.high, strict=True):
-            if not (skip_empty and reliability.is_under_one_cut(high, self.element_count, level)):
-                widest = max(widest, precision_of(float(z), float(low), float(high)))
-        return widest
+        return float(self.precisions(sampled, skip_empty)[1].max(initial=0))
+
+    def precisions(
+        self, sampled: SpectrumEstimate, skip_empty: bool
+    ) -> tuple[Spectrum, FloatArray]:
+        """The rows, and how precise each is. One with no room for a cut may count as exact."""
+        assert self.aim
+        rows, precisions = sampled.spectrum(self.shown, self.aim.confidence_to_stop), []
+        columns = (each.tolist() for each in (rows.levels, rows.z, rows.low, rows.high))
+        for level, z, low, high in zip(*columns, strict=True):
+            is_empty = skip_empty and reliability.is_under_one_cut(high, self.element_count, level)
+            precisions.append(0 if is_empty else precision_of(z, low, high))
+        return rows, np.array(precisions, float)
 
 
 class SpectrumTarget(Target):
@@ -107,6 +117,8 @@ class SpectrumTarget(Target):
         self.problem, self.trials = structure.problem, self.effort.trials
         self.workload = Workload.of(self.problem)
         self.needs_all_nodes = structure.criterion == Criterion()
+        self.may_contract = can_contract(self.problem)
+        """Until a try shows that contraction does not serve."""
         self.sweep_refusal = ""
         """Why the frontier sweep did not count the levels, if it was too large."""
         is_plain, aim, undecided = (
@@ -159,4 +171,6 @@ class SpectrumTarget(Target):
             return first_cost
         trials = _TYPICAL_RELATIVE_VARIANCE * (2 / max(aim.precision, 1e-9)) ** 2
         to_aim = min(trials, self.trials or trials) * trial_cost(CUTS, self.workload)
-        return max(first_cost, min(to_aim, BUDGET) if aim.is_default else to_aim)
+        return max(
+            first_cost, min(to_aim, BUDGET) if aim.is_default or self.may_contract else to_aim
+        )

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from gpurel.backends.contraction import can_contract
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import Experiment
 from gpurel.methods.exact.circuit import is_foregone
@@ -94,7 +95,8 @@ class SteadyState(Cases):
             return cost * (most or DEFAULT_TRIALS) * len(self.cases)
         trials = _TYPICAL_RELATIVE_VARIANCE * (2 / max(aim.precision, 1e-9)) ** 2
         cost *= min(trials, most or trials)
-        return min(cost, BUDGET) if aim.is_default else cost
+        is_bounded = aim.is_default or can_contract(self.cases[0].problem)
+        return min(cost, BUDGET) if is_bounded else cost
 
 
 class MeanLife(Cases):

@@ -26,6 +26,12 @@ inline u32 insert_bits(u32 bits, u32 into, u32 start, u32 length) {
     return (into & ~field) | (u32(u64(bits) << std::min(start, 32u)) & field);
 }
 
+inline u64 insert_bits64(u64 bits, u64 into, u64 start, u64 length) {
+    if (start >= 64) return into;
+    const u64 field = (length >= 64 ? ~0ull : (1ull << length) - 1) << start;
+    return (into & ~field) | (bits << start & field);
+}
+
 #include "kernels.inc"
 
 static void receive(void* to, u64 bytes) {

@@ -129,7 +129,7 @@ def test_doctor_compiles_for_a_gpu_that_is_not_there(cli, compiled, monkeypatch)
     monkeypatch.setattr(compiler, "compile_for", {"sm_80": compiled}.get)
     rows = cli("doctor", "--compile-for", "sm_80", "--json").json["kernels"]
 
-    assert [list(row) for row in rows] == [["name", "arch", "registers", "spill_bytes"]] * 26
+    assert [list(row) for row in rows] == [["name", "arch", "registers", "spill_bytes"]] * 27
     assert all(row["arch"] == "sm_80" and 8 < row["registers"] < 256 for row in rows)
 
 

@@ -8,12 +8,11 @@ import numpy as np
 from gpurel.formulas.intervals import SampledSum
 from gpurel.formulas.levels.rare_sample import RareSample, steps_of_cut
 from gpurel.formulas.reliability import log_binomial
+from gpurel.formulas.sums import FEWEST_GROUPS, room_for_lopsided, student_weight
 from gpurel.kernels.populations import group_sizes, stages_of
 from gpurel.kernels.tally import POPULATION, Experiment, Tally
 from gpurel.model.arrays import FloatArray
 
-# Fewer groups than this say too little of their own spread, so the worst is assumed.
-_FEWEST_GROUPS = 8
 _BEST_CHANCE_TO_SPREAD = 0.5
 
 
@@ -35,28 +34,21 @@ class SplitSample(RareSample):
         self.steps = np.bincount(self._levels, self._chances, self._top_stages[0] + 2).astype(float)
 
     def sampled_sum(self, worth: FloatArray, confidence: float) -> SampledSum:
-        from scipy.special import ndtri, stdtrit
-
         shares = self._group_shares
         parts = np.bincount(self._groups, self._chances * worth[self._levels], len(shares))
         mean = float(parts.sum())
         deviations = (parts - shares * mean)[shares > 0]
         groups = len(deviations)
-        if groups < _FEWEST_GROUPS:
+        if groups < FEWEST_GROUPS:
             return SampledSum(mean, deviations, np.ones(groups), (worth.max() - mean) / groups)
         unseen = self._unseen_cut(confidence)
-        # The more that one group outweighs the others, the more a missing one might.
-        # The factors are fitted to keep coverage from 8 groups on: see bench/coverage.py.
-        largest = deviations.max()
         headroom = max(
-            largest * (0.5 + 3 * largest / np.abs(parts).sum()) if largest > 0 else 0.0,
+            float(room_for_lopsided(deviations.max(), np.abs(parts).sum())),
             (worth[self._bulk].max() - mean) / self._trials,
             np.sum(unseen * (worth[: len(unseen)] - mean)),
         )
-        # Student's law, since the spread comes from few groups.
-        tail = (1 - confidence) / 2
-        frequency = (stdtrit(groups - 1, tail) / ndtri(tail)) ** 2 * groups / (groups - 1)
-        return SampledSum(mean, deviations, np.full(groups, frequency), headroom)
+        frequencies = np.full(groups, student_weight(groups, confidence))
+        return SampledSum(mean, deviations, frequencies, headroom)
 
     def _unseen_cut(self, confidence: float) -> FloatArray:
         """What one more trial would add to `steps`, if it had a cut that no population met.

@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from gpurel.formulas.sums import FEWEST_GROUPS, Sums
+from gpurel.formulas.sums import FEWEST_GROUPS, Sums, room_for_lopsided
 from gpurel.kernels.tally import POPULATION, ROWS, Experiment, Tallies, Tally, Trials
 from gpurel.methods.estimators.base import CaseSample, Estimator, Samples
-from gpurel.methods.estimators.states import group_sums
+from gpurel.methods.estimators.states import group_sums, masks_down
 from gpurel.methods.estimators.tempering.ladder import Tempered
 from gpurel.methods.estimators.tempering.listing import sampled_cuts
 from gpurel.methods.estimators.tempering.strong_cuts import choose_tempering
@@ -45,15 +45,17 @@ class Tempering(Estimator[Cases]):
     def read(tallies: Tallies, samples: Samples) -> None:
         """It takes over from a case's masks once it has enough populations. The largest counts."""
         for key, tally in sorted(tallies.items(), key=lambda entry: -entry[1].trials)[::-1]:
-            if tally.trials >= FEWEST_GROUPS * POPULATION:
+            before = samples.cases.get(key.level)
+            if tally.trials >= FEWEST_GROUPS * POPULATION and not (
+                before and before.experiment.tuning
+            ):
                 samples.cases[key.level] = CaseSample(key, partial(_sums, key, tally))
 
     def _is_rare(self, case: Case, runner: Runner) -> bool:
         if self.target.method in ("rare", "masks"):
             return self.target.method == "rare"
         masks = runner.tallies[case.masks()]
-        hits = masks.counts[masks.rows_and_columns()[1] == 0].sum()
-        return bool(hits < max(20, _ENOUGH_HITS * min(1, masks.trials / DEFAULT_TRIALS)))
+        return masks_down(masks) < max(20, _ENOUGH_HITS * min(1, masks.trials / DEFAULT_TRIALS))
 
     def _ladder(self, case: Case, runner: Runner) -> tuple[Tempered, Experiment]:
         """Notes a bound on the likeliest cut, from the fewest elements that a cut can have."""
@@ -73,10 +75,8 @@ def _sums(
 ) -> Sums:
     sums, arriving = group_sums(experiment, tally, with_columns)
     if len(arriving) > 1:
-        # A lane's copies add up along the ladder. And the more that one group outweighs the
-        # others, the more a missing one might: see bench/coverage.py.
-        largest = sums.deviations.max(axis=0)
-        lopsided = largest * (0.5 + 3 * largest / np.where(sums.values > 0, sums.values, 1))
+        lopsided = room_for_lopsided(sums.deviations.max(axis=0), sums.values)
+        # A lane's copies add up along the ladder.
         copies = arriving[arriving > 0][-1] * len(arriving) / tally.trials
         unseen = UnseenCut(confidence, likeliest).room(experiment.ladder, arriving, tally.trials)
         sums.rooms[1] = np.maximum(lopsided, max(copies, unseen))

@@ -1,0 +1,264 @@
+// The law of the weight that a remnant loses, block by block outward from a hub.
+// Where a block is too tangled to solve, some of its elements are made safe at random, and the
+// rest weaker to make up for it. That leaves the mean as it was.
+#pragma once
+
+#include "remnant.h"
+
+namespace gpurel::contraction {
+
+class Solver {
+public:
+    Solver(const Network& network, Losses& losses, Dice& dice) : network_(network), losses_(losses), dice_(dice) {}
+
+    bool has_thinned() const { return has_thinned_; }
+
+    // The network is down exactly when this loss is too much.
+    Loss solve(Remnant remnant) {
+        for (;;) {
+            remnant.contract(losses_);
+            if (const u32 hub = find_hub(remnant); hub != kNone) {
+                const Bundle own = losses_.bundle(remnant.nodes[hub].element);
+                return losses_.either(own, kTooMuch, hang_on(std::move(remnant), hub));
+            }
+            const auto is_enough = [&](const Node& node) { return node.element == kNone && node.weight >= network_.needed(); };
+            if (std::any_of(remnant.nodes.begin(), remnant.nodes.end(), is_enough)) return kNoLoss;
+            for (const Link& link : remnant.links) thin(link.element);
+            for (const Node& node : remnant.nodes) thin(node.element);
+        }
+    }
+
+private:
+    static constexpr double kKept = 0.6;
+    static constexpr size_t kMostToFactor = 9;
+    static constexpr size_t kLargestToFactor = 100;
+
+    // Parallel links as one. It ends at the hub if `one` is 0.
+    struct Tie {
+        u32 one, other;
+        Bundle bundle;
+    };
+
+    // What a subtree loses, by whether it ties its top node to the hub.
+    struct Subtree {
+        Loss tied;
+        Loss fed;       // it does not, but something else does
+        Loss cut_off;   // nothing does
+        Loss headless;  // its top node has failed
+    };
+
+    void thin(u32 element) {
+        if (element == kNone) return;
+        double& chance = losses_.chances[element];
+        const double kept = std::max(kKept, chance);
+        chance = dice_.share() < kept ? chance / kept : 0;
+        has_thinned_ = true;
+    }
+
+    // A node that any component with enough weight must hold.
+    u32 find_hub(const Remnant& remnant) const {
+        const vector<Node>& nodes = remnant.nodes;
+        vector<u32> degrees(nodes.size());
+        for (const Link& link : remnant.links) ++degrees[link.one], ++degrees[link.other];
+        u32 heaviest = 0, busiest = kNone;
+        for (u32 node = 0; node < nodes.size(); ++node) {
+            if (nodes[node].weight > nodes[heaviest].weight) heaviest = node;
+            if (nodes[node].element == kNone && (busiest == kNone || degrees[node] > degrees[busiest])) busiest = node;
+        }
+        if (nodes[heaviest].weight > network_.spare) return heaviest;
+        for (const u32 hub : {busiest, heaviest}) {
+            if (hub != kNone && heaviest_without(remnant, hub) < network_.needed()) return hub;
+        }
+        return kNone;
+    }
+
+    static u32 heaviest_without(const Remnant& remnant, u32 hub) {
+        Forest forest(remnant.nodes.size());
+        for (const Link& link : remnant.links) {
+            if (link.one != hub && link.other != hub) forest.join(link.one, link.other);
+        }
+        vector<u32> weights(remnant.nodes.size());
+        for (u32 node = 0; node < weights.size(); ++node) weights[forest.root(node)] += remnant.nodes[node].weight;
+        weights[hub] = 0;
+        return *std::max_element(weights.begin(), weights.end());
+    }
+
+    // Given that the hub works. A depth-first search meets each block after all that hang on it.
+    Loss hang_on(Remnant remnant, u32 hub) {
+        struct Visit {
+            u32 node, link_in, lowest;
+            const u32* next;
+            size_t links_before, nodes_before, hanging_before;
+        };
+        vector<Node>& nodes = remnant.nodes;
+        const Incidence links_at = links_by_node(nodes.size(), remnant.links);
+        losses_.work += 300 + 25 * double(nodes.size() + remnant.links.size());
+        vector<u32> depths(nodes.size(), kNone), members, numbers(nodes.size());
+        vector<Link> links;
+        vector<Loss> hanging;
+        vector<Visit> path{{hub, kNone, depths[hub] = 0, links_at[hub].begin(), 0, 0, 0}};
+        Remnant block;
+        while (!path.empty()) {
+            if (Visit& visit = path.back(); visit.next != links_at[visit.node].end()) {
+                const u32 index = *visit.next++, other = remnant.links[index].across(visit.node);
+                if (depths[other] == kNone) {
+                    depths[other] = u32(path.size());
+                    path.push_back({other, index, depths[other], links_at[other].begin(), links.size(), members.size(), hanging.size()});
+                    members.push_back(other), links.push_back(remnant.links[index]);
+                } else if (index != visit.link_in && depths[other] < depths[visit.node]) {
+                    visit.lowest = std::min(visit.lowest, depths[other]);
+                    links.push_back(remnant.links[index]);
+                }
+                continue;
+            }
+            const Visit done = path.back();
+            path.pop_back();
+            hanging.push_back(nodes[done.node].hanging);
+            nodes[done.node].hanging = losses_.product(hanging.data() + done.hanging_before, hanging.data() + hanging.size());
+            hanging.resize(done.hanging_before);
+            if (path.empty()) break;
+            const u32 top = path.back().node;
+            path.back().lowest = std::min(path.back().lowest, done.lowest);
+            if (done.lowest < depths[top]) continue;
+
+            u32 weight = numbers[top] = 0;
+            block.nodes.assign(1, {}), block.links.clear();
+            for (size_t place = done.nodes_before; place < members.size(); ++place) {
+                numbers[members[place]] = u32(block.nodes.size());
+                block.nodes.push_back(nodes[members[place]]), weight += block.nodes.back().weight;
+            }
+            for (size_t place = done.links_before; place < links.size(); ++place) {
+                const auto [one, other] = std::minmax(numbers[links[place].one], numbers[links[place].other]);
+                block.links.push_back({one, other, links[place].element});
+            }
+            members.resize(done.nodes_before), links.resize(done.links_before);
+            nodes[top].weight += weight;
+            if (weight > 0) hanging.push_back(solve_block(block));
+        }
+        u32 apart = 0;
+        for (size_t node = 0; node < nodes.size(); ++node) apart += depths[node] == kNone ? nodes[node].weight : 0;
+        return losses_.product(nodes[hub].hanging, losses_.exactly(apart));
+    }
+
+    // Its hub is node 0, and no other node's removal splits it.
+    Loss solve_block(Remnant& block) {
+        vector<Link>& links = block.links;
+        const u32 size = u32(block.nodes.size());
+        if (size == 2) {
+            const Node& node = block.nodes[1];
+            const Loss all = losses_.exactly(node.weight);
+            const Loss if_tied = losses_.either(losses_.bundle(node.element), all, node.hanging);
+            return losses_.either(losses_.bundle(links.data(), links.data() + links.size()), all, if_tied);
+        }
+        losses_.work += 200 + 30 * double(links.size());
+        const auto key = [](const Link& link) { return std::tuple(link.one, link.other, link.element); };
+        std::sort(links.begin(), links.end(), [&](const Link& a, const Link& b) { return key(a) < key(b); });
+        vector<Tie> ties;
+        // With the hub left out, a node's `last_tie` is the XOR of the ties that it has left.
+        vector<u32> degrees(size), last_tie(size), leaves;
+        for (const Link *first = links.data(), *end = first + links.size(), *last = first; first != end; first = last) {
+            while (last != end && last->one == first->one && last->other == first->other) ++last;
+            for (const u32 node : {first->one, first->other}) {
+                if (first->one != 0) ++degrees[node], last_tie[node] ^= u32(ties.size());
+            }
+            ties.push_back({first->one, first->other, losses_.bundle(first, last)});
+        }
+        for (u32 start = 1; start < size; ++start) {
+            for (u32 node = start; degrees[node] == 1;) {
+                leaves.push_back(node), degrees[node] = 0;
+                const u32 tie = last_tie[node];
+                node ^= ties[tie].one ^ ties[tie].other;
+                --degrees[node], last_tie[node] ^= tie;
+            }
+        }
+        return leaves.size() + 2 == size ? solve_tree(block, ties, leaves, last_tie) : untangle(block, ties, degrees);
+    }
+
+    // Each leaf in turn is folded into the node across its last tie.
+    Loss solve_tree(const Remnant& block, const vector<Tie>& ties, const vector<u32>& leaves, const vector<u32>& last_tie) {
+        Losses& losses = losses_;
+        vector<Bundle> to_hub(block.nodes.size());
+        for (const Tie& tie : ties) {
+            if (tie.one == 0) to_hub[tie.other] = tie.bundle;
+        }
+        vector<Subtree> subtrees(block.nodes.size());
+        for (size_t place = 1; place < subtrees.size(); ++place) {
+            const Node& node = block.nodes[place];
+            const Loss all = losses.exactly(node.weight);
+            subtrees[place] = {losses.either(to_hub[place], kImpossible, node.hanging),
+                               losses.either(to_hub[place], node.hanging, kImpossible),
+                               losses.either(to_hub[place], all, kImpossible), node.element == kNone ? kImpossible : all};
+        }
+        const auto on_its_own = [&](const Subtree& subtree, const Bundle& top) {
+            return losses.either(top, subtree.headless, losses.sum(subtree.tied, subtree.cut_off));
+        };
+        u32 parent = 0;
+        for (const u32 leaf : leaves) {
+            const Tie& tie = ties[last_tie[leaf]];
+            parent = tie.one ^ tie.other ^ leaf;
+            const Subtree child = subtrees[leaf], rest = subtrees[parent];
+            const Bundle top = losses.bundle(block.nodes[leaf].element);
+            const Loss alone = on_its_own(child, top);
+            const Loss tied = losses.either(tie.bundle, kImpossible, losses.either(top, kImpossible, child.tied));
+            const Loss fed = losses.either(tie.bundle, alone, losses.either(top, child.headless, child.fed));
+            const Loss cut_off = losses.either(tie.bundle, alone, losses.either(top, child.headless, child.cut_off));
+            const Loss tied_before = losses.product(rest.tied, losses.sum(tied, fed));
+            subtrees[parent] = {losses.sum(tied_before, losses.product(rest.fed, tied)), losses.product(rest.fed, fed),
+                                losses.product(rest.cut_off, cut_off), losses.product(rest.headless, alone)};
+        }
+        return on_its_own(subtrees[parent], losses.bundle(block.nodes[parent].element));
+    }
+
+    // The nodes that still have a degree lie on cycles that avoid the hub, or between such cycles.
+    Loss untangle(Remnant block, const vector<Tie>& ties, const vector<u32>& degrees) {
+        vector<Tie> choices;
+        for (u32 node = 1; node < degrees.size(); ++node) {
+            const u32 element = block.nodes[node].element;
+            if (degrees[node] > 0 && element != kNone) choices.push_back({node, node, losses_.bundle(element)});
+        }
+        for (const Tie& tie : ties) {
+            // A chance too small for a float is 0, and yet has not been contracted.
+            const bool is_open = tie.bundle.chance > 0 || (block.nodes[tie.one].element & block.nodes[tie.other].element) == kNone;
+            if (degrees[tie.one] > 0 && degrees[tie.other] > 0 && is_open) choices.push_back(tie);
+        }
+        if (factoring_ || (choices.size() <= kMostToFactor && degrees.size() <= kLargestToFactor)) {
+            const auto busy = [&](const Tie& tie) { return degrees[tie.one] + degrees[tie.other]; };
+            const auto is_quieter = [&](const Tie& a, const Tie& b) { return busy(a) < busy(b); };
+            return factor(std::move(block), *std::max_element(choices.begin(), choices.end(), is_quieter));
+        }
+        // One element is enough to keep a bundle up.
+        for (const Tie& tie : choices) thin(*losses_.members(tie.bundle));
+        return contract_and_solve(std::move(block));
+    }
+
+    // Solves it with this tie or node failed, and again with it working. Neither is thinned, so
+    // that every element has one chance for both.
+    Loss factor(Remnant working, const Tie& tie) {
+        Remnant failed = working;
+        const auto is_of_tie = [&](const Link& link) { return link.one == tie.one && link.other == tie.other; };
+        if (tie.one == tie.other) {
+            failed.drop_links([&](const Link& link) { return link.one == tie.one || link.other == tie.one; });
+            working.nodes[tie.one].element = kNone;
+        } else {
+            failed.drop_links(is_of_tie);
+            working.drop_links(is_of_tie), working.links.push_back({tie.one, tie.other, kNone});
+        }
+        ++factoring_;
+        const Loss if_failed = contract_and_solve(std::move(failed)), if_working = contract_and_solve(std::move(working));
+        --factoring_;
+        return losses_.either(tie.bundle, if_failed, if_working);
+    }
+
+    Loss contract_and_solve(Remnant block) {
+        block.contract(losses_);
+        return hang_on(std::move(block), 0);
+    }
+
+    const Network& network_;
+    Losses& losses_;
+    Dice& dice_;
+    u32 factoring_ = 0;
+    bool has_thinned_ = false;
+};
+
+}  // namespace gpurel::contraction

@@ -1,0 +1,70 @@
+"""Contraction for a case: the chance of being down, and which elements are essential."""
+
+from functools import partial
+
+import numpy as np
+
+from gpurel.backends.contraction import can_contract
+from gpurel.formulas.sums import FEWEST_GROUPS, Sums, room_for_lopsided
+from gpurel.kernels.chance_tables import Use
+from gpurel.kernels.tally import WORD, Experiment, Tallies, Tally, Trials
+from gpurel.methods.estimators.base import CaseSample, Estimator, Samples
+from gpurel.methods.estimators.contraction.tuner import Tuner, room_for_unseen
+from gpurel.methods.estimators.states import group_sums, masks_down
+from gpurel.methods.targets.case import Case
+from gpurel.methods.targets.cases import FEWEST_MASKS
+from gpurel.methods.targets.steady_state import SteadyState
+from gpurel.runs.runner import Runner
+
+# A trial costs some ten masks, so those win where more of them are down.
+_MOST_DOWN = 0.1
+_DRAWS_FOR_IMPORTANCE = 8
+
+
+class CaseContraction(Estimator[SteadyState]):
+    serves, methods, kernel = SteadyState, ("rare",), "contraction"
+
+    def suits(self) -> bool:
+        return all(can_contract(case.core) for case in self.target.open)
+
+    def start(self, runner: Runner) -> Trials | None:
+        target, experiments = self.target, []
+        if runner.journal.has("tempering"):
+            return None
+        cases = [case for case in target.open if self._is_rare(case, runner)]
+        for case in cases:
+            with Tuner.opened(case.core, case.core_chances, target.context) as tuner:
+                if (stage := tuner.first_stage(1 / len(cases))) is None:
+                    return None
+                column_of = case.columns[0]
+                draws = _DRAWS_FOR_IMPORTANCE if case.has_importance else int(column_of is not None)
+                experiments.append(
+                    tuner.experiment(stage, case.number, Use.ESSENTIALS, draws, column_of)
+                )
+                if target.solver.wants_cuts:
+                    cuts = (case.reduction.sampled[1][cut] for cut in tuner.likely_cuts(stage))
+                    target.solver.note_cuts(case, cuts)
+        if not cases and target.solver.wants_cuts:
+            return None
+        return dict.fromkeys(experiments, max(FEWEST_MASKS, target.rare_trials))
+
+    @staticmethod
+    def read(tallies: Tallies, samples: Samples) -> None:
+        """It takes over from a case's other trials once it has enough. The largest counts."""
+        for key, tally in sorted(tallies.items(), key=lambda entry: entry[1].trials):
+            if tally.trials >= FEWEST_GROUPS * WORD:
+                samples.cases[key.level] = CaseSample(key, partial(_sums, key, tally))
+
+    def _is_rare(self, case: Case, runner: Runner) -> bool:
+        if self.target.method in ("rare", "masks"):
+            return self.target.method == "rare"
+        masks = runner.tallies[case.masks()]
+        return masks_down(masks) < _MOST_DOWN * masks.trials
+
+
+def _sums(experiment: Experiment, tally: Tally, with_columns: bool, *_: float) -> Sums:
+    assert experiment.tuning
+    sums = group_sums(experiment, tally, with_columns)[0]
+    usual = max(sums.values[0] / tally.trials, room_for_unseen(experiment.tuning, tally.trials))
+    sums.rooms[1] = np.maximum(room_for_lopsided(sums.deviations.max(axis=0), sums.values), usual)
+    return sums

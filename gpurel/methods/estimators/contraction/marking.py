@@ -1,0 +1,99 @@
+"""How many elements to mark, judged by the islands that a few masks leave.
+
+An element's cost is -ln of its chance, over that of a usual element. At depth d, each has the
+chance exp(-d cost), so one number tells how often all are marked, or how often all fail.
+"""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from gpurel.backends.contraction import Contractor
+from gpurel.kernels.chance_tables import HUBS
+from gpurel.kernels.problem import Words
+from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.ending import Watch
+
+_ELEMENTS_SURVEYED = 200_000
+_FEWEST_MASKS = 2
+_LEAST_DEPTH = 0.1
+# Marks begin at one of these powers of the chances. They rise while a trial costs little more.
+_FIRST_POWERS = 0.6, 0.8
+_COST_OF_RAISING = 2.5
+# For each element. Beyond it, too much is left to solve.
+_MOST_COST = 25
+# The search marks until the largest island has shrunk to this share.
+_GIANT_IN_A_SEARCH = 0.65
+
+
+class Survey(NamedTuple):
+    giant: float
+    """The nodes of the largest island."""
+    cost: float
+    """A guess at a trial's."""
+    hubs: IntArray
+
+
+class Marking:
+    def __init__(self, contractor: Contractor, chances: FloatArray, watch: Watch) -> None:
+        self._contractor, self._watch = contractor, watch
+        with np.errstate(divide="ignore"):
+            logs = np.abs(np.log(chances))
+        self.usual_depth = float(np.median(logs[(chances > 0) & (chances < 1)]))
+        self.costs: FloatArray = logs / self.usual_depth
+        self.mask_cost = 50 + 0.4 * len(chances)
+        """Of a trial, apart from what is solved."""
+        self._surveys: dict[float, Survey] = {}
+
+    def chances(self, depth: float) -> FloatArray:
+        return np.exp(-depth * self.costs)
+
+    def thresholds(self, chances: FloatArray) -> Words:
+        return np.minimum(chances * 2**32, 2**32 - 1).astype(np.uint32)
+
+    def is_affordable(self, depth: float) -> bool:
+        return self.at(depth).cost <= _MOST_COST * len(self.costs)
+
+    @cached_property
+    def depth(self) -> float | None:
+        """Of the marks on elements in no known cut. None if even a few leave too much to solve."""
+        firsts = (power * self.usual_depth for power in _FIRST_POWERS)
+        if (first := next(filter(self.is_affordable, firsts), None)) is None:
+            return None
+        most = min(_COST_OF_RAISING * self.at(first).cost, _MOST_COST * len(self.costs))
+        return self._least_depth(first, most_cost=most)
+
+    @cached_property
+    def search_depth(self) -> float:
+        assert self.depth
+        return self._least_depth(self.depth, _GIANT_IN_A_SEARCH * self.at(self.depth).giant)
+
+    def at(self, depth: float) -> Survey:
+        if depth not in self._surveys:
+            self._surveys[depth] = self.survey(self.chances(depth))
+        return self._surveys[depth]
+
+    def survey(self, marks: FloatArray) -> Survey:
+        thresholds, network = self.thresholds(marks), self._contractor.network
+        masks = range(max(_FEWEST_MASKS, min(32, _ELEMENTS_SURVEYED // len(marks))))
+        found = self._contractor.map(lambda i: network.survey(thresholds, i), masks, self._watch)
+        times_in_giant = np.array([is_in_giant for is_in_giant, _ in found]).sum(axis=0)
+        giant = float(times_in_giant.sum()) / len(masks)
+        links = sum(links for _, links in found) / len(masks)
+        cost = self.mask_cost + 30 * (len(times_in_giant) - giant) + 70 * links
+        # Labels spread fastest from the first nodes.
+        return Survey(giant, cost, np.flatnonzero(times_in_giant == times_in_giant.max())[:HUBS])
+
+    def _least_depth(
+        self, enough: float, least_giant: float = 0, most_cost: float = math.inf
+    ) -> float:
+        too_little = _LEAST_DEPTH
+        while enough > too_little * 1.04:
+            middle = math.sqrt(enough * too_little)
+            if self.at(middle).giant >= least_giant and self.at(middle).cost <= most_cost:
+                enough = middle
+            else:
+                too_little = middle
+        return enough

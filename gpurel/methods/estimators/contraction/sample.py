@@ -1,0 +1,116 @@
+"""The law of the critical level, from outages that were drawn at several chances.
+
+An outage's failures, put in random order, give a critical level k. A stage sees it only in states
+with at least k failures, which is a known chance. So the stages are pooled level by level, each by
+how many outages it should have there (Veach and Guibas's balance heuristic, 1995).
+"""
+
+import math
+
+import numpy as np
+
+from gpurel.formulas.intervals import SampledSum
+from gpurel.formulas.levels.rare_sample import RareSample, steps_of_cut
+from gpurel.formulas.sums import room_for_lopsided, student_weight
+from gpurel.kernels.populations import group_sizes
+from gpurel.kernels.tally import ROWS, WORD, Experiment, Tallies, Tally
+from gpurel.methods.estimators.contraction.tuner import room_for_unseen
+from gpurel.model.arrays import FloatArray
+
+_LEVELS_IN_A_DEPTH = 4096
+# In standard deviations of a stage's failures, beyond their mean.
+_REACH, _LONGEST_TAIL = 3, 12
+
+
+def level_of(depth: float) -> int:
+    """Names the stage where each element has failed with the chance exp(-depth)."""
+    return round(depth * _LEVELS_IN_A_DEPTH)
+
+
+def depth_of(level: int) -> float:
+    return level / _LEVELS_IN_A_DEPTH
+
+
+class StagedSample(RareSample):
+    def __init__(self, tallies: Tallies, element_count: int, fewest_failures: int) -> None:
+        means = {key: element_count * math.exp(-depth_of(key.level)) for key in tallies}
+        least = max(fewest_failures, min(key.tuning.least_cut for key in tallies if key.tuning))
+        reaches = {
+            key: min(element_count, _beyond(max(mean, least), _REACH))
+            for key, mean in means.items()
+        }
+        self.reach = max(reaches.values())
+        expected = [
+            _log_at_least(element_count, key, self.reach)
+            + math.log(tally.trials)
+            + key.scales[0] * math.log(2)
+            for key, tally in tallies.items()
+        ]
+        worth_of_a_unit = np.exp(np.minimum(0, -np.logaddexp.reduce(expected)))
+
+        steps, size = np.zeros(self.reach + 1), self.reach + 1
+        self._deviations, self._groups = np.zeros((ROWS, size)), ROWS
+        self._unseen_cuts, self._unseen_ends = np.zeros((len(tallies), size)), np.zeros(size)
+        for unseen, (key, tally) in zip(self._unseen_cuts, tallies.items(), strict=True):
+            assert key.tuning
+            parts, sizes = _by_group(tally, size), group_sizes(tally.spans, WORD, ROWS)
+            steps += parts.sum(axis=0)
+            self._deviations += parts - np.outer(sizes / sizes.sum(), parts.sum(axis=0))
+            self._groups = min(self._groups, int(np.count_nonzero(sizes)))
+
+            usual = float(tally.counts.sum()) / tally.trials
+            room = math.ldexp(room_for_unseen(key.tuning, tally.trials), key.scales[0])
+            shape = steps_of_cut(least, min(self.reach, max(least, int(means[key]))))
+            unseen[: len(shape)] = shape * max(usual, room * tally.trials)
+            rows, failures = tally.rows_and_columns()
+            ends = self._unseen_ends[
+                failures[rows < ROWS].min(initial=2 * size) // 2 : reaches[key] + 1
+            ]
+            np.maximum(ends, usual, out=ends)
+        for each in steps, self._deviations, self._unseen_cuts, self._unseen_ends:
+            each *= worth_of_a_unit
+        self.steps = np.pad(steps, (0, element_count + 2 - size))
+
+    def sampled_sum(self, worth: FloatArray, confidence: float) -> SampledSum:
+        worth = worth[: self.reach + 1]
+        terms, deviations = self.steps[: self.reach + 1] * worth, self._deviations @ worth
+        headroom = max(
+            float(room_for_lopsided(deviations.max(), np.abs(terms).sum())),
+            np.max(self._unseen_cuts @ worth),
+            np.max(self._unseen_ends * worth),
+        )
+        frequencies = np.full(ROWS, student_weight(self._groups, confidence))
+        return SampledSum(float(terms.sum()), deviations, frequencies, headroom)
+
+
+def _beyond(mean: float, deviations: float) -> int:
+    return math.ceil(mean + deviations * (math.sqrt(mean) + 1))
+
+
+def _log_at_least(element_count: int, stage: Experiment, last: int) -> FloatArray:
+    """ln of the chance of at least k failures, for k up to `last`."""
+    depth = depth_of(stage.level)
+    failed = np.arange(min(element_count, _beyond(last, _LONGEST_TAIL)))
+    rises = np.log((element_count - failed) / (failed + 1)) - math.log(math.expm1(depth))
+    exactly = np.cumsum(np.append(element_count * math.log1p(-math.exp(-depth)), rises))
+    return np.logaddexp.accumulate(exactly[::-1])[::-1][: last + 1]
+
+
+def _by_group(tally: Tally, size: int) -> FloatArray:
+    """The units at each critical level. An outage that hung on one cut is spread over them."""
+    rows, failures = tally.rows_and_columns()
+    (cut_sizes, groups), last = np.divmod(rows, ROWS), int(failures.max(initial=0))
+    parts = np.zeros((ROWS, max(size, last + 1)))
+    for cut_size in np.unique(cut_sizes).tolist():
+        own = cut_sizes == cut_size
+        first = int(failures[own].min())
+        units = np.zeros((ROWS, last + 1 - first))
+        units[groups[own], failures[own] - first] = tally.counts[own]
+        if cut_size == 0:
+            parts[:, first : last + 1] += units
+            continue
+        steps = steps_of_cut(cut_size, last)
+        units = np.cumsum((units / np.cumsum(steps)[first:])[:, ::-1], axis=1)[:, ::-1]
+        parts[:, :first] += units[:, :1] * steps[:first]
+        parts[:, first : last + 1] += units * steps[first:]
+    return parts[:, :size]
