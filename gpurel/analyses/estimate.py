@@ -8,7 +8,7 @@ from gpurel.analyses.delivery import delivered
 from gpurel.analyses.question import Question
 from gpurel.analyses.session import Session
 from gpurel.methods.goals import SpectrumGoal
-from gpurel.methods.targets.levels import SpectrumTarget
+from gpurel.methods.targets.levels import SpectrumTarget, is_too_dear_unaimed
 from gpurel.model import parse
 from gpurel.model.options import IsUp, ReadingOptions
 from gpurel.model.rates import parse_rates
@@ -151,7 +151,7 @@ def estimate(
     rates, question = parse_rates(session.given), Question(session)
     question.keep_topology()
     with session.begin() as context:
-        if rates.log_rho is not None:
+        if rates.log_rho is not None or is_too_dear_unaimed(question.structure.problem):
             context.effort = context.effort.with_default_aim()
         size = question.structure.problem.element_count
         question.notices += _notices_of_columns(question)

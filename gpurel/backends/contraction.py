@@ -14,7 +14,7 @@ from gpurel.kernels.chance_tables import ContractionTable, Use, columns_in
 from gpurel.kernels.populations import weighted_tally
 from gpurel.kernels.problem import PERFECT, Problem, Words
 from gpurel.kernels.tally import ROWS, WORD, Experiment, Span, Table, Tally
-from gpurel.model.arrays import BoolArray, FloatArray
+from gpurel.model.arrays import FloatArray
 from gpurel.model.ending import Watch
 
 FEWEST_ELEMENTS = 4000
@@ -36,7 +36,7 @@ class Solved(NamedTuple):
     """One word of trials: see kernels/contraction/trials.h."""
 
     chances: FloatArray
-    is_exact: BoolArray
+    thinned: FloatArray
     by_loss: FloatArray
     notes: Table
     lanes: Words

@@ -27,7 +27,7 @@ def arrange(network: Network, root: int | None = None) -> tuple[IntArray, IntArr
         matrix, _centre(network, matrix) if root is None else root
     )
     inside = network.component_of == network.component_of[reached[0]]
-    depth = np.where(inside, graphs.depths(parents), network.node_count)
+    depth = np.where(inside, graphs.hops(reached, parents), network.node_count)
     nodes = np.concatenate([reached, np.flatnonzero(~inside)])
     number = np.empty_like(nodes)
     number[nodes] = np.arange(len(nodes))
@@ -47,7 +47,7 @@ def _centre(network: Network, matrix: "csr_array[np.float64]") -> int:
         order, parents = graphs.breadth_first(matrix, root)
         for _ in range(2):
             order, parents = graphs.breadth_first(matrix, int(order[-1]))
-            furthest = np.maximum(furthest, graphs.depths(parents))
+            furthest = np.maximum(furthest, graphs.hops(order, parents))
         # Of equally central nodes, the best linked is least often cut off.
         central = np.flatnonzero(inside & (furthest == furthest[inside].min()))
         root = int(central[np.argmax(degree[central])])

@@ -105,3 +105,10 @@ def depths(parents: IntArray) -> IntArray:
         depth += further
         ancestor = ancestor[ancestor]
     return depth
+
+
+def hops(order: IntArray, parents: IntArray) -> IntArray:
+    """The depths after a search, and 0 where it did not reach. In its order, they come quicker."""
+    places = np.zeros(len(parents), np.int64)
+    places[order] = np.arange(len(order))
+    return depths(np.append(-1, places[parents[order[1:]]]))[places]

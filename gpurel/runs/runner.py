@@ -24,6 +24,8 @@ class Runner:
         self.workload = workload
         self.element_count = workload.element_count
         self.tallies: dict[Experiment, Tally] = {}
+        self.planning = 0.0
+        """The work of plans that took much, and left no tally."""
         self.source = source
         self._seed = seed
         self._progress = progress

@@ -15,6 +15,7 @@ BUDGET = 2e10
 _PATIENCE = 15 * BUDGET
 _HOPELESS_PRECISION = 10
 _SMALLEST_STEP = 0.02
+_SHARE_OF_PLANNING = 0.6
 
 
 class Goal(ABC):
@@ -41,7 +42,9 @@ def run_to_goal(goal: Goal, effort: Effort, runner: Runner) -> Ending:
     aim = effort.aim
     while aim and (shortfall := goal.precision(runner.tallies) / aim.precision) > 1:
         spent = total_cost(runner.trials(), runner.workload)
-        budget = BUDGET - spent if aim.is_default else math.inf
+        budget = (
+            BUDGET - spent - _SHARE_OF_PLANNING * runner.planning if aim.is_default else math.inf
+        )
         if budget < _SMALLEST_STEP * BUDGET:
             return Ending.BUDGET
         is_hopeless = shortfall * aim.precision > _HOPELESS_PRECISION

@@ -75,7 +75,7 @@ def test_each_trial_has_the_chance_that_brute_force_gives(options):
         if_marked = random.choice([0, 0.01, 0.3, 0.5, 0.9, 1], size, p=[0.04, *[0.23] * 4, 0.04])
         table, (word,) = solve(problem, marks, if_marked * marks, 32)
         unmarked = numpy.count(labelling(problem, 3, table), 5, range(32)).view(np.uint32)[:size]
-        for lane in np.flatnonzero(word.is_exact)[:12].tolist():
+        for lane in np.flatnonzero(word.thinned == 0)[:12].tolist():
             expected = cpu_fallback.chance_of_outage(
                 numpy._graph, unmarked >> lane & 1 == 0, if_marked
             )
@@ -112,7 +112,7 @@ def test_thinning_and_drawn_outages_add_no_bias(options):
     assert_mean(np.array([word.chances.mean() for word in words]), weights @ is_down)
     assert_mean(np.array(by_word), essential)
     if not options.keys() & {"fail", "sources"}:
-        assert not all(word.is_exact.all() for word in words)
+        assert any(word.thinned.any() for word in words)
 
 
 @each_criterion
@@ -124,7 +124,9 @@ def test_outages_give_the_law_of_the_critical_level(options):
     z = np.bincount(levels, is_down) / np.bincount(levels)
     at_least = np.cumsum(np.bincount(levels, weights)[::-1])[::-1]
 
-    _, words = solve(problem, chances ** np.linspace(0.1, 0.9, size), chances, 32 * 400, Use.LEVELS, 1)
+    _, words = solve(
+        problem, chances ** np.linspace(0.1, 0.9, size), chances, 32 * 400, Use.LEVELS, 1
+    )
     by_word = np.zeros((len(words), size + 1))
     for row, word in zip(by_word, words, strict=True):
         for note, chance in zip(word.notes.tolist(), word.chances[word.lanes], strict=True):

@@ -6,6 +6,7 @@ chance; only its spread within the range is uncertain.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -76,9 +77,18 @@ class OrderingsRange(LevelRange):
     counts: IntArray
     """How many went down at each of `critical_levels`."""
 
-    @property
+    @cached_property
     def _trials(self) -> int:
         return int(self.counts.sum())
+
+    @cached_property
+    def _seen(self) -> IntArray:
+        return np.flatnonzero(self.counts)
+
+    def mean(self, worth: FloatArray) -> float:
+        """Of worth[critical level], over its trials."""
+        shares = self.counts[self._seen] / self._trials
+        return float(np.sum(worth[self.critical_levels][self._seen] * shares))
 
     def best_guess(self) -> FloatArray:
         if not self._trials:
@@ -91,18 +101,18 @@ class OrderingsRange(LevelRange):
         return self.best_guess()[places], self._scale(low), self._scale(high)
 
     def lowest_level_seen_down(self) -> int:
-        return int(np.flatnonzero(self.counts).min(initial=len(self.counts) - 1)) + self.below + 1
+        return int(self._seen.min(initial=len(self.counts) - 1)) + self.below + 1
 
     def sampled_sums(self, worth: FloatArray, confidence: float) -> list[SampledSum]:
         trials = self._trials
         if trials < 2:
             return []
-        worth = worth[self.critical_levels] * self.share
-        seen = np.flatnonzero(self.counts)
-        mean = float(np.sum(worth[seen] * (self.counts[seen] / trials)))
+        worth, seen = worth[self.critical_levels], self._seen
+        outcomes = worth[seen] * self.share
+        mean = float(np.sum(outcomes * (self.counts[seen] / trials)))
         frequencies = self.counts[seen].astype(np.float64) * (trials / (trials - 1))
-        headroom = (float(worth.max()) - mean) / trials
-        return [SampledSum(mean, (worth[seen] - mean) / trials, frequencies, headroom)]
+        headroom = (float(worth.max()) * self.share - mean) / trials
+        return [SampledSum(mean, (outcomes - mean) / trials, frequencies, headroom)]
 
     def _scale(self, fraction: FloatArray) -> FloatArray:
         return np.where(fraction < 1, self.z_below + self.share * fraction, self.z_above)

@@ -68,21 +68,22 @@ class RareRange(LevelRange):
         return self.below + 1 + int(np.argmax(self.sample.steps[self._low] > 0))
 
     def sampled_sums(self, worth: FloatArray, confidence: float) -> list[SampledSum]:
+        rest = self._rest.sampled_sums(worth, confidence) if self._rest else []
+        return [self._own_sum(worth, confidence), *rest]
+
+    def _own_sum(self, worth: FloatArray, confidence: float) -> SampledSum:
         # More chance on the sample's levels means less on the rest, so only differences count.
         if self._rest is None:
-            sums = []
             usual = float(np.sum(self.sample.steps[self._low] * worth[self._low])) / self._mass
             certain = usual * self.share
         else:
-            sums = self._rest.sampled_sums(worth, confidence)
-            counts = self._rest.counts
-            usual = float(np.sum(worth[self._rest.critical_levels] * (counts / counts.sum())))
+            usual = self._rest.mean(worth)
             certain = usual * (self.share - self._rest.share)
-        excess = np.zeros_like(worth)
+        excess = np.zeros(min(len(worth), self.sample.reach + 1))
         excess[self._low] = (worth[self._low] - usual) * self._scale
         low = self.sample.sampled_sum(excess, confidence)
         mean = certain if self._rest is None else certain + low.mean
-        return [SampledSum(mean, low.deviations, low.frequencies, low.headroom), *sums]
+        return SampledSum(mean, low.deviations, low.frequencies, low.headroom)
 
     @property
     def _low(self) -> slice:
@@ -117,11 +118,11 @@ class RareRange(LevelRange):
         """
         knots = levels if len(levels) <= _MOST_EXACT_ROWS else self._knots(levels)
         margins = np.zeros((2, len(knots)))
+        worth = np.zeros(len(self.sample.steps))
         for place, level in enumerate(knots.tolist()):
-            is_down = np.zeros(len(self.sample.steps))
-            is_down[: level + 1] = 1
             for side, sign in enumerate((-1, 1)):
-                low = self.sampled_sums(sign * is_down, confidence)[0]
+                worth[: level + 1] = sign
+                low = self._own_sum(worth, confidence)
                 margins[side, place] = upper_bound([low], confidence) - low.mean
         margins = np.maximum(margins, 0)
         if knots is levels:
@@ -160,9 +161,8 @@ def join(span: LevelRange, sample: RareSample, orderings: IntArray | None) -> Le
                 return RareRange(*ends, sample, level - 1, orderings) if place else span
             wanted = 2 * int(hits[place])
     if sample.reach < span.above:
-        last = int(sample.reach)
-        has_rest = orderings is not None and orderings[last + 1 : span.above + 1].sum() > 1
-        return RareRange(*ends, sample, last, orderings) if has_rest else span
+        has_rest = orderings is not None and orderings[sample.reach + 1 : span.above + 1].sum() > 1
+        return RareRange(*ends, sample, sample.reach, orderings) if has_rest else span
     is_empty = span.share == 0 or not sample.steps[span.critical_levels].any()
     return span if is_empty else RareRange(*ends, sample, span.above)
 

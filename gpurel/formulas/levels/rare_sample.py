@@ -1,6 +1,6 @@
 """What the estimators of small Z_i have in common."""
 
-import math
+import sys
 from abc import ABC, abstractmethod
 from functools import cached_property
 
@@ -17,7 +17,7 @@ class RareSample(ABC):
 
     steps: FloatArray
     """The estimated chance of each critical level from 0 to n + 1."""
-    reach: float = math.inf
+    reach: int = sys.maxsize
     """It says nothing of the levels beyond this."""
 
     @abstractmethod

@@ -25,7 +25,7 @@ nb::tuple solve(const Network& network, Words labels, Floats chances, u32 use, u
         return solve_word(network, {labels.data(), labels.data() + network.element_count}, order,
                           Dice(seed).named(stream).named(word));
     });
-    return nb::make_tuple(to_numpy<double>(solved.chances), to_numpy<u8>(solved.is_exact), to_numpy<double>(solved.by_loss),
+    return nb::make_tuple(to_numpy<double>(solved.chances), to_numpy<double>(solved.thinned), to_numpy<double>(solved.by_loss),
                           to_numpy<u64>(solved.notes), to_numpy<u32>(solved.lanes), solved.work);
 }
 

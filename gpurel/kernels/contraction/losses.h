@@ -82,7 +82,7 @@ public:
         if (other == kImpossible || one == kNoLoss) return other;
         const auto cost = [&](Loss outer, Loss inner) { return u64(entries_[outer].filled) * (entries_[inner].length + 4); };
         if (cost(one, other) > cost(other, one)) std::swap(one, other);
-        work += 0.3 * double(cost(one, other));
+        work += 0.5 * double(cost(one, other));
         const Entry outer = entries_[one], inner = entries_[other];
         const u32 length = outer.length && inner.length ? std::min(spare_ + 1, outer.length + inner.length - 1) : 0;
         Entry entry = with_room({kProduct, one, other, {}}, length);
@@ -119,7 +119,7 @@ public:
             const auto [loss, weight] = tasks_.back();
             tasks_.pop_back();
             const Entry& entry = entries_[loss];
-            work += 15;
+            work += 25;
             if (entry.kind == kProduct) split(entry, weight, dice);
             if (entry.kind != kSum) continue;
             const auto [one, other] = shares(entry);
@@ -164,7 +164,7 @@ private:
     }
 
     Loss finish(Entry entry) {
-        work += 25 + 1.5 * entry.length;
+        work += 40 + 2.0 * entry.length;
         double* const values = values_.data() + entry.start;
         while (entry.length > 0 && values[entry.length - 1] < negligible_) --entry.length;
         for (size_t place = 0; place < entry.length; ++place) {

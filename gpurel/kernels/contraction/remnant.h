@@ -50,6 +50,8 @@ struct Remnant {
     }
 };
 
+constexpr u32 kLanes = 32;
+
 // One word of the labels kernel's output. A bit is a trial.
 struct Labels {
     const u32* unmarked;  // by element
@@ -59,8 +61,6 @@ struct Labels {
 // Cuts each trial's remnant out of a word's labels, in time that does not grow with what was reached.
 class Remnants {
 public:
-    static constexpr u32 kLanes = 32;
-
     Remnants(const Network& network, Labels labels)
         : network_(network), labels_(labels), places_(network.node_count()) {
         for (u32 node = 0; node < network.node_count(); ++node) {
@@ -93,7 +93,7 @@ public:
                 }
             }
         }
-        losses.work += 30 * double(found.nodes.size()) + 10 * double(found.links.size());
+        losses.work += 30 * double(found.nodes.size()) + 130 * double(found.links.size());
         found.merge(std::move(forest), losses);
         elements.clear();
         const auto renumber = [&](u32& element) {

@@ -126,7 +126,7 @@ public:
             const bool is_known = islands_.elements[island] != kNone || (islands_.sizes[island] == 1 && !do_nodes_fail);
             if (!is_known && island != largest && islands_.weights[island] >= wanted_.lightest) cut_off(island, cuts);
         }
-        cuts.work += 7 * double(network_.links.size()) + 15 * double(arcs_.size()) + 6 * visits_;
+        cuts.work += 11 * double(network_.links.size()) + 20 * double(arcs_.size()) + 8 * visits_;
     }
 
 private:

@@ -11,7 +11,8 @@ class Solver {
 public:
     Solver(const Network& network, Losses& losses, Dice& dice) : network_(network), losses_(losses), dice_(dice) {}
 
-    bool has_thinned() const { return has_thinned_; }
+    // How often an element has been thinned.
+    u32 thinned() const { return thinned_; }
 
     // The network is down exactly when this loss is too much.
     Loss solve(Remnant remnant) {
@@ -37,6 +38,7 @@ private:
     struct Tie {
         u32 one, other;
         Bundle bundle;
+        bool is_on_cycle = false;  // one that avoids the hub
     };
 
     // What a subtree loses, by whether it ties its top node to the hub.
@@ -52,7 +54,7 @@ private:
         double& chance = losses_.chances[element];
         const double kept = std::max(kKept, chance);
         chance = dice_.share() < kept ? chance / kept : 0;
-        has_thinned_ = true;
+        ++thinned_;
     }
 
     // A node that any component with enough weight must hold.
@@ -92,7 +94,7 @@ private:
         };
         vector<Node>& nodes = remnant.nodes;
         const Incidence links_at = links_by_node(nodes.size(), remnant.links);
-        losses_.work += 300 + 25 * double(nodes.size() + remnant.links.size());
+        losses_.work += 400 + 40 * double(nodes.size() + remnant.links.size());
         vector<u32> depths(nodes.size(), kNone), members, numbers(nodes.size());
         vector<Link> links;
         vector<Loss> hanging;
@@ -153,25 +155,34 @@ private:
         losses_.work += 200 + 30 * double(links.size());
         const auto key = [](const Link& link) { return std::tuple(link.one, link.other, link.element); };
         std::sort(links.begin(), links.end(), [&](const Link& a, const Link& b) { return key(a) < key(b); });
+        // A spanning tree of all but the hub. A node's `last_tie` is the XOR of its ties in that tree,
+        // and its `cycles` is the XOR of a random name for each of its other ties.
         vector<Tie> ties;
-        // With the hub left out, a node's `last_tie` is the XOR of the ties that it has left.
         vector<u32> degrees(size), last_tie(size), leaves;
+        vector<u64> cycles(size);
+        Forest tree(size);
         for (const Link *first = links.data(), *end = first + links.size(), *last = first; first != end; first = last) {
             while (last != end && last->one == first->one && last->other == first->other) ++last;
-            for (const u32 node : {first->one, first->other}) {
-                if (first->one != 0) ++degrees[node], last_tie[node] ^= u32(ties.size());
-            }
+            const u32 tie = u32(ties.size());
             ties.push_back({first->one, first->other, losses_.bundle(first, last)});
+            if (first->one == 0) continue;
+            ties[tie].is_on_cycle = tree.root(first->one) == tree.root(first->other);
+            tree.join(first->one, first->other);
+            for (const u32 node : {first->one, first->other}) {
+                if (ties[tie].is_on_cycle) cycles[node] ^= Dice(0).bits_at(tie + 1);
+                else ++degrees[node], last_tie[node] ^= tie;
+            }
         }
         for (u32 start = 1; start < size; ++start) {
-            for (u32 node = start; degrees[node] == 1;) {
-                leaves.push_back(node), degrees[node] = 0;
-                const u32 tie = last_tie[node];
-                node ^= ties[tie].one ^ ties[tie].other;
-                --degrees[node], last_tie[node] ^= tie;
+            for (u32 leaf = start, parent; degrees[leaf] == 1; leaf = parent) {
+                Tie& tie = ties[last_tie[leaf]];
+                parent = tie.one ^ tie.other ^ leaf, tie.is_on_cycle = cycles[leaf] != 0;
+                leaves.push_back(leaf), degrees[leaf] = 0;
+                --degrees[parent], last_tie[parent] ^= last_tie[leaf], cycles[parent] ^= cycles[leaf];
             }
         }
-        return leaves.size() + 2 == size ? solve_tree(block, ties, leaves, last_tie) : untangle(block, ties, degrees);
+        const bool is_tree = std::none_of(ties.begin(), ties.end(), [](const Tie& tie) { return tie.is_on_cycle; });
+        return is_tree ? solve_tree(block, ties, leaves, last_tie) : untangle(block, ties);
     }
 
     // Each leaf in turn is folded into the node across its last tie.
@@ -209,17 +220,19 @@ private:
         return on_its_own(subtrees[parent], losses.bundle(block.nodes[parent].element));
     }
 
-    // The nodes that still have a degree lie on cycles that avoid the hub, or between such cycles.
-    Loss untangle(Remnant block, const vector<Tie>& ties, const vector<u32>& degrees) {
+    // Breaks the cycles that avoid the hub.
+    Loss untangle(Remnant block, const vector<Tie>& ties) {
+        vector<u32> degrees(block.nodes.size());
         vector<Tie> choices;
-        for (u32 node = 1; node < degrees.size(); ++node) {
-            const u32 element = block.nodes[node].element;
-            if (degrees[node] > 0 && element != kNone) choices.push_back({node, node, losses_.bundle(element)});
-        }
         for (const Tie& tie : ties) {
+            if (!tie.is_on_cycle) continue;
+            for (const u32 node : {tie.one, tie.other}) {
+                const u32 element = block.nodes[node].element;
+                if (degrees[node]++ == 0 && element != kNone) choices.push_back({node, node, losses_.bundle(element)});
+            }
             // A chance too small for a float is 0, and yet has not been contracted.
-            const bool is_open = tie.bundle.chance > 0 || (block.nodes[tie.one].element & block.nodes[tie.other].element) == kNone;
-            if (degrees[tie.one] > 0 && degrees[tie.other] > 0 && is_open) choices.push_back(tie);
+            const bool has_perfect_ends = (block.nodes[tie.one].element & block.nodes[tie.other].element) == kNone;
+            if (tie.bundle.chance > 0 || has_perfect_ends) choices.push_back(tie);
         }
         if (factoring_ || (choices.size() <= kMostToFactor && degrees.size() <= kLargestToFactor)) {
             const auto busy = [&](const Tie& tie) { return degrees[tie.one] + degrees[tie.other]; };
@@ -258,7 +271,7 @@ private:
     Losses& losses_;
     Dice& dice_;
     u32 factoring_ = 0;
-    bool has_thinned_ = false;
+    u32 thinned_ = 0;
 };
 
 }  // namespace gpurel::contraction

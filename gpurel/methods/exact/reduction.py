@@ -95,11 +95,14 @@ class Reduced:
     def __init__(self, reduction: Reduction, by_term: Chances) -> None:
         self._reduction, self._by_term = reduction, by_term
         self._element_count = reduction.whole.element_count
-        self.core = Chances(*(each[reduction.terms] for each in by_term))
         down, self._factors_up = (each[reduction.factors] for each in by_term)
         self._all_before_up = np.cumprod(np.append(1, self._factors_up))
         self.factor_up = float(self._all_before_up[-1])
         self.factor_down = min(1.0, float(np.sum(down * self._all_before_up[:-1])))
+
+    @cached_property
+    def core(self) -> Chances:
+        return Chances(*(each.take(self._reduction.terms) for each in self._by_term))
 
     @property
     def log_factor_up(self) -> float:

@@ -46,10 +46,14 @@ class Ageing:
         self._table = lru_cache(maxsize=1)(self._make_table)
 
     def survival(self, times: FloatArray) -> FloatArray:
-        """A rough one, from trials that are no part of the answer."""
-        tallies = self._runner.try_out(self._masks_at(times), FEWEST_MASKS)
-        ups = [1 - tally.counts.sum() / tally.trials for tally in tallies]
-        return np.asarray(self._factors(times) * ups)
+        """A rough one at rising times, from trials that are no part of the answer."""
+        ups = np.zeros(len(times))
+        for place, masks in enumerate(self._masks_at(times)):
+            (tally,) = self._runner.try_out([masks], FEWEST_MASKS)
+            if not (up := 1 - tally.counts.sum() / tally.trials):
+                break
+            ups[place] = up * self._factors(times[place : place + 1])[0]
+        return ups
 
     def life_masks(
         self, solver: Solver, certain: float, times: FloatArray, weights: FloatArray

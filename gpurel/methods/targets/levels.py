@@ -13,7 +13,8 @@ from gpurel.formulas.estimates import precision_of
 from gpurel.formulas.indices import estimate_unavailability
 from gpurel.formulas.levels.estimate import LevelSamples, SpectrumEstimate
 from gpurel.formulas.spectrum import Spectrum
-from gpurel.kernels.tally import CUTS, Experiment
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import CUTS, ORDERINGS, Experiment
 from gpurel.methods.exact.counts import count_down
 from gpurel.methods.exact.diagram import TooLargeError
 from gpurel.methods.structure.first_levels import FirstLevels
@@ -107,6 +108,11 @@ class Levels:
             is_empty = skip_empty and reliability.is_under_one_cut(high, self.element_count, level)
             precisions.append(0 if is_empty else precision_of(z, low, high))
         return rows, np.array(precisions, float)
+
+
+def is_too_dear_unaimed(problem: Problem) -> bool:
+    """Whether the usual number of trials would far outrun the budget."""
+    return DEFAULT_TRIALS * trial_cost(ORDERINGS, Workload.of(problem)) > 1.5 * BUDGET
 
 
 class SpectrumTarget(Target):

@@ -116,4 +116,5 @@ class MeanLife(Cases):
         trials = min(_MOST_LIFE_TRIALS, most or affordable, affordable)
         if not self.effort.aim and case.rates.chances is None:
             trials = most or trials
-        self.masks = dict.fromkeys(masks, max(FEWEST_MASKS, trials))
+        fewest = FEWEST_MASKS // 2 if 8 * affordable < FEWEST_MASKS else FEWEST_MASKS
+        self.masks = dict.fromkeys(masks, max(fewest, trials))

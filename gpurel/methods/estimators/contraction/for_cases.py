@@ -9,7 +9,8 @@ from gpurel.formulas.sums import FEWEST_GROUPS, Sums, room_for_lopsided
 from gpurel.kernels.chance_tables import Use
 from gpurel.kernels.tally import WORD, Experiment, Tallies, Tally, Trials
 from gpurel.methods.estimators.base import CaseSample, Estimator, Samples
-from gpurel.methods.estimators.contraction.tuner import Tuner, room_for_unseen
+from gpurel.methods.estimators.contraction.stages import room_for_unseen
+from gpurel.methods.estimators.contraction.tuner import Tuner
 from gpurel.methods.estimators.states import group_sums, masks_down
 from gpurel.methods.targets.case import Case
 from gpurel.methods.targets.cases import FEWEST_MASKS
@@ -33,7 +34,7 @@ class CaseContraction(Estimator[SteadyState]):
             return None
         cases = [case for case in target.open if self._is_rare(case, runner)]
         for case in cases:
-            with Tuner.opened(case.core, case.core_chances, target.context) as tuner:
+            with Tuner.opened(case.core, case.core_chances, target.context, runner) as tuner:
                 if (stage := tuner.first_stage(1 / len(cases))) is None:
                     return None
                 column_of = case.columns[0]

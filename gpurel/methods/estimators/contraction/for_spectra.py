@@ -11,20 +11,25 @@ from gpurel.kernels.chance_tables import Use
 from gpurel.kernels.tally import ORDERINGS, ROWS, WORD, Experiment, Tallies, Trials
 from gpurel.methods.estimators.base import Estimator, Samples
 from gpurel.methods.estimators.contraction.sample import StagedSample, depth_of, level_of
-from gpurel.methods.estimators.contraction.tuner import Stage, Tuner
+from gpurel.methods.estimators.contraction.stages import Stage
+from gpurel.methods.estimators.contraction.tuner import Tuner
 from gpurel.methods.targets.levels import SpectrumTarget
+from gpurel.runs.cost import trial_cost
 from gpurel.runs.runner import Runner
+from gpurel.runs.stopping import BUDGET
 
 # Orderings serve from about the first of these chances up, and alone beyond the second.
 _TOP, _TOO_OFTEN = 0.1, 0.7
+_NEARLY_ALWAYS = 0.9
 _LEAST_STEP = math.log(100)
 _MOST_STAGES = 8
 _MOST_LOWER_STAGES = 4
 _MOST_TRIES = 3
+_BLIND_STEP = 1.0
 # Where cuts are no larger than this beyond the smallest, a stage serves all the levels below it.
 _SPREAD_OF_CUT_SIZES = 1.5
-_FEWEST_TRIALS = ROWS * WORD
-_FIRST_COST = 2e8
+_FEWEST_TRIALS, _USUAL_TRIALS = FEWEST_GROUPS * WORD, ROWS * WORD
+_FIRST_COST, _COST_OF_OTHER_STAGES = BUDGET / 100, BUDGET / 6
 _ORDERINGS_PER_TRIAL = 8
 _DRAWS = 2
 
@@ -39,45 +44,46 @@ class SpectrumContraction(Estimator[SpectrumTarget]):
         target = self.target
         if not target.levels.to_find(for_indices=True):
             return {}
-        stages = None if runner.journal.has("cuts", "splitting") else self._plan()
+        stages = None if runner.journal.has("cuts", "splitting") else self._plan(runner)
         if stages is None:
             target.may_contract = False
             return None
         orderings = {ORDERINGS: target.first_trials(ORDERINGS)} if target.method == "rare" else {}
-        return orderings | {each: self._first_trials(each) for each in stages}
+        return orderings | self._first_trials(stages)
 
     @staticmethod
     def read(tallies: Tallies, samples: Samples) -> None:
-        if enough := {k: t for k, t in tallies.items() if t.trials >= FEWEST_GROUPS * WORD}:
+        if enough := {k: t for k, t in tallies.items() if t.trials >= _FEWEST_TRIALS}:
             samples.rare = partial(StagedSample, enough)
 
-    def _plan(self) -> list[Experiment] | None:
+    def _plan(self, runner: Runner) -> list[Experiment] | None:
+        """The first is at the chance that was given, or else for the lowest level asked for."""
         target, levels = self.target, self.target.levels
-        size, lowest = (
-            levels.element_count,
-            min(levels.to_find() or levels.to_find(for_indices=True)),
-        )
-        depth = _whole(
-            _depth_for(lowest, size) if not levels.rates.chance else -math.log(levels.rates.chance)
-        )
-        if depth <= 0:
+        size, chance = levels.element_count, levels.rates.chance
+        deepest = _depth_for((levels.to_find() or levels.to_find(for_indices=True))[0], size)
+        if (depth := _whole(-math.log(chance) if chance else deepest)) <= 0:
             return None
-        with Tuner.opened(target.problem, np.full(size, math.exp(-depth)), target.context) as tuner:
+        chances = np.full(size, math.exp(-depth))
+        with Tuner.opened(target.problem, chances, target.context, runner) as tuner:
             first = tuner.first_stage()
             if first is None or first.chance > _TOO_OFTEN:
                 return None
-            below = _downward(tuner, first, _depth_for(lowest, size), levels.open.start)
-            stages = [first, *_upward(tuner, first), *below]
-            return [
-                tuner.experiment(each, level_of(each.depth), Use.LEVELS, _DRAWS) for each in stages
-            ]
+            below = _downward(tuner, first, deepest, levels.open.start)
+            stages = [first, *_upward(tuner, first, size), *below]
+            return [tuner.experiment(s, level_of(s.depth), Use.LEVELS, _DRAWS) for s in stages]
 
-    def _first_trials(self, experiment: Experiment) -> int:
-        assert experiment.tuning
-        target, trials = self.target, int(_FIRST_COST / experiment.tuning.cost)
-        if not target.levels.aim and target.trials:
-            trials = target.trials // (1 if target.method == "rare" else _ORDERINGS_PER_TRIAL)
-        return max(_FEWEST_TRIALS, min(trials, target.trials or trials))
+    def _first_trials(self, stages: list[Experiment]) -> Trials:
+        target, trials = self.target, {}
+        for stage in stages:
+            cost = trial_cost(stage, target.workload)
+            usual = max(_USUAL_TRIALS, int(_FIRST_COST / cost))
+            if stage != stages[0]:
+                usual = min(usual, int(_COST_OF_OTHER_STAGES / len(stages) / cost))
+            if target.trials and not target.levels.aim:
+                usual = target.trials // (1 if target.method == "rare" else _ORDERINGS_PER_TRIAL)
+            usual = min(usual - usual % _FEWEST_TRIALS, target.trials or usual)
+            trials[stage] = max(_FEWEST_TRIALS, usual)
+        return trials
 
 
 def stages_for(levels: Iterable[float], stages: Iterable[Experiment], size: int) -> set[Experiment]:
@@ -88,7 +94,7 @@ def stages_for(levels: Iterable[float], stages: Iterable[Experiment], size: int)
     return {rising[place] for place in np.unique(places)}
 
 
-def _depth_for(level: int, size: int) -> float:
+def _depth_for(level: float, size: int) -> float:
     """Where nearly every state has at least so many failures."""
     return math.log(size / (level + 2.5 * math.sqrt(level) + 2))
 
@@ -97,34 +103,38 @@ def _whole(depth: float) -> float:
     return depth_of(level_of(depth))
 
 
-def _upward(tuner: Tuner, stage: Stage) -> Iterator[Stage]:
+def _upward(tuner: Tuner, stage: Stage, size: int) -> Iterator[Stage]:
+    """At least as far as the levels where the first stage has its failures."""
+    if stage.is_blind:
+        # One more stage keeps the orderings, whose bound is far wider, out of the answer.
+        if tuner.can_reach(depth := _whole(stage.depth - _BLIND_STEP)):
+            yield tuner.stage_after(stage, depth)
+        return
     usual, tries = max(_LEAST_STEP, -math.log(stage.chance) / _MOST_STAGES), 0
-    step = usual
-    while stage.chance < _TOP and tries < _MOST_TRIES:
-        rise = min(step, math.log(3 * _TOP / stage.chance)) / max(1, stage.cut_size)
-        depth = _whole(stage.depth - rise)
-        above = (
-            tuner.stage_after(stage, depth)
-            if 0 < depth < stage.depth and tuner.can_reach(depth)
-            else None
-        )
-        if above and stage.chance < above.chance < min(
-            _TOO_OFTEN, stage.chance * math.exp(2 * usual)
-        ):
+    step, beyond_first = usual, _depth_for(1.02 * size * math.exp(-stage.depth), size)
+    while tries < _MOST_TRIES and (
+        stage.chance < _TOP or (stage.depth > beyond_first and not tries)
+    ):
+        slope = max(1, stage.cut_size)
+        rise = min(step, math.log(3 * _TOP / stage.chance)) / slope
+        depth = _whole(stage.depth - rise if stage.chance < _TOP else beyond_first - 1e-3)
+        can_reach = depth < stage.depth and tuner.can_reach(depth)
+        above = tuner.stage_after(stage, depth) if can_reach else stage
+        if stage.chance < above.chance < min(_NEARLY_ALWAYS, stage.chance * math.exp(2 * usual)):
             stage, step, tries = above, usual, 0
             yield stage
         else:
-            step, tries = rise * max(1, stage.cut_size) / 2, tries + 1
+            step, tries = rise * slope / 2, tries + 1
 
 
 def _downward(tuner: Tuner, stage: Stage, deepest: float, fewest_failures: int) -> Iterator[Stage]:
-    least = max(fewest_failures, tuner.least_cut())
-    for _ in range(_MOST_LOWER_STAGES):
+    least = max(fewest_failures, tuner.search.least_cut())
+    for _ in range(_MOST_LOWER_STAGES * (not stage.is_blind)):
         if stage.depth >= _whole(deepest) or stage.cut_size < least + _SPREAD_OF_CUT_SIZES:
             return
         stage = tuner.stage_after(
             stage, _whole(min(deepest, stage.depth + 1.5 * _LEAST_STEP / stage.cut_size))
         )
-        if not stage.is_usable:
+        if stage.is_blind:
             return
         yield stage

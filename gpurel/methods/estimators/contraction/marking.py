@@ -5,7 +5,6 @@ chance exp(-d cost), so one number tells how often all are marked, or how often 
 """
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +15,16 @@ from gpurel.kernels.problem import Words
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.ending import Watch
 
+LEAST_DEPTH = 0.1
+
 _ELEMENTS_SURVEYED = 200_000
 _FEWEST_MASKS = 2
-_LEAST_DEPTH = 0.1
+# For each element.
+_MASK_COST, _CRAWLING_COST = 0.5, 7
+_FEW_MARKS = 3.0
 # Marks begin at one of these powers of the chances. They rise while a trial costs little more.
 _FIRST_POWERS = 0.6, 0.8
-_COST_OF_RAISING = 2.5
+_MORE_THAN_A_MASK, _MORE_SOLVING = 1.5, 2.5
 # For each element. Beyond it, too much is left to solve.
 _MOST_COST = 25
 # The search marks until the largest island has shrunk to this share.
@@ -43,8 +46,10 @@ class Marking:
             logs = np.abs(np.log(chances))
         self.usual_depth = float(np.median(logs[(chances > 0) & (chances < 1)]))
         self.costs: FloatArray = logs / self.usual_depth
-        self.mask_cost = 50 + 0.4 * len(chances)
+        self.mask_cost = 50 + _MASK_COST * len(chances)
         """Of a trial, apart from what is solved."""
+        self.depth = math.inf
+        """Of the marks on elements that are in no known cut."""
         self._surveys: dict[float, Survey] = {}
 
     def chances(self, depth: float) -> FloatArray:
@@ -53,21 +58,22 @@ class Marking:
     def thresholds(self, chances: FloatArray) -> Words:
         return np.minimum(chances * 2**32, 2**32 - 1).astype(np.uint32)
 
-    def is_affordable(self, depth: float) -> bool:
-        return self.at(depth).cost <= _MOST_COST * len(self.costs)
-
-    @cached_property
-    def depth(self) -> float | None:
-        """Of the marks on elements in no known cut. None if even a few leave too much to solve."""
+    def begin(self) -> bool:
+        """Chooses the depth. It is False if even a few marks leave too much to solve."""
+        self.mask_cost += _CRAWLING_COST * len(self.costs) * self._is_thin()
         firsts = (power * self.usual_depth for power in _FIRST_POWERS)
         if (first := next(filter(self.is_affordable, firsts), None)) is None:
-            return None
-        most = min(_COST_OF_RAISING * self.at(first).cost, _MOST_COST * len(self.costs))
-        return self._least_depth(first, most_cost=most)
+            return False
+        solving = _MORE_SOLVING * (self.at(first).cost - self.mask_cost)
+        most = min(_MORE_THAN_A_MASK * self.mask_cost + solving, _MOST_COST * len(self.costs))
+        self.depth = self._least_depth(first, most_cost=most)
+        return True
 
-    @cached_property
+    def is_affordable(self, depth: float) -> bool:
+        return depth >= self.depth or self.at(depth).cost <= _MOST_COST * len(self.costs)
+
+    @property
     def search_depth(self) -> float:
-        assert self.depth
         return self._least_depth(self.depth, _GIANT_IN_A_SEARCH * self.at(self.depth).giant)
 
     def at(self, depth: float) -> Survey:
@@ -86,10 +92,15 @@ class Marking:
         # Labels spread fastest from the first nodes.
         return Survey(giant, cost, np.flatnonzero(times_in_giant == times_in_giant.max())[:HUBS])
 
+    def _is_thin(self) -> bool:
+        """Then labels wind and crawl, and most trials end in a union-find."""
+        few = self.chances(min(_FEW_MARKS, self.usual_depth))
+        return 4 * self.survey(few).giant < self._contractor.problem.node_count
+
     def _least_depth(
         self, enough: float, least_giant: float = 0, most_cost: float = math.inf
     ) -> float:
-        too_little = _LEAST_DEPTH
+        too_little = LEAST_DEPTH
         while enough > too_little * 1.04:
             middle = math.sqrt(enough * too_little)
             if self.at(middle).giant >= least_giant and self.at(middle).cost <= most_cost:

@@ -14,12 +14,12 @@ from gpurel.formulas.levels.rare_sample import RareSample, steps_of_cut
 from gpurel.formulas.sums import room_for_lopsided, student_weight
 from gpurel.kernels.populations import group_sizes
 from gpurel.kernels.tally import ROWS, WORD, Experiment, Tallies, Tally
-from gpurel.methods.estimators.contraction.tuner import room_for_unseen
+from gpurel.methods.estimators.contraction.stages import room_for_unseen
 from gpurel.model.arrays import FloatArray
 
 _LEVELS_IN_A_DEPTH = 4096
 # In standard deviations of a stage's failures, beyond their mean.
-_REACH, _LONGEST_TAIL = 3, 12
+_TAIL, _LONGEST_TAIL = 3, 12
 
 
 def level_of(depth: float) -> int:
@@ -35,11 +35,7 @@ class StagedSample(RareSample):
     def __init__(self, tallies: Tallies, element_count: int, fewest_failures: int) -> None:
         means = {key: element_count * math.exp(-depth_of(key.level)) for key in tallies}
         least = max(fewest_failures, min(key.tuning.least_cut for key in tallies if key.tuning))
-        reaches = {
-            key: min(element_count, _beyond(max(mean, least), _REACH))
-            for key, mean in means.items()
-        }
-        self.reach = max(reaches.values())
+        self.reach = max(least, math.ceil(max(means.values())))
         expected = [
             _log_at_least(element_count, key, self.reach)
             + math.log(tally.trials)
@@ -49,24 +45,37 @@ class StagedSample(RareSample):
         worth_of_a_unit = np.exp(np.minimum(0, -np.logaddexp.reduce(expected)))
 
         steps, size = np.zeros(self.reach + 1), self.reach + 1
-        self._deviations, self._groups = np.zeros((ROWS, size)), ROWS
-        self._unseen_cuts, self._unseen_ends = np.zeros((len(tallies), size)), np.zeros(size)
-        for unseen, (key, tally) in zip(self._unseen_cuts, tallies.items(), strict=True):
-            assert key.tuning
+        self._deviations = np.zeros((ROWS, size))
+        unseen_cuts, self._unseen_ends = [], np.zeros(size)
+        rooms = {k: room_for_unseen(k.tuning, t.trials) for k, t in tallies.items() if k.tuning}
+        for key, tally in tallies.items():
             parts, sizes = _by_group(tally, size), group_sizes(tally.spans, WORD, ROWS)
             steps += parts.sum(axis=0)
-            self._deviations += parts - np.outer(sizes / sizes.sum(), parts.sum(axis=0))
-            self._groups = min(self._groups, int(np.count_nonzero(sizes)))
+            widening = student_weight(int(np.count_nonzero(sizes)), 0.95) / student_weight(
+                ROWS, 0.95
+            )
+            usual_parts = np.outer(sizes / sizes.sum(), parts.sum(axis=0))
+            self._deviations += (parts - usual_parts) * math.sqrt(widening)
 
             usual = float(tally.counts.sum()) / tally.trials
-            room = math.ldexp(room_for_unseen(key.tuning, tally.trials), key.scales[0])
-            shape = steps_of_cut(least, min(self.reach, max(least, int(means[key]))))
-            unseen[: len(shape)] = shape * max(usual, room * tally.trials)
+            room, cut_size = _unseen_cut(key, rooms, least)
+            for units, cut in (
+                (usual, least),
+                (math.ldexp(room, key.scales[0]) * tally.trials, cut_size),
+            ):
+                last = min(self.reach, max(cut, int(means[key])))
+                unseen_cuts.append(
+                    np.pad(steps_of_cut(min(cut, last), last), (0, self.reach - last)) * units
+                )
             rows, failures = tally.rows_and_columns()
             ends = self._unseen_ends[
-                failures[rows < ROWS].min(initial=2 * size) // 2 : reaches[key] + 1
+                failures[rows < ROWS].min(initial=2 * size) // 2 : _beyond(
+                    max(means[key], least), _TAIL
+                )
+                + 1
             ]
             np.maximum(ends, usual, out=ends)
+        self._unseen_cuts = np.array(unseen_cuts)
         for each in steps, self._deviations, self._unseen_cuts, self._unseen_ends:
             each *= worth_of_a_unit
         self.steps = np.pad(steps, (0, element_count + 2 - size))
@@ -79,8 +88,20 @@ class StagedSample(RareSample):
             np.max(self._unseen_cuts @ worth),
             np.max(self._unseen_ends * worth),
         )
-        frequencies = np.full(ROWS, student_weight(self._groups, confidence))
+        frequencies = np.full(ROWS, student_weight(ROWS, confidence))
         return SampledSum(float(terms.sum()), deviations, frequencies, headroom)
+
+
+def _unseen_cut(stage: Experiment, rooms: dict[Experiment, float], least: int) -> tuple[float, int]:
+    """Its room and its least size. A cut that other stages rule out is not here either."""
+    rises = {key: depth_of(stage.level - key.level) for key in rooms}
+    room = min(rooms[key] * math.exp(-rise * least) for key, rise in rises.items() if rise >= 0)
+    sizes = (
+        math.log(rooms[key] / room) / rise
+        for key, rise in rises.items()
+        if rise < 0 < min(room, rooms[key])
+    )
+    return room, max(least, int(max(sizes, default=0)))
 
 
 def _beyond(mean: float, deviations: float) -> int:

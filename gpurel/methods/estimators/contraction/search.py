@@ -12,17 +12,17 @@ import numpy as np
 
 from gpurel.backends.contraction import Contractor
 from gpurel.methods.estimators.contraction.marking import Marking
+from gpurel.methods.estimators.contraction.stages import MISSES
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray
 from gpurel.model.ending import Watch
-
-MISSES = 3.7
-"""What is expected this many times is never seen in 2.5% of runs."""
 
 _MARKS_PER_SHARE = 16
 # The search keeps the cuts that are marked less than this many times their share.
 _WORTH_KEEPING = 4
 _DEAREST_CUT = 14
-_MOST_CUTS = 50_000
+_MOST_CUTS = 20_000
+# The share of the elements that known cuts may raise the marks of, unless they are few.
+_MOST_RAISED, _FEW_ELEMENTS = 0.05, 300
 # A cut that was found stays while it is this near to being wanted, since pilots can mislead.
 _SLACK = 1.0
 # Under the search's marks, this much of a cut's side may be all that is left in one island.
@@ -75,9 +75,9 @@ class Search:
     def look(self, masks: int, depth: float, marks_depth: float, fatal: FloatArray) -> None:
         """For the cuts that matter where elements fail at this depth."""
         marking, network = self._marking, self._contractor.network
-        before = self._wanted
+        before, self._wanted = self._wanted, np.where(fatal > 0, _DEAREST_CUT, 0.0)
         if fatal[0] > 0:
-            dearest = np.log(_WORTH_KEEPING * fatal / fatal[0]) / (depth - marks_depth)
+            dearest = (np.log(_WORTH_KEEPING * fatal) - math.log(fatal[0])) / (depth - marks_depth)
             self._wanted = np.minimum(dearest, _DEAREST_CUT)
         # The last two rounds have most of the masks, so they say which cuts were looked for.
         self._dearest = np.minimum(before, self._wanted)
@@ -109,25 +109,23 @@ class Search:
 
     def marks(self, depth: float, marks_depth: float, fatal: FloatArray) -> FloatArray:
         depths = np.full(len(self._marking.costs), marks_depth)
-        if fatal[0] > 0:
-            wanted = np.clip(_MARKS_PER_SHARE * self._chances(depth, fatal) / fatal[0], 1e-300, 1)
-            own = -np.log(wanted) / self._costs
-            np.minimum.at(depths, self._cuts.elements, own.repeat(self._cuts.sizes))
+        own = self._own_depths(depth, marks_depth, fatal)
+        np.minimum.at(depths, self._cuts.elements, own.repeat(self._cuts.sizes))
         costs = self._marking.costs
         np.multiply(depths, costs, out=depths, where=np.isfinite(costs))
         return np.where(np.isfinite(costs), np.exp(-depths), 0)
 
     def unseen(
-        self, depth: float, marks_depth: float, fatal: FloatArray
+        self, depth: float, marks_depth: float, fatal: FloatArray, growth: float
     ) -> list[tuple[float, float]]:
-        """See Tuning.unseen."""
-        lift, missable = depth - marks_depth, self.cheapest_missable()
+        """See Tuning.unseen. It is for a search that is `growth` times as long as this one."""
+        lift, missable = depth - marks_depth, self.cheapest_missable(growth)
         kinds = [(math.exp(-depth * missable), math.exp(-lift * missable))]
         kinds.append((1.0, float(np.max(fatal * np.exp(-lift * self._dearest)))))
         # Good and Turing: the cuts that were found once tell of their like that never were.
-        is_once = self._cuts.finds == 1
-        chances, costs = self._chances(depth, fatal)[is_once], self._costs[is_once]
-        totals = chances / np.minimum(1, self._expected_finds(costs))
+        chances, costs = self._chances(depth, fatal), self._costs
+        like_it = (self._cuts.finds == 1) / np.minimum(1, self._expected_finds(costs)) / growth
+        totals = chances * (like_it + (self._own_depths(depth, marks_depth, fatal) == marks_depth))
         exponents, kind = np.unique(
             np.frexp(chances * np.exp(marks_depth * costs))[1], return_inverse=True
         )
@@ -150,13 +148,26 @@ class Search:
         shared = math.ceil(np.interp(fatal_loss, lost, spent) - 1e-6)
         return min(shared, math.floor(self.cheapest_missable()) + 1)
 
+    def _own_depths(self, depth: float, marks_depth: float, fatal: FloatArray) -> FloatArray:
+        """Of each cut's marks. Only the likeliest get their due, since many would tangle."""
+        cuts, chances = self._cuts, self._chances(depth, fatal)
+        wanted = np.clip(_MARKS_PER_SHARE * chances / max(fatal[0], 1e-300), 1e-300, 1)
+        own = np.minimum(marks_depth, -np.log(wanted) / self._costs)
+        ranks = np.argsort(np.argsort(-chances * (own < marks_depth), kind="stable"))
+        elements, kinds = np.unique(cuts.elements, return_inverse=True)
+        first_ranks = np.full(len(elements), len(ranks))
+        np.minimum.at(first_ranks, kinds, ranks.repeat(cuts.sizes))
+        most = max(_FEW_ELEMENTS, int(_MOST_RAISED * len(self._marking.costs)))
+        return np.where(
+            ranks < np.sort(first_ranks)[most:].min(initial=len(ranks)), own, marks_depth
+        )
+
     def _chances(self, depth: float, fatal: FloatArray) -> FloatArray:
         """That each cut has failed, and the network is down."""
         return np.asarray(np.exp(-depth * self._costs) * fatal[self._cuts.losses])
 
     def _expected_finds(self, costs: FloatArray) -> FloatArray:
         marking, finds = self._marking, np.zeros(len(costs))
-        assert marking.depth
         for depth, masks in self._masks.items():
             left = min(1, marking.at(depth).giant / marking.at(marking.depth).giant)
             finds += masks * _CHANCE_TO_FIND * left**2 * np.exp(-depth * costs)

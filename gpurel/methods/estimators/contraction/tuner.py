@@ -3,223 +3,210 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from gpurel.backends.contraction import Contractor, Solved
-from gpurel.kernels.chance_tables import ContractionTable, Use
+from gpurel.kernels.chance_tables import Use
 from gpurel.kernels.problem import PERFECT, Problem
-from gpurel.kernels.tally import (
-    FIRST_TRY_OUT,
-    POPULATION,
-    TRY_OUT_TRIALS,
-    Experiment,
-    Span,
-    Table,
-    Tuning,
+from gpurel.kernels.tally import FIRST_TRY_OUT, TRY_OUT_TRIALS, Experiment, Span, Tuning
+from gpurel.methods.estimators.contraction.marking import LEAST_DEPTH, Marking
+from gpurel.methods.estimators.contraction.search import Search
+from gpurel.methods.estimators.contraction.stages import (
+    LEAST_CHANCE,
+    Marks,
+    Stage,
+    Steps,
+    as_chances,
+    in_steps,
+    room_for_unseen,
+    table_of,
 )
-from gpurel.methods.estimators.contraction.marking import Marking
-from gpurel.methods.estimators.contraction.search import MISSES, Search
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.runs.context import Context
+from gpurel.runs.runner import Runner
 from gpurel.runs.stopping import BUDGET
 
 _WEIGHT_BITS = 24
 _MOST_POWER = 0.8
-# Marks come in steps of a factor 2^(1/8), so that a table has few kinds.
-_STEPS_IN_A_DOUBLING = 8
-_LEAST_MARK = 2.0**-16
-_LEAST_CHANCE = 1e-280
 _PILOT_COST = 2e8
-_FEWEST_PILOT_TRIALS = 256
-_FIRST_MASKS = 16
-_SHARE_OF_TIME_LIMIT = 0.3
-# The search ends once the room for an unseen cut is such a share of the chance, after such work.
-_ENOUGH_SEARCH = ((0.0005, 0.01), (0.003, 0.25), (0.01, 0.6), (math.inf, 1.0))
-_SEARCH_BUDGET = BUDGET
-_FEWEST_HITS = 4
+_PILOT_TRIALS = 256
 _CUT_DRAWS = 8
 
+_FIRST_MASKS = 16
+_LEAST_SEARCH, _USUAL_SEARCH, _LONGEST_SEARCH = BUDGET / 100, BUDGET, 2 * BUDGET
+_SHARE_OF_TIME_LIMIT = 0.4
+# The search goes on until the room for an unseen cut is this share of the precision, once the
+# trials have had this much work.
+_ROOM, _TRIALS_TO_COME = 1 / 8, BUDGET / 5
+_HOPELESS = 100
+_PRECISION_WITH_NO_AIM = 0.05
+_GROWTHS = 1.2, 1.5, 2, 2.5
 
-@dataclass(frozen=True, eq=False)
-class Stage:
-    """Where elements fail at one depth: see marking.py."""
-
-    depth: float
-    fatal: FloatArray
-    """For each loss, the chance that the network is down once that much is lost."""
-    hits: float = 0
-    """As many equal trials would have told as much as its pilot did."""
-    cut_size: float = 0
-    """The mean number of essential elements, which is the slope of ln(chance) against the depth."""
-    cost: float = 0
-
-    @property
-    def chance(self) -> float:
-        return float(self.fatal[0])
-
-    @property
-    def is_usable(self) -> bool:
-        return self.hits >= _FEWEST_HITS and self.chance > _LEAST_CHANCE
-
-
-def room_for_unseen(tuning: Tuning, trials: int) -> float:
-    """What one more trial could add, by a cut that neither the plan nor the trials have met."""
-    missed_by_plan = max(min(total, chance / trials) for total, chance in tuning.unseen)
-    return min(missed_by_plan, float((MISSES / trials) ** (1 / tuning.power)) / MISSES)
+_MASKS_BEFORE_RAISING = 50
+# Marks rise by this factor in depth, and twice over while they are deep.
+_RAISING, _DEEP = 0.8, 2.8
+_DEAREST_TRIAL, _DEAREST_BLIND_TRIAL = BUDGET / 1500, BUDGET / 15_000
+_GOOD_EFFICIENCY = 0.25
+# Thinning takes marks back, and the room for an unseen cut counts on them.
+_MOST_THINNED = 0.08
+_DEPTH_OF_THINNING = -math.log(0.6)
+# With less, outages come from more than the cuts that the search looks for.
+_LEAST_EFFICIENCY = 0.02
+# On a smaller network the other estimators can be afforded, and may see more.
+_FEWEST_FOR_A_BOUND = 50_000
 
 
 class Tuner:
     def __init__(self, contractor: Contractor, chances: FloatArray, context: Context) -> None:
-        self._contractor, self._watch, self._effort = contractor, context.watch, context.effort
-        self.marking = Marking(contractor, chances, context.watch)
-        self._search = Search(contractor, self.marking, context.watch)
-        self._piloted: tuple[float, bytes] | None = None
+        self._contractor, self._watch = contractor, context.watch
+        self._marking = Marking(contractor, chances, context.watch)
+        self.search = Search(contractor, self._marking, context.watch)
+        aim, limit = context.effort.aim, context.effort.time_limit or math.inf
+        usual = _LONGEST_SEARCH if aim and not aim.is_default else _USUAL_SEARCH
+        self._search_budget = min(usual, _SHARE_OF_TIME_LIMIT * limit * 1e9)
+        self._precision = aim.precision if aim else _PRECISION_WITH_NO_AIM
+        self._pilot_work = 0.0
+        self._last_pilot: tuple[float, bytes] | None = None
 
     @classmethod
     @contextmanager
-    def opened(cls, problem: Problem, chances: FloatArray, context: Context) -> Iterator["Tuner"]:
+    def opened(
+        cls, problem: Problem, chances: FloatArray, context: Context, runner: Runner
+    ) -> Iterator["Tuner"]:
         with context.here(problem, 0) as backend:
-            yield cls(Contractor(problem, backend, context.threads), chances, context)
+            tuner = cls(Contractor(problem, backend, context.threads), chances, context)
+            yield tuner
+        runner.planning += tuner.search.work + tuner._pilot_work
 
     def first_stage(self, share_of_budget: float = 1) -> Stage | None:
-        """At the chances that were given. None if contraction cannot see the outages there."""
-        if self.marking.depth is None:
+        """At the chances that were given. None if another estimator should have the job."""
+        if not self._marking.begin():
             return None
-        depth, search, limit = self.marking.usual_depth, self._search, self._effort.time_limit
-        budget = share_of_budget * min(
-            _SEARCH_BUDGET, _SHARE_OF_TIME_LIMIT * (limit or math.inf) * 1e9
-        )
-        stage = self.stage_after(
-            Stage(depth, np.append(np.zeros(self._contractor.spare + 1), 1)), depth
-        )
-        masks = _FIRST_MASKS
-        while True:
-            search.look(masks, depth, self._marks_depth(depth), stage.fatal)
+        depth = self._marking.usual_depth
+        stage = self.stage_after(Stage(depth, np.zeros(self._contractor.spare + 2)), depth)
+        masks, budget, may_raise = _FIRST_MASKS, self._search_budget * share_of_budget, True
+        while masks:
+            self.search.look(masks, depth, self._marks_depth(depth), stage.fatal)
             stage = self.stage_after(self._with_known_cuts(stage), depth)
-            room = room_for_unseen(self._tuning(stage), int(0.2 * BUDGET / stage.cost) + 1)
-            spent, chance = search.work / budget, max(stage.chance, _LEAST_CHANCE)
-            is_hopeless = math.exp(-depth * search.cheapest_missable(1 / spent)) > 100 * chance
-            if any(room <= share * chance and spent >= least for share, least in _ENOUGH_SEARCH):
-                break
-            if is_hopeless and spent > 0.1:
-                break
-            masks = max(_FIRST_MASKS, int(search.masks * min(1.5, 1.02 / spent - 1)))
-        return stage if stage.is_usable else None
-
-    def least_cut(self) -> int:
-        return self._search.least_cut()
+            while may_raise and self._needs_more_marks(stage, budget):
+                raised = self._with_more_marks(stage, budget)
+                stage, may_raise = raised or stage, raised is not None
+            masks = self._next_masks(stage, budget)
+        is_small = len(self._marking.costs) < _FEWEST_FOR_A_BOUND
+        return None if stage.is_blind and is_small else stage
 
     def can_reach(self, depth: float) -> bool:
-        return self.marking.is_affordable(self._marks_depth(depth))
+        return depth > 0 and self._marking.is_affordable(self._marks_depth(depth))
 
     def stage_after(self, known: Stage, depth: float) -> Stage:
-        """From a pilot, whose marks are those of a stage that is near."""
-        marks = self._marks(known, depth)
-        if self._piloted == (plan := (depth, marks.tobytes())):
+        """From a pilot, with the marks that suit a stage that is near."""
+        steps = self._steps(known, depth)
+        if self._last_pilot == (pilot := (depth, steps.tobytes())):
             return known
-        self._piloted = plan
-        cost = known.cost or self.marking.at(self._marks_depth(depth)).cost
-        trials = min(TRY_OUT_TRIALS, max(_FEWEST_PILOT_TRIALS, int(_PILOT_COST / cost)))
-        unit = max(
-            _LEAST_CHANCE,
-            known.chance * math.exp(min(0, known.depth - depth) * known.cut_size) * 1e-9,
-        )
-        words = list(self._try_out(marks, depth, Use.ESSENTIALS, 1, trials, unit))
-        chances = np.concatenate([word.chances for word in words])
-        by_loss = np.sum([word.by_loss for word in words], axis=0) / len(chances)
-        cost = self.marking.mask_cost + sum(word.work for word in words) / len(chances)
-        if not chances.any():
-            return Stage(depth, np.cumsum(by_loss[::-1]), cost=cost)
-        essential = sum(word.chances[word.lanes].sum() for word in words) / chances.sum()
-        hits = 1 / np.sum((chances / chances.sum()) ** 2)
-        return Stage(depth, np.cumsum(by_loss[::-1]), float(hits), float(essential), cost)
+        self._last_pilot = pilot
+        cost = known.cost or self._marking.at(self._marks_depth(depth)).cost
+        guess = known.chance * math.exp(min(0, known.depth - depth) * known.cut_size)
+        words = self._try_out(self._marks(steps, depth, Use.ESSENTIALS, 1), cost, guess * 1e-9)
+        return Stage.of_pilot(depth, words, self._marking.mask_cost)
 
     def experiment(
         self, stage: Stage, level: int, use: Use, draws: int, column_of: IntArray | None = None
     ) -> Experiment:
         stage = self._with_known_cuts(stage)
-        marks = self._marks(stage, stage.depth)
-        plan = _Plan(
-            self.marking.costs,
-            stage.depth,
-            marks,
-            self.marking.survey(self._as_chances(marks)).hubs,
-        )
-        return Experiment(
-            "contraction",
-            level,
-            scales=(_WEIGHT_BITS - math.frexp(stage.chance)[1],),
-            columns=0 if column_of is None else int(column_of.max()) + 1,
-            make_table=partial(_table, replace(plan, use=use, draws=draws, column_of=column_of)),
-            tuning=self._tuning(stage)._replace(cost=stage.cost * (1 + 0.15 * max(0, draws - 1))),
-        )
+        marks = self._marks(self._steps(stage, stage.depth), stage.depth, use, draws)
+        tuning = self._tuning(stage)._replace(cost=stage.cost * (0.85 + 0.15 * max(1, draws)))
+        least = room_for_unseen(tuning, TRY_OUT_TRIALS) * stage.is_blind
+        scale = _WEIGHT_BITS - math.frexp(max(stage.chance, least, LEAST_CHANCE))[1]
+        columns = 0 if column_of is None else int(column_of.max()) + 1
+        make_table = partial(table_of, replace(marks, column_of=column_of))
+        return Experiment("contraction", level, (), (scale,), columns, make_table, tuning)
 
     def likely_cuts(self, stage: Stage) -> Iterator[IntArray]:
         """Minimal ones. Higher chances keep their order, and show more of them."""
         for depth in filter(self.can_reach, stage.depth * np.array([1, 0.7, 0.5])):
             stage = self.stage_after(stage, depth)
-            marks = self._marks(stage, depth)
-            for word in self._try_out(
-                marks, depth, Use.CUTS, _CUT_DRAWS, POPULATION, stage.chance * 1e-6
-            ):
-                ends = np.flatnonzero(word.notes == PERFECT)
-                yield from (
-                    cut[:-1].astype(np.int64) for cut in np.split(word.notes, ends + 1)[:-1]
+            marks = self._marks(self._steps(stage, depth), depth, Use.CUTS, _CUT_DRAWS)
+            for word in self._try_out(marks, stage.cost * _CUT_DRAWS, stage.chance * 1e-6):
+                cuts = np.split(
+                    word.notes.astype(np.int64), np.flatnonzero(word.notes == PERFECT) + 1
                 )
+                yield from (cut[:-1] for cut in cuts[:-1])
+
+    def _next_masks(self, stage: Stage, budget: float) -> int:
+        """For the search, or 0 once it has done enough, or all that would help."""
+        search, most = self.search, budget / self.search.work
+
+        def is_enough(growth: float) -> bool:
+            return self._trials_for_room(stage, growth) * stage.cost <= _TRIALS_TO_COME
+
+        is_begun = search.work > _LEAST_SEARCH * (1 if stage.efficiency > _GOOD_EFFICIENCY else 5)
+        room, least = (room_for_unseen(self._tuning(stage, g), TRY_OUT_TRIALS) for g in (1, most))
+        is_futile = least > room / 2 or least > _HOPELESS * stage.chance
+        if most < _GROWTHS[0] or (is_begun and is_enough(1)) or (is_futile and most < 5):
+            return 0
+        growth = next(filter(is_enough, _GROWTHS), _GROWTHS[-1]) if is_begun else _GROWTHS[-1]
+        return max(_FIRST_MASKS, int(search.masks * (min(growth, most) - 1)))
+
+    def _trials_for_room(self, stage: Stage, growth: float) -> float:
+        """Until the room for an unseen cut is small, after a search so many times as long."""
+        tuning, wanted = self._tuning(stage, growth), _ROOM * self._precision * stage.chance
+        counts = (int(_PILOT_TRIALS * 2 ** (step / 2)) for step in range(200))
+        return next((each for each in counts if room_for_unseen(tuning, each) <= wanted), math.inf)
+
+    def _work_to_aim(self, stage: Stage, budget: float) -> float:
+        for_spread = (2 / self._precision) ** 2 * (1 / max(stage.efficiency, 1e-9) - 1)
+        for_room = self._trials_for_room(stage, max(1, budget / self.search.work))
+        return stage.cost * max(for_spread, for_room, TRY_OUT_TRIALS)
+
+    def _needs_more_marks(self, stage: Stage, budget: float) -> bool:
+        """There may be many cuts, each seldom marked, or no giant to search beside."""
+        is_slow = stage.is_blind or self._work_to_aim(stage, budget) > _TRIALS_TO_COME
+        return is_slow and self.search.masks > _MASKS_BEFORE_RAISING
+
+    def _with_more_marks(self, stage: Stage, budget: float) -> Stage | None:
+        """None if they would not help."""
+        marking, before = self._marking, self._marking.depth
+        wanted = self._marks_depth(stage.depth)
+        wanted *= _RAISING if wanted < _DEEP else _RAISING**2
+        most = _DEAREST_BLIND_TRIAL if stage.is_blind else _DEAREST_TRIAL
+        if wanted < LEAST_DEPTH or marking.at(wanted).cost > most:
+            return None
+        work, marking.depth = self._work_to_aim(stage, budget), wanted
+        raised = self.stage_after(stage, stage.depth)
+        is_quicker = self._work_to_aim(raised, budget) < work
+        if raised.thinned <= _MOST_THINNED and (stage.is_blind or is_quicker):
+            return raised
+        marking.depth = before
+        return None
 
     def _with_known_cuts(self, stage: Stage) -> Stage:
-        return replace(stage, fatal=self._search.with_known_cuts(stage.depth, stage.fatal))
+        return replace(stage, fatal=self.search.with_known_cuts(stage.depth, stage.fatal))
 
     def _marks_depth(self, depth: float) -> float:
-        assert self.marking.depth
-        return min(self.marking.depth, _MOST_POWER * depth)
+        return min(self._marking.depth, _MOST_POWER * depth)
 
-    def _marks(self, stage: Stage, depth: float) -> IntArray:
-        """In steps below 1."""
-        marks = self._search.marks(stage.depth, self._marks_depth(depth), stage.fatal)
-        steps = -_STEPS_IN_A_DOUBLING * np.log2(np.maximum(marks, _LEAST_MARK))
-        return np.where(marks > 0, steps + 1e-6, _NEVER).astype(np.uint8)
+    def _steps(self, known: Stage, depth: float) -> Steps:
+        return in_steps(self.search.marks(known.depth, self._marks_depth(depth), known.fatal))
 
-    def _tuning(self, stage: Stage) -> Tuning:
-        marks_depth, search = self._marks_depth(stage.depth), self._search
-        unseen = search.unseen(stage.depth, marks_depth, stage.fatal)
-        return Tuning(stage.cost, marks_depth / stage.depth, search.least_cut(), tuple(unseen))
+    def _marks(self, steps: Steps, depth: float, use: Use, draws: int) -> Marks:
+        hubs = self._marking.survey(as_chances(steps)).hubs
+        return Marks(self._marking.costs, depth, steps, hubs, use, draws)
 
-    def _try_out(
-        self, marks: IntArray, depth: float, use: Use, draws: int, trials: int, unit: float
-    ) -> Iterator[Solved]:
-        hubs = self.marking.survey(self._as_chances(marks)).hubs
-        table = _table(_Plan(self.marking.costs, depth, marks, hubs, use, draws))
-        span = Span(0, FIRST_TRY_OUT, FIRST_TRY_OUT + trials - trials % _FEWEST_PILOT_TRIALS)
-        return self._contractor.solve(table, 0, span, unit, self._watch)
+    def _tuning(self, stage: Stage, growth: float = 1) -> Tuning:
+        marks_depth, unseen = self._marks_depth(stage.depth), [(1.0, 1.0)]
+        if stage.efficiency >= _LEAST_EFFICIENCY:
+            unseen = self.search.unseen(stage.depth, marks_depth, stage.fatal, growth)
+        power = min(1, (marks_depth + stage.thinned * _DEPTH_OF_THINNING) / stage.depth)
+        return Tuning(stage.cost, power, self.search.least_cut(), tuple(unseen))
 
-    @staticmethod
-    def _as_chances(steps: IntArray) -> FloatArray:
-        return _MARKS[steps]
-
-
-_NEVER = 255
-_MARKS = np.append(np.exp2(-np.arange(_NEVER) / _STEPS_IN_A_DOUBLING), 0)
-
-
-@dataclass(frozen=True, eq=False)
-class _Plan:
-    """Small, since each stage keeps one."""
-
-    costs: FloatArray
-    depth: float
-    marks: IntArray
-    hubs: IntArray
-    use: Use = Use.ESSENTIALS
-    draws: int = 0
-    column_of: IntArray | None = None
-
-
-@lru_cache(maxsize=1)
-def _table(plan: _Plan) -> Table:
-    marks, chances = _MARKS[plan.marks], np.exp(-plan.depth * plan.costs)
-    if_marked = np.minimum(1, np.divide(chances, marks, out=0 * marks, where=marks > 0))
-    return ContractionTable(plan.hubs, plan.use, plan.draws, if_marked).pack(marks, plan.column_of)
+    def _try_out(self, marks: Marks, cost: float, unit: float) -> Iterator[Solved]:
+        step = _PILOT_TRIALS if cost * _PILOT_TRIALS < 3 * _PILOT_COST else _PILOT_TRIALS // 4
+        trials = min(TRY_OUT_TRIALS, step * max(1, int(_PILOT_COST / cost / step)))
+        self._pilot_work += trials * cost
+        span = Span(0, FIRST_TRY_OUT, FIRST_TRY_OUT + trials)
+        return self._contractor.solve(
+            table_of(marks), 0, span, max(unit, LEAST_CHANCE), self._watch
+        )
