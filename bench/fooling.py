@@ -58,12 +58,10 @@ class Study:
         return Study(self.name, self.ends, self.chances, self.criterion, truth)
 
 
-def run(seeds: int, only: str = "") -> bool:
+def run(seeds: int) -> bool:
     rows, lowest = [], 1.0
     with ProcessPoolExecutor() as pool:
         for name, make in _studies():
-            if only not in name:
-                continue
             study, found = make(name), defaultdict[str, list[float]](list)
             for part in pool.map(
                 partial(_seeds_of_a_plan, study), range(seeds // _SEEDS_FOR_A_PLAN)

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from gpurel import BackendError
+from gpurel.backends import contraction
 from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.runtime import device_count
 from gpurel.backends.fallback import NumpyBackend
@@ -78,6 +79,12 @@ def ctrl_c_is_heard():
 def native():
     if reason := why_not(vector_widths):
         pytest.skip(reason)
+
+
+@pytest.fixture
+def no_contraction(monkeypatch):
+    """Leaves large networks to the estimators of the first release."""
+    monkeypatch.setattr(contraction, "FEWEST_ELEMENTS", 2**32)
 
 
 @pytest.fixture

@@ -8,13 +8,14 @@ from gpurel.analyses.delivery import delivered
 from gpurel.analyses.question import Question
 from gpurel.analyses.session import Session
 from gpurel.methods.goals import SpectrumGoal
-from gpurel.methods.targets.levels import SpectrumTarget, is_too_dear_unaimed
+from gpurel.methods.targets.levels import PLAIN_METHODS, SpectrumTarget, affordable_trials
 from gpurel.model import parse
 from gpurel.model.options import IsUp, ReadingOptions
 from gpurel.model.rates import parse_rates
 from gpurel.model.words import listed
 from gpurel.readers.rate_cells import RATE_COLUMNS
 from gpurel.records.results import ResultData
+from gpurel.runs.effort import DEFAULT_TRIALS
 
 
 @delivered
@@ -151,7 +152,10 @@ def estimate(
     rates, question = parse_rates(session.given), Question(session)
     question.keep_topology()
     with session.begin() as context:
-        if rates.log_rho is not None or is_too_dear_unaimed(question.structure.problem):
+        is_too_dear = affordable_trials(question.structure.problem) < DEFAULT_TRIALS
+        if rates.log_rho is not None or (
+            is_too_dear and context.effort.method not in PLAIN_METHODS
+        ):
             context.effort = context.effort.with_default_aim()
         size = question.structure.problem.element_count
         question.notices += _notices_of_columns(question)

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from gpurel.analyses.conclusions.availability import weights_of
 from gpurel.analyses.conclusions.lifetime import life_goal
 from gpurel.analyses.question import Question
@@ -49,13 +51,14 @@ def find_availability(given: Given) -> ResultData:
             has_pairs=bool(question.pairs),
         )
         chances = rates.chances.tolist() if importance and rates.chances is not None else []
+        rows = elements.rows(np.arange(len(chances)))
         details = Details(
             defaults=defaults.given(),
             rates_fingerprint=rates.fingerprint(),
             has_steady_state=has_steady_state,
             has_mean_times=has_mean_times,
             reduction=reduction.VERSION * any(case.reduction.changes_anything for case in cases),
-            elements=[elements.row(j) | {"unavailability": q} for j, q in enumerate(chances)]
+            elements=[row | {"unavailability": q} for row, q in zip(rows, chances, strict=True)]
             or None,
             pairs=[pair._asdict() for pair in question.pairs] or None,
             findings=solver.facts,

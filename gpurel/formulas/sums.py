@@ -10,6 +10,8 @@ from gpurel.formulas.intervals import standard_quantiles
 from gpurel.model.arrays import FloatArray, IntArray
 
 _MOST_GROUPS = 32
+# They stay in the cache.
+_COLUMNS_AT_ONCE = 2048
 FEWEST_GROUPS = 8
 """Fewer say too little of their own spread."""
 
@@ -75,6 +77,11 @@ class Sums:
         """intervals.upper_bound has the method."""
         if self.groups < FEWEST_GROUPS:
             return np.full_like(self.values, math.inf), np.full_like(self.values, math.inf)
+        if len(self.values) > _COLUMNS_AT_ONCE:
+            starts = range(0, len(self.values), _COLUMNS_AT_ONCE)
+            parts = [self[i : i + _COLUMNS_AT_ONCE].margins(confidence) for i in starts]
+            below, above = np.concatenate(parts, axis=1)
+            return below, above
         tail, weight = (1 - confidence) / 2, student_weight(self.groups, confidence)
         margins = []
         for sign, rooms in zip((-1, 1), self.rooms, strict=True):

@@ -1,5 +1,6 @@
 """The edges and nodes that can fail, in the user's order and by the user's names."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -56,20 +57,22 @@ class Elements:
         return self.network.node_name(node) if node >= 0 else self.network.edge_name(element)
 
     def row(self, element: int) -> dict[str, Any]:
-        """The fields that say which one it is."""
-        network, owner = self.network, int(self.owners[element])
-        if owner >= network.edge_count:
-            node = network.names[owner - network.edge_count]
-            return {"name": self._shown(node), "node": node}
-        source, target = (network.names[end] for end in network.ends[owner])
-        name = (
-            f"{self._shown(source)} {'->' if self.is_one_way[owner] else '-'} {self._shown(target)}"
-        )
-        if self._name_column and (own := network.columns[self._name_column][owner]):
-            name = f"{name} ({own})"
-        elif repeat := self._repeats[owner]:
-            name = f"{name} (#{repeat + 1})"
-        return {"name": name, "source": source, "target": target}
+        return next(self.rows(np.array([element])))
+
+    def rows(self, elements: IntArray) -> Iterator[dict[str, Any]]:
+        """The fields that say which each is. The elements are in rising order."""
+        network, owners, names = self.network, self.owners[elements], self.network.names
+        edges = owners[owners < network.edge_count]
+        own_names = network.columns[self._name_column][edges] if self._name_column else 0 * edges
+        columns = *network.ends[edges].T, self.is_one_way[edges], own_names, self._repeats[edges]
+        for one, other, is_one_way, own, repeat in zip(*(c.tolist() for c in columns), strict=True):
+            source, target = names[one], names[other]
+            name = f"{self._shown(source)} {'->' if is_one_way else '-'} {self._shown(target)}"
+            if own or repeat:
+                name += f" ({own or f'#{repeat + 1}'})"
+            yield {"name": name, "source": source, "target": target}
+        for node in (owners[len(edges) :] - network.edge_count).tolist():
+            yield {"name": self._shown(names[node]), "node": names[node]}
 
     def _shown(self, node: str) -> str:
         """A file that numbers its nodes has their real names as labels."""

@@ -89,7 +89,7 @@ def test_auto_joins_its_methods_into_one_rising_spectrum(flowers, lost_nodes, sm
 
 
 @pytest.mark.usefixtures("native")
-def test_a_small_cut_that_no_trial_met_still_lies_in_the_interval():
+def test_a_small_cut_that_no_trial_met_still_lies_in_the_interval(no_contraction):
     # Six hundred petals go down long before the neck is likely to, yet the neck sets Q = q^4.
     flowers = Flowers(clique=6, petals=600, neck=4)
     result = gpurel.estimate(flowers.edges(), mtbf=1e8, mttr=1, method="rare", trials=40, seed=2)

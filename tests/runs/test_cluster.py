@@ -9,6 +9,7 @@ import pytest
 
 import gpurel
 from bench.cluster import Cluster
+from bench.large_networks import torus
 from gpurel.runs import backlog, scheduler
 from gpurel.runs import cluster as cluster_source
 from gpurel.runs.journal import Journal
@@ -105,6 +106,14 @@ def test_unequal_elements_and_pairs_reach_the_workers(client, method):
     )
     assert answer_of(there) == answer_of(here)
     assert there.run.backend == "dask"
+
+
+@pytest.mark.parametrize("command", [gpurel.estimate, gpurel.availability])
+def test_contraction_reaches_the_workers(client, command):
+    options = {"failure_probability": 0.02, "method": "rare", "trials": 1024, "seed": 5}
+    there, here = (command(torus(45), client=each, **options) for each in (client, None))
+    assert answer_of(there) == answer_of(here)
+    assert there.to_dict()["format"] == 2
 
 
 def test_a_killed_workers_trials_go_to_the_others(cluster, add_worker, on_batch, calls):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gpurel.analyses.conclusions.conclusion import Conclusion, shortfall
+from gpurel.analyses.conclusions.conclusion import Conclusion, shortfall, unused_trials
 from gpurel.analyses.conclusions.lifetime import mean_life
 from gpurel.formulas import reliability
 from gpurel.formulas.estimates import Estimate, is_unresolved, precision_of
@@ -23,7 +23,7 @@ def conclude_availability(record: Record) -> Conclusion:
     cases = CaseEstimates(details["findings"], record.tallies, record.confidence)
     indices: dict[str, Estimate] = {}
     parts: dict[str, Any] = {"indices": indices}
-    notices, weights, elements = [], weights_of(record), details["elements"]
+    notices, weights, elements = unused_trials(record), weights_of(record), details["elements"]
     if has_steady_state := details["has_steady_state"]:
         by_case = list(cases.downs_and_ups())
         down, up = weighted(by_case, weights)

@@ -32,6 +32,14 @@ class Conclusion:
     """If it says more than the one that was asked for."""
 
 
+def unused_trials(record: Record) -> list[str]:
+    """A notice, if a merge has put the trials of an older estimator beside contraction's."""
+    kernels = {experiment.kernel for experiment in record.tallies}
+    if "contraction" not in kernels or not kernels & {"cuts", "splitting", "tempering"}:
+        return []
+    return ["The trials of a slower rare method are kept, but the answer rests on the others."]
+
+
 def shortfall(record: Record, reached: float | None, subject: str) -> list[str]:
     """A notice, if the run stopped short or missed its precision."""
     cause, aim = f"Not converged. {_CAUSES[record.ending]}", record.precision

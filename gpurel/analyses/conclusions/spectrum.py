@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from gpurel.analyses.conclusions.conclusion import Conclusion, shortfall
+from gpurel.analyses.conclusions.conclusion import Conclusion, shortfall, unused_trials
 from gpurel.formulas import limits
 from gpurel.formulas.estimates import Estimate, is_unresolved
 from gpurel.formulas.indices import estimate_indices
@@ -55,7 +55,7 @@ class _Spectrum:
             )
         if record.method == "mixed" and self._samples.masks and self._samples.rare:
             notices.append("The masks are kept, but the answer rests on the other trials alone.")
-        notices += self.doubts
+        notices += unused_trials(record) + self.doubts
         can_go_down = self._levels.can_go_down and rates.failure_probability != 0
         if self._chance and self._chance.high == 0 and can_go_down:
             notices.append(

@@ -13,7 +13,7 @@ from gpurel.methods.targets import schedule
 from gpurel.methods.targets.case import Case
 from gpurel.methods.targets.cases import FEWEST_MASKS, Ageing, Cases
 from gpurel.methods.targets.facts import bounded
-from gpurel.methods.targets.levels import SpectrumTarget
+from gpurel.methods.targets.levels import SpectrumTarget, affordable_trials
 from gpurel.methods.targets.life_course import LifeCourse
 from gpurel.model.ending import Progress
 from gpurel.model.rates import Rates
@@ -40,6 +40,8 @@ class AlikeCurve(SpectrumTarget):
     def solve(self, sampling_cost: Callable[[], float], progress: Progress) -> None:
         super().solve(sampling_cost, progress)
         self.trials = None if self._has_aim else self.trials
+        if not self.trials and (most := affordable_trials(self.problem)) < DEFAULT_TRIALS:
+            self.trials = most
 
     def prepare(self, runner: Runner) -> None:
         life, laws = self._life, self._life.laws

@@ -110,9 +110,14 @@ class Levels:
         return rows, np.array(precisions, float)
 
 
-def is_too_dear_unaimed(problem: Problem) -> bool:
-    """Whether the usual number of trials would far outrun the budget."""
-    return DEFAULT_TRIALS * trial_cost(ORDERINGS, Workload.of(problem)) > 1.5 * BUDGET
+def affordable_trials(problem: Problem) -> int:
+    """The usual number, unless so many orderings would far outrun the budget."""
+    affordable = int(BUDGET / trial_cost(ORDERINGS, Workload.of(problem)))
+    return (
+        DEFAULT_TRIALS
+        if 1.5 * affordable > DEFAULT_TRIALS
+        else max(_FEWEST_PILOT_TRIALS, affordable // 2)
+    )
 
 
 class SpectrumTarget(Target):

@@ -27,7 +27,9 @@ class Tempering(Estimator[Cases]):
     serves, methods, kernel = Cases, ("rare",), "tempering"
 
     def start(self, runner: Runner) -> Trials:
-        target = self.target
+        target, aim = self.target, self.target.effort.aim
+        if target.method == "auto" and aim and aim.is_default and self._is_too_dear():
+            return {}
         rare = {
             case: self._ladder(case, runner) for case in target.open if self._is_rare(case, runner)
         }
@@ -50,6 +52,11 @@ class Tempering(Estimator[Cases]):
                 before and before.experiment.tuning
             ):
                 samples.cases[key.level] = CaseSample(key, partial(_sums, key, tally))
+
+    def _is_too_dear(self) -> bool:
+        """Whether even a short ladder would far outrun the budget."""
+        cost = trial_cost(Experiment("tempering", ladder=(0,) * 4), self.target.workload)
+        return cost * FEWEST_GROUPS * POPULATION > BUDGET
 
     def _is_rare(self, case: Case, runner: Runner) -> bool:
         if self.target.method in ("rare", "masks"):
