@@ -84,7 +84,7 @@ def _seeds_of_a_plan(study: Study, order: int) -> dict[str, list[float]]:
     found: dict[str, list[float]] = defaultdict(list)
     with _planned_once(CaseContraction, "start"), _planned_once(SpectrumContraction, "_plan"):
         for seed in range(order * _SEEDS_FOR_A_PLAN, (order + 1) * _SEEDS_FOR_A_PLAN):
-            effort = {"method": "rare", "precision": 0.05, "trials": 20_000}
+            effort = {"method": "rare", "precision": 0.1, "trials": 8192}
             result = study.run(order, seed=seed, threads=1, backend="native", **effort)
             down, rows = result.indices["unavailability"], result.spectrum
             found["width"].append(

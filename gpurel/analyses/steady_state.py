@@ -51,7 +51,7 @@ def find_availability(given: Given) -> ResultData:
             has_pairs=bool(question.pairs),
         )
         chances = rates.chances.tolist() if importance and rates.chances is not None else []
-        rows = elements.rows(np.arange(len(chances)))
+        rows = elements.rows(np.arange(len(chances))) if chances else ()
         details = Details(
             defaults=defaults.given(),
             rates_fingerprint=rates.fingerprint(),

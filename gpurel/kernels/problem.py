@@ -104,7 +104,9 @@ class Problem:
     def places_among(self, elements: Elements) -> IntArray:
         """For each element, its place in the user's order."""
         assert self.owners is not None
-        return np.searchsorted(elements.owners, self.owners)
+        places = np.zeros(elements.owners.max(initial=0) + 1, np.int64)
+        places[elements.owners] = np.arange(len(elements))
+        return places[self.owners]
 
     def fingerprint(self) -> str:
         """Equal for two problems when the same trials give the same counts."""

@@ -24,5 +24,14 @@ def _object(fields: dict[str, Any]) -> str:
 
 
 def _extended(fields: dict[str, Any], written: dict[str, str]) -> str:
-    head = json.dumps(fields, indent=2, allow_nan=False).removesuffix("\n}")
+    rows = fields.get("spectrum")
+    head = json.dumps(fields | {"spectrum": 0} if rows else fields, indent=2, allow_nan=False)
+    if rows:
+        # The same layout. Only with no `indent` is the encoder compiled, and rows may be many.
+        flat = json.dumps(rows, separators=(",\n      ", ": "), allow_nan=False)[2:-2]
+        flat = flat.replace("},\n      {", "\n    },\n    {\n      ")
+        head = head.replace(
+            '\n  "spectrum": 0', f'\n  "spectrum": [\n    {{\n      {flat}\n    }}\n  ]'
+        )
+    head = head.removesuffix("\n}")
     return head + "".join(f',\n  "{name}": {text}' for name, text in written.items()) + "\n}"

@@ -23,6 +23,9 @@ class Journal:
     def has(self, *kernels: Kernel) -> bool:
         return any(key.kernel in kernels for key, _ in self.entries())
 
+    def knows(self, experiment: Experiment) -> bool:
+        return any(key == experiment for key, _ in self.entries())
+
     def entries(self) -> list[Entry]:
         earlier = [(key, tally) for key, tallies in self._earlier.items() for tally in tallies]
         return earlier + list(self._current.items())

@@ -41,15 +41,18 @@ class Cases(Target):
 class Ageing:
     """Names a time by a level, so that runs with different seeds have the same experiments."""
 
-    def __init__(self, reduction: Reduction, chances_at: ChancesAt, runner: Runner) -> None:
+    def __init__(
+        self, reduction: Reduction, chances_at: ChancesAt, runner: Runner, pilot: int = FEWEST_MASKS
+    ) -> None:
         self._reduction, self._chances_at, self._runner = reduction, chances_at, runner
+        self._pilot = pilot
         self._table = lru_cache(maxsize=1)(self._make_table)
 
     def survival(self, times: FloatArray) -> FloatArray:
         """A rough one at rising times, from trials that are no part of the answer."""
         ups = np.zeros(len(times))
-        for place, masks in enumerate(self._masks_at(times)):
-            (tally,) = self._runner.try_out([masks], FEWEST_MASKS)
+        for place, masks in enumerate(self.masks_at(times)):
+            (tally,) = self._runner.try_out([masks], self._pilot)
             if not (up := 1 - tally.counts.sum() / tally.trials):
                 break
             ups[place] = up * self._factors(times[place : place + 1])[0]
@@ -59,7 +62,7 @@ class Ageing:
         self, solver: Solver, certain: float, times: FloatArray, weights: FloatArray
     ) -> tuple[list[Experiment], FloatArray]:
         """Notes the sum for the mean time to failure. Gives its masks, and what each weighs."""
-        masks, weights = self._masks_at(times), weights * self._factors(times)
+        masks, weights = self.masks_at(times), weights * self._factors(times)
         solver.note_life(certain, (each.level for each in masks), weights.tolist())
         return masks, weights
 
@@ -68,7 +71,7 @@ class Ageing:
             return np.ones(len(times))
         return np.array([self._reduction.at(*self._chances_at(time)).factor_up for time in times])
 
-    def _masks_at(self, times: FloatArray) -> list[Experiment]:
+    def masks_at(self, times: FloatArray) -> list[Experiment]:
         levels = np.rint((np.log2(times) - _LEAST_EXPONENT) * _STEPS_IN_A_DOUBLING).astype(int)
         return [
             Experiment("states", i, make_table=partial(self._table, i)) for i in levels.tolist()

@@ -110,11 +110,17 @@ class MeanLife(Cases):
         case, rates, most = self._case, self._case.rates.failure_rates, self.effort.trials
         if rates is None or not self.solver.wants_life(case):
             return
-        ageing = Ageing(case.reduction, partial(at_constant_rates, rates), runner)
-        masks, _ = ageing.life_masks(self.solver, *life_rule(ageing.survival, rates, 1e-6))
-        affordable = int(_LIFE_COST / len(masks) / trial_cost(masks[0], self.workload))
+        cost = trial_cost(Experiment("states"), self.workload)
+        is_huge = cost * FEWEST_MASKS > _LIFE_COST / 8
+        fewest = FEWEST_MASKS // 2 if is_huge else FEWEST_MASKS
+        ageing = Ageing(case.reduction, partial(at_constant_rates, rates), runner, fewest)
+        certain, times, weights = life_rule(ageing.survival, rates, 1e-6)
+        # Every second time leaves an error of 1e-3, far below what so few masks have.
+        if is_huge and not any(map(runner.journal.knows, ageing.masks_at(times[1::2]))):
+            times, weights = times[::2], 2 * weights[::2]
+        masks, _ = ageing.life_masks(self.solver, certain, times, weights)
+        affordable = int(_LIFE_COST / len(masks) / cost)
         trials = min(_MOST_LIFE_TRIALS, most or affordable, affordable)
         if not self.effort.aim and case.rates.chances is None:
             trials = most or trials
-        fewest = FEWEST_MASKS // 2 if 8 * affordable < FEWEST_MASKS else FEWEST_MASKS
         self.masks = dict.fromkeys(masks, max(fewest, trials))
