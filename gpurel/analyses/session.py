@@ -104,7 +104,9 @@ class Session:
     ) -> ResultData:
         """Runs the trials that the targets need, and goes on until the goal is met."""
         checkpoint, context = self._checkpoint, self.context
-        cost = 0 if self.ending else planner.cost(targets)
+        # Most of contraction's work is the host's, so it does not call for a GPU.
+        is_for_host = context.effort.aim and targets[0].may_contract
+        cost = 0 if self.ending or is_for_host else planner.cost(targets)
         if checkpoint:
             checkpoint.begin(record)
         self.notices.extend(record.notices)

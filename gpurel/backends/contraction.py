@@ -127,7 +127,8 @@ class Contractor:
         self, work: Callable[[_Item], _Answer], items: Iterable[_Item], watch: Watch
     ) -> list[_Answer]:
         """On all threads. This one only waits, so that it sees Ctrl-C at once."""
-        assert self.network
+        watch()
+        assert self.network, "made once, before the threads ask for it"
         pool = ThreadPoolExecutor(self.threads, thread_name_prefix="gpurel")
         try:
             jobs = [pool.submit(work, item) for item in items]

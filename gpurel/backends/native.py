@@ -20,6 +20,8 @@ WATCH_SECONDS = 0.05
 _CACHE_LINE = 64
 _SCRATCH_BYTES_PER_EDGE = 700
 _LEAST_SCRATCH_BYTES = 700_000_000
+# Sweeps of so many edges wait on memory, and wider vectors would only take more of it.
+_HUGE, _PARTS_WHEN_HUGE = 500_000, 8
 
 
 @cache
@@ -146,7 +148,8 @@ def _fit_memory(problem: Problem, threads: int | None, width: str | None) -> tup
     wanted = threads or usable_cores()
     supported = extension().supported_kernels()
     for candidate in [width] if width else supported:
-        room = _threads_that_fit(problem, supported[candidate].parts)
-        if room >= wanted:
+        parts = supported[candidate].parts
+        room = _threads_that_fit(problem, parts)
+        if room >= wanted and (parts <= _PARTS_WHEN_HUGE or problem.edge_count < _HUGE):
             break
     return candidate, threads or max(1, min(wanted, room))

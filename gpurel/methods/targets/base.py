@@ -10,6 +10,8 @@ from gpurel.runs.runner import Runner
 class Target:
     def __init__(self, context: Context) -> None:
         self.context, self.effort, self.method = context, context.effort, context.effort.method
+        self.may_contract = False
+        """Until a try shows that contraction does not serve."""
 
     def solve(self, sampling_cost: Callable[[], float], progress: Progress) -> None:
         """Works out exactly what it can afford to, before any backend is open."""

@@ -128,8 +128,7 @@ class SpectrumTarget(Target):
         self.problem, self.trials = structure.problem, self.effort.trials
         self.workload = Workload.of(self.problem)
         self.needs_all_nodes = structure.criterion == Criterion()
-        self.may_contract = can_contract(self.problem)
-        """Until a try shows that contraction does not serve."""
+        self.may_contract = self.method in ("auto", "rare") and can_contract(self.problem)
         self.sweep_refusal = ""
         """Why the frontier sweep did not count the levels, if it was too large."""
         is_plain, aim, undecided = (

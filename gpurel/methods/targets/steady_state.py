@@ -35,6 +35,7 @@ class SteadyState(Cases):
         size = max(len(case.reduction.terms) for case in cases)
         super().__init__(solver, Workload(size, Workload.of(cases[0].problem).route_cost), context)
         self.cases, self.open = cases, list(cases)
+        self.may_contract = self.method != "masks" and can_contract(cases[0].problem)
         is_cheap = cost_of_table(self.workload) * math.sqrt(len(cases)) < _TABLE_COST
         is_wanted = self.method == "exact" or (self.method == "auto" and is_cheap)
         self._uses_table = is_wanted and not any(case.reduction.core for case in cases)
@@ -95,8 +96,7 @@ class SteadyState(Cases):
             return cost * (most or DEFAULT_TRIALS) * len(self.cases)
         trials = _TYPICAL_RELATIVE_VARIANCE * (2 / max(aim.precision, 1e-9)) ** 2
         cost *= min(trials, most or trials)
-        is_bounded = aim.is_default or can_contract(self.cases[0].problem)
-        return min(cost, BUDGET) if is_bounded else cost
+        return min(cost, BUDGET) if aim.is_default or self.may_contract else cost
 
 
 class MeanLife(Cases):

@@ -33,49 +33,34 @@ def depth_of(level: int) -> float:
 
 class StagedSample(RareSample):
     def __init__(self, tallies: Tallies, element_count: int, fewest_failures: int) -> None:
-        means = {key: element_count * math.exp(-depth_of(key.level)) for key in tallies}
         least = max(fewest_failures, min(key.tuning.least_cut for key in tallies if key.tuning))
-        self.reach = max(least, math.ceil(max(means.values())))
-        expected = [
-            _log_at_least(element_count, key, self.reach)
-            + math.log(tally.trials)
-            + key.scales[0] * math.log(2)
-            for key, tally in tallies.items()
-        ]
-        worth_of_a_unit = np.exp(np.minimum(0, -np.logaddexp.reduce(expected)))
-
-        steps, size = np.zeros(self.reach + 1), self.reach + 1
-        self._deviations = np.zeros((ROWS, size))
-        unseen_cuts, self._unseen_ends = [], np.zeros(size)
+        means = {key: max(least, element_count * math.exp(-depth_of(key.level))) for key in tallies}
         rooms = {k: room_for_unseen(k.tuning, t.trials) for k, t in tallies.items() if k.tuning}
+        self.reach = math.ceil(max(means.values()))
+        size, expected, unseen_cuts = self.reach + 1, [], []
+        steps, self._deviations = np.zeros(size), np.zeros((ROWS, size))
+        self._unseen_ends = np.zeros(size)
         for key, tally in tallies.items():
-            parts, sizes = _by_group(tally, size), group_sizes(tally.spans, WORD, ROWS)
+            log_units = math.log(tally.trials) + key.scales[0] * math.log(2)
+            expected.append(log_units + _log_at_least(element_count, key, self.reach))
+            parts = _by_group(tally, size)
             steps += parts.sum(axis=0)
-            widening = student_weight(int(np.count_nonzero(sizes)), 0.95) / student_weight(
-                ROWS, 0.95
-            )
-            usual_parts = np.outer(sizes / sizes.sum(), parts.sum(axis=0))
-            self._deviations += (parts - usual_parts) * math.sqrt(widening)
+            self._deviations += _deviations(parts, tally)
 
-            usual = float(tally.counts.sum()) / tally.trials
+            # One more outage might hang on the least cut or an unseen one, or end at any level.
+            usual, mean = float(tally.counts.sum()) / tally.trials, int(means[key])
             room, cut_size = _unseen_cut(key, rooms, least)
-            for units, cut in (
-                (usual, least),
-                (math.ldexp(room, key.scales[0]) * tally.trials, cut_size),
-            ):
-                last = min(self.reach, max(cut, int(means[key])))
-                unseen_cuts.append(
-                    np.pad(steps_of_cut(min(cut, last), last), (0, self.reach - last)) * units
-                )
+            unseen_cuts.append(usual * self._steps_of_cut(least, mean))
+            unseen_cuts.append(
+                math.ldexp(room, key.scales[0]) * tally.trials * self._steps_of_cut(cut_size, mean)
+            )
             rows, failures = tally.rows_and_columns()
-            ends = self._unseen_ends[
-                failures[rows < ROWS].min(initial=2 * size) // 2 : _beyond(
-                    max(means[key], least), _TAIL
-                )
-                + 1
-            ]
+            lowest = failures[rows < ROWS].min(initial=2 * size) // 2
+            ends = self._unseen_ends[lowest : _beyond(mean, _TAIL) + 1]
             np.maximum(ends, usual, out=ends)
+
         self._unseen_cuts = np.array(unseen_cuts)
+        worth_of_a_unit = np.exp(np.minimum(0, -np.logaddexp.reduce(expected)))
         for each in steps, self._deviations, self._unseen_cuts, self._unseen_ends:
             each *= worth_of_a_unit
         self.steps = np.pad(steps, (0, element_count + 2 - size))
@@ -90,6 +75,18 @@ class StagedSample(RareSample):
         )
         frequencies = np.full(ROWS, student_weight(ROWS, confidence))
         return SampledSum(float(terms.sum()), deviations, frequencies, headroom)
+
+    def _steps_of_cut(self, size: int, failures: int) -> FloatArray:
+        last = min(self.reach, max(size, failures))
+        return np.pad(steps_of_cut(min(size, last), last), (0, self.reach - last))
+
+
+def _deviations(parts: FloatArray, tally: Tally) -> FloatArray:
+    """They are widened where a stage has too few trials to fill every group."""
+    sizes = group_sizes(tally.spans, WORD, ROWS)
+    widening = student_weight(int(np.count_nonzero(sizes)), 0.95) / student_weight(ROWS, 0.95)
+    usual = np.outer(sizes / sizes.sum(), parts.sum(axis=0))
+    return np.asarray((parts - usual) * math.sqrt(widening))
 
 
 def _unseen_cut(stage: Experiment, rooms: dict[Experiment, float], least: int) -> tuple[float, int]:
