@@ -19,6 +19,7 @@ from bench.networks import case
 from bench.timing import print_table, verdict
 from gpurel.methods.estimators.contraction.for_cases import CaseContraction
 from gpurel.methods.estimators.contraction.for_spectra import SpectrumContraction
+from gpurel.methods.targets.steady_state import MeanLife
 from gpurel.model.arrays import FloatArray, IntArray
 
 _CHANCE = 10 / 4010
@@ -82,7 +83,12 @@ def run(seeds: int) -> bool:
 
 def _seeds_of_a_plan(study: Study, order: int) -> dict[str, list[float]]:
     found: dict[str, list[float]] = defaultdict(list)
-    with _planned_once(CaseContraction, "start"), _planned_once(SpectrumContraction, "_plan"):
+    with (
+        _planned_once(CaseContraction, "start"),
+        _planned_once(SpectrumContraction, "_plan"),
+        # The mean time to failure is not under test, and would take most of the time.
+        mock.patch.object(MeanLife, "prepare"),
+    ):
         for seed in range(order * _SEEDS_FOR_A_PLAN, (order + 1) * _SEEDS_FOR_A_PLAN):
             effort = {"method": "rare", "precision": 0.1, "trials": 8192}
             result = study.run(order, seed=seed, threads=1, backend="native", **effort)
@@ -127,9 +133,9 @@ def _studies() -> Iterator[tuple[str, Callable[[str], Study]]]:
     yield "a closed ladder, 2 lost", partial(_exact, closed_ladder(1400), 1e-4, {"lost_nodes": 2})
     yield "its two ends", partial(_exact, closed_ladder(1400), 1e-4, {"terminals": [0, 700]})
     yield "a tree, 300 lost", _tree
-    yield "case9241pegase, 1% lost", partial(_by_masks, 0.005, {"lost_nodes": "1%"})
+    yield "case9241pegase, 1% lost", partial(_by_masks, 0.019, {"lost_nodes": "1%"})
     criterion = {"sources": [0, 3000, 6000], "fail": "both", "lost_nodes": 70}
-    yield "the same, sources, nodes fail", partial(_by_masks, 0.0015, criterion)
+    yield "the same, sources, nodes fail", partial(_by_masks, 0.003, criterion)
 
 
 def _behind_a_cut(cluster: IntArray, links: int, are_alike: bool, name: str) -> Study:

@@ -26,6 +26,7 @@ STAND_INS = {
     r"\$job": "1",
     r"\[0-9\]\*": "1",
 }
+LARGE_EXAMPLES = "README.md", "large.md"
 # It names the machine and the time taken.
 LAST_LINE = re.compile(r"; \w+ \(.*\), [\d.]+ s$")
 
@@ -48,7 +49,12 @@ def lines(text):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in LARGE_EXAMPLES))
+        for page in PAGES
+        if blocks(page)
+    ],
 )
 def test_the_examples_run_and_print_what_is_shown(page, cli, native, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "configs" / "networks", tmp_path, dirs_exist_ok=True)
