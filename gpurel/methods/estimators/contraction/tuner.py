@@ -126,14 +126,18 @@ class Tuner:
 
     def likely_cuts(self, stage: Stage) -> Iterator[IntArray]:
         """Minimal ones. Higher chances keep their order, and show more of them."""
+        # With no known cut marked, those that it outweighs show too.
+        usual = in_steps(self._marking.chances(self._marks_depth(stage.depth)))
+        yield from self._drawn_cuts(usual, stage)
         for depth in filter(self.can_reach, stage.depth * np.array([1, 0.7, 0.5])):
             stage = self.stage_after(stage, depth)
-            marks = self._marks(self._steps(stage, depth), depth, Use.CUTS, _CUT_DRAWS)
-            for word in self._try_out(marks, stage.cost * _CUT_DRAWS, stage.chance * 1e-6):
-                cuts = np.split(
-                    word.notes.astype(np.int64), np.flatnonzero(word.notes == PERFECT) + 1
-                )
-                yield from (cut[:-1] for cut in cuts[:-1])
+            yield from self._drawn_cuts(self._steps(stage, depth), stage)
+
+    def _drawn_cuts(self, steps: Steps, stage: Stage) -> Iterator[IntArray]:
+        marks = self._marks(steps, stage.depth, Use.CUTS, _CUT_DRAWS)
+        for word in self._try_out(marks, stage.cost * _CUT_DRAWS, stage.chance * 1e-30):
+            cuts = np.split(word.notes.astype(np.int64), np.flatnonzero(word.notes == PERFECT) + 1)
+            yield from (cut[:-1] for cut in cuts[:-1])
 
     def _next_masks(self, stage: Stage, budget: float) -> int:
         """For the search, or 0 once it has done enough, or all that would help."""
