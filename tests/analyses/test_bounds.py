@@ -85,6 +85,7 @@ def meshes(draw):
     return graph, options
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("either_way")
 @given(meshes())
 @settings(max_examples=80)

@@ -38,6 +38,7 @@ def test_new_matches_or_beats_the_reference_and_is_read_back(cli, tmp_path, case
     assert "not proved" in found["notices"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("nodes", "edges"), [(5, 6), (6, 8), (6, 11), (7, 9), (7, 12)])
 def test_new_is_the_best_of_every_small_graph(nodes, edges):
     def counts(links):
@@ -49,6 +50,7 @@ def test_new_is_the_best_of_every_small_graph(nodes, edges):
     assert counts(gpurel.design_new(nodes=nodes, edges=edges, seed=1, quiet=True).edges) <= best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("nodes", "edges", "smallest_cut"),
     [
@@ -160,6 +162,7 @@ def test_add_joins_a_network_that_is_in_pieces(monkeypatch):
     assert result.indices["unavailability"].value < 0.003
 
 
+@pytest.mark.slow
 def test_add_backs_up_the_bridge_of_a_wide_network():
     halves = nx.disjoint_union_all([nx.random_regular_graph(6, 150, seed=1)] * 2)
     halves.add_edge(0, 150)

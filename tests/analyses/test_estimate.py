@@ -167,6 +167,7 @@ def test_falling_back_to_numpy_says_why(broken_extension, caplog):
         gpurel.estimate(FIVE_NODES, backend="native")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["native", "numpy"])
 @pytest.mark.usefixtures("native")
 def test_memory_does_not_grow_with_trials(backend):

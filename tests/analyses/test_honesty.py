@@ -115,6 +115,7 @@ def test_a_network_that_starts_out_down_says_why(save, options, words):
         assert re.search(words, " ".join(notices))
 
 
+@pytest.mark.slow
 def test_values_that_the_trials_do_not_support_are_marked_and_not_printed(cli, tmp_path):
     nx.write_edgelist(
         nx.convert_node_labels_to_integers(nx.grid_2d_graph(40, 40, periodic=True)),
@@ -141,6 +142,7 @@ def test_values_that_the_trials_do_not_support_are_marked_and_not_printed(cli, t
     assert ranked["importance"][0]["downtime_share"]["supported"] is False
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("finds_the_cut", [True, False])
 def test_the_interval_holds_a_cut_of_strong_links(native, monkeypatch, finds_the_cut):
     # The truth is a sum over the small cuts. Without its neck, it would be a quarter as large.
@@ -197,6 +199,7 @@ def test_a_full_standard_output_gets_one_line(command):
     assert done.stderr == "Error: standard output could not be written: No space left on device.\n"
 
 
+@pytest.mark.slow
 def test_a_design_and_the_runs_that_measure_it_share_one_time_limit(monkeypatch):
     looks = itertools.count()
     # Each look at the clock takes a second.

@@ -99,6 +99,7 @@ def tangled_problem(options):
     return problem_of(SPARSE if options.get("fail") == "both" else TANGLED, options)
 
 
+@pytest.mark.slow
 @each_criterion
 def test_thinning_and_drawn_outages_add_no_bias(options):
     problem = tangled_problem(options)

@@ -57,6 +57,7 @@ def study(case, method, trials, runs):
     return ((low <= truth) & (truth <= high)).mean(axis=0), value, high - low
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "masks", "orderings"])
 @pytest.mark.parametrize(
     ("name", "trials"),
@@ -68,6 +69,7 @@ def test_intervals_cover_with_few_or_no_failures_seen(name, trials, method):
     assert coverage.min() >= 53 / 60
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "masks", "orderings"])
 def test_with_many_failures_seen_intervals_match_the_spread(method):
     coverage, values, widths = study(GERMANY, method, 10**6, runs=120)

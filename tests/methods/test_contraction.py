@@ -60,9 +60,10 @@ def test_each_level_is_found_with_no_rates():
         assert low <= -math.expm1(-(SIDE**2) * (one + 2 * two)) <= high < 1.35 * low
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("other_side", "links"),
-    [(TORUS, 3), *(pytest.param(*c, marks=pytest.mark.slow) for c in [(TORUS, 6), (torus(4), 5)])],
+    [(TORUS, 3), (TORUS, 6), (torus(4), 5)],
 )
 def test_a_lone_cut_is_found_and_named(other_side, links):
     ends = joined(TORUS, other_side, links)
@@ -143,6 +144,7 @@ def test_outages_that_no_trial_sees_get_a_bound(command):
     assert 0 < down.high < 1e-9
 
 
+@pytest.mark.slow
 @both_commands
 def test_threads_and_batches_leave_the_result_as_it_is(command):
     options = {"failure_probability": 0.02, "lost_nodes": 1} | SHORT
@@ -150,6 +152,7 @@ def test_threads_and_batches_leave_the_result_as_it_is(command):
     assert answer_of(command(TORUS, threads=1, batch_size=96, **options)) == answer_of(usual)
 
 
+@pytest.mark.slow
 @both_commands
 def test_a_stopped_run_resumes_to_the_same_answer(command, tmp_path):
     options = {"failure_probability": CHANCE, "batch_size": 320} | SHORT
@@ -169,6 +172,7 @@ def test_a_stopped_run_resumes_to_the_same_answer(command, tmp_path):
     assert any("Resuming" in notice for notice in resumed.notices)
 
 
+@pytest.mark.slow
 def test_saved_runs_merge_and_report_at_other_rates(tmp_path):
     paths = [tmp_path / f"{seed}.json" for seed in (1, 2)]
     one, _ = (
@@ -190,6 +194,7 @@ def test_saved_runs_merge_and_report_at_other_rates(tmp_path):
     assert_holds(again.indices["unavailability"], torus_down(SIDE**2, 10 / 1010, 0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "kernel"), [(gpurel.estimate, "cuts"), (gpurel.availability, "tempering")]
 )

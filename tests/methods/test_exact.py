@@ -55,6 +55,7 @@ def test_every_reference_count(cli, case):
         assert_exact(found.json, expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("analysis", [gpurel.estimate, gpurel.availability])
 @pytest.mark.parametrize("case", RARE, ids=lambda case: case["name"])
 def test_every_rare_reference_index(case, analysis):
@@ -109,6 +110,7 @@ def test_the_sweep_counts_what_enumeration_does(monkeypatch, question):
     assert not found["record"]["tallies"] or len(set(verdicts.values())) == 1
 
 
+@pytest.mark.slow
 @given(questions())
 @settings(max_examples=80)
 def test_reductions_change_no_index_importance_or_cut(question):
@@ -215,6 +217,7 @@ def test_ctrl_c_stops_a_sweep(monkeypatch, analysis):
     assert next(looks) < 25
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory as Linux gives it")
 def test_the_sweep_keeps_within_its_cap():
     script = """

@@ -110,6 +110,7 @@ def test_splitting_does_not_vouch_for_cuts_smaller_than_it_can_find(mtbf):
     assert not result.run.converged
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("native")
 @pytest.mark.parametrize(
     "study",
@@ -128,6 +129,7 @@ def test_intervals_cover_and_are_no_wider_than_they_need_be(study):
     assert not (found.widths > 1.9).any()
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(multigraphs(most_nodes=9, most_edges=18), st.sampled_from([0, 0, 1, 3]), st.data())
 def test_rare_holds_the_enumerated_answer_on_any_small_network(network, lost_nodes, data):

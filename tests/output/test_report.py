@@ -207,6 +207,7 @@ _PROBE = """<iframe src="names.html" width="400" height="800" onload="
   })"></iframe>"""
 
 
+@pytest.mark.slow
 def test_chromium_shows_the_report_on_a_phone_with_no_request(cli, tmp_path):
     browser = next(
         filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None

@@ -75,6 +75,7 @@ def run_saving_always(path, options, ready):
     gpurel.estimate(CUBE, checkpoint=path, seed=5, batch_size=1024, threads=1, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("native")
 @pytest.mark.parametrize(
     "name", ["auto", *(pytest.param(name, marks=pytest.mark.slow) for name in list(RUNS)[:-1])]

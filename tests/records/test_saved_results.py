@@ -163,6 +163,7 @@ def test_masks_and_orderings_pool_their_hits():
     assert merged.spectrum.z == pytest.approx(0.75 * masks.spectrum.z + 0.25 * orderings.spectrum.z)
 
 
+@pytest.mark.slow
 def test_intervals_from_masks_and_orderings_together_cover_and_match_the_spread():
     case, generator, found = SPECTRA["sndlib/germany50"], np.random.default_rng(1), []
     expected = case["indices"][0]

@@ -108,6 +108,7 @@ def test_unequal_elements_and_pairs_reach_the_workers(client, method):
     assert there.run.backend == "dask"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [gpurel.estimate, gpurel.availability])
 def test_contraction_reaches_the_workers(client, command):
     options = {"failure_probability": 0.02, "method": "rare", "trials": 1024, "seed": 5}
@@ -116,6 +117,7 @@ def test_contraction_reaches_the_workers(client, command):
     assert there.to_dict()["format"] == 2
 
 
+@pytest.mark.slow
 def test_a_killed_workers_trials_go_to_the_others(cluster, add_worker, on_batch, calls):
     on_batch[6] = add_worker().kill
     result = gpurel.estimate(CUBE, scheduler=cluster.address, **LONG_RUN)
@@ -127,6 +129,7 @@ def test_a_killed_workers_trials_go_to_the_others(cluster, add_worker, on_batch,
     assert max(unanswered for _, _, unanswered in calls) < 4
 
 
+@pytest.mark.slow
 def test_unlike_workers_mix_and_a_checkpoint_keeps_the_holes_they_leave(
     client, add_worker, on_batch, tmp_path
 ):

@@ -124,6 +124,7 @@ def test_doctor_fails_on_a_faulty_device(cli):
     assert outcome.out.splitlines()[1].split()[:2] == ["cuda", "WRONG"]
 
 
+@pytest.mark.slow
 def test_doctor_compiles_for_a_gpu_that_is_not_there(cli, compiled, monkeypatch):
     assert "NVRTC knows" in cli("doctor", "--compile-for", "ampere").err
     monkeypatch.setattr(compiler, "compile_for", {"sm_80": compiled}.get)

@@ -70,6 +70,7 @@ def with_fault(right, wrong):
     return compile_source(masks_only.replace(right, wrong), "sm_80").ptx
 
 
+@pytest.mark.slow
 def test_a_planted_read_past_the_edges_is_caught(emulate):
     with emulate(with_fault("backward ? left - 1 : 0", "backward ? left : 0")):
         backend = CudaBackend(sample_problem())
