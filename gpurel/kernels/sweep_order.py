@@ -37,21 +37,22 @@ def arrange(network: Network, root: int | None = None) -> tuple[IntArray, IntArr
 def _centre(network: Network, matrix: "csr_array[np.float64]") -> int:
     """Of the largest component."""
     in_largest = network.component_sizes[network.component_of] == network.component_sizes.max()
-    root = int(np.argmax(in_largest))
-    inside = network.component_of == network.component_of[root]
+    nodes = graphs.breadth_first(matrix, int(np.argmax(in_largest)))[0]
+    # In this order, the searches that follow stay in the cache however the file was shuffled.
+    matrix = graphs.among(matrix, nodes)
 
     # Distances from a few far-flung nodes show the centre, even on a grid with many long paths.
-    furthest = np.zeros(network.node_count, dtype=np.int64)
-    degree = np.bincount(network.ends.ravel(), minlength=network.node_count)
+    furthest, degree = np.zeros(len(nodes), dtype=np.int64), np.diff(matrix.indptr)
+    root = 0
     for _ in range(2):
         order, parents = graphs.breadth_first(matrix, root)
         for _ in range(2):
             order, parents = graphs.breadth_first(matrix, int(order[-1]))
             furthest = np.maximum(furthest, graphs.hops(order, parents))
         # Of equally central nodes, the best linked is least often cut off.
-        central = np.flatnonzero(inside & (furthest == furthest[inside].min()))
-        root = int(central[np.argmax(degree[central])])
-    return root
+        central = np.flatnonzero(furthest == furthest.min())
+        root = int(central[np.lexsort((nodes[central], -degree[central]))[0]])
+    return int(nodes[root])
 
 
 def _sweep_order(edges: IntArray, depth: IntArray) -> IntArray:

@@ -23,11 +23,16 @@ class CutLabels:
     def __init__(self, component_of: IntArray, ends: IntArray) -> None:
         # One more node, the top, joins the trees of the forest.
         self._top = top = len(component_of)
-        self._ends = ends
         roots = np.empty(component_of.max() + 1, dtype=np.int64)
         roots[component_of] = np.arange(top)
         joined = np.concatenate([ends, np.column_stack([roots, np.full_like(roots, top)])])
-        self._parents = parents = graphs.breadth_first(graphs.adjacency(top + 1, joined), top)[1]
+        order, parents = graphs.breadth_first(graphs.adjacency(top + 1, joined), top)
+        del joined
+        # Numbered as the search met them, a node's ancestors lie near those of the next.
+        order, number = np.roll(order, -1), np.empty_like(order)
+        number[order] = np.arange(top + 1)
+        self._parents = parents = np.append(number[parents[order[:-1]]], -1)
+        self._ends = ends = number[ends]
 
         tails, heads = ends.T
         children = np.where(
@@ -98,9 +103,12 @@ class CutLabels:
             places = places[cycles[places + distance] == cycles[places]]
             a, b = order[places], order[places + distance]
             for third in _unsigned(labels[a] + labels[b]), _unsigned(labels[a] - labels[b]):
-                c = np.searchsorted(labels, third) % len(labels)
-                is_cut = labels[c] == third
-                total += sum((sizes[a] * sizes[b])[is_cut].astype(object) * sizes[c[is_cut]])
+                # A search in rising order stays in the cache.
+                rising = np.argsort(third)
+                c = np.searchsorted(labels, third[rising]) % len(labels)
+                is_cut = labels[c] == third[rising]
+                pairs = rising[is_cut]
+                total += sum((sizes[a[pairs]] * sizes[b[pairs]]).astype(object) * sizes[c[is_cut]])
         return int(total)
 
     def _first_cycles(self) -> IntArray:

@@ -25,6 +25,15 @@ def _matrix(node_count: int, arcs: IntArray) -> "csr_array[np.float64]":
     return csr_array((np.ones(len(arcs)), arcs.astype(np.int32), starts), (node_count, node_count))
 
 
+def among(matrix: "csr_array[np.float64]", nodes: IntArray) -> "csr_array[np.float64]":
+    """Whole components, with these nodes numbered from 0. Each row keeps its order."""
+    from scipy.sparse import csr_array
+
+    rows, number = matrix[nodes], np.empty(matrix.shape[0], np.int32)
+    number[nodes] = np.arange(len(nodes))
+    return csr_array((rows.data, number[rows.indices], rows.indptr), (len(nodes),) * 2)
+
+
 def components(node_count: int, ends: IntArray) -> IntArray:
     """Each node's component, numbered from 0 in the order of their first nodes."""
     from scipy.sparse.csgraph import connected_components
