@@ -6,7 +6,7 @@ import numpy as np
 import numpy.typing as npt
 
 from cpu_fallback.bits import LANES, Integers, Words, pack
-from cpu_fallback.masks import random_masks
+from cpu_fallback.masks import masks_in_turn
 from cpu_fallback.philox import ARRIVAL_STREAM, FLIP_STREAM, random_blocks
 
 _LOW = 0xFFFFFFFF
@@ -48,7 +48,7 @@ class ChanceTable:
         types = []
         for figures in self.data[: self.length].tolist():
             seed = (seed + 0x9E3779B97F4A7C15) % 2**64
-            types.append(~random_masks(figures & _LOW, figures >> 32, seed, words))
+            types.append(~masks_in_turn(figures & _LOW, figures >> 32, seed, words))
         failed: Words = np.concatenate(types)[self.places]
         return failed
 

@@ -4,12 +4,21 @@ import numpy as np
 
 from cpu_fallback.bits import LANES, Integers, Words
 from cpu_fallback.philox import MASK_STREAM, random_blocks
+from cpu_fallback.segments import LARGEST_SEGMENT, choose_by_segments
 
 _LANE_BITS = np.uint32(1) << np.arange(LANES, dtype=np.uint32)
 _DRAWS_AT_ONCE = 2**17
 
 
 def random_masks(element_count: int, level: int, seed: int, words: Integers) -> Words:
+    if element_count <= LARGEST_SEGMENT:
+        return masks_in_turn(element_count, level, seed, words)
+    size = min(level, element_count - level)
+    chosen = choose_by_segments(element_count, size, level, seed, words)
+    return ~chosen if size == level else chosen
+
+
+def masks_in_turn(element_count: int, level: int, seed: int, words: Integers) -> Words:
     """Floyd's sampling: pick an edge up to `last`, and take `last` itself if the pick is taken."""
     size = min(level, element_count - level)
     chosen = np.zeros((element_count, len(words)), dtype=np.uint32)

@@ -13,6 +13,7 @@ PARENT_STREAM = 5
 REFILL_STREAM = 6
 ARRIVAL_STREAM = 7
 FLIP_STREAM = 8
+SEGMENT_STREAM = 9
 
 _LOW = 0xFFFFFFFF
 _CACHED_BLOCKS = 8192
@@ -41,7 +42,12 @@ def philox(counter: npt.NDArray[np.uint64], key: int) -> Words:
 
 
 def random_blocks(
-    seed: int, stream: int, word: Integers, item: Integers, turn: int, variant: Integers | int = 0
+    seed: int,
+    stream: int,
+    word: Integers,
+    item: Integers,
+    turn: Integers | int,
+    variant: Integers | int = 0,
 ) -> Words:
     """Four random words, along a new first axis, for each place in the broadcast arguments."""
     fields = np.broadcast_arrays(word & _LOW, word >> 32 | variant << 16 | stream << 28, item, turn)

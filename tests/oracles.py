@@ -46,11 +46,51 @@ def draw(seed, trial, bound, level):
 
 
 def failed_edges(edge_count, level, seed, trial):
-    size, chosen = min(level, edge_count - level), set()
+    size = min(level, edge_count - level)
+    choose = chosen_in_turn if edge_count <= 4096 else chosen_by_segments
+    chosen = choose(edge_count, size, level, seed, trial)
+    return chosen if size == level else set(range(edge_count)) - chosen
+
+
+def chosen_in_turn(edge_count, size, level, seed, trial):
+    chosen = set()
     for last in range(edge_count - size, edge_count):
         pick = draw(seed, trial, last + 1, level)[0]
         chosen.add(last if pick in chosen else pick)
-    return chosen if size == level else set(range(edge_count)) - chosen
+    return chosen
+
+
+def segment_bits(seed, trial, level, node, round_number, width):
+    """So many bits at a time, from the low end of each output."""
+    (word, lane), key = divmod(trial, 32), (seed + level * 0x9E3779B97F4A7C15) % 2**64
+    for number in itertools.count():
+        for output in block(key, 9, word, node, 32 * number + lane, round_number):
+            yield from (output >> shift & 2**width - 1 for shift in range(0, 32, width))
+
+
+def chosen_by_segments(edge_count, size, level, seed, trial):
+    segments = next(2**d for d in itertools.count() if edge_count <= 4096 * 2**d)
+    length, chosen = -(-edge_count // segments), set()
+
+    def throw(picks, node, round_number):
+        bits = segment_bits(seed, trial, level, node, round_number, 1 if node < segments else 16)
+        drawn = list(itertools.islice(bits, picks))
+        if node < segments:
+            throw(sum(drawn), 2 * node, round_number)
+            throw(picks - sum(drawn), 2 * node + 1, round_number)
+            return
+        for place, rest in (divmod(each * length, 2**16) for each in drawn):
+            if rest >= 2**16 % length and (edge := (node - segments) * length + place) < edge_count:
+                chosen.add(edge)
+
+    for round_number in range(2 if size > edge_count // 8 else 1):
+        throw(size - len(chosen), 1, round_number)
+    outputs = segment_bits(seed, trial, level, 0, 0, 32)
+    while len(chosen) < size:
+        pick, rest = divmod(next(outputs) * edge_count, 2**32)
+        if rest >= 2**32 % edge_count:
+            chosen.add(pick)
+    return chosen
 
 
 def enumerated_failures(edge_count, level):

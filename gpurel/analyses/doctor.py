@@ -1,35 +1,68 @@
-"""Which backends work on this machine, and why the others do not."""
+"""Which backends work on this machine, and what a network would need of a GPU."""
 
+import platform
+import time
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import asdict
-from typing import Any
+from functools import partial
+from importlib.metadata import version
+from typing import Any, Unpack
+
+import numpy as np
 
 from gpurel.backends import choice
-from gpurel.backends.cuda import compiler
+from gpurel.backends.base import Backend
+from gpurel.backends.cuda import compiler, runtime
 from gpurel.backends.cuda.backend import CudaBackend
-from gpurel.backends.native import NativeBackend, usable_cores
+from gpurel.backends.cuda.plan import plan_masks
+from gpurel.backends.native import NativeBackend, has_extension, usable_cores
 from gpurel.backends.selfcheck import (
     EXPERIMENTS,
     WrongCountsError,
     check_against_numpy,
+    experiments_for_teams,
     sample_problem,
 )
-from gpurel.model.errors import BackendError
+from gpurel.kernels.sweep_order import prepare
+from gpurel.kernels.tally import WORD, Experiment
+from gpurel.model import parse
+from gpurel.model.arrays import IntArray
+from gpurel.model.errors import BackendError, InputError
+from gpurel.model.options import Number, ReadingOptions, flag_of
+from gpurel.output.progress import reading_progress
+from gpurel.readers.networks import read_network
+from gpurel.readers.reading import Purpose, Reading
 from gpurel.runs.local import seconds_per_trial
 
 # Far enough into each experiment for a GPU to be timed on several full batches.
 _FIRST_TIMED_TRIAL = 2**30
+# Tori of 9,800 and 999,698 edges, with enough words of trials to fill a GPU.
+_RACES = (70, 4096), (707, 400)
+_SHARE_FAILED = 0.025
+_USUAL_MEMORY = "8GB"
 
 
-def doctor(*, compile_for: str | Iterable[str] | None = None) -> dict[str, Any]:
-    """Check each backend's counts against NumPy's, and time it on a network of 50 edges.
+def doctor(
+    *,
+    compile_for: str | Iterable[str] | None = None,
+    plan: object = None,
+    device_memory: Number = None,
+    **reading: Unpack[ReadingOptions],
+) -> dict[str, Any]:
+    """Check each backend's counts against NumPy's, and time it.
 
     Parameters
     ----------
     compile_for : str or iterable of str, optional
         GPU architectures, such as "sm_80,sm_90", to compile the kernels for. No GPU is needed.
+    plan : path, str, NetworkX graph, SciPy sparse matrix or array of pairs, optional
+        A network. Tells what masks on it would need of a GPU, in place of the checks.
+    device_memory : float or str, optional
+        For `plan`: the GPU's free memory, in GB or such as "500MB". The default is 8.
+    **reading
+        For `plan`: `format` and the other options in docs/reference/input.md.
 
     Returns
     -------
@@ -38,29 +71,57 @@ def doctor(*, compile_for: str | Iterable[str] | None = None) -> dict[str, Any]:
 
     Examples
     --------
-    >>> doctor()["backends"]["numpy"]["available"]
-    True
+    >>> doctor(plan="topohub:sndlib/germany50")["plan"]["batch_size"]
+    1000000
     """
+    if plan is not None:
+        found = {"plan": _plan(plan, device_memory, Reading(**reading))}
+    elif idle := [*reading, *["device_memory"] * (device_memory is not None)]:
+        raise InputError(f"{flag_of(idle[0])} is for --plan. Give --plan NETWORK too.")
+    else:
+        found = {}
     compiled = {} if compile_for is None else {"kernels": _kernel_rows(compile_for)}
-    return {"backends": {name: _examine(name) for name in choice.NAMES}, **compiled}
+    found = found or {"backends": {name: _examine(name) for name in choice.NAMES}}
+    return {**found, **compiled, "versions": _versions(with_cuda=plan is None)}
+
+
+def _plan(source: object, memory: Number, reading: Reading) -> dict[str, Any]:
+    free = parse.memory(_USUAL_MEMORY if memory is None else memory, "--device-memory")
+    with reading_progress(quiet=False) as progress:
+        network = read_network(source, reading, Purpose(progress=progress))
+    plan = plan_masks(prepare(network, network.node_count), free)
+    sizes = {"nodes": network.node_count, "edges": network.edge_count, "device_memory": int(free)}
+    return sizes | plan._asdict()
 
 
 def _kernel_rows(archs: str | Iterable[str]) -> list[dict[str, Any]]:
     listed = archs.split(",") if isinstance(archs, str) else archs
     with ThreadPoolExecutor(usable_cores()) as pool:
         builds = pool.map(compiler.compile_for, [str(arch).strip() for arch in listed])
-        return [asdict(usage) for build in builds for usage in build.kernels]
+        return [asdict(usage) for build in builds for usage in build]
+
+
+def _versions(*, with_cuda: bool) -> dict[str, str]:
+    found = {"gpurel": version("gpurel"), "Python": platform.python_version()}
+    found |= {"NumPy": np.__version__, "system": platform.platform(terse=True)}
+    if with_cuda:
+        # What is known before the first failure is still of use in a report.
+        with suppress(BackendError), runtime.reporting_failures():
+            for name, number in runtime.versions():
+                found[name] = number
+    return found
 
 
 def _examine(name: str) -> dict[str, Any]:
+    races = {}
     try:
-        # Opening the cuda backend checks every device, on the kernels with no routes.
-        backend = choice.open_named(name, sample_problem(), choice.Placement(devices=None))
-        with closing(backend):
+        with closing(choice.open_named(name, sample_problem(), choice.Placement())) as backend:
             if name == "native":
                 check_against_numpy(NativeBackend)
             if name == "cuda":
-                check_against_numpy(CudaBackend)
+                for device in runtime.chosen_devices(None):
+                    check_against_numpy(partial(CudaBackend, devices=[device]))
+                races = {"large": _races()} if has_extension() else {}
             speeds = {
                 experiment.kernel: round(
                     1 / seconds_per_trial(backend, experiment, _FIRST_TIMED_TRIAL)
@@ -81,4 +142,33 @@ def _examine(name: str) -> dict[str, Any]:
         "faulty": False,
         "hardware": backend.describe(),
         "trials_per_second": speeds,
+        **races,
     }
+
+
+def _races() -> list[dict[str, Any]]:
+    """Full GPUs beside all the cores, on the same trials. NumPy would be too slow to check those."""
+    rows = []
+    for side, words in _RACES:
+        problem = sample_problem(side)
+        gpus = CudaBackend(problem, runtime.chosen_devices(None))
+        with closing(gpus), closing(NativeBackend(problem)) as cores:
+            for experiment in experiments_for_teams(problem, _SHARE_FAILED):
+                # Labels come back whole.
+                trials = range(WORD * (max(1, words // 32) if experiment.unit > 1 else words))
+                (ours, cuda), (theirs, native) = (
+                    _timed(each, experiment, trials) for each in (gpus, cores)
+                )
+                if not np.array_equal(ours, theirs):
+                    raise WrongCountsError.of(gpus, experiment, "the native backend")
+                sizes = {"kernel": experiment.kernel, "edges": problem.edge_count}
+                rows.append(sizes | {"cuda": cuda, "native": native})
+    return rows
+
+
+def _timed(backend: Backend, experiment: Experiment, trials: range) -> tuple[IntArray, int]:
+    """The counts, and the trials a second. A first word pays for setting up."""
+    backend.count(experiment, 1, trials[:WORD])
+    started = time.perf_counter()
+    counts = backend.count(experiment, 1, trials)
+    return counts, round(len(trials) / (time.perf_counter() - started))

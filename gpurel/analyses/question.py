@@ -38,7 +38,7 @@ class Question:
     def __init__(self, session: Session, *, needs_failing_nodes: bool = True) -> None:
         """`needs_failing_nodes` refuses a node table that would be of no use."""
         self._session, given = session, session.given
-        self._are_alike = session.context.placement.are_alike
+        self._are_alike = session.command == "estimate"
         reading = Reading(directed=given.get("directed", False), **only(ReadingOptions, given))
         with reading_progress(session.notices.quiet) as progress:
             network = read_network(given["network"], reading, Purpose(progress=progress))

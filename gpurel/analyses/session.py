@@ -45,7 +45,7 @@ class Session:
         self.notices = Notices(given.get("quiet", False))
         self.context = Context(
             parse_effort(given, methods),
-            replace(parse_placement(given), are_alike=command == "estimate"),
+            parse_placement(given),
             parse.optional_count(given.get("batch_size"), "--batch-size", MAX_TRIALS),
             given.get("scheduler"),
             given.get("client"),
@@ -104,9 +104,7 @@ class Session:
     ) -> ResultData:
         """Runs the trials that the targets need, and goes on until the goal is met."""
         checkpoint, context = self._checkpoint, self.context
-        # Most of contraction's work is the host's, so it does not call for a GPU.
-        is_for_host = context.effort.aim and targets[0].may_contract
-        cost = 0 if self.ending or is_for_host else planner.cost(targets)
+        cost = 0 if self.ending else planner.cost(targets)
         if checkpoint:
             checkpoint.begin(record)
         self.notices.extend(record.notices)

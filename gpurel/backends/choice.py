@@ -1,18 +1,23 @@
 """Opens the backend that was asked for, or the fastest that works."""
 
+import math
+import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 
 from gpurel.backends.base import Backend
-from gpurel.backends.contraction import can_contract
 from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.runtime import chosen_devices, cupy_is_installed
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.native import NativeBackend, usable_cores
-from gpurel.backends.selfcheck import WrongCountsError, check_against_numpy
+from gpurel.backends.selfcheck import CheckedBackend, WrongCountsError
 from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import Experiment
 from gpurel.model import parse
+from gpurel.model.arrays import IntArray
+from gpurel.model.ending import Watch, carry_on
 from gpurel.model.errors import BackendError, InputError
 from gpurel.model.options import Given
 
@@ -31,10 +36,8 @@ class Placement:
 
     backend: str = "auto"
     threads: int | None = None
-    devices: tuple[int, ...] | None = (0,)
+    devices: tuple[int, ...] | None = None
     """None stands for all of them."""
-    are_alike: bool = True
-    """Which family of kernels a GPU is to compile and check."""
 
 
 def parse_placement(given: Given) -> Placement:
@@ -67,28 +70,67 @@ def open_backend(
         seconds = core_seconds / min(usable_cores(), placement.threads or _MOST_THREADS)
     except BackendError as error:
         why_not_native, seconds = str(error), core_seconds * _NUMPY_SLOWDOWN
-    if seconds > _COMPILE_SECONDS and cupy_is_installed():
-        try:
-            return open_named("cuda", problem, placement)
-        except WrongCountsError:
-            raise
-        except BackendError as error:
-            notify(f"Not using a GPU. {error}")
-    if native:
-        return native
-    notify(f"Falling back to NumPy, which is many times slower. {why_not_native}")
-    return NumpyBackend(problem)
+    find_gpu = partial(_try_gpu, problem, placement, notify) if cupy_is_installed() else None
+    if find_gpu and seconds > _COMPILE_SECONDS:
+        if gpu := find_gpu():
+            return gpu
+        find_gpu = None
+    if not native:
+        notify(f"Falling back to NumPy, which is many times slower. {why_not_native}")
+    processor = native or NumpyBackend(problem)
+    return _UntilItIsLong(processor, find_gpu) if find_gpu else processor
+
+
+def _try_gpu(
+    problem: Problem, placement: Placement, notify: Callable[[str], None]
+) -> Backend | None:
+    try:
+        return open_named("cuda", problem, placement)
+    except WrongCountsError:
+        raise
+    except BackendError as error:
+        notify(f"Not using a GPU. {error}")
+        return None
+
+
+class _UntilItIsLong:
+    """A job that looked short moves to a GPU, once it has taken as long as compiling would."""
+
+    def __init__(self, backend: Backend, find_gpu: Callable[[], Backend | None]) -> None:
+        self.name, self._backend, self._find_gpu = backend.name, backend, find_gpu
+        self._move_at = time.monotonic() + _COMPILE_SECONDS
+
+    def describe(self) -> str:
+        return self._backend.describe()
+
+    def smallest_batch(self, experiment: Experiment) -> int:
+        return self._backend.smallest_batch(experiment)
+
+    def count(
+        self, experiment: Experiment, seed: int, trials: range, watch: Watch = carry_on
+    ) -> IntArray:
+        if time.monotonic() > self._move_at:
+            self._move_at = math.inf
+            if gpu := self._find_gpu():
+                self._backend.close()
+                self.name, self._backend = gpu.name, gpu
+        return self._backend.count(experiment, seed, trials, watch)
+
+    def close(self) -> None:
+        self._backend.close()
 
 
 def open_named(name: str, problem: Problem, placement: Placement) -> Backend:
     if name == "cuda":
         devices = chosen_devices(placement.devices)
-        # Contraction has a table of chances, even for alike elements.
-        are_alike = None if placement.are_alike and can_contract(problem) else placement.are_alike
-        for device in devices:
-            load = partial(CudaBackend, devices=[device])
-            check_against_numpy(load, like=problem, are_alike=are_alike)
-        return CudaBackend(problem, devices)
+        alone = [partial(CudaBackend, devices=[device]) for device in devices]
+        with ExitStack() as on_failure:
+            backend = CheckedBackend(CudaBackend(problem, devices), problem, alone)
+            on_failure.callback(backend.close)
+            # One kernel is tried now, while `auto` can still turn to the processor.
+            backend.check(Experiment("masks"))
+            on_failure.pop_all()
+        return backend
     if name == "native":
         return NativeBackend(problem, placement.threads)
     return NumpyBackend(problem)

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cached_property, partial
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from functools import cached_property
+from itertools import count
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -25,6 +27,8 @@ _MOST_SPARE = 20_000
 _LABEL_BYTES = 2**27
 # So that the widest vector is full.
 _FEWEST_WORDS = 16
+# Beside a GPU, a batch is cut into so many pieces, each with some words for every thread.
+_PIECES, _WORDS_TO_A_THREAD = 4, 2
 # Of a tally's unit.
 _NEGLIGIBLE = 2.0**-24
 
@@ -108,32 +112,60 @@ class Contractor:
         experiment = labelling(self.problem, stream, table)
         order = own.chances, int(own.use), own.draws, unit / 2, unit * _NEGLIGIBLE
 
-        def solve_word(labels: Words, first_word: int, place: int) -> Solved:
-            key = trials.seed, stream, first_word + place
-            return Solved(*self.network.solve(labels[place], *order, *key))
+        def solve_word(labels: Words, word: int) -> Solved:
+            return Solved(*self.network.solve(labels, *order, trials.seed, stream, word))
 
         room = _LABEL_BYTES // (8 * experiment.columns + 8)
         step = WORD * max(_FEWEST_WORDS, room - room % _FEWEST_WORDS)
-        for start in range(trials.start, trials.stop, step):
-            some = range(start, min(trials.stop, start + step))
-            counts = self._backend.count(experiment, trials.seed, some, watch)
-            labels = counts.view(np.uint32).reshape(len(some) // WORD, -1)
-            yield from self.map(
-                partial(solve_word, labels, start // WORD), range(len(labels)), watch
-            )
-            del counts, labels
+        if self._is_beside_a_gpu:
+            words = max(_WORDS_TO_A_THREAD * self.threads, trials.size // WORD // _PIECES)
+            step = min(step, WORD * words)
+        with self._pool() as pool:
+            jobs: list[Future[Solved]] = []
+            for start in range(trials.start, trials.stop, step):
+                watch()
+                # A GPU labels the next piece while the processor solves this one.
+                if not self._is_beside_a_gpu:
+                    yield from _taken(jobs, watch)
+                some = range(start, min(trials.stop, start + step))
+                counts = self._backend.count(experiment, trials.seed, some, watch)
+                rows = counts.view(np.uint32).reshape(len(some) // WORD, -1)
+                later = [pool.submit(solve_word, *each) for each in zip(rows, count(start // WORD))]
+                del counts, rows
+                yield from _taken(jobs, watch)
+                jobs = later
+            yield from _taken(jobs, watch)
+
+    def smallest_batch(self, experiment: Experiment) -> int:
+        if self._is_beside_a_gpu:
+            return _PIECES * _WORDS_TO_A_THREAD * self.threads * WORD
+        return self._backend.smallest_batch(experiment)
 
     def map(
         self, work: Callable[[_Item], _Answer], items: Iterable[_Item], watch: Watch
     ) -> list[_Answer]:
-        """On all threads. This one only waits, so that it sees Ctrl-C at once."""
         watch()
+        with self._pool() as pool:
+            return _taken([pool.submit(work, item) for item in items], watch)
+
+    @property
+    def _is_beside_a_gpu(self) -> bool:
+        return self._backend.name == "cuda"
+
+    @contextmanager
+    def _pool(self) -> Iterator[ThreadPoolExecutor]:
         assert self.network, "made once, before the threads ask for it"
         pool = ThreadPoolExecutor(self.threads, thread_name_prefix="gpurel")
         try:
-            jobs = [pool.submit(work, item) for item in items]
-            while wait(jobs, WATCH_SECONDS).not_done:
-                watch()
-            return [job.result() for job in jobs]
+            yield pool
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+def _taken(jobs: list[Future[_Answer]], watch: Watch) -> list[_Answer]:
+    """Empties the list. This thread only waits, so that it sees Ctrl-C at once."""
+    while wait(jobs, WATCH_SECONDS).not_done:
+        watch()
+    answers = [job.result() for job in jobs]
+    jobs.clear()
+    return answers

@@ -1,10 +1,12 @@
 """Holds a backend to NumPy's counts, so that a faulty device or compiler never gives an answer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from functools import cache, partial
-from itertools import chain, product, starmap
-from typing import Any
+from itertools import chain, groupby
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,11 +15,13 @@ from gpurel.backends.contraction import labelling
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.kernels import chance_tables
 from gpurel.kernels.encoding import encode
+from gpurel.kernels.patches import suits_teams
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import CUTS, ORDERINGS, Experiment
+from gpurel.kernels.tally import CUTS, ORDERINGS, WORD, Experiment
 from gpurel.model.arrays import IntArray
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.criteria.choice import CRITERIA, restore_criterion
+from gpurel.model.ending import Watch, carry_on
 from gpurel.model.errors import BackendError
 from gpurel.model.network import Network
 
@@ -31,17 +35,35 @@ EXPERIMENTS = (
 )
 
 _WITHOUT_ROUTES: tuple[dict[str, Any], ...] = {}, {"lost_nodes": 9}
-_SIDE = 5
+# For teams and segments: a torus's side, its criterion, and the share of elements that fail.
+_LARGE: tuple[tuple[int, dict[str, Any], float], ...] = (
+    (16, {}, 0.22),
+    (16, {"lost_nodes": 60}, 0.48),
+    (16, {"sources": ["0", "99"], "fail": "both", "lost_nodes": 30}, 0.11),
+    (46, {"lost_nodes": 20}, 0.28),
+    (46, {"sources": ["0"], "max_hops": 44, "lost_nodes": 11}, 0.2),
+)
 _SEED = 0x0123456789ABCDEF
+_FIRST = 2**27
+
+_Path = tuple[str, str]
 
 
 class WrongCountsError(BackendError):
     """Unlike a missing backend, this is never a reason to try another."""
 
+    @classmethod
+    def of(cls, backend: Backend, experiment: Experiment, peer: str) -> "WrongCountsError":
+        return cls(
+            f"The {experiment.kernel} kernel on {backend.name} ({backend.describe()}) "
+            f"does not give {peer}'s counts, so its results cannot be trusted. "
+            "Use another --backend, and report this with `gpurel doctor`'s output."
+        )
 
-def sample_problem(**criterion: Any) -> Problem:
-    """A 5 by 5 torus, with delays and capacities from 1 to 7."""
-    nodes = np.arange(_SIDE**2).reshape(_SIDE, _SIDE)
+
+def sample_problem(side: int = 5, **criterion: Any) -> Problem:
+    """A torus, with delays and capacities from 1 to 7."""
+    nodes = np.arange(side**2).reshape(side, side)
     neighbours = np.concatenate([np.roll(nodes, 1, axis).ravel() for axis in (0, 1)])
     ends = np.column_stack([np.tile(nodes.ravel(), 2), neighbours])
     weights = (np.arange(len(ends)) % 7 + 1).astype(np.dtypes.StringDType())
@@ -73,50 +95,104 @@ def unequal_experiments(problem: Problem) -> tuple[Experiment, ...]:
     )
 
 
-def check_against_numpy(
-    load: Callable[[Problem], Backend],
-    like: Problem | None = None,
-    *,
-    are_alike: bool | None = None,
-) -> None:
-    """Run a few words of each kernel, under criteria of the same kind as `like`, or of all.
+def experiments_for_teams(problem: Problem, share: float) -> tuple[Experiment, ...]:
+    """With about this share of the elements failed."""
+    size = problem.element_count
+    chances = share * np.linspace(0.5, 1.5, size)
+    # Under the other criteria, NumPy would take seconds to find the essential elements.
+    width = 3 if problem.nodes_needed == problem.node_count else 0
+    table = partial(chance_tables.for_states, chances, np.arange(size) % 3 if width else None)
+    hubs = chance_tables.ContractionTable(np.array([7, 3]), chance_tables.Use.CUTS, 0, chances)
+    return (
+        Experiment("masks", int(share * size)),
+        ORDERINGS,
+        Experiment("states", 9, columns=width, make_table=cache(table)),
+        labelling(problem, 9, hubs.pack(chances)),
+    )
 
-    `are_alike` limits that to the kernels for identical elements, or to the others.
-    """
-    with_kernels = [None, *(kind for kind in CRITERIA if not kind.is_opaque)]
-    kinds = with_kernels if like is None else [like.routes.kind if like.routes else None]
-    families = [True, False] if are_alike is None else [are_alike]
-    for problem, expected in chain.from_iterable(starmap(_expected, product(kinds, families))):
+
+class Sample(NamedTuple):
+    problem: Problem
+    experiment: Experiment
+    trials: range
+
+    def count(self, backend: Backend) -> IntArray:
+        return backend.count(self.experiment, _SEED, self.trials)
+
+
+class CheckedBackend:
+    """Checks each kernel before its first use, so that a GPU compiles only what the job needs."""
+
+    def __init__(
+        self, backend: Backend, problem: Problem, loads: Sequence[Callable[[Problem], Backend]]
+    ) -> None:
+        """`loads` open each of its devices alone."""
+        self.name, self.describe, self.close = backend.name, backend.describe, backend.close
+        self.smallest_batch = backend.smallest_batch
+        self._backend, self._problem, self._loads = backend, problem, loads
+        self._checked: set[_Path] = set()
+
+    def check(self, experiment: Experiment) -> None:
+        if (path := _path(self._problem, experiment)) not in self._checked:
+            for load in self._loads:
+                check_against_numpy(load, [each for each in samples() if _path(*each[:2]) == path])
+            self._checked.add(path)
+
+    def count(
+        self, experiment: Experiment, seed: int, trials: range, watch: Watch = carry_on
+    ) -> IntArray:
+        self.check(experiment)
+        return self._backend.count(experiment, seed, trials, watch)
+
+
+def check_against_numpy(
+    load: Callable[[Problem], Backend], chosen: Iterable[Sample] | None = None
+) -> None:
+    """Runs a few words of these samples, or of all."""
+    for problem, group in groupby(samples() if chosen is None else chosen, attrgetter("problem")):
         with closing(load(problem)) as backend:
-            for experiment, counts in expected.items():
-                if not np.array_equal(_count(backend, experiment), counts):
-                    raise WrongCountsError(
-                        f"The {experiment.kernel} kernel on {backend.name} ({backend.describe()}) "
-                        "does not give NumPy's counts, so its results cannot be trusted. "
-                        "Use another --backend, and report this with `gpurel doctor`'s output."
-                    )
+            for sample in group:
+                if not np.array_equal(sample.count(backend), expected_counts(sample)):
+                    raise WrongCountsError.of(backend, sample.experiment, "NumPy")
 
 
 @cache
-def _expected(
-    kind: type[Criterion] | None, are_alike: bool
-) -> list[tuple[Problem, dict[Experiment, IntArray]]]:
-    expected = []
+def expected_counts(sample: Sample) -> IntArray:
+    return sample.count(NumpyBackend(sample.problem))
+
+
+@cache
+def samples() -> list[Sample]:
+    kinds = [None, *(kind for kind in CRITERIA if not kind.is_opaque)]
+    large = (sample for each in _LARGE for sample in _large_samples(*each))
+    return [*chain.from_iterable(map(_small_samples, kinds)), *large]
+
+
+def _small_samples(kind: type[Criterion] | None) -> Iterator[Sample]:
     for place, criterion in enumerate(kind.samples if kind else _WITHOUT_ROUTES):
         problem = sample_problem(**criterion)
-        experiments = EXPERIMENTS if are_alike else unequal_experiments(problem)
         # The criteria with routes all share one set of kernels, so one of them tries the ladders.
         has_ladders = not kind or (not kind.has_limit and not place)
-        numpy = NumpyBackend(problem)
-        counts = {
-            each: _count(numpy, each)
-            for each in experiments
-            if (has_ladders or not each.ladder) and not (kind and each == CUTS)
-        }
-        expected.append((problem, counts))
-    return expected
+        for each in *EXPERIMENTS, *unequal_experiments(problem):
+            if (has_ladders or not each.ladder) and not (kind and each == CUTS):
+                start, stop = (0, max(128, each.unit)) if each.unit > 1 else (5, 140)
+                yield Sample(problem, each, range(_FIRST + start, _FIRST + stop))
 
 
-def _count(backend: Backend, experiment: Experiment) -> IntArray:
-    start, stop = (0, max(128, experiment.unit)) if experiment.unit > 1 else (5, 140)
-    return backend.count(experiment, _SEED, range(2**27 + start, 2**27 + stop))
+def _large_samples(side: int, criterion: dict[str, Any], share: float) -> Iterator[Sample]:
+    problem = sample_problem(side, **criterion)
+    size, spans = problem.element_count, {"labels": (0, WORD), "orderings": (28, 36)}
+    for each in experiments_for_teams(problem, share):
+        if each.kernel == "masks" or suits_teams(problem, each):
+            start, stop = spans.get(each.kernel, (20, 44))
+            yield Sample(problem, each, range(_FIRST + start, _FIRST + stop))
+    if not criterion:
+        # With all but two edges failed, it is up only if those two meet.
+        yield Sample(replace(problem, nodes_needed=3), Experiment("exact", size - 2), range(5, 140))
+
+
+def _path(problem: Problem, experiment: Experiment) -> _Path:
+    """Equal for two experiments that run the same code on a GPU."""
+    if suits_teams(problem, experiment):
+        return experiment.kernel, "teams"
+    return experiment.kernel, "routed" if problem.routes else "plain"

@@ -164,8 +164,9 @@ COMMANDS = (
         """Which backends work here, and why not.
 
         Runs every kernel against NumPy and times it. The exit status is 1 if any gives wrong
-        counts.
+        counts. With --plan it needs no GPU, and tells what a network would take of one.
         """,
-        "compile_for",
+        "compile_for plan device_memory",
+        options.ReadingOptions,
     ),
 )

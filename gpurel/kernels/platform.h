@@ -1,5 +1,6 @@
 // The three steps where a GPU and a processor want different loops. Each pair of headers defines
-// the same names, and gives the same results: mark_picks, Propagation and down_by_union_find.
+// the same names, and gives the same results: mark_picks and mark_lane, Propagation, and
+// down_by_union_find.
 #pragma once
 
 #ifdef __CUDACC__

@@ -13,7 +13,7 @@ from gpurel.model.criteria.choice import CRITERIA
 from gpurel.model.elements import Elements
 from gpurel.model.options import IsUp
 
-STREAM_VERSION = 1
+STREAM_VERSION = 2
 """Names the map from a seed and a trial number to failures. The sweep order is part of it."""
 
 PERFECT = 2**32 - 1

@@ -15,6 +15,10 @@ constexpr u32 kParentStream = 5;
 constexpr u32 kRefillStream = 6;
 constexpr u32 kArrivalStream = 7;
 constexpr u32 kFlipStream = 8;
+constexpr u32 kSegmentStream = 9;
+
+// Added to a seed, it gives another key.
+constexpr u64 kKeyStep = 0x9e3779b97f4a7c15ull;
 
 // What a block of four random words is for, apart from its stream and its trials.
 struct Purpose {
@@ -130,6 +134,15 @@ KERNEL_INLINE Blocks draw_below(const Random& random, u32 bound, u32 level, u32 
         }
         if (!any(rejected)) return drawn;
     }
+}
+
+// Marks a pick below `bound` in one lane, in the parts that have found fewer than they want.
+// A pick that would be biased is passed over, as is one that is marked already.
+KERNEL_INLINE void add_pick(Plane marked, Word bits, u32 bound, u32 biased_below, u32 lane, u32 wanted, Word& found) {
+    Word pick, low;
+    multiply(bits, bound, pick, low);
+    const Word bit = below(found, wanted) & ~below(low, biased_below) & 1u << lane;
+    if (any(bit)) found += (bit & ~fetch_or_each(marked, pick, bit)) >> lane;
 }
 
 }  // namespace

@@ -10,11 +10,16 @@ import numpy as np
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import Experiment, Table
 
-CUDA_MODULES = ("plain", "routed", "unequal", "plain_checks", "routed_checks", "labels")
+CUDA_MODULES = ("plain", "routed", "unequal", "plain_checks", "routed_checks", "labels", "teams")
 """Each is compiled only when one of its kernels is needed."""
+
+LARGEST_SEGMENT = 4096
+"""Masks of more elements are drawn a segment at a time: see segments.h."""
 
 _FOLDER = Path(__file__).parent
 _SMALL_ROWS = 32
+_SEGMENT_ROWS = 32 * 22
+_KERNEL = re.compile(r'^(?:DEFINE_KERNEL\(|extern "C" .* )(\w+)[,(]', re.MULTILINE)
 _INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
 
 
@@ -25,6 +30,8 @@ def scratch_rows(problem: Problem, experiment: Experiment) -> int:
         rows += 2 * problem.edge_count
     if experiment.is_unequal:
         rows += 2 + 3 * problem.element_count
+    elif experiment.kernel == "masks" and problem.element_count > LARGEST_SEGMENT:
+        rows += _SEGMENT_ROWS
     elif experiment.kernel not in ("exact", "masks"):
         rows += problem.element_count + problem.edge_count + problem.node_count
     return rows
@@ -48,7 +55,12 @@ def lookup_table(problem: Problem, experiment: Experiment) -> Table:
 
 def cuda_module(kernel: str) -> str:
     """The one of CUDA_MODULES that has this kernel."""
-    return next(name for name in CUDA_MODULES if f"KERNEL({kernel}," in cuda_source(name))
+    return next(name for name in CUDA_MODULES if kernel in cuda_kernels(name))
+
+
+@cache
+def cuda_kernels(module: str) -> list[str]:
+    return _KERNEL.findall(cuda_source(module))
 
 
 @cache

@@ -76,11 +76,7 @@ private:
                 Word unfinished = splat(0);
                 KERNEL_UNROLL
                 for (u32 i = 0; i < kWordsAtOnce; ++i) {
-                    const u32 lane = first_lane + i;
-                    Word pick, low;
-                    multiply(bits.words[i], element_count, pick, low);
-                    const Word wanted = below(failures[i], level) & ~below(low, biased_below) & 1u << lane;
-                    if (any(wanted)) failures[i] += (wanted & ~fetch_or_each(masks, pick, wanted)) >> lane;
+                    add_pick(masks, bits.words[i], element_count, biased_below, first_lane + i, level, failures[i]);
                     unfinished |= below(failures[i], level);
                 }
                 if (!any(unfinished) || (attempt % 256 == 255 && *task_.cancelled)) break;

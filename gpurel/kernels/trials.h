@@ -40,7 +40,7 @@ KERNEL_INLINE void count_down(const Task& task, u64 first_word, const Scratch& s
 template <class Test>
 KERNEL_INLINE void count_masks(const Task& task, u64 first_word, Plane memory, u64* counts) {
     const Scratch scratch(task, memory);
-    draw_masks(task, first_word, scratch.working);
+    draw_masks(task, first_word, scratch);
     if (task.stop_step == kToTheEnd) count_down<Test>(task, first_word, scratch, counts);
 }
 

@@ -62,6 +62,16 @@ def distances(
     return np.asarray(dijkstra(matrix, indices=np.flatnonzero(is_start), min_only=True))
 
 
+def nearest(node_count: int, ends: IntArray, starts: IntArray) -> IntArray:
+    """For each node, the place of the start that is fewest hops away, or one more if none is."""
+    from scipy.sparse.csgraph import dijkstra
+
+    matrix, places = adjacency(node_count, ends), np.full(node_count + 1, len(starts))
+    sources = dijkstra(matrix, indices=starts, return_predecessors=True, min_only=True)[2]
+    places[starts] = np.arange(len(starts))
+    return places[np.maximum(sources, -1)]
+
+
 def most_flow(
     node_count: int, arcs: IntArray, capacities: IntArray, start: int, end: int, most: int
 ) -> int:

@@ -130,7 +130,7 @@ class LocalOptions(TimeOptions, total=False):
 class RunOptions(SamplingOptions, LocalOptions, total=False):
     devices: Annotated[
         Iterable[int] | Count,
-        _running("LIST", "The GPUs to use, by number: 0,1 or 0-3 or all. Default: 0."),
+        _running("LIST", "The GPUs to use, by number: 0,1 or 0-3 or all. Default: all."),
     ]
     batch_size: Annotated[
         Number, _running("N", "The most trials in a batch. Default: from measured time.")
@@ -246,6 +246,8 @@ OPTIONS = {
     "ports": Option("HUB=N", "A hub, and the most outputs that it takes.", "text", "--ports"),
     "needed": Option("K", "The outputs that must work. Default: all."),
     "compile_for": Option("ARCHS", "Also compile for these GPUs, such as sm_80,sm_90."),
+    "plan": Option("NETWORK", "Only tell what masks on this network need of a GPU.", "input"),
+    "device_memory": Option("GB", "For --plan: the GPU's free memory. Default: 8."),
     **_declared(RateOptions, LawOptions),
     "node_table": Option("FILE", "A column node, then the nodes' own data. Needs --fail.", "input"),
     "importance": Option(None, "Rank the elements, and list the likeliest cuts."),

@@ -7,6 +7,50 @@ from gpurel.output.terminal import plain_console, plain_table
 
 
 def print_checkup(checkup: dict[str, Any]) -> None:
+    console = plain_console()
+    if plan := checkup.get("plan"):
+        console.print(_plan_heading(plan), "", plain_table(["", ""], _plan_rows(plan)), sep="\n")
+    else:
+        console.print(plain_table(["Backend", "Works", "Details"], _backend_rows(checkup)))
+    if races := checkup.get("backends", {}).get("cuda", {}).get("large"):
+        headings = ["Kernel", "Edges", "cuda, trials a second", "native", "Ratio"]
+        console.print()
+        console.print(plain_table(headings, list(map(_race_row, races))))
+    if "kernels" in checkup:
+        rows = [list(map(str, kernel.values())) for kernel in checkup["kernels"]]
+        console.print()
+        console.print(plain_table(["Kernel", "Arch", "Registers", "Spilled bytes", "Shared"], rows))
+    if not plan:
+        console.print()
+        console.print(", ".join(map(" ".join, checkup["versions"].items())))
+
+
+def _plan_heading(plan: dict[str, int]) -> str:
+    sizes = f"{counted(plan['nodes'], 'node')} and {counted(plan['edges'], 'edge')}"
+    return f"Masks on {sizes}, on a GPU with {_bytes(plan['device_memory'])} free."
+
+
+def _plan_rows(plan: dict[str, int]) -> list[list[str]]:
+    tiles = counted(plan["batch_size"] // plan["tile_size"], "tile")
+    memory = f"{_bytes(plan['device_bytes'])}, of which the network takes "
+    return [
+        ["Batch", f"{plan['batch_size']:,} masks, in {tiles} of {plan['tile_size']:,}"],
+        ["Threads in a launch", f"{plan['threads']:,}"],
+        ["Device memory", memory + _bytes(plan["network_bytes"])],
+    ]
+
+
+def _bytes(size: int) -> str:
+    power = min(4, max(1, (len(str(round(size * 1.0005))) - 1) // 3))
+    return f"{size / 1000**power:.3g} {'kMGT'[power - 1]}B"
+
+
+def _race_row(race: dict[str, Any]) -> list[str]:
+    speeds = f"{race['cuda']:.1e}", f"{race['native']:.1e}", f"{race['cuda'] / race['native']:.3g}"
+    return [race["kernel"], f"{race['edges']:,}", *speeds]
+
+
+def _backend_rows(checkup: dict[str, Any]) -> list[list[str]]:
     rows = []
     for name, backend in checkup["backends"].items():
         if backend["available"]:
@@ -17,12 +61,7 @@ def print_checkup(checkup: dict[str, Any]) -> None:
             rows.append([name, "yes", details])
         else:
             rows.append([name, "WRONG" if backend["faulty"] else "no", backend["reason"]])
-    console = plain_console()
-    console.print(plain_table(["Backend", "Works", "Details"], rows))
-    if "kernels" in checkup:
-        rows = [list(map(str, kernel.values())) for kernel in checkup["kernels"]]
-        console.print()
-        console.print(plain_table(["Kernel", "Arch", "Registers", "Spilled bytes"], rows))
+    return rows
 
 
 def print_inspection(report: dict[str, Any]) -> None:

@@ -31,6 +31,7 @@ def pool(named: Sequence[Named]) -> Record:
         _with_most_known(records),
         method=first.method if len({record.method for record in records}) == 1 else "mixed",
         seeds=tuple(sorted({seed for record in records for seed in record.seeds})),
+        stream=max(record.stream for record in records),
         precision=precision,
         ending=next(
             (end for end in (Ending.INTERRUPTED, Ending.TIME) if end in endings), Ending.SAVED

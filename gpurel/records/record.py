@@ -7,6 +7,7 @@ from typing import Any, TypedDict
 
 import numpy as np
 
+from gpurel.kernels.problem import STREAM_VERSION
 from gpurel.kernels.tally import Tallies
 from gpurel.methods.structure.first_levels import FirstLevels
 from gpurel.methods.targets.curve import ANY_RATE
@@ -135,8 +136,9 @@ class Record:
             return f"another network: {ours}, not {theirs}"
         if difference := self.criterion.difference_from(other.criterion):
             return f"another criterion: {difference}"
-        if self.stream != other.stream:
-            return f"version {self.stream} of the random stream, not {other.stream}"
+        # Trials of an older stream are as random as ours. A newer one may number elements otherwise.
+        if (newest := max(self.stream, other.stream)) > STREAM_VERSION:
+            return f"version {newest} of the random stream, not {STREAM_VERSION}"
         if self.fingerprint != other.fingerprint:
             return "another network of the same size, or the same with its nodes in another order"
         return _difference(self.details, other.details)

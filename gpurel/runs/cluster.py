@@ -28,6 +28,8 @@ _TASKS_PER_WORKER = 2
 _POLL_SECONDS = 0.05
 _ROLL_CALL_SECONDS = 1.0
 _FIRST_WORKER_SECONDS = 15
+_MANAGED_WORKER_SECONDS = 600
+_GOODBYE_SECONDS = 2
 # How long to wait for a silent scheduler, a silent worker, or a worker to replace the last one.
 _PATIENCE_SECONDS = 60
 _SETBACKS_PER_WORKER = 5
@@ -126,8 +128,8 @@ class ClusterSource:
         addresses = list(self._workers)
         for address in addresses:
             self._drop(address)
-        goodbyes = [self._scheduler.call(address, "end", self._run) for address in addresses]
-        for late in wait(goodbyes, timeout=0.3).not_done:
+        goodbyes = [self._scheduler.call_at_once(each, "end", self._run) for each in addresses]
+        for late in wait(goodbyes, timeout=_GOODBYE_SECONDS).not_done:
             late.cancel()
 
     def _has_started(self) -> bool:
@@ -165,6 +167,9 @@ class ClusterSource:
         if any(worker.greeting is None for worker in self._workers.values()):
             self._last_had_workers = now
         patience = _PATIENCE_SECONDS if present or self._hardware else _FIRST_WORKER_SECONDS
+        if not present:
+            self._scheduler.ask_for_a_worker()
+            patience = _MANAGED_WORKER_SECONDS if self._scheduler.is_managed else patience
         if now - self._last_had_workers > patience:
             state = "no worker that answers" if present else "no workers"
             raise BackendError(

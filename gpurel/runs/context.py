@@ -37,7 +37,7 @@ class Context:
         """This machine's backend, for work of about that cost that leaves no tally."""
         placement = self.placement
         if self._is_a_cluster:
-            placement = replace(placement, backend="auto", devices=(0,))
+            placement = replace(placement, backend="auto", devices=None)
         return closing(open_backend(problem, placement, cost / 1e9, self.notify))
 
     def source(self, problems: Sequence[Problem], cost: float) -> AbstractContextManager[Source]:

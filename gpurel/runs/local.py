@@ -30,12 +30,15 @@ class LocalSource:
         batch_size: int | None = None,
         threads: int | None = None,
     ) -> None:
-        self.name = backend.name
         self._backend = backend
         self._workload = Workload.of(problem)
         self._contractor = Contractor(problem, backend, threads)
         self._batch_size = batch_size
         self._batch_cost = _FIRST_BATCH_COST
+
+    @property
+    def name(self) -> str:
+        return self._backend.name
 
     def describe(self) -> str:
         return self._backend.describe()
@@ -68,7 +71,8 @@ class LocalSource:
         return _tally(experiment, counts, batch)
 
     def _next_batch_size(self, experiment: Experiment, cost: float) -> int:
-        step, unit = self._backend.smallest_batch(experiment), experiment.unit
+        worker = self._contractor if experiment.kernel == "contraction" else self._backend
+        step, unit = worker.smallest_batch(experiment), experiment.unit
         size = self._batch_size or step * max(1, int(self._batch_cost / cost / step))
         if experiment.counts_each_unit and experiment.kernel != "contraction":
             counts_each = len(experiment.no_counts(self._workload.element_count, unit))

@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import platform
 import threading
 from collections.abc import Callable, Coroutine
 from concurrent.futures import Future
@@ -36,6 +37,10 @@ class Scheduler:
             raise InputError(f"`client` is {client.status}, but it must be running.")
         self._client = client
         self.address: str = client.scheduler.address
+        self.is_managed = client.cluster is not None
+        """A cluster manager may be starting workers, which can take minutes."""
+        self._pythons: dict[str, str] = {}
+        self._request: Any = None
 
     def workers(self) -> "Future[list[str]]":
         async def ask() -> list[str]:
@@ -49,14 +54,46 @@ class Scheduler:
         """Call a function of worker.py on that worker alone. Cancelling it frees the task."""
 
         async def ask() -> Any:
+            if refusal := await self._other_python(worker):
+                return "refused", refusal
             task = self._client.submit(
                 _entry(worker, function, arguments), workers=[worker], pure=False
             )
-            return await task
+            await task.exception()
+            # A client's gathers share one request, and cancelling that would break it for good.
+            return await asyncio.shield(task.result())
 
         return self._start(ask())
 
+    def call_at_once(self, worker: str, function: str, *arguments: object) -> "Future[Any]":
+        """On the worker's event loop, ahead of its tasks. The function must not block."""
+
+        async def ask() -> None:
+            if not await self._other_python(worker):
+                await self._client.run(_entry(worker, function, arguments), workers=[worker])
+
+        return self._start(ask())
+
+    def ask_for_a_worker(self) -> None:
+        """An adaptive cluster starts one only once a task waits, and ours wait for a worker."""
+        if self._request is None or self._request.done():
+            self._request = self._client.submit(int, pure=False)
+
+    async def _other_python(self, worker: str) -> str | None:
+        """Our functions travel as bytecode, which another version would fail or crash on."""
+        if worker not in self._pythons:
+            asked = self._client.scheduler.broadcast(msg={"op": "versions"}, workers=[worker])
+            self._pythons[worker] = (await asked)[worker]["host"]["python"]
+        theirs = ".".join(self._pythons[worker].split(".")[:2])
+        if theirs == (ours := ".".join(platform.python_version_tuple()[:2])):
+            return None
+        return (
+            f"The worker {worker} has Python {theirs}, and this machine has {ours}. "
+            "Use the same on both."
+        )
+
     def close(self) -> None:
+        self._request = None
         if self._is_ours:
             with suppress(OSError):
                 self._client.close(timeout=2)
@@ -120,6 +157,6 @@ def _entry(worker: str, function: str, arguments: tuple[object, ...]) -> Callabl
         try:
             return "done", getattr(ours, function)(*arguments)
         except Exception as error:
-            return "refused", f"The worker {worker} failed: {error or type(error).__name__}"
+            return "refused", f"The worker {worker} failed: {str(error) or type(error).__name__}"
 
     return gpurel

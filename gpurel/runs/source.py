@@ -10,7 +10,8 @@ Job = tuple[Experiment, Span]
 
 
 class Source(Protocol):
-    name: str
+    @property
+    def name(self) -> str: ...
 
     def describe(self) -> str:
         """The hardware in use, in a few words."""

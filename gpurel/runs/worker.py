@@ -1,6 +1,8 @@
 """What runs on a Dask worker. Only plain data goes to and fro, so any two versions can talk."""
 
 import threading
+from collections import deque
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,7 +11,7 @@ import numpy as np
 from gpurel.backends import choice
 from gpurel.kernels import problem
 from gpurel.kernels.tally import Experiment, Span
-from gpurel.model.ending import carry_on
+from gpurel.model.ending import Ending, StopRequestError
 from gpurel.runs.local import LocalSource
 
 # A client that is killed never says goodbye, so only the latest runs keep their backends.
@@ -21,9 +23,22 @@ class _Run:
     source: LocalSource
     # A backend uses all of the worker's threads, so tasks take turns on it.
     turn: threading.Lock = field(default_factory=threading.Lock)
+    is_over: bool = False
+
+    def watch(self) -> None:
+        if self.is_over:
+            raise StopRequestError(Ending.INTERRUPTED)
+
+    def close(self) -> None:
+        """A task that is under way gives up."""
+        self.is_over = True
+        with self.turn:
+            self.source.close()
 
 
 _runs: dict[tuple[str, str], _Run] = {}
+# The end of a run can overtake its beginning.
+_ended: deque[str] = deque(maxlen=1000)
 _runs_lock = threading.Lock()
 
 
@@ -43,15 +58,17 @@ def begin(run: str, job: dict[str, Any]) -> dict[str, Any]:
     threads = job["threads"] or worker.state.nthreads
     backend = choice.open_backend(
         given,
-        choice.Placement(job["backend"], threads, job["devices"], job["are_alike"]),
+        choice.Placement(job["backend"], threads, job["devices"]),
         job["core_seconds"],
         notices.append,
     )
+    opened = _Run(LocalSource(backend, given, job["batch_size"], threads))
+    _close([(run, worker.address)])
     with _runs_lock:
-        _runs[run, worker.address] = _Run(LocalSource(backend, given, job["batch_size"], threads))
+        _runs[run, worker.address] = opened
         stale = [key for key in _runs if key[1] == worker.address][:-_MOST_RUNS]
-    for key in stale:
-        _close(key)
+        stale += [(run, worker.address)] * (run in _ended)
+    _close(stale)
     description = {"backend": backend.name, "hardware": backend.describe(), "threads": threads}
     return description | {"notices": notices}
 
@@ -60,23 +77,24 @@ def count(run: str, experiment: tuple[Any, ...], span: tuple[int, int, int]) -> 
     """A tally's counts and cells, or "forgotten" if this worker has let go of the network."""
     from distributed import get_worker
 
-    key = run, get_worker().address
-    if (found := _runs.get(key)) is None:
+    if (found := _runs.get((run, get_worker().address))) is None:
         return "forgotten"
-    with found.turn:
-        if _runs.get(key) is not found:
-            return "forgotten"
-        batches = found.source.tallies([(_experiment(*experiment), Span(*span))], carry_on)
+    with found.turn, suppress(StopRequestError):
+        found.watch()
+        batches = found.source.tallies([(_experiment(*experiment), Span(*span))], found.watch)
         _, total = next(batches)
         for _, tally in batches:
             total += tally
-    return total.counts, total.cells
+        return total.counts, total.cells
+    return "forgotten"
 
 
 def end(run: str) -> None:
-    from distributed import get_worker
-
-    _close((run, get_worker().address))
+    """It is called on the worker's event loop, so another thread waits for the run's tasks."""
+    with _runs_lock:
+        _ended.append(run)
+        keys = [key for key in _runs if key[0] == run]
+    threading.Thread(target=_close, args=(keys,)).start()
 
 
 def _experiment(*fields: Any) -> Experiment:
@@ -87,9 +105,8 @@ def _experiment(*fields: Any) -> Experiment:
     return replace(experiment, make_table=lambda: table)
 
 
-def _close(key: tuple[str, str]) -> None:
+def _close(keys: list[tuple[str, str]]) -> None:
     with _runs_lock:
-        found = _runs.pop(key, None)
-    if found:
-        with found.turn:
-            found.source.close()
+        found = [_runs.pop(key) for key in keys if key in _runs]
+    for each in found:
+        each.close()

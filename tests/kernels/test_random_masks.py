@@ -1,6 +1,7 @@
 """The masks themselves, seen through networks that are down just when chosen edges fail."""
 
 import itertools
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from cpu_fallback.philox import philox
+from gpurel.backends.native import NativeBackend
+from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import ORDERINGS, Experiment
 from tests import oracles
 from tests.oracles import SEEDS, probe
@@ -23,6 +26,8 @@ KNOWN_ANSWERS = [
         (0xD16CFE09, 0x94FDCCEB, 0x5001E420, 0x24126EA1),
     ),
 ]
+# Found by search: about one draw in a million below this bound is rejected.
+BIASED_BOUND, BIASED_TRIAL = 4056, (2, 3_019_204)
 
 
 @pytest.mark.parametrize(("counter", "key", "output"), KNOWN_ANSWERS)
@@ -66,8 +71,43 @@ def test_an_edge_is_equally_likely_at_every_place_in_an_ordering(load, edge):
 
 
 def test_a_biased_draw_is_made_again(load):
-    edge_count, seed = 200_003, 2
-    trial = next(t for t in itertools.count() if oracles.draw(seed, t, edge_count, 1)[1] > 0)
+    edge_count, (seed, trial) = BIASED_BOUND, BIASED_TRIAL
+    assert oracles.draw(seed, trial, edge_count, 1)[1] > 0
     backend = load(probe(edge_count, oracles.failed_edges(edge_count, 1, seed, trial)))
 
     assert backend.count(Experiment("masks", 1), seed, range(trial, trial + 1))[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("edge_count", "level"), [(4097, 1), (4097, 700), (9001, 60), (9001, 8000), (70_001, 2500)]
+)
+def test_a_large_mask_is_the_one_that_the_manual_gives(load, edge_count, level):
+    trial = 2**37 + 45
+    failed = oracles.failed_edges(edge_count, level, 3, trial)
+    spare = min(set(range(edge_count)) - failed)
+    downs = [
+        load(probe(edge_count, watched)).count(
+            Experiment("masks", level), 3, range(trial, trial + 1)
+        )
+        for watched in (failed, {*failed, spare})
+    ]
+    assert (len(failed), *downs) == (level, 1, 0)
+
+
+@pytest.mark.parametrize("level", [300, 2500])
+@pytest.mark.usefixtures("native")
+def test_large_masks_favour_no_segment_and_no_place_in_one(level):
+    """The law of a uniform mask's failures among some edges is hypergeometric."""
+    edge_count, trials = 8195, range(40_000)
+    size = round(0.7 * edge_count / level) + 1
+    # At the start, across the end of a segment, in the short last one, and far apart.
+    starts = [0, 2049 - size // 2, edge_count - size]
+    for watched in *(range(at, at + size) for at in starts), np.arange(size) * (8194 // size):
+        # A path of these edges is down unless none of them fails.
+        edges = np.zeros((edge_count, 2), np.uint32)
+        edges[watched] = np.column_stack([np.arange(size), np.arange(size) + 1])
+        with closing(NativeBackend(Problem(size + 1, edges, size + 1))) as backend:
+            (down,) = backend.count(Experiment("masks", level), 5, trials)
+        chance = stats.hypergeom.sf(0, edge_count, level, size)
+        # About half are down, so a bias of 3% in these edges' failures fails this.
+        assert stats.binomtest(down, len(trials), chance).pvalue > 1e-3

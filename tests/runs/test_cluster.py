@@ -1,16 +1,19 @@
 """A real scheduler and workers on loopback. The expected counts are those of a local run."""
 
+import asyncio
 import signal
 import socket
 import sys
+import time
 from contextlib import closing
+from unittest import mock
 
 import pytest
 
 import gpurel
 from bench.cluster import Cluster
 from bench.large_networks import torus
-from gpurel.runs import backlog, scheduler
+from gpurel.runs import backlog, scheduler, worker
 from gpurel.runs import cluster as cluster_source
 from gpurel.runs.journal import Journal
 from tests.analyses.test_availability import MESH
@@ -21,6 +24,13 @@ pytestmark = pytest.mark.usefixtures("native", "no_sweep")
 
 LONG_RUN = {"method": "orderings", "trials": 20_000, "seed": 5}
 NO_COMPILED_KERNELS = "import sys; sys.modules['_gpurel_native'] = None"
+
+
+def wait_until(holds):
+    deadline = time.monotonic() + 20
+    while not holds():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 @pytest.fixture(scope="module")
@@ -183,6 +193,12 @@ def test_a_scheduler_that_dies_ends_the_run_with_its_trials_saved(on_batch, tmp_
             "version 99 of the random",
         ),
         pytest.param(
+            "import distributed.versions as v; real = v.get_system_info\n"
+            "v.get_system_info = lambda: real() | {'python': '3.99.0.final.0'}",
+            "has Python 3.99",
+            marks=pytest.mark.slow,
+        ),
+        pytest.param(
             "import sys; sys.modules['gpurel'] = None",
             "cannot import gpurel",
             marks=pytest.mark.slow,
@@ -202,6 +218,49 @@ def test_tasks_that_always_fail_end_the_run(client, monkeypatch):
     monkeypatch.setattr(scheduler, "_entry", failing)
     with pytest.raises(gpurel.BackendError, match="gets no batch done: ZeroDivisionError"):
         gpurel.estimate(CUBE, client=client)
+
+
+def test_an_error_with_no_text_is_named(monkeypatch):
+    monkeypatch.setattr(worker, "end", mock.Mock(side_effect=MemoryError))
+    answer = scheduler._entry("w", "end", ())()
+    assert answer == ("refused", "The worker w failed: MemoryError")
+
+
+def test_a_call_that_is_cancelled_while_its_gather_waits_leaves_the_client_whole(cluster):
+    with distributed.Client(cluster.address, set_as_default=False) as own:
+        own.wait_for_workers(1, timeout=60)
+        (address,) = own.nthreads()
+        slots = own._gather_semaphore = asyncio.Semaphore(0)
+        answer = scheduler.Scheduler(None, own).call(address, "stream_version")
+        wait_until(lambda: own._gather_future)
+        assert answer.cancel()
+        own.loop.add_callback(slots.release)
+        assert own.submit(abs, -3).result(timeout=10) == 3
+
+
+def test_a_stopped_run_frees_its_backend_on_a_busy_worker(client, monkeypatch):
+    def open_runs():
+        from gpurel.runs import worker
+
+        return len(worker._runs)
+
+    # Its first task would take hours, and holds the worker's one thread.
+    monkeypatch.setitem(cluster_source._FIRST_SPEEDS, "native", 1e14)
+    gpurel.estimate(CUBE, method="orderings", trials=1e12, time_limit=1.5, client=client)
+    wait_until(lambda: not any(client.run(open_runs).values()))
+    assert client.submit(abs, -3).result(timeout=10) == 3
+
+
+@pytest.mark.slow
+def test_an_adaptive_cluster_starts_its_first_worker():
+    where = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with (
+        distributed.LocalCluster(n_workers=0, **where) as adaptive,
+        distributed.Client(adaptive, set_as_default=False) as own,
+    ):
+        adaptive.adapt(minimum=0, maximum=1, interval="200ms", wait_count=50)
+        result = gpurel.estimate(CUBE, client=own, time_limit=60, **LONG_RUN)
+    assert answer_of(result) == answer_of(gpurel.estimate(CUBE, **LONG_RUN))
 
 
 def test_a_scheduler_with_no_workers(cli, monkeypatch):

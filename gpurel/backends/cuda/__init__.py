@@ -1,3 +1,3 @@
 """The kernel headers on NVIDIA GPUs, through CuPy's RawModule.
-backend.py shares batches between devices, and device.py launches them on one.
+backend.py shares trials between devices, and teams.py or threads.py launches them on one.
 """

@@ -1,74 +1,136 @@
-"""Hands batches to one or more GPUs. Only counts come back."""
+"""Shares trials between one or more GPUs, each driven by a thread of its own."""
 
-import time
-from collections.abc import Sequence
+import threading
+import traceback
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
-from gpurel.backends.cuda import pace
+from gpurel.backends.cuda import pace, teams
 from gpurel.backends.cuda.compiler import COMPILE_OPTIONS
-from gpurel.backends.cuda.device import Device
+from gpurel.backends.cuda.device import Device, StoppedError
+from gpurel.backends.cuda.job import Job
 from gpurel.backends.cuda.runtime import import_cupy, reporting_failures
+from gpurel.backends.cuda.teams import Teams
+from gpurel.backends.cuda.threads import Threads
+from gpurel.backends.native import WATCH_SECONDS
 from gpurel.kernels import sources
+from gpurel.kernels.patches import Patches, cut_into_patches, suits_teams
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import WORD, Experiment
 from gpurel.model.arrays import IntArray
-from gpurel.model.ending import StopRequestError, Watch, carry_on
+from gpurel.model.ending import Watch, carry_on
 from gpurel.model.errors import BackendError
-
-_POLL_SECONDS = 5e-5
 
 
 def _load_module(name: str) -> Any:
     return import_cupy().RawModule(code=sources.cuda_source(name), options=COMPILE_OPTIONS)
 
 
+class _Driver:
+    """All that belongs to one GPU. Its methods run on `thread`."""
+
+    def __init__(self) -> None:
+        self.thread = ThreadPoolExecutor(1, thread_name_prefix="gpurel")
+        self.name = ""
+
+    def open(
+        self,
+        number: int,
+        problem: Problem,
+        module: Callable[[str], Any],
+        cut: Callable[[], Patches],
+    ) -> None:
+        self._device = device = Device(number, module, problem)
+        self._threads, self._teams, self.name = Threads(device), Teams(device, cut), device.name
+
+    def count(self, job: Job) -> IntArray | None:
+        device = self._device
+        if not job.words_left:
+            return None
+        layout = self._teams if suits_teams(device.problem, job.experiment) else self._threads
+        device.begin(job)
+        with suppress(StoppedError):
+            while job.words_left:
+                layout.run_tile(job)
+        return device.download(device.counts)
+
+    def close(self) -> None:
+        if self.name:
+            del self._threads, self._teams
+            self._device.close()
+
+
 class CudaBackend:
     name = "cuda"
 
     def __init__(self, problem: Problem, devices: Sequence[int] = (0,)) -> None:
-        self._problem = problem
-        with reporting_failures():
-            module = cache(_load_module)
-            self._devices = [Device(number, module, problem) for number in devices]
+        self._problem, self._drivers = problem, [_Driver() for _ in devices]
+        module, cut = _once(_load_module), _once(partial(cut_into_patches, problem))
+        try:
+            for driver, number in zip(self._drivers, devices, strict=True):
+                driver.thread.submit(_reporting, driver.open, number, problem, module, cut).result()
+        except BaseException:
+            self.close()
+            raise
+        self._names = ", ".join(driver.name for driver in self._drivers)
 
     def describe(self) -> str:
-        return ", ".join(device.name for device in self._devices)
+        return self._names
 
     def smallest_batch(self, experiment: Experiment) -> int:
-        # Each device cuts what it is given into batches of 10^5 to 10^6 trials.
-        return max(experiment.unit, len(self._devices) * pace.MOST_WORDS * WORD)
+        words = pace.MOST_WORDS
+        if suits_teams(self._problem, experiment):
+            words = teams.words_in_a_batch(teams.words_in_a_tile(self._problem))
+        return max(experiment.unit, len(self._drivers) * words * WORD)
 
     def count(
         self, experiment: Experiment, seed: int, trials: range, watch: Watch = carry_on
     ) -> IntArray:
-        with reporting_failures():
-            for device in self._devices:
-                device.begin(experiment, seed, trials)
-            try:
-                self._keep_devices_busy(trials, watch)
-            except (KeyboardInterrupt, StopRequestError):
-                for device in self._devices:
-                    device.cancel()
-                raise
-            none = experiment.no_counts(self._problem.element_count, len(trials))
-            return sum((device.counts() for device in self._devices), none)
+        job = Job(self._problem, experiment, seed, trials)
+        shares = [each.thread.submit(_reporting, each.count, job) for each in self._drivers]
+        try:
+            # This thread only waits, so that it sees Ctrl-C at once.
+            while wait(shares, WATCH_SECONDS, FIRST_EXCEPTION).not_done:
+                for share in shares:
+                    if share.done():
+                        share.result()
+                watch()
+        finally:
+            job.is_stopped = True
+            wait(shares)
+        for share in shares:
+            if (counts := share.result()) is not None:
+                job.counts += counts
+        return job.counts
 
     def close(self) -> None:
-        # After a device fault every call fails, and must not hide the first error.
-        with suppress(BackendError), reporting_failures():
-            for device in self._devices:
-                device.release_scratch()
+        while self._drivers:
+            driver = self._drivers.pop()
+            # After a device fault every call fails, and must not hide the first error.
+            with suppress(BackendError), driver.thread:
+                driver.thread.submit(_reporting, driver.close).result()
 
-    def _keep_devices_busy(self, trials: range, watch: Watch) -> None:
-        # Polling, since a blocking wait would hold back Ctrl-C.
-        while True:
-            idle = [device for device in self._devices if device.is_idle()]
-            if not trials and len(idle) == len(self._devices):
-                return
-            for device in idle:
-                if trials:
-                    trials = range(device.launch(trials), trials.stop)
-            watch()
-            time.sleep(_POLL_SECONDS)
+
+def _reporting(work: Callable[..., Any], *arguments: object) -> Any:
+    try:
+        with reporting_failures():
+            return work(*arguments)
+    except BackendError as error:
+        # Its frames hold streams and events, which must go on this thread.
+        if error.__cause__:
+            traceback.clear_frames(error.__cause__.__traceback__)
+        raise
+
+
+def _once(make: Callable[..., Any]) -> Callable[..., Any]:
+    """Caches what several threads ask for at the same time."""
+    turn, cached = threading.Lock(), cache(make)
+
+    def get(*arguments: object) -> Any:
+        with turn:
+            return cached(*arguments)
+
+    return get

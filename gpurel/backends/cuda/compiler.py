@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from itertools import repeat
 
+from gpurel.backends.cuda import runtime
 from gpurel.backends.cuda.runtime import import_cupy, reporting_failures
 from gpurel.kernels import sources
 from gpurel.model.errors import BackendError, InputError
@@ -14,7 +15,7 @@ COMPILE_OPTIONS = ("--std=c++17",)
 
 _USAGE = re.compile(
     r"Function properties for (\w+).*?(\d+) bytes spill stores, (\d+) bytes spill loads"
-    r".*?Used (\d+) registers",
+    r".*?Used (\d+) registers(?:[^\n]*?(\d+) bytes smem)?",
     re.DOTALL,
 )
 
@@ -25,6 +26,7 @@ class KernelUsage:
     arch: str
     registers: int
     spill_bytes: int
+    shared_bytes: int
 
 
 @dataclass(frozen=True)
@@ -44,20 +46,19 @@ def nvrtc_options(arch: str) -> list[str]:
     return [*options, "-ftz=true", f"-arch={arch}", "--device-as-default-execution-space"]
 
 
-def compile_for(arch: str) -> Compiled:
+def compile_for(arch: str) -> list[KernelUsage]:
     """Every module of kernels."""
     import_cupy()
     with ThreadPoolExecutor() as pool:
         texts = map(sources.cuda_source, sources.CUDA_MODULES)
-        builds = list(pool.map(compile_source, texts, repeat(arch)))
-    usages = [usage for build in builds for usage in build.kernels]
-    return Compiled("".join(build.ptx for build in builds), usages)
+        builds = pool.map(compile_source, texts, repeat(arch))
+        return [usage for build in builds for usage in build.kernels]
 
 
 def compile_source(source: str, arch: str) -> Compiled:
     """CuPy's own compile functions need a driver, so this calls its binding of NVRTC."""
     with reporting_failures():
-        nvrtc = import_module("cupy_backends.cuda.libs.nvrtc")
+        nvrtc = runtime.nvrtc()
         known = [f"sm_{number}" for number in nvrtc.getSupportedArchs()]
         if arch not in known:
             raise InputError(f"--compile-for has {arch!r}, but NVRTC knows {', '.join(known)}.")
@@ -75,7 +76,7 @@ def compile_source(source: str, arch: str) -> Compiled:
         finally:
             nvrtc.destroyProgram(program)
     usages = [
-        KernelUsage(name, arch, int(registers), int(stores) + int(loads))
-        for name, stores, loads, registers in _USAGE.findall(log)
+        KernelUsage(name, arch, int(registers), int(stores) + int(loads), int(shared or 0))
+        for name, stores, loads, registers, shared in _USAGE.findall(log)
     ]
     return Compiled(ptx, sorted(usages, key=lambda usage: usage.name))

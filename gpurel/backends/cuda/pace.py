@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from gpurel.kernels.problem import Problem
+from gpurel.kernels.sources import LARGEST_SEGMENT
 from gpurel.kernels.tally import WORD, Experiment
 
 FEWEST_WORDS = 100_000 // WORD
@@ -30,10 +31,11 @@ class Pace:
 
     def step_ranges(self, problem: Problem, experiment: Experiment) -> list[tuple[int, int]]:
         """Each launch's first step and the step that it stops before: see task.h."""
-        steps = {
-            "exact": 0,
-            "masks": min(experiment.level, problem.element_count - experiment.level),
-        }.get(experiment.kernel, problem.element_count.bit_length() + _EXTRA_ROUNDS)
+        size = problem.element_count
+        draws = min(experiment.level, size - experiment.level) if size <= LARGEST_SEGMENT else 0
+        steps = {"exact": 0, "masks": draws}.get(
+            experiment.kernel, size.bit_length() + _EXTRA_ROUNDS
+        )
         launches = min(self.launches, steps + 1)
         starts = [(steps + 1) * launch // launches for launch in range(launches)]
         return list(zip(starts, [*starts[1:], TO_THE_END], strict=True))

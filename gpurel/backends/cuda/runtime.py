@@ -1,7 +1,9 @@
 """Finds CuPy and a device, or says exactly what is missing."""
 
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
@@ -9,11 +11,14 @@ from gpurel.model.errors import BackendError, InputError
 
 INSTALL_HINT = (
     'In the gpurel checkout, run `pip install ".[cuda13]"`, '
-    'or `".[cuda12]"` if `nvidia-smi` shows CUDA 12.'
+    'or `".[cuda12]"` for a V100 or P100, or if `nvidia-smi` shows CUDA 12.'
 )
 
+_TO_CUDA_12 = 'run `pip uninstall cupy-cuda{}x` and `pip install ".[cuda12]"`'
+_OLDEST_FOR_CUDA_12 = 50
 _INSUFFICIENT_DRIVER = 35
 _NO_DEVICE = 100
+_NOT_READY = 600
 
 
 def cupy_is_installed() -> bool:
@@ -51,13 +56,48 @@ def device_count() -> int:
 
 
 def chosen_devices(numbers: Sequence[int] | None) -> Sequence[int]:
-    """These GPUs if they exist, or all of them for None."""
+    """These GPUs if they can be used, or for None, all that can."""
     present = range(device_count())
     for number in numbers or ():
         if number not in present:
             listed = ", ".join(map(str, present))
             raise InputError(f"--devices names GPU {number}, but this machine's are: {listed}.")
-    return numbers or present
+    with reporting_failures():
+        objections = {number: _why_too_old(number) for number in numbers or present}
+    usable = [number for number, objection in objections.items() if not objection]
+    if not usable or (numbers and len(usable) < len(numbers)):
+        raise BackendError(next(filter(None, objections.values())))
+    return usable
+
+
+def describe_device(number: int) -> tuple[str, int]:
+    """Its name, and its architecture: 75 for sm_75. This opens no context."""
+    properties = import_cupy().cuda.runtime.getDeviceProperties(number)
+    return os.fsdecode(properties["name"]), 10 * properties["major"] + properties["minor"]
+
+
+def versions() -> Iterator[tuple[str, str]]:
+    cupy = import_cupy()
+    yield "CuPy", cupy.__version__
+    yield "NVRTC", ".".join(map(str, nvrtc().getVersion()))
+    if driver := cupy.cuda.runtime.driverGetVersion():
+        yield "driver", f"for CUDA {driver // 1000}.{driver % 1000 // 10}"
+    for number in range(device_count()):
+        name, arch = describe_device(number)
+        yield f"GPU {number}", f"{name} (sm_{arch})"
+
+
+def nvrtc() -> Any:
+    import_cupy()
+    return import_module("cupy_backends.cuda.libs.nvrtc")
+
+
+def is_finished(stream: Any) -> bool:
+    """`stream.done` never raises, so after a fault it would say "busy" for ever."""
+    runtime = import_cupy().cuda.runtime
+    if (status := runtime.streamQuery(stream.ptr)) not in (0, _NOT_READY):
+        raise runtime.CUDARuntimeError(status)
+    return bool(status == 0)
 
 
 @contextmanager
@@ -82,6 +122,20 @@ def reporting_failures() -> Iterator[None]:
         raise BackendError(f"CUDA is incomplete: {_one_line(error)} {INSTALL_HINT}") from error
 
 
+def _why_too_old(number: int) -> str | None:
+    (name, arch), oldest = describe_device(number), min(nvrtc().getSupportedArchs())
+    if arch >= oldest:
+        return None
+    version = nvrtc().getVersion()[0]
+    way_out = "Use --backend native"
+    if version > 12 and arch >= _OLDEST_FOR_CUDA_12:
+        way_out = f"Whatever `nvidia-smi` shows, {_TO_CUDA_12.format(version)}"
+    return (
+        f"GPU {number}, {name}, is sm_{arch}, and CUDA {version} compiles only for sm_{oldest} and "
+        f"newer. {way_out}."
+    )
+
+
 def _driver_problem(runtime: Any) -> str:
     driver, needed = runtime.driverGetVersion(), runtime.runtimeGetVersion() // 1000
     if driver == 0:
@@ -91,7 +145,7 @@ def _driver_problem(runtime: Any) -> str:
         )
     way_out = "Update the driver"
     if driver // 1000 == 12:
-        way_out += f', or run `pip uninstall cupy-cuda{needed}x` and `pip install ".[cuda12]"`'
+        way_out += f", or {_TO_CUDA_12.format(needed)}"
     return (
         f"The NVIDIA driver is too old: it supports CUDA {driver // 1000}.{driver % 1000 // 10}, "
         f"and this CuPy needs CUDA {needed}. {way_out}."

@@ -6,11 +6,13 @@
 using gpurel::u32;
 using gpurel::u64;
 
+// Blocks of 64 threads, eight at a time, leave each thread 128 registers.
 #define DEFINE_KERNEL(name, kernel)                                                             \
-    extern "C" __global__ void name(                                                            \
+    extern "C" __global__ void __launch_bounds__(64, 8) name(                                   \
         const gpurel::Edge* edges, u32 edge_count, u32 node_count, u32 nodes_needed, u32 level, \
-        u64 seed, u64 start, u64 stop, u64 origin, const u64* table, const u32* cancelled,      \
-        u32 first_step, u32 stop_step, u32* memory, u32 threads, u64* counts, const u32* rule) { \
+        u64 seed, u64 start, u64 stop, u64 origin, const u64* table, const u32* rule,           \
+        const u32* cancelled, u32 first_step, u32 stop_step, u32* memory, u32 threads,          \
+        u64* counts) {                                                                          \
         const u32 thread = blockIdx.x * blockDim.x + threadIdx.x;                               \
         const u64 word = start / gpurel::kTrialsPerWord + thread;                               \
         if (word * gpurel::kTrialsPerWord >= stop || *cancelled) return;                        \

@@ -1,4 +1,4 @@
-// The GPU's step of Floyd's sampling.
+// How a GPU thread marks a mask's picks.
 #pragma once
 
 #include "../random.h"
@@ -19,6 +19,14 @@ KERNEL_INLINE Word mark_picks(const Random& random, u32 bound, u32 level, Plane 
         }
     }
     return taken;
+}
+
+template <u32 kCount>
+KERNEL_INLINE void mark_lane(Plane marked, const Word (&places)[kCount], u32 bit, u32 lost) {
+    KERNEL_UNROLL
+    for (u32 i = 0; i < kCount; ++i) {
+        if (places[i] != lost) marked[places[i]] |= bit;
+    }
 }
 
 }  // namespace

@@ -1,19 +1,10 @@
-// The host's step of Floyd's sampling: the picks come from vectors, and are marked one at a time.
+// How the host marks a mask's picks: they come from vectors, and are marked one at a time.
 #pragma once
 
 #include "../random.h"
 
 namespace gpurel {
 namespace {
-
-// A plane beyond this size does not stay in a core's own cache.
-constexpr u64 kCachedBytes = 1 << 20;
-
-// A load that misses holds up the marks behind it, and a prefetch does not.
-__attribute__((noinline)) void prefetch_places(Plane plane, const Word* places) {
-    const u32 *const cells = &plane.scalar(0), *const each = reinterpret_cast<const u32*>(places);
-    for (u32 i = 0; i < kTrialsPerWord * kParts; ++i) __builtin_prefetch(cells + each[i], 1);
-}
 
 // Sets each lane's bit at its place, which counts 32-bit cells. Returns the lanes that had it set.
 KERNEL_INLINE Word mark_places(Plane plane, const Word* places) {
@@ -66,8 +57,29 @@ KERNEL_INLINE Word mark_picks(const Random& random, u32 bound, u32 level, Plane 
             }
         }
     }
-    if (u64(bound) * sizeof(Word) > kCachedBytes) prefetch_places(marked, places);
     return mark_places(marked, places);
+}
+
+// Lost picks are marked too, at their own place, since a branch would often be guessed wrong.
+template <u32 kCount>
+KERNEL_INLINE void mark_lane(Plane marked, const Word (&places)[kCount], u32 bit, u32 lost) {
+    constexpr u32 kAtOnce = 4;
+    u32* const cells = &marked.scalar(0);
+#pragma GCC unroll 1
+    for (u32 first = 0; first < kCount; first += kAtOnce) {
+        Word spots[kAtOnce], wanted = splat(0);
+        KERNEL_UNROLL
+        for (u32 i = 0; i < kAtOnce; ++i) {
+            spots[i] = places[first + i] * kParts + part_numbers();
+            wanted |= places[first + i] ^ lost;
+        }
+        if (!any(wanted)) continue;
+        // Loading them back is quicker than taking them out of the vectors.
+        asm("" : "+m"(spots));
+        const u32* const each = reinterpret_cast<const u32*>(spots);
+#pragma GCC unroll 64
+        for (u32 i = 0; i < kAtOnce * kParts; ++i) cells[each[i]] |= bit;
+    }
 }
 
 }  // namespace

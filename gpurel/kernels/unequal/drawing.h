@@ -20,18 +20,26 @@ public:
     KERNEL_INLINE void draw(Plane working) const {
         KERNEL_NO_UNROLL
         for (u32 first = 0; first < task_.element_count; first += kElementsAtOnce) {
-            const Blocks bits = random_.draw({first / 2, task_.level, 0}, {first / 2 + 1, task_.level, 0});
+            const Blocks bits = bits_for(first);
             KERNEL_UNROLL
             for (u32 i = 0; i < kElementsAtOnce; ++i) {
                 if (first + i >= task_.element_count) continue;
                 const u64* figures = table_.data + table_.place(first + i);
-                Word hits = throw_six(figures + 1, bits.words[2 * i], bits.words[2 * i + 1]);
-                if (any(below(bits.words[2 * i], u32(figures[7])))) {
-                    hits |= throw_more(first + i, figures + 7, bits.words[2 * i]);
-                }
-                working[first + i] = hits ^ u32(figures[0]);
+                working[first + i] = works(first + i, figures, figures, bits.words[2 * i], bits.words[2 * i + 1]);
             }
         }
+    }
+
+    // Two words for each element, from the pair that holds `first`.
+    KERNEL_INLINE Blocks bits_for(u32 first) const {
+        return random_.draw({first / 2, task_.level, 0}, {first / 2 + 1, task_.level, 0});
+    }
+
+    // `front` has the first eight of the element's figures, and may be a copy.
+    KERNEL_INLINE Word works(u32 element, const u64* front, const u64* figures, Word number, Word aims) const {
+        Word hits = throw_six(front + 1, number, aims);
+        if (any(below(number, u32(front[7])))) hits |= throw_more(element, figures + 7, number);
+        return hits ^ u32(front[0]);
     }
 
 private:
@@ -85,10 +93,10 @@ KERNEL_INLINE void draw_by_type(const Task& task, u64 first_word, const States& 
     Task one_type = task;
     KERNEL_NO_UNROLL
     for (u32 type = 0, first = 0; type < table.length; ++type, first += one_type.element_count) {
-        one_type.seed += 0x9e3779b97f4a7c15ull;
+        one_type.seed += kKeyStep;
         one_type.element_count = u32(table.data[type]);
         one_type.level = u32(table.data[type] >> 32);
-        draw_masks(one_type, first_word, states.marked.from(first));
+        draw_in_turn(one_type, first_word, states.marked.from(first));
     }
     KERNEL_NO_UNROLL
     for (u32 element = 0; element < task.element_count; ++element) {

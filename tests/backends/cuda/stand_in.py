@@ -1,36 +1,60 @@
 """Replaces CuPy's memory and launch calls with the emulator. The rest of CuPy is the real one.
 
-Launches wait in their stream's queue until the host looks, as on a GPU. It is stricter than CuPy:
-it checks each launch's arguments, and that everything is used on the device that owns it.
+Launches wait in their stream's queue until the host looks, as on a GPU. As in CUDA, each thread has
+a current device, which is GPU 0 until it is set. It is stricter than CuPy: it checks each launch's
+arguments, and that everything is used on the device that owns it.
 test_cupy_api.py holds every name and signature here to the installed CuPy's.
 """
 
+import threading
+import weakref
 from collections import namedtuple
 
 import numpy as np
 
 from gpurel.backends.cuda.compiler import COMPILE_OPTIONS
-from gpurel.kernels import sources
 
 Launch = namedtuple("Launch", "device kernel blocks threads arguments")
 # Places in the kernels' parameter list: see kernels/cuda/launch.h.
-START, STOP, FIRST_STEP, STOP_STEP, ROW_THREADS = 6, 7, 11, 12, 14
+EDGES, START, STOP, FIRST_STEP, STOP_STEP, ROW_THREADS = 1, 6, 7, 12, 13, 15
+NOT_READY = 600
+LONGEST_QUEUE = 1024
 
 gpu = None
+
+
+class Current(threading.local):
+    device, stream = 0, None
 
 
 class Gpu:
     """The machine, with what a test may set and a record of what the backend did."""
 
-    def __init__(self, cupy, emulator):
-        self.cupy, self.emulator = cupy, emulator
-        self.device_count = 1
+    def __init__(self, cupy, emulator, kernels_of):
+        """`kernels_of` compiles and decodes a module's source."""
+        self.cupy, self.emulator, self.kernels_of = cupy, emulator, kernels_of
+        self.archs = [80]
         self.free_bytes = 2**33
         self.largest_allocation = 2**60
         self.seconds_for = lambda launch: 1e-4
         self.on_poll = lambda: None
-        self.device, self.stream = None, None
-        self.history, self.garbage = [], []
+        self.status = 0
+        """A fault, which sticks."""
+        self.current, self.streams = Current(), {}
+        self.history, self.counts, self.contexts = [], [], set()
+        self.held, self.most_held = {}, 0
+        """Each buffer's device and bytes, and the most that one device has held."""
+
+    @property
+    def device(self):
+        """Any use of a device opens a context there."""
+        self.contexts.add(self.current.device)
+        return self.current.device
+
+    @property
+    def stream(self):
+        assert self.current.stream.device == self.device
+        return self.current.stream
 
     @property
     def launches(self):
@@ -44,30 +68,38 @@ class Gpu:
 
 class Array:
     def __init__(self, size, dtype):
-        assert gpu.stream.device == gpu.device
-        self._garbage, self._dtype, self._device = gpu.garbage, np.dtype(dtype), gpu.device
+        self._gpu, self._dtype, self._device = gpu, np.dtype(dtype), gpu.stream.device
         self._address, self._bytes = 0, size * self._dtype.itemsize
         self.size = size
-        if self._bytes > gpu.largest_allocation:
+        if self._bytes > min(gpu.largest_allocation, _free_bytes()):
             raise gpu.cupy.cuda.memory.OutOfMemoryError(self._bytes, 0, 0)
-        while gpu.garbage:
-            gpu.emulator.free(*gpu.garbage.pop())
-        self._address = gpu.emulator.allocate(self._bytes) if size else 0
+        if size:
+            self._address = gpu.emulator.allocate(self._bytes)
+            gpu.held[self._address] = self._device, self._bytes
+            gpu.most_held = max(gpu.most_held, gpu.free_bytes - _free_bytes())
 
     def __del__(self):
         if self._address:
-            self._garbage.append((self._address, self._bytes))
+            del self._gpu.held[self._address]
+            self._gpu.emulator.free(self._address)
 
     def get(self):
         assert gpu.device == self._device
         gpu.stream.synchronize()
         gpu.history.append(("download", self._bytes))
-        return np.frombuffer(gpu.emulator.read(self._address, self._bytes), self._dtype)
+        return gpu.emulator.read(self._address, self.size, self._dtype)
 
     def set(self, arr, stream=None):
         assert (arr.dtype, arr.size, gpu.device) == (self._dtype, self.size, self._device)
-        (stream or gpu.stream)._run_queue()
-        gpu.emulator.write(self._address, arr.tobytes())
+        self._write(np.ascontiguousarray(arr), stream or gpu.stream)
+
+    def _write(self, values, stream):
+        """In the stream's order, as a launch is."""
+        stream._queue.append(lambda: gpu.emulator.write(self._address, values))
+
+
+def _free_bytes():
+    return gpu.free_bytes - sum(size for on, size in list(gpu.held.values()) if on == gpu.device)
 
 
 def empty(shape, dtype):
@@ -88,56 +120,51 @@ def asarray(a):
     return array
 
 
-class Device:
-    def __init__(self, device):
-        assert 0 <= device < gpu.device_count
-        self._number, self._outer = device, []
+def set_device(device):
+    assert 0 <= device < len(gpu.archs)
+    gpu.current.device = device
+    gpu.contexts.add(device)
 
-    def __enter__(self):
-        self._outer.append(gpu.device)
-        gpu.device = self._number
 
-    def __exit__(self, *error):
-        gpu.device = self._outer.pop()
-
-    @property
-    def mem_info(self):
-        return gpu.free_bytes, 2**34
+def device_properties(device):
+    major, minor = divmod(gpu.archs[device], 10)
+    return {"name": b"Emulator %d" % device, "major": major, "minor": minor}
 
 
 class Stream:
     def __init__(self, *, non_blocking):
         assert non_blocking
         self.device, self._queue, self._clock, self._polled = gpu.device, [], 0.0, False
+        self._gpu, self.ptr = gpu, id(self)
+
+    def __del__(self):
+        self._gpu.contexts.add(self._gpu.current.device)
 
     def __enter__(self):
-        assert (gpu.device, gpu.stream) == (self.device, None)
-        gpu.stream = self
+        assert (gpu.device, gpu.current.stream) == (self.device, None)
+        gpu.current.stream = self
+        gpu.streams[self.ptr] = weakref.ref(self)
 
     def __exit__(self, *error):
-        gpu.stream = None
-
-    @property
-    def done(self):
-        gpu.on_poll()
-        # Busy at first, so that the backend must wait.
-        self._polled = not self._polled
-        if not self._polled:
-            self.synchronize()
-        return not self._polled
+        gpu.current.stream = None
 
     def synchronize(self):
         gpu.history.append(("wait", self.device))
-        self._run_queue()
-
-    def _run_queue(self):
+        if gpu.status:
+            raise gpu.cupy.cuda.runtime.CUDARuntimeError(gpu.status)
         while self._queue:
-            work = self._queue.pop(0)
-            if isinstance(work, Event):
-                work._seconds = self._clock
-            else:
-                gpu.emulator.launch(*work[1:])
-                self._clock += gpu.seconds_for(work)
+            self._queue.pop(0)()
+
+
+def stream_query(stream):
+    """It gives a status, and never raises. It is busy at first, so that the backend must wait."""
+    gpu.on_poll()
+    found = gpu.streams[stream]()
+    found._polled = not found._polled
+    if gpu.status or found._polled:
+        return gpu.status or NOT_READY
+    found.synchronize()
+    return 0
 
 
 class Event:
@@ -146,7 +173,7 @@ class Event:
 
     def record(self, stream):
         assert stream.device == self._device
-        stream._queue.append(self)
+        stream._queue.append(lambda: setattr(self, "_seconds", stream._clock))
 
 
 def get_elapsed_time(start_event, end_event):
@@ -154,18 +181,22 @@ def get_elapsed_time(start_event, end_event):
 
 
 class RawKernel:
-    def __init__(self, name):
-        self._name = name
+    def __init__(self, kernel):
+        self._kernel = kernel
 
     def __call__(self, grid, block, args):
-        (blocks,), (threads,) = grid, block
+        (blocks,), (threads,), stream = grid, block, gpu.stream
         assert 1 <= blocks < 2**31
-        assert 1 <= threads <= 1024
+        assert len(stream._queue) < LONGEST_QUEUE, "this launch would block"
         sizes, values = zip(*map(self._pack, args), strict=True)
-        assert list(sizes) == gpu.emulator.program.parameter_bytes[self._name], "wrong arguments"
-        launch = Launch(gpu.device, self._name, blocks, threads, values)
-        assert gpu.stream.device == gpu.device
-        gpu.stream._queue.append(launch)
+        assert list(sizes) == self._kernel.parameter_bytes, "wrong arguments"
+        launch = Launch(gpu.device, self._kernel.name, blocks, threads, values)
+
+        def run():
+            gpu.counts.append(gpu.emulator.launch(self._kernel, blocks, threads, values))
+            stream._clock += gpu.seconds_for(launch)
+
+        stream._queue.append(run)
         gpu.history.append(("launch", launch))
 
     @staticmethod
@@ -179,19 +210,16 @@ class RawKernel:
 
 class RawModule:
     def __init__(self, code, *, options):
-        assert code in map(sources.cuda_source, sources.CUDA_MODULES)
         assert options == COMPILE_OPTIONS
-        self._code = code
+        self._kernels = gpu.kernels_of(code)
 
     def get_function(self, name):
-        assert f"DEFINE_KERNEL({name}," in self._code
-        assert name in gpu.emulator.program.parameter_bytes
-        return RawKernel(name)
+        return RawKernel(self._kernels[name])
 
 
 class MemoryPool:
     def free_all_blocks(self):
-        assert gpu.device is not None
+        gpu.contexts.add(gpu.device)
 
 
 REPLACED = {
@@ -200,11 +228,13 @@ REPLACED = {
     "asarray": asarray,
     "RawModule": RawModule,
     "get_default_memory_pool": lambda: MemoryPool(),
-    "cuda.Device": Device,
     "cuda.Stream": Stream,
     "cuda.Event": Event,
     "cuda.get_elapsed_time": get_elapsed_time,
-    "cuda.runtime.getDeviceCount": lambda: gpu.device_count,
-    "cuda.runtime.getDeviceProperties": lambda device: {"name": b"Emulator %d" % device},
+    "cuda.runtime.getDeviceCount": lambda: len(gpu.archs),
+    "cuda.runtime.getDeviceProperties": device_properties,
+    "cuda.runtime.setDevice": set_device,
+    "cuda.runtime.streamQuery": stream_query,
+    "cuda.runtime.memGetInfo": lambda: (_free_bytes(), 2**34),
 }
 RETURNED = {"ndarray": Array, "RawKernel": RawKernel, "cuda.MemoryPool": MemoryPool}

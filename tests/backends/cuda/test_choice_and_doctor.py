@@ -1,16 +1,30 @@
 """What a user is told, on machines with a working GPU, a faulty one, or none."""
 
+import itertools
 import sys
+import threading
+from contextlib import closing
+from functools import partial
+from importlib import import_module
+from types import SimpleNamespace
 from typing import get_args
 
+import numpy as np
 import pytest
 
 import gpurel
+from bench.large_networks import torus
 from gpurel.backends import choice, selfcheck
+from gpurel.backends.contraction import Contractor
 from gpurel.backends.cuda import compiler, pace
+from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.device import Device
-from gpurel.kernels.tally import AlikeKernel, UnequalKernel
+from gpurel.backends.native import NativeBackend
+from gpurel.kernels.chance_tables import ContractionTable, Use
+from gpurel.kernels.tally import AlikeKernel, Span, UnequalKernel
+from gpurel.model.ending import carry_on
 from gpurel.runs import local
+from tests.backends.cuda.stand_in import EDGES, START
 from tests.references import FIVE_NODES, GERMANY50
 
 pytestmark = pytest.mark.usefixtures("no_sweep")
@@ -30,8 +44,8 @@ def every_job_is_large(monkeypatch):
 
 @pytest.fixture
 def faulty_gpu(gpu, monkeypatch):
-    counts = Device.counts
-    monkeypatch.setattr(Device, "counts", lambda device: counts(device) + 1)
+    download = Device.download
+    monkeypatch.setattr(Device, "download", lambda *arguments: download(*arguments) * 2)
 
 
 def assert_refused(outcome, *phrases):
@@ -86,7 +100,7 @@ def test_auto_leaves_a_small_job_on_the_cpu(gpu):
 @pytest.mark.usefixtures("every_job_is_large")
 def test_auto_takes_the_gpu_for_a_large_job_or_says_why_not(gpu):
     assert gpurel.estimate(GERMANY50, levels=9, trials=99).run.hardware == "Emulator 0"
-    gpu.device_count = 0
+    gpu.archs = []
     result = gpurel.estimate(GERMANY50, levels=9, trials=99)
     assert result.run.backend != "cuda"
     assert result.notices[0].startswith("Not using a GPU. The NVIDIA driver finds no GPU")
@@ -107,14 +121,97 @@ def test_wrong_devices_are_bad_input(gpu, options, message):
         gpurel.estimate(FIVE_NODES, **options)
 
 
+@pytest.mark.parametrize("arch", [60, 70])
+def test_a_p100_or_v100_is_sent_to_cuda_12(cli, gpu, arch):
+    gpu.archs = [arch]
+    outcome = cli("estimate", FIVE_NODES, "--backend", "cuda")
+    assert_refused(outcome, f"is sm_{arch}", "Whatever `nvidia-smi` shows", ".[cuda12]")
+    gpu.archs = [arch, 80]
+    assert gpurel.estimate(FIVE_NODES, backend="cuda").run.hardware == "Emulator 1"
+
+
+@pytest.mark.usefixtures("native")
+def test_a_job_that_turns_out_long_moves_to_every_gpu(gpu, monkeypatch):
+    clock = SimpleNamespace(monotonic=partial(next, itertools.count(step=3)))
+    monkeypatch.setattr(choice, "time", clock)
+    gpu.archs = [80, 80]
+    options = {"method": "orderings", "trials": 500, "batch_size": 100, "seed": 1}
+    moved, stayed = (gpurel.estimate(GERMANY50, backend=b, **options) for b in ("auto", "native"))
+
+    assert (moved.run.backend, moved.run.hardware) == ("cuda", "Emulator 0, Emulator 1")
+    assert min(each.arguments[START] for each in gpu.launches if each.arguments[EDGES] == 88) == 200
+    assert moved.spectrum.z.tolist() == stayed.spectrum.z.tolist()
+
+
+@pytest.mark.usefixtures("native")
+def test_the_processor_solves_while_the_gpu_labels(gpu):
+    problem = selfcheck.sample_problem(45)
+    marks = np.full(problem.element_count, 0.1)
+    table = ContractionTable(np.arange(8), Use.ESSENTIALS, 1, marks).pack(marks)
+    with closing(CudaBackend(problem)) as cuda, closing(NativeBackend(problem)) as native:
+        ours, theirs = (Contractor(problem, each, 1) for each in (cuda, native))
+        solve, overlaps = ours.network.solve, []
+
+        def solve_once_the_next_is_launched(*arguments):
+            if not overlaps:
+                overlaps.append(next_launch.wait(20))
+            return solve(*arguments)
+
+        next_launch = threading.Event()
+        gpu.on_poll = lambda: gpu.launches[-1].arguments[START] and next_launch.set()
+        ours.network = SimpleNamespace(solve=solve_once_the_next_is_launched)
+        found, expected = (
+            [word.chances.tolist() for word in each.solve(table, 0, Span(1, 0, 256), 0, carry_on)]
+            for each in (ours, theirs)
+        )
+    assert (found, overlaps) == (expected, [True])
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("native")
 def test_doctor_checks_and_times_a_device(cli, gpu, monkeypatch):
     monkeypatch.setattr(pace, "MOST_WORDS", 2)
     monkeypatch.setattr(local, "_BATCH_SECONDS", 0)
-    cuda = cli("doctor", "--json").json["backends"]["cuda"]
+    monkeypatch.setattr(import_module("gpurel.analyses.doctor"), "_RACES", [(20, 2)])
+    checkup = cli("doctor", "--json").json
+    cuda = checkup["backends"]["cuda"]
 
     assert (cuda["available"], cuda["hardware"]) == (True, "Emulator 0")
     assert list(cuda["trials_per_second"]) == ["exact", "masks", "orderings", "cuts", "splitting"]
-    assert "Trials a second: exact" in cli("doctor").out
+    assert [row["kernel"] for row in cuda["large"]] == ["masks", "orderings", "states", "labels"]
+    assert checkup["versions"]["GPU 0"] == "Emulator 0 (sm_80)"
+    monkeypatch.setattr(gpurel, "doctor", lambda: checkup)
+    for phrase in "Trials a second: exact", "cuda, trials a second", "NVRTC 13.5":
+        assert phrase in " ".join(cli("doctor").out.split())
+
+
+def test_doctor_plans_with_no_gpu_and_no_cupy(cli, monkeypatch, tmp_path):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    np.savetxt(path := tmp_path / "torus.txt", torus(100), "%d")
+    small, large = (
+        cli("doctor", "--plan", path, "--device-memory", size, "--json").json["plan"]
+        for size in ("100MB", "8")
+    )
+    for plan, memory in (small, 1e8), (large, 8e9):
+        assert 100_000 <= plan["batch_size"] <= 1_000_000
+        assert plan["network_bytes"] < plan["device_bytes"] < plan["device_memory"] == memory
+    assert small["threads"] < large["threads"]
+    assert f"{large['threads']:,}" in cli("doctor", "--plan", path).out
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--device-memory", "8GB"], "--device-memory is for --plan"),
+        (["--format", "gml"], "--format is for --plan"),
+        (["--plan", GERMANY50, "--device-memory", "1kB"], "needs at least"),
+        (["--plan", GERMANY50, "--device-memory", "lots"], "--device-memory"),
+        (["--plan", "missing.csv"], "missing.csv"),
+    ],
+)
+def test_a_wrong_plan_is_bad_input(cli, flags, message):
+    outcome = cli("doctor", *flags)
+    assert (outcome.status, message in outcome.err) == (2, True)
 
 
 @pytest.mark.usefixtures("faulty_gpu")
@@ -125,22 +222,24 @@ def test_doctor_fails_on_a_faulty_device(cli):
 
 
 @pytest.mark.slow
-def test_doctor_compiles_for_a_gpu_that_is_not_there(cli, compiled, monkeypatch):
+def test_doctor_compiles_for_a_gpu_that_is_not_there(cli, workshop, monkeypatch):
     assert "NVRTC knows" in cli("doctor", "--compile-for", "ampere").err
-    monkeypatch.setattr(compiler, "compile_for", {"sm_80": compiled}.get)
+    monkeypatch.setattr(compiler, "compile_for", workshop.usages)
     rows = cli("doctor", "--compile-for", "sm_80", "--json").json["kernels"]
 
-    assert [list(row) for row in rows] == [["name", "arch", "registers", "spill_bytes"]] * 27
-    assert all(row["arch"] == "sm_80" and 8 < row["registers"] < 256 for row in rows)
+    fields = ["name", "arch", "registers", "spill_bytes", "shared_bytes"]
+    assert [list(row) for row in rows] == [fields] * 29
+    assert all(row["arch"] == "sm_80" and 8 < row["registers"] <= 128 for row in rows)
 
 
 @pytest.mark.parametrize("kernel", [*get_args(AlikeKernel), *get_args(UnequalKernel)])
 def test_the_self_check_could_see_a_wrong_count(kernel):
-    counts = [
-        each
-        for _, expected in selfcheck._expected(None, kernel in get_args(AlikeKernel))
-        for experiment, each in expected.items()
-        if experiment.kernel == kernel
-    ]
-    is_telling = [len(set(each)) > 1 or 0 < each[0] != 135 for each in counts]
-    assert all(is_telling) if kernel in ("states", "types", "tempering") else any(is_telling)
+    is_telling = {"small": [], "large": []}
+    for sample in selfcheck.samples():
+        is_large = sample.problem.edge_count > 100
+        if sample.experiment.kernel == kernel and (is_large or not sample.problem.routes):
+            counts = selfcheck.expected_counts(sample)
+            tells = len(set(counts)) > 1 or 0 < counts[0] != len(sample.trials)
+            is_telling["large" if is_large else "small"].append(tells)
+    assert all(is_telling["large"])
+    assert (all if kernel in ("states", "types", "tempering") else any)(is_telling["small"])

@@ -7,97 +7,85 @@ from typing import get_args
 import pytest
 
 from gpurel.backends.cuda.backend import CudaBackend
-from gpurel.backends.cuda.compiler import compile_for, compile_source
-from gpurel.backends.fallback import NumpyBackend
-from gpurel.backends.selfcheck import (
-    EXPERIMENTS,
-    check_against_numpy,
-    sample_problem,
-    unequal_experiments,
-)
-from gpurel.kernels import sources
+from gpurel.backends.selfcheck import check_against_numpy, sample_problem, samples
+from gpurel.kernels import patches, sources
 from gpurel.kernels.tally import AlikeKernel, Experiment, UnequalKernel
-from tests.backends.cuda.emulator import DeviceFaultError, Emulator, build
-from tests.backends.cuda.ptx_to_cpp import UnknownPtxError, translate
-from tests.backends.cuda.stand_in import Gpu
+from tests.backends.cuda.emulator import DeviceFaultError
 
-# Each emulator takes half a minute to build and run, so only the oldest and newest get one too.
-EMULATED_ARCHS = ["sm_75", "sm_120"]
-OTHER_ARCHS = ["sm_86", "sm_89", "sm_90", "sm_100"]
+ARCHS = ["sm_75", "sm_80", "sm_86", "sm_89", "sm_90", "sm_100", "sm_120"]
+# CUDA's programming guide gives these for sm_75: a multiprocessor has 64 kB, for two teams here.
+MOST_REGISTERS, MOST_SHARED_BYTES = 128, 2**15
+
+
+def test_the_self_check_covers_every_kernel():
+    kernels = {each.experiment.kernel for each in samples()}
+    in_teams = {each.experiment.kernel for each in samples() if patches.suits_teams(*each[:2])}
+
+    assert kernels == {*get_args(AlikeKernel), *get_args(UnequalKernel)}
+    assert in_teams == set(patches.TEAM_KERNELS)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("arch", ARCHS)
+def test_no_kernel_spills_or_takes_too_much(workshop, arch):
+    usages = workshop.usages(arch)
+    defined = [name for module in sources.CUDA_MODULES for name in sources.cuda_kernels(module)]
+
+    assert sorted(usage.name for usage in usages) == sorted(defined)
+    assert [usage for usage in usages if usage.spill_bytes] == []
+    assert max(usage.registers for usage in usages) <= MOST_REGISTERS
+    assert 0 < max(usage.shared_bytes for usage in usages) <= MOST_SHARED_BYTES
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("arch", ARCHS)
+def test_each_architecture_gives_numpy_counts(workshop, monkeypatch, arch):
+    gpu = workshop.gpu(arch, seed=int(arch[3:]))
+    gpu.install(monkeypatch)
+    check_against_numpy(CudaBackend)
+    launched = {launch.kernel for launch in gpu.launches}
+    assert launched == {usage.name for usage in workshop.usages(arch)}
 
 
 @pytest.fixture
-def emulate(cupy, tmp_path, monkeypatch):
-    def start(ptx):
-        emulator = Emulator(build(ptx, tmp_path))
-        Gpu(cupy, emulator).install(monkeypatch)
-        return closing(emulator)
+def plant(gpu, monkeypatch):
+    def change(module, right, wrong):
+        source, unchanged = sources.cuda_source(module), sources.cuda_source
+        assert source.count(right) == 1
+        masks_only = re.sub(r"(?m)^DEFINE_KERNEL\((?!count_masks).+\)", "", source)
+        faulty = masks_only.replace(right, wrong)
+        monkeypatch.setattr(sources, "cuda_module", lambda kernel: "faulty")
+        monkeypatch.setattr(
+            sources, "cuda_source", lambda name: faulty if name == "faulty" else unchanged(name)
+        )
 
-    return start
-
-
-def test_no_kernel_spills_and_the_self_check_covers_them_all(compiled):
-    usages, unequal = compiled.kernels, unequal_experiments(sample_problem())
-    defined = re.findall(
-        r"(?m)^DEFINE_KERNEL\((\w+)", "".join(map(sources.cuda_source, sources.CUDA_MODULES))
-    )
-
-    assert sorted(usage.name for usage in usages) == sorted(defined)
-    assert {each.kernel for each in EXPERIMENTS} == set(get_args(AlikeKernel))
-    assert {each.kernel for each in unequal} == set(get_args(UnequalKernel))
-    assert [usage.spill_bytes for usage in usages] == [0] * len(usages)
+    return change
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("arch", OTHER_ARCHS)
-def test_no_kernel_spills_on_the_other_architectures(cupy, arch):
-    assert {usage.spill_bytes for usage in compile_for(arch).kernels} == {0}
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("arch", EMULATED_ARCHS)
-def test_the_oldest_and_newest_have_no_spills_and_give_numpy_counts(emulate, arch):
-    compiled = compile_for(arch)
-    assert {usage.spill_bytes for usage in compiled.kernels} == {0}
-    with emulate(compiled.ptx):
-        check_against_numpy(CudaBackend)
-
-
-def with_fault(right, wrong):
-    source = sources.cuda_source()
-    assert source.count(right) == 1
-    masks_only = re.sub(r"(?m)^DEFINE_KERNEL\((?!count_masks).+\)", "", source)
-    return compile_source(masks_only.replace(right, wrong), "sm_80").ptx
-
-
-@pytest.mark.slow
-def test_a_planted_read_past_the_edges_is_caught(emulate):
-    with emulate(with_fault("backward ? left - 1 : 0", "backward ? left : 0")):
-        backend = CudaBackend(sample_problem())
-        with pytest.raises(DeviceFaultError, match="heap-buffer-overflow"):
-            backend.count(Experiment("masks", 17), 1, range(100))
-
-
-@pytest.mark.slow
-def test_a_planted_overlap_of_two_threads_is_caught(emulate):
-    problem, masks = sample_problem(), Experiment("masks", 17)
-    with emulate(with_fault("{memory + thread, threads}", "{memory + thread / 2, threads}")):
-        found = CudaBackend(problem).count(masks, 1, range(1000))
-    assert found != NumpyBackend(problem).count(masks, 1, range(1000))
-
-
 @pytest.mark.parametrize(
-    "line",
+    ("module", "right", "wrong", "fault"),
     [
-        "bar.sync 0;",
-        "add.f32 %r1, %r1, %r1;",
-        "add.sat.s32 %r1, %r1, %r1;",
-        "div.s32 %r1, %r1, 3;",
-        "mov.u32 %r1, %laneid;",
-        "ld.shared.u32 %r1, [%rd1];",
-        ".local .align 4 .b8 depot[8];",
+        ("plain", "backward ? left - 1 : 0", "backward ? left : 0", "outside every buffer"),
+        ("plain", "{memory + thread, threads}", "{memory + thread / 2, threads}", "a race"),
+        (
+            "teams",
+            "atomicOr(&far, crossing)",
+            "far = at_far | crossing",
+            "a race between two threads",
+        ),
+        (
+            "teams",
+            "if (!__syncthreads_or(pending != 0)) return;",
+            "if (own_warp() == 7 || !__syncthreads_or(pending != 0)) return;",
+            "a barrier that some threads skip|a race",
+        ),
+        ("teams", "fill_together(shared.edges, elements, 0);", "", "never written"),
     ],
+    ids=["overrun", "overlap", "race", "barrier", "unwritten"],
 )
-def test_the_translator_refuses_what_it_does_not_know(line):
-    with pytest.raises(UnknownPtxError, match=re.escape(line)):
-        translate(f".visible .entry k(\n.param .u32 k_param_0\n)\n{{\n{line}\nret;\n}}\n")
+def test_a_fault_planted_in_a_real_kernel_is_caught(plant, module, right, wrong, fault):
+    problem, masks = sample_problem(20 if module == "teams" else 5), Experiment("masks", 17)
+    plant(module, right, wrong)
+    with closing(CudaBackend(problem)) as backend, pytest.raises(DeviceFaultError, match=fault):
+        backend.count(masks, 1, range(100))

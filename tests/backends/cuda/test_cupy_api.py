@@ -9,7 +9,7 @@ import pytest
 
 from gpurel.backends.cuda.compiler import COMPILE_OPTIONS, nvrtc_options
 from gpurel.kernels import sources
-from tests.backends.cuda.stand_in import REPLACED, RETURNED
+from tests.backends.cuda.stand_in import NOT_READY, REPLACED, RETURNED
 
 CALLABLES = REPLACED | RETURNED
 
@@ -63,7 +63,9 @@ def test_each_method_and_property_matches_cupy(cupy, path):
 def test_the_facts_that_the_backend_relies_on(cupy):
     assert inspect.isdatadescriptor(cupy.ndarray.size)
     assert "milliseconds" in cupy.cuda.get_elapsed_time.__doc__
-    assert re.search(r"free:.*total:", cupy.cuda.Device.mem_info.__doc__, re.DOTALL)
+    assert "NotReady" in str(cupy.cuda.runtime.CUDARuntimeError(NOT_READY))
+    assert isinstance(cupy.cuda.runtime.streamQuery(0), int), "a status, even with no driver"
+    assert isinstance(cupy.cuda.Stream.null.ptr, int)
     assert real_signature(cupy.cuda.Event).parameters["disable_timing"].default is False
     assert cupy.cuda.runtime.runtimeGetVersion() // 1000 in (12, 13)
     assert "InsufficientDriver" in str(cupy.cuda.runtime.CUDARuntimeError(35))
