@@ -1,4 +1,4 @@
-"""What the GPU kernels do for a mask, as the emulator counts it. No device runs, and nothing is timed.
+"""What the GPU kernels do for a mask, as the emulator counts it. Nothing is timed.
 
 The peer is the layout with a thread for each word, which the rarer criteria use.
 """

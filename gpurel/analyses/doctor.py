@@ -147,7 +147,7 @@ def _examine(name: str) -> dict[str, Any]:
 
 
 def _races() -> list[dict[str, Any]]:
-    """Full GPUs beside all the cores, on the same trials. NumPy would be too slow to check those."""
+    """Full GPUs beside all the cores, on the same trials. NumPy is too slow to check those."""
     rows = []
     for side, words in _RACES:
         problem = sample_problem(side)

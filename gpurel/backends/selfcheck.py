@@ -116,7 +116,7 @@ class Sample(NamedTuple):
     experiment: Experiment
     trials: range
 
-    def count(self, backend: Backend) -> IntArray:
+    def run_on(self, backend: Backend) -> IntArray:
         return backend.count(self.experiment, _SEED, self.trials)
 
 
@@ -152,13 +152,13 @@ def check_against_numpy(
     for problem, group in groupby(samples() if chosen is None else chosen, attrgetter("problem")):
         with closing(load(problem)) as backend:
             for sample in group:
-                if not np.array_equal(sample.count(backend), expected_counts(sample)):
+                if not np.array_equal(sample.run_on(backend), expected_counts(sample)):
                     raise WrongCountsError.of(backend, sample.experiment, "NumPy")
 
 
 @cache
 def expected_counts(sample: Sample) -> IntArray:
-    return sample.count(NumpyBackend(sample.problem))
+    return sample.run_on(NumpyBackend(sample.problem))
 
 
 @cache

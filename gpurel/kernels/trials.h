@@ -106,8 +106,8 @@ KERNEL_INLINE void breed(const Task& task, u64 first_word, Plane memory, u64* /*
 // The second half. Each population has a row of counts, for the levels at which its lanes end.
 template <class Test>
 KERNEL_INLINE void count_splitting(const Task& task, u64 first_word, Plane memory, u64* counts) {
-    const Population population(task, Scratch(task, memory), first_word);
-    if (!population.descend<Test>() || task.stop_step != kToTheEnd) return;
+    if (!Population(task, Scratch(task, memory), first_word).descend<Test>() || task.stop_step != kToTheEnd) return;
+    const Population population(task, Scratch(task, afresh(memory)), first_word);
     const LaneCounter levels = population.critical_levels();
     const u64 row = (first_word - task.origin / kTrialsPerWord) / kWordsPerPopulation;
     const Word ended = ~population.keep_survivors(levels);

@@ -136,7 +136,7 @@ class Record:
             return f"another network: {ours}, not {theirs}"
         if difference := self.criterion.difference_from(other.criterion):
             return f"another criterion: {difference}"
-        # Trials of an older stream are as random as ours. A newer one may number elements otherwise.
+        # An older stream's trials are as good as ours. A newer one may number elements otherwise.
         if (newest := max(self.stream, other.stream)) > STREAM_VERSION:
             return f"version {newest} of the random stream, not {STREAM_VERSION}"
         if self.fingerprint != other.fingerprint:

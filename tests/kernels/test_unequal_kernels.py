@@ -10,7 +10,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from gpurel.backends.fallback import NumpyBackend
-from gpurel.backends.selfcheck import check_against_numpy
+from gpurel.backends.selfcheck import check_against_numpy, samples
 from gpurel.kernels import chance_tables
 from gpurel.kernels.encoding import encode
 from gpurel.kernels.tally import Experiment
@@ -117,4 +117,5 @@ def test_every_listed_cut_leaves_networkx_two_components_that_each_member_joins(
 
 
 def test_every_kernel_gives_numpy_counts_under_every_kind_of_criterion(load):
-    assert check_against_numpy(load, are_alike=False) is None
+    unequal = [each for each in samples() if each.experiment.is_unequal]
+    assert check_against_numpy(load, unequal) is None

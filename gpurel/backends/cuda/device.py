@@ -70,7 +70,7 @@ class Device:
         return self.edges, *map(np.uint32, sizes), *map(np.uint64, numbers), self.table, self.rule
 
     def launch(self, name: str, blocks: int, threads: int, *arguments: Any) -> None:
-        """CuPy does not check the arguments against the kernel, so numbers must have NumPy types."""
+        """CuPy does not check the arguments, so numbers must have their NumPy types."""
         if self._queued >= _MOST_QUEUED or self.job.is_stopped:
             self.wait()
         kernel = self._module(sources.cuda_module(name)).get_function(name)

@@ -27,6 +27,12 @@ struct Plane {
     KERNEL_INLINE Plane from(u32 row) const { return {&(*this)[row], threads}; }
 };
 
+// The same plane, but the compiler cannot tell, and so saves no addresses in it from earlier work.
+KERNEL_INLINE Plane afresh(Plane plane) {
+    asm volatile("" : "+l"(plane.first), "+r"(plane.threads));
+    return plane;
+}
+
 KERNEL_INLINE Word splat(u32 value) { return value; }
 KERNEL_INLINE u32 part_of(Word word, u32 /*part*/) { return word; }
 KERNEL_INLINE void set_part(Word& word, u32 /*part*/, u32 value) { word = value; }

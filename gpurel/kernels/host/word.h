@@ -34,6 +34,8 @@ struct Plane {
     KERNEL_INLINE Plane from(u32 row) const { return {first + row}; }
 };
 
+KERNEL_INLINE Plane afresh(Plane plane) { return plane; }
+
 KERNEL_INLINE Word splat(u32 value) { return Word{} + value; }
 KERNEL_INLINE u32 part_of(Word word, u32 part) { return word[part]; }
 KERNEL_INLINE void set_part(Word& word, u32 part, u32 value) { word[part] = value; }

@@ -59,7 +59,7 @@ def test_batches_grow_from_1e5_to_1e6_trials_and_only_counts_come_back(gpu):
     assert [size for action, size in gpu.history if action == "download"] == [8]
 
 
-def test_the_network_goes_up_once_and_no_launch_of_a_batch_waits(gpu):
+def test_the_network_goes_up_once_and_the_launches_of_a_batch_are_queued_together(gpu):
     backend = CudaBackend(TORUS)
     for experiment in EXPERIMENTS * 2:
         assert_numpy_counts(backend, TORUS, experiment, range(max(70, experiment.unit)))
@@ -71,7 +71,8 @@ def test_the_network_goes_up_once_and_no_launch_of_a_batch_waits(gpu):
         if action == "launch" and launch.arguments[FIRST_STEP] > 0
     ]
     assert len(later) > 20
-    assert {action for action, _ in later} == {"launch"}
+    # The host only looks up after every 64 launches.
+    assert sum(action != "launch" for action, _ in later) <= len(gpu.launches) // 64
 
 
 @pytest.mark.parametrize("experiment", EXPERIMENTS[:-1], ids=lambda experiment: experiment.kernel)
