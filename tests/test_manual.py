@@ -20,7 +20,7 @@ PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *DOCS]
 # What a test has no GPU, cluster or hours for. tests/runs/test_cluster.py has a real cluster.
 STAND_INS = {
     r"--trials 1e(9|11)": "--trials 1e3 --method orderings",
-    r"--backend cuda|--devices all|--scheduler \S+": "",
+    r"--backend cuda|--devices 0,1|--scheduler \S+": "",
     r"world-backbone-gpu.toml": r"\g<0> --backend auto --trials 100",
     r"/data/run": "spot",
     r"\$job": "1",

@@ -3,6 +3,7 @@
 import gzip
 import json
 import shutil
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -48,7 +49,7 @@ def test_a_released_result_opens_whole_and_can_be_worked_out_again(path):
 
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.name)
 def test_a_released_result_still_repeats_from_its_seed(path):
-    # Pins stream version 1 and the sweep order. If this fails, raise STREAM_VERSION.
+    # Pins the sweep order, and the stream on small networks. If this fails, raise STREAM_VERSION.
     record = json.loads(path.read_text())["record"]
     result = gpurel.estimate(GERMANY50, **options_of(record))
     assert result.to_dict()["record"]["tallies"] == record["tallies"]
@@ -60,6 +61,22 @@ def test_a_released_checkpoint_resumes(path, tmp_path):
     assert gpurel.load(path).run.partial
     resumed = gpurel.estimate(GERMANY50, checkpoint=shutil.copy(path, tmp_path), **options)
     assert answer_of(resumed) == answer_of(gpurel.estimate(GERMANY50, **options))
+
+
+def test_large_masks_of_stream_1_count_beside_those_of_today(tmp_path):
+    # The first release saved 640 masks, of which 330 were down. This seed now gives other masks.
+    old = DATA / "stream-1-large-masks.checkpoint"
+    grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(47, 47))
+    run = partial(gpurel.estimate, grid, method="masks", levels=[500], seed=1)
+
+    def down(result):
+        return result.to_dict()["record"]["tallies"][0]["down"][0][1]
+
+    first, both, other = run(trials=640), run(trials=1280), run(trials=640, seed=2)
+    resumed = run(trials=1280, checkpoint=shutil.copy(old, tmp_path))
+    assert down(first) != 330
+    assert down(resumed) == 330 + down(both) - down(first)
+    assert down(gpurel.merge(old, other)) == 330 + down(other)
 
 
 def test_the_released_files_have_every_kernel():

@@ -21,6 +21,7 @@ _SIGN_MATTERS = {
 _BY_FULL_NAME = {
     **{"mul.hi.u32": ("High", 32), "div.u32": ("Divide", 32), "rem.u32": ("Remainder", 32)},
     **{"mul.wide.u32": ("Multiply", 64), "mad.wide.u32": ("MultiplyAdd", 64)},
+    **{"mul.wide.u16": ("Multiply", 32)},
     **{"popc.b32": ("Ones", 32), "clz.b32": ("Zeros", 32), "shf.l.wrap.b32": ("Funnel", 32)},
     **{"vote.sync.ballot.b32": ("Ballot", 32), "shfl.sync.bfly.b32": ("Butterfly", 32)},
 }
@@ -134,7 +135,7 @@ class _Decoder:
             name = _known(r"\.reg \.(?:pred|b16|b32|b64)\s+(%\w+)(?:<\d+>)?;", line)[1]
             if self._scopes:
                 self._scopes[-1][name] = f"%inner{name}"
-        elif line != '.pragma "nounroll";':
+        elif not re.fullmatch(r'\.pragma "(nounroll|used_bytes_mask \w+)";', line):
             pattern = r"(?:@(!?)(%\w+)\s+)?([a-z][\w.]*)\s*(.*);"
             negated, guard, opcode, rest = _known(pattern, line).groups()
             name, bits, flags, width, operands, offset = self._instruction(
@@ -155,6 +156,8 @@ class _Decoder:
             return "Barrier", 1, 0, 1, [], 0
         if opcode == "bar.red.or.pred" and operands[1] == "0":
             return "Barrier", 1, 0, 1, operands[::2], 0
+        if re.fullmatch(r"ld\.shared\.[bu]16", opcode):
+            return self._access("ld", None, ".shared", None, None, 16, operands)
         if memory := re.fullmatch(_MEMORY, opcode):
             return self._access(*memory.groups(), operands)
         bits = _bits(suffix)

@@ -256,7 +256,8 @@ private:
 
     void access(const Instruction& step, Block& block, Warp& warp, u32 lanes) {
         const bool is_atomic = step.operation != Load && step.operation != Store;
-        const u32 cells_each = step.bits / 32, values = is_atomic ? 1 : step.operand_count - 1, bytes = 4 * cells_each * values;
+        const bool is_half = step.bits == 16;  // only loads are
+        const u32 cells_each = (step.bits + 31) / 32, values = is_atomic ? 1 : step.operand_count - 1, bytes = 4 * cells_each * values;
         const u32 kind = (step.operation != Load ? kWrite : kRead) | (is_atomic || step.flags & kVolatile ? kDeclared : kRead);
         const u32 turn = random(kLanes);
         u64 touched[kLanes];
@@ -264,7 +265,7 @@ private:
         for_lanes(turn ? lanes >> turn | lanes << (kLanes - turn) : lanes, [&](u32 turned) {
             const u32 lane = (turned + turn) % kLanes;
             const auto operand = [&](u32 number) -> u64& { return warp.registers[step.operands[number]][lane]; };
-            const u64 address = operand(0) + u64(step.offset);
+            const u64 given = operand(0) + u64(step.offset), half = is_half ? given & 2 : 0, address = given - half;
             if (address & (bytes - 1)) throw Fault("a misaligned access");
             const Visitor visitor{block.stretch, u16(block.number % kMany), u16(warp.first_thread + lane)};
             u32* const cells = step.flags & kShared ? in_shared(block, u32(address), bytes, kind, visitor, step.operation == Store)
@@ -277,7 +278,7 @@ private:
                     cell[0] = u32(after);
                     if (cells_each > 1) cell[1] = u32(after >> 32);
                 }
-                if (step.operation != Store) operand(1 + value) = before;
+                if (step.operation != Store) operand(1 + value) = is_half ? u16(before >> 8 * half) : before;
             }
             touched[count++] = address / 32;
         });
