@@ -1,5 +1,7 @@
 """Masks with exactly `level` failures. A set bit is a working edge."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from cpu_fallback.bits import LANES, Integers, Words
@@ -25,10 +27,12 @@ def masks_in_turn(element_count: int, level: int, seed: int, words: Integers) ->
     cells = chosen.reshape(-1)
     columns = np.arange(len(words))[:, None]
     lane_bits = np.tile(_LANE_BITS, len(words))
-    step = max(1, _DRAWS_AT_ONCE // len(lane_bits))
+    group = 1 + sum(element_count <= most for most in (64, 256, 4096))
+    step = group * max(1, _DRAWS_AT_ONCE // len(lane_bits) // group)
     for first in range(element_count - size, element_count, step):
         lasts = np.arange(first, min(first + step, element_count))
-        for last, picks in zip(lasts, _draw_below(lasts + 1, level, seed, words), strict=True):
+        draws = _draw_below(lasts + 1, group, level, seed, words)
+        for last, picks in zip(lasts, draws, strict=True):
             picked = (picks * len(words) + columns).ravel()
             taken = cells[picked] & lane_bits
             # Each lane has a bit of its own, so adding sets bits; `add.at` is NumPy's fast one.
@@ -37,19 +41,27 @@ def masks_in_turn(element_count: int, level: int, seed: int, words: Integers) ->
     return ~chosen if size == level else chosen
 
 
-def _draw_below(bounds: Integers, level: int, seed: int, words: Integers) -> Integers:
-    """Exactly uniform numbers, of shape (bounds, words, lanes), by Lemire's rejection."""
-    bound = bounds[:, None, None]
-    blocks = random_blocks(seed, MASK_STREAM, words[:, None], bound, level, np.arange(LANES // 4))
-    product: Integers = np.moveaxis(blocks, 0, -1).reshape(len(bounds), -1, LANES) * bound
-    attempt = 0
-    while (rejected := product & 0xFFFFFFFF < 2**32 % bound).any():
+def _draw_below(
+    bounds: Integers, group: int, level: int, seed: int, words: Integers
+) -> Iterator[Integers]:
+    """Exactly uniform numbers, by word and lane. Each `group` of bounds shares 32 bits."""
+    firsts = bounds[::group]
+    outcomes = np.multiply.reduceat(bounds, np.arange(0, len(bounds), group))[:, None, None]
+    blocks = random_blocks(
+        seed, MASK_STREAM, words[:, None], firsts[:, None, None], level, np.arange(LANES // 4)
+    )
+    bits = np.moveaxis(blocks, 0, -1).reshape(len(firsts), -1, LANES)
+    attempt, biased_below = 0, (2**32 % outcomes).astype(np.uint32)
+    while (rejected := bits * outcomes.astype(np.uint32) < biased_below).any():
         attempt += 1
         row, column, lane = np.nonzero(rejected)
         variant = attempt * 8 + lane // 4
-        blocks = random_blocks(seed, MASK_STREAM, words[column], bounds[row], level, variant)
-        product[rejected] = blocks[lane % 4, np.arange(len(lane))] * bounds[row]
-    return product >> 32
+        blocks = random_blocks(seed, MASK_STREAM, words[column], firsts[row], level, variant)
+        bits[rejected] = blocks[lane % 4, np.arange(len(lane))]
+    for place, bound in enumerate(bounds):
+        product = bits[place // group] * bound
+        bits[place // group] = product & 0xFFFFFFFF
+        yield product >> 32
 
 
 def enumerated_masks(element_count: int, level: int, words: Integers) -> Words:

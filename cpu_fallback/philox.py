@@ -20,13 +20,13 @@ _CACHED_BLOCKS = 8192
 
 
 def philox(counter: npt.NDArray[np.uint64], key: int) -> Words:
-    """Philox4x32-10 of each column of a (4, blocks) array."""
+    """Philox4x32-7 of each column of a (4, blocks) array."""
     output = np.empty(counter.shape, dtype=np.uint32)
     for start in range(0, counter.shape[1], _CACHED_BLOCKS):
         columns = slice(start, start + _CACHED_BLOCKS)
         a, b, c, d = counter[:, columns].copy()
         key_low, key_high = key & _LOW, key >> 32
-        for _ in range(10):
+        for _ in range(7):
             a *= 0xD2511F53
             c *= 0xCD9E8D57
             for low_half, product, round_key in (b, c, key_low), (d, a, key_high):

@@ -5,6 +5,7 @@ Nothing here is bit-sliced, or shares code with a backend.
 
 import bisect
 import itertools
+import math
 from functools import cache
 
 import networkx as nx
@@ -18,7 +19,7 @@ from gpurel.model.network import Network
 
 def philox(counter, key):
     (a, b, c, d), (low, high) = counter, key
-    for _ in range(10):
+    for _ in range(7):
         (a_high, a_low), (c_high, c_low) = (
             divmod(a * 0xD2511F53, 2**32),
             divmod(c * 0xCD9E8D57, 2**32),
@@ -34,15 +35,18 @@ def block(seed, stream, word, item, turn, variant=0):
     return philox(counter, (seed % 2**32, seed // 2**32))
 
 
-def draw(seed, trial, bound, level):
-    """A number below `bound`, and how many were rejected before it."""
-    word, lane = divmod(trial, 32)
+def draws_at_once(edge_count):
+    return max(count for count in (1, 2, 3, 4) if count == 1 or edge_count**count <= 2**24)
+
+
+def draws(seed, trial, bounds, level):
+    """A number below each bound, and how many outputs were rejected before them."""
+    (word, lane), outcomes = divmod(trial, 32), math.prod(bounds)
     for attempt in itertools.count():
-        bits = block(seed, 1, word, bound, level, 8 * attempt + lane // 4)[lane % 4]
-        pick, rest = divmod(bits * bound, 2**32)
-        if rest >= 2**32 % bound:
-            break
-    return pick, attempt
+        bits = block(seed, 1, word, bounds[0], level, 8 * attempt + lane // 4)[lane % 4]
+        outcome, rest = divmod(bits * outcomes, 2**32)
+        if rest >= 2**32 % outcomes:
+            return [int(digit) for digit in np.unravel_index(outcome, tuple(bounds))], attempt
 
 
 def failed_edges(edge_count, level, seed, trial):
@@ -53,10 +57,11 @@ def failed_edges(edge_count, level, seed, trial):
 
 
 def chosen_in_turn(edge_count, size, level, seed, trial):
-    chosen = set()
-    for last in range(edge_count - size, edge_count):
-        pick = draw(seed, trial, last + 1, level)[0]
-        chosen.add(last if pick in chosen else pick)
+    chosen, bounds = set(), range(edge_count - size + 1, edge_count + 1)
+    group = draws_at_once(edge_count)
+    for some in (bounds[first : first + group] for first in range(0, size, group)):
+        for bound, pick in zip(some, draws(seed, trial, some, level)[0], strict=True):
+            chosen.add(bound - 1 if pick in chosen else pick)
     return chosen
 
 

@@ -2,14 +2,14 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cache
+from functools import cache, cached_property
 from types import ModuleType
 
 import numpy as np
 import numpy.typing as npt
 
 from gpurel.kernels import sources
-from gpurel.kernels.problem import Problem
+from gpurel.kernels.problem import Problem, Words
 from gpurel.kernels.tally import ORDERINGS, WORD, Experiment
 from gpurel.model.arrays import IntArray
 from gpurel.model.ending import Watch, carry_on
@@ -22,6 +22,8 @@ _SCRATCH_BYTES_PER_EDGE = 700
 _LEAST_SCRATCH_BYTES = 700_000_000
 # Sweeps of so many edges wait on memory, and wider vectors would only take more of it.
 _HUGE, _PARTS_WHEN_HUGE = 500_000, 8
+# Planning takes up to a microsecond an edge, even where it fails.
+_MOST_PLANNED = 200_000
 
 
 @cache
@@ -100,6 +102,7 @@ class NativeBackend:
             trials.stop,
             sources.lookup_table(problem, experiment),
             words,
+            self._plan,
         )
         total = experiment.no_counts(problem.element_count, len(trials))
         # Sized for the hungriest kernel. Pages that a kernel never touches cost nothing.
@@ -130,6 +133,16 @@ class NativeBackend:
     def close(self) -> None:
         self._pool.shutdown()
         self._scratch.clear()
+
+    @cached_property
+    def _plan(self) -> Words:
+        """See kernels/host/elimination.h. It is empty unless the network is narrow."""
+        problem, routes = self._problem, self._problem.routes
+        has_labels = not (routes and (routes.is_directed or routes.kind.has_limit))
+        if not has_labels or problem.edge_count > _MOST_PLANNED:
+            return np.zeros(0, np.uint32)
+        plan: Words = extension().plan_elimination(problem.edges, problem.node_count)
+        return plan
 
     def _scratch_for(self, thread: int, size: int) -> npt.NDArray[np.uint32]:
         if len(self._scratch.get(thread, ())) < size:

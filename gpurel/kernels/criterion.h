@@ -63,6 +63,9 @@ struct Verdict {
 // `list` holds at least the working edges that have an end outside it.
 KERNEL_INLINE Verdict judge_by_sweeps(const Task& task, const EdgeList& list, Scratch scratch,
                                       Word lanes, Propagation& propagation) {
+#ifndef __CUDACC__
+    if (propagation.can_tell_at_once()) return {lanes & propagation.split_lanes(), splat(0)};
+#endif
     Word spreading = propagation.spread(scratch.reached, lanes, kUsualSweeps);
     Word open, unsure;
     const bool is_only_root = task.only_root_counts();

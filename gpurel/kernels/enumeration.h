@@ -46,7 +46,7 @@ KERNEL_INLINE void enumerate_part(const Task& task, u64 rank, u32 part, const Sc
 }
 
 KERNEL_INLINE void enumerate_masks(const Task& task, u64 first_word, const Scratch& scratch) {
-    fill(scratch.working, task.element_count, splat(chooses_failures(task) ? ~0u : 0u));
+    fill(scratch.working, task.element_count, splat(unchosen(task)));
     for (u32 part = 0; part < kParts; ++part) {
         const u64 rank = (first_word + part) * kTrialsPerWord;
         if (rank < task.stop) enumerate_part(task, rank, part, scratch);

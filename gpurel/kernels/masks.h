@@ -14,32 +14,28 @@ KERNEL_INLINE u32 edges_to_choose(const Task& task) {
 
 KERNEL_INLINE bool chooses_failures(const Task& task) { return edges_to_choose(task) == task.level; }
 
-KERNEL_INLINE void turn_marks_into_masks(const Task& task, Plane working) {
-    if (!chooses_failures(task)) return;
-    for (u32 edge = 0; edge < task.element_count; ++edge) working[edge] = ~working[edge];
-}
+// An element's word before any pick.
+KERNEL_INLINE u32 unchosen(const Task& task) { return chooses_failures(task) ? ~0u : 0u; }
 
 // Floyd's sampling: pick an edge up to `last`, and take `last` itself if the pick is taken.
 KERNEL_INLINE void draw_in_turn(const Task& task, u64 first_word, Plane working) {
     const Random random(task.seed, kMaskStream, first_word);
     const u32 element_count = task.element_count, level = task.level;
-    const u32 size = edges_to_choose(task);
-    if (task.first_step == 0) fill(working, element_count, splat(0));
-    for (u32 draw = task.first_step; draw < size && draw < task.stop_step; ++draw) {
+    const u32 size = edges_to_choose(task), at_once = Draws::most_for(element_count);
+    Marks marks(working, element_count, size, task.first_step == 0);
+    // Draws that share their bits belong to the step of the first.
+    for (u32 draw = (task.first_step + at_once - 1) / at_once * at_once; draw < size && draw < task.stop_step; draw += at_once) {
         if (draw % 256 == 0 && *task.cancelled) return;
-        const u32 last = element_count - size + draw;
-        const Word taken = mark_picks(random, last + 1, level, working);
-        working[last] |= taken;
+        marks.add(random, {element_count - size + draw + 1, size - draw < at_once ? size - draw : at_once}, level);
     }
-    if (task.stop_step == kToTheEnd) turn_marks_into_masks(task, working);
+    if (task.stop_step == kToTheEnd) marks.finish(splat(unchosen(task)));
 }
 
 KERNEL_INLINE void draw_masks(const Task& task, u64 first_word, const Scratch& scratch) {
     if (task.element_count <= kLargestSegment) {
         draw_in_turn(task, first_word, scratch.working);
     } else if (task.stop_step == kToTheEnd) {
-        SegmentedMasks(task, first_word, scratch, edges_to_choose(task)).draw();
-        turn_marks_into_masks(task, scratch.working);
+        SegmentedMasks(task, first_word, scratch, edges_to_choose(task), unchosen(task)).draw();
     }
 }
 

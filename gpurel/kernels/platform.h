@@ -1,5 +1,5 @@
 // The three steps where a GPU and a processor want different loops. Each pair of headers defines
-// the same names, and gives the same results: mark_picks and mark_lane, Propagation, and
+// the same names, and gives the same results: Marks and mark_lane, Propagation, and
 // down_by_union_find.
 #pragma once
 

@@ -34,14 +34,14 @@ struct Counter {
     Word turn;
 };
 
-// Blocks are made two at a time, since one alone leaves the multiplier waiting on itself.
+// Blocks are made two at a time, so that one fills the multiplier's waits in the other.
 constexpr u32 kWordsAtOnce = 8;
 
 struct Blocks {
     Word words[kWordsAtOnce];
 };
 
-// One Word's share of a stream: Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011).
+// One Word's share of a stream: Philox4x32-7 (Salmon, Moraes, Dror and Shaw, 2011).
 class Random {
 public:
     // first_word is a multiple of kParts, so the parts agree in their high bits.
@@ -52,97 +52,122 @@ public:
             keys_[round][0] = splat(u32(seed) + round * 0x9e3779b9u);
             keys_[round][1] = splat(u32(seed >> 32) + round * 0xbb67ae85u);
         }
-        Word word_low = splat(0), high;
-        for (u32 part = 0; part < kParts; ++part) set_part(word_low, part, u32(first_word) + part);
-        multiply(word_low, kFactor0, high, word_product_low_);
-        word_product_high_ = high ^ keys_[0][1];
+        multiply(widen(part_numbers() + u32(first_word)), kFactor0, word_product_high_, word_product_low_);
+        word_product_high_ = word_product_high_ ^ widen_splat(keys_[0][1]);
     }
 
     KERNEL_INLINE Blocks draw(Purpose first, Purpose second) const {
         Blocks blocks;
-        first_round(blocks.words, first);
-        first_round(blocks.words + 4, second);
-        KERNEL_UNROLL
-        for (u32 round = 1; round < kRounds; ++round) {
-            later_round(blocks.words, round);
-            later_round(blocks.words + 4, round);
-        }
+        draw_one(first, blocks.words);
+        draw_one(second, blocks.words + 4);
         return blocks;
     }
 
     // Variant 0, for any words of this Word.
     KERNEL_INLINE Blocks draw_each(Counter first, Counter second) const {
-        Blocks blocks{{first.word_low, splat(word_high_), first.item, first.turn,
-                       second.word_low, splat(word_high_), second.item, second.turn}};
-        KERNEL_UNROLL
-        for (u32 round = 0; round < kRounds; ++round) {
-            later_round(blocks.words, round);
-            later_round(blocks.words + 4, round);
-        }
+        Blocks blocks;
+        const Wide high = widen_splat(splat(word_high_));
+        finish<0>({widen(first.word_low), high, widen(first.item), widen(first.turn)}, blocks.words);
+        finish<0>({widen(second.word_low), high, widen(second.item), widen(second.turn)}, blocks.words + 4);
         return blocks;
     }
 
 private:
-    static constexpr u32 kRounds = 10;
+    static constexpr u32 kRounds = 7;
     static constexpr u32 kFactor0 = 0xd2511f53u;
     static constexpr u32 kFactor2 = 0xcd9e8d57u;
 
-    // The counter is (word_low, word_high | variant << 16, item, turn). Half of this round is the
+    struct State {
+        Wide a, b, c, d;
+    };
+
+    // The counter is (word_low, word_high | variant << 16, item, turn). Half of the first round is the
     // same in every call, and the other half in every part.
-    KERNEL_INLINE void first_round(Word* state, Purpose purpose) const {
-        const u64 product = u64(purpose.item) * kFactor2;
-        state[0] = keys_[0][0] ^ (u32(product >> 32) ^ (word_high_ | purpose.variant << 16));
-        state[1] = splat(u32(product));
-        state[2] = word_product_high_ ^ purpose.turn;
-        state[3] = word_product_low_;
+    KERNEL_INLINE void draw_one(Purpose purpose, Word* words) const {
+        const u64 first = u64(purpose.item) * kFactor2;
+        const u32 a = u32(first >> 32) ^ (word_high_ | purpose.variant << 16) ^ part_of(keys_[0][0], 0);
+        const u64 second = u64(a) * kFactor0;
+        State state;
+        multiply(word_product_high_ ^ widen_splat(splat(purpose.turn)), kFactor2, state.a, state.b);
+        state.a = state.a ^ widen_splat(keys_[1][0]) ^ widen_splat(splat(u32(first)));
+        state.c = word_product_low_ ^ widen_splat(keys_[1][1]) ^ widen_splat(splat(u32(second >> 32)));
+        state.d = widen_splat(splat(u32(second)));
+        finish<2>(state, words);
     }
 
-    KERNEL_INLINE void later_round(Word* state, u32 round) const {
-        Word high0, low0, high2, low2;
-        multiply(state[0], kFactor0, high0, low0);
-        multiply(state[2], kFactor2, high2, low2);
-        state[0] = high2 ^ state[1] ^ keys_[round][0];
-        state[1] = low2;
-        state[2] = high0 ^ state[3] ^ keys_[round][1];
-        state[3] = low0;
+    template <u32 kFirstRound>
+    KERNEL_INLINE void finish(State state, Word* words) const {
+        KERNEL_UNROLL
+        for (u32 round = kFirstRound; round < kRounds; ++round) {
+            State next;
+            multiply(state.a, kFactor0, next.c, next.d);
+            multiply(state.c, kFactor2, next.a, next.b);
+            next.a = next.a ^ (state.b ^ widen_splat(keys_[round][0]));
+            next.c = next.c ^ (state.d ^ widen_splat(keys_[round][1]));
+            state = next;
+        }
+        words[0] = narrow(state.a), words[1] = narrow(state.b), words[2] = narrow(state.c), words[3] = narrow(state.d);
     }
 
     Word keys_[kRounds][2];
-    Word word_product_high_;
-    Word word_product_low_;
+    Wide word_product_high_;
+    Wide word_product_low_;
     u32 word_high_;
 };
 
-// Exactly uniform numbers below `bound`, for the lanes from `first_lane` on (Lemire, 2019).
-KERNEL_INLINE Blocks draw_below(const Random& random, u32 bound, u32 level, u32 first_lane) {
-    const u32 biased_below = (0u - bound) % bound;
-    Blocks drawn{};
+// Draws below `bound`, below the next number, and so on, that all come from the same 32 bits.
+// Each is the high half of a product, whose low half gives the next (Brackett-Rozinsky and Lemire, 2024).
+struct Draws {
+    u32 bound, count;
+
+    // So many that at most one number in 256 would be biased.
+    KERNEL_INLINE static u32 most_for(u32 element_count) {
+        return element_count <= 64 ? 4 : element_count <= 256 ? 3 : element_count <= 4096 ? 2 : 1;
+    }
+
+    KERNEL_INLINE u32 outcomes() const {
+        u32 product = bound;
+        KERNEL_NO_UNROLL
+        for (u32 later = 1; later < count; ++later) product *= bound + later;
+        return product;
+    }
+};
+
+// Bits that make the draws exactly uniform, for the lanes from `first_lane` on.
+KERNEL_INLINE Blocks fair_bits(const Random& random, Draws draws, u32 level, u32 first_lane) {
+    const u32 outcomes = draws.outcomes(), biased_below = (0u - outcomes) % outcomes;
+    Blocks fair{};
     // The first attempt nearly always serves every lane. Each later one has 8 more variants.
     Word wanted[kWordsAtOnce];
     KERNEL_UNROLL
     for (u32 i = 0; i < kWordsAtOnce; ++i) wanted[i] = splat(~0u);
     for (u32 variant = first_lane / 4;; variant += kTrialsPerWord / 4) {
-        const Blocks bits = random.draw({bound, level, variant}, {bound, level, variant + 1});
+        const Blocks bits = random.draw({draws.bound, level, variant}, {draws.bound, level, variant + 1});
         Word rejected = splat(0);
         KERNEL_UNROLL
         for (u32 i = 0; i < kWordsAtOnce; ++i) {
-            Word high, low;
-            multiply(bits.words[i], bound, high, low);
-            drawn.words[i] = select(wanted[i], high, drawn.words[i]);
-            wanted[i] &= below(low, biased_below);
+            fair.words[i] = select(wanted[i], bits.words[i], fair.words[i]);
+            wanted[i] &= below(bits.words[i] * outcomes, biased_below);
             rejected |= wanted[i];
         }
-        if (!any(rejected)) return drawn;
+        if (!any(rejected)) return fair;
     }
+}
+
+KERNEL_INLINE Word next_draw(Word& bits, u32 bound) {
+    Word draw;
+    multiply(bits, bound, draw, bits);
+    return draw;
 }
 
 // Marks a pick below `bound` in one lane, in the parts that have found fewer than they want.
 // A pick that would be biased is passed over, as is one that is marked already.
-KERNEL_INLINE void add_pick(Plane marked, Word bits, u32 bound, u32 biased_below, u32 lane, u32 wanted, Word& found) {
+KERNEL_INLINE void add_pick(Plane marked, Word bits, u32 bound, u32 biased_below, u32 lane, u32 wanted, Word& found,
+                            u32 unmarked = 0) {
     Word pick, low;
     multiply(bits, bound, pick, low);
     const Word bit = below(found, wanted) & ~below(low, biased_below) & 1u << lane;
-    if (any(bit)) found += (bit & ~fetch_or_each(marked, pick, bit)) >> lane;
+    if (any(bit)) found += (bit & ~mark_each(marked, pick, bit, unmarked)) >> lane;
 }
 
 }  // namespace

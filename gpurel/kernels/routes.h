@@ -2,7 +2,12 @@
 #pragma once
 
 #include "criterion.h"
-#include "weighted.h"
+
+#ifdef __CUDACC__
+#include "cuda/weighted.h"
+#else
+#include "host/weighted.h"
+#endif
 
 namespace gpurel {
 namespace {
@@ -102,7 +107,7 @@ struct IsDownByRoutes {
             return lanes;
         }
         open_edges(task, routes, scratch);
-        if (routes.kind >= Routes::kDelay) return down_by_weights(task, routes, scratch, lanes);
+        if (goes_by_weights(routes)) return down_by_weights(task, routes, scratch, lanes);
         reach_root_only(task, scratch.reached);
         if (routes.kind == Routes::kHops) {
             spread_by_hops(task, routes, scratch, lanes);

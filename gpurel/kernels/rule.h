@@ -14,6 +14,11 @@ KERNEL_INLINE Task with_rule(Task task) {
     return task;
 }
 
+// Forward and backward by turns.
+KERNEL_INLINE u32 edge_in_sweep(const Task& task, u32 sweep, u32 place) {
+    return sweep % 2 ? task.edge_count - 1 - place : place;
+}
+
 // The rest of a rule, for the criteria that routes.h decides.
 class Routes {
 public:

@@ -23,7 +23,7 @@ struct Scratch {
     Plane unclaimed;  // by node: it may be in a large component that has not been found yet
     Plane component;  // by node: it is joined to the latest seed
     Plane open;       // by edge, for routes.h: it and both its ends work
-    Plane room;       // by edge, for one trial's flow
+    Plane room;       // by edge, for one trial's flow on a GPU
     Plane rest;       // for kernels that need more
 
     KERNEL_INLINE Scratch(const Task& task, Plane memory)

@@ -88,9 +88,9 @@ private:
 class SegmentedMasks {
 public:
     // It marks scratch.working, and uses 32 rows of scratch.rest for each depth, and 32 more.
-    KERNEL_INLINE SegmentedMasks(const Task& task, u64 first_word, const Scratch& scratch, u32 picks)
+    KERNEL_INLINE SegmentedMasks(const Task& task, u64 first_word, const Scratch& scratch, u32 picks, u32 unchosen)
         : task_(task), scratch_(scratch), random_(segment_random(task, first_word)),
-          segments_(task.element_count, picks), picks_(picks), found_(scratch.rest) {}
+          segments_(task.element_count, picks), picks_(picks), unchosen_(unchosen), found_(scratch.rest) {}
 
     KERNEL_INLINE void draw() const {
         fill(found_, kTrialsPerWord, splat(0));
@@ -154,7 +154,9 @@ private:
                 mark_lane(marked, places, 1u << lane, lost);
             }
         }
-        const LaneCounter counter(scratch_.small, elements, [marked](u32 element) { return marked[element]; });
+        // The last count also turns the marks into masks, while they are in the cache.
+        const Word flip = splat(round + 1 == segments_.rounds ? unchosen_ : 0);
+        const LaneCounter counter(scratch_.small, elements, [=](u32 element) { return (marked[element] ^= flip) ^ flip; });
         KERNEL_NO_UNROLL
         for (u32 lane = 0; lane < kTrialsPerWord; ++lane) found_[lane] += counter.in_lane(lane);
     }
@@ -166,7 +168,7 @@ private:
             const Blocks bits = two_blocks(0, lane, block, 0);
             KERNEL_UNROLL
             for (u32 i = 0; i < kWordsAtOnce; ++i) {
-                add_pick(scratch_.working, bits.words[i], bound, biased_below, lane, picks_, found);
+                add_pick(scratch_.working, bits.words[i], bound, biased_below, lane, picks_, found, unchosen_);
             }
         }
     }
@@ -175,7 +177,7 @@ private:
     Scratch scratch_;
     Random random_;
     Segments segments_;
-    u32 picks_;
+    u32 picks_, unchosen_;
     Plane found_;  // by lane: its marks so far
 };
 

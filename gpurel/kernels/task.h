@@ -33,6 +33,8 @@ struct Task {
     u32 first_step = 0;
     u32 stop_step = kToTheEnd;
 
+    const u32* plan = nullptr;  // of elimination, on the host and for a narrow network
+
     // with_rule() fills these in.
     u32 element_count = 0;  // the edges and nodes that can fail
     u32 first_counted = 0;  // 1 if the root stands for sources, and then only its component counts
@@ -41,6 +43,7 @@ struct Task {
 
     constexpr bool has_sources() const { return first_counted != 0; }
     constexpr bool only_root_counts() const { return has_sources() || nodes_needed == counted; }
+    constexpr bool needs_all() const { return first_counted + nodes_needed == node_count; }
     constexpr bool counts(u32 node) const { return node - first_counted < counted; }
 };
 

@@ -16,18 +16,16 @@ from gpurel.kernels.tally import ORDERINGS, Experiment
 from tests import oracles
 from tests.oracles import SEEDS, probe
 
-# Random123's known answers for Philox4x32-10: counter, key, output.
+# Random123's known answers for Philox4x32-7: counter, key, output.
 KNOWN_ANSWERS = [
-    ((0, 0, 0, 0), (0, 0), (0x6627E8D5, 0xE169C58D, 0xBC57AC4C, 0x9B00DBD8)),
-    ((0xFFFFFFFF,) * 4, (0xFFFFFFFF,) * 2, (0x408F276D, 0x41C83B0E, 0xA20BC7C6, 0x6D5451FD)),
+    ((0, 0, 0, 0), (0, 0), (0x5F6FB709, 0x0D893F64, 0x4F121F81, 0x4F730A48)),
+    ((0xFFFFFFFF,) * 4, (0xFFFFFFFF,) * 2, (0x5207DDC2, 0x45165E59, 0x4D8EE751, 0x8C52F662)),
     (
         (0x243F6A88, 0x85A308D3, 0x13198A2E, 0x03707344),
         (0xA4093822, 0x299F31D0),
-        (0xD16CFE09, 0x94FDCCEB, 0x5001E420, 0x24126EA1),
+        (0x4DFCCABA, 0x190A87F0, 0xC47362BA, 0xB6B5242A),
     ),
 ]
-# Found by search: about one draw in a million below this bound is rejected.
-BIASED_BOUND, BIASED_TRIAL = 4056, (2, 3_019_204)
 
 
 @pytest.mark.parametrize(("counter", "key", "output"), KNOWN_ANSWERS)
@@ -70,12 +68,16 @@ def test_an_edge_is_equally_likely_at_every_place_in_an_ordering(load, edge):
     assert stats.chisquare(places[1:]).pvalue > 1e-3
 
 
-def test_a_biased_draw_is_made_again(load):
-    edge_count, (seed, trial) = BIASED_BOUND, BIASED_TRIAL
-    assert oracles.draw(seed, trial, edge_count, 1)[1] > 0
-    backend = load(probe(edge_count, oracles.failed_edges(edge_count, 1, seed, trial)))
+@pytest.mark.parametrize("edge_count", [30, 62, 90, 128, 250, 3000])
+def test_a_mask_is_the_one_that_the_manual_gives_even_where_bits_are_rejected(load, edge_count):
+    level, seed = 13, 2
+    first_bounds = range(edge_count - level + 1, edge_count + 1)[
+        : oracles.draws_at_once(edge_count)
+    ]
+    trial = next(t for t in itertools.count() if oracles.draws(seed, t, first_bounds, level)[1])
+    backend = load(probe(edge_count, oracles.failed_edges(edge_count, level, seed, trial)))
 
-    assert backend.count(Experiment("masks", 1), seed, range(trial, trial + 1))[0] == 1
+    assert backend.count(Experiment("masks", level), seed, range(trial, trial + 1))[0] == 1
 
 
 @pytest.mark.parametrize(

@@ -36,10 +36,17 @@ KERNEL_INLINE Plane afresh(Plane plane) {
 KERNEL_INLINE Word splat(u32 value) { return value; }
 KERNEL_INLINE u32 part_of(Word word, u32 /*part*/) { return word; }
 KERNEL_INLINE void set_part(Word& word, u32 /*part*/, u32 value) { word = value; }
+KERNEL_INLINE Word part_numbers() { return 0; }
 KERNEL_INLINE bool any(Word word) { return word != 0; }
 KERNEL_INLINE Word below(Word word, u32 limit) { return word < limit ? ~0u : 0u; }
 KERNEL_INLINE u32 count_bits(u32 value) { return u32(__popc(value)); }
 KERNEL_INLINE void add_count(u64* total, u64 amount) { atomicAdd(total, amount); }
+
+// The host multiplies in another layout.
+using Wide = Word;
+KERNEL_INLINE Wide widen(Word word) { return word; }
+KERNEL_INLINE Wide widen_splat(Word word) { return word; }
+KERNEL_INLINE Word narrow(Wide wide) { return wide; }
 
 KERNEL_INLINE void multiply(Word word, u32 factor, Word& high, Word& low) {
     high = __umulhi(word, factor);
@@ -52,8 +59,11 @@ KERNEL_INLINE Word fetch_or(Plane plane, Word rows, u32 bits) {
     return before;
 }
 
-KERNEL_INLINE Word fetch_or_each(Plane plane, Word rows, Word bits) {
-    return fetch_or(plane, rows, bits);
+// Likewise, in a plane whose words are `unmarked` until they are marked.
+KERNEL_INLINE Word mark_each(Plane plane, Word rows, Word bits, u32 unmarked) {
+    const Word before = plane[rows] ^ unmarked;
+    plane[rows] = (before | bits) ^ unmarked;
+    return before;
 }
 
 // Packs the indices that matter into `kept`, which may be where they come from. Returns how many.

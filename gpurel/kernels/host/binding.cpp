@@ -5,6 +5,7 @@
 #include <string>
 
 #include "arrays.h"
+#include "elimination_plan.h"
 #include "entry.h"
 
 using namespace nb::literals;
@@ -25,15 +26,18 @@ class Batch {
 public:
     Batch(const Kernels& kernels, const std::string& kernel, Array<const u32> edges, u32 node_count,
           u32 nodes_needed, Array<const u32> rule, bool is_routed, u32 level, u64 seed, u64 start,
-          u64 stop, Array<const u64> table, u32 words_at_once)
+          u64 stop, Array<const u64> table, u32 words_at_once, Array<const u32> plan)
         : kernel_(find_kernel(kernels, kernel, is_routed)),
           words_at_once_(words_at_once),
           edges_(edges),
           rule_(rule),
           table_(table),
+          plan_(plan),
           task_{reinterpret_cast<const Edge*>(edges.data()), u32(edges.size() / 2), node_count,
                 nodes_needed, rule.data(), level, seed, start, stop, start, table.data(), &cancelled_},
-          next_word_(start / kTrialsPerWord / words_at_once_ * words_at_once_) {}
+          next_word_(start / kTrialsPerWord / words_at_once_ * words_at_once_) {
+        if (plan.size() > 0) task_.plan = plan.data();
+    }
 
     void work(Array<u32> memory, Array<u64> counts) {
         const nb::gil_scoped_release release;
@@ -52,6 +56,7 @@ private:
     Array<const u32> edges_;
     Array<const u32> rule_;
     Array<const u64> table_;
+    Array<const u32> plan_;
     volatile u32 cancelled_ = 0;
     Task task_;
     // Threads write this and only read the rest, so keep it off their cache lines.
@@ -82,9 +87,12 @@ NB_MODULE(_gpurel_native, module) {
     module.attr("source_digest") = GPUREL_SOURCE_DIGEST;
     nb::class_<Kernels>(module, "Kernels").def_ro("parts", &Kernels::parts);
     module.def("supported_kernels", supported_kernels);
+    module.def("plan_elimination", [](Array<const u32> edges, u32 node_count) {
+        return to_numpy<u32>(plan_elimination(reinterpret_cast<const Edge*>(edges.data()), u32(edges.size() / 2), node_count));
+    });
     nb::class_<Batch>(module, "Batch")
         .def(nb::init<const Kernels&, const std::string&, Array<const u32>, u32, u32,
-                      Array<const u32>, bool, u32, u64, u64, u64, Array<const u64>, u32>())
+                      Array<const u32>, bool, u32, u64, u64, u64, Array<const u64>, u32, Array<const u32>>())
         .def("work", &Batch::work, "memory"_a.noconvert(), "counts"_a.noconvert())
         .def("cancel", &Batch::cancel);
     bind_exact(module);

@@ -10,12 +10,15 @@ namespace {
 template <class Item>
 class Buffer {
 public:
-    explicit Buffer(u64 size) : items_(size <= kShort ? short_ : new Item[size]) {}
+    explicit Buffer(u64 size = 0) { reserve(size); }
     Buffer(const Buffer&) = delete;
     Buffer& operator=(const Buffer&) = delete;
     ~Buffer() {
         if (items_ != short_) delete[] items_;
     }
+
+    // For one that was made empty. Only the first call's size counts.
+    Item* reserve(u64 size) { return size > kShort && items_ == short_ ? items_ = new Item[size] : items_; }
 
     Item* data() const { return items_; }
     Item& operator[](u64 index) const { return items_[index]; }
@@ -24,7 +27,7 @@ private:
     static constexpr u64 kShort = 512;
 
     Item short_[kShort];
-    Item* items_;
+    Item* items_ = short_;
 };
 
 }  // namespace

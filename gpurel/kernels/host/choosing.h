@@ -18,14 +18,23 @@ KERNEL_INLINE void for_each_bit(u64 bits, Visit visit) {
     for (; bits != 0; bits &= bits - 1) visit(u32(__builtin_ctzll(bits)));
 }
 
+// Bits are quickest to gather from the top down.
+KERNEL_INLINE u64 reversed(u64 bits) {
+    bits = __builtin_bswap64(bits);
+    bits = (bits & 0x0f0f0f0f0f0f0f0full) << 4 | (bits >> 4 & 0x0f0f0f0f0f0f0f0full);
+    bits = (bits & 0x3333333333333333ull) << 2 | (bits >> 2 & 0x3333333333333333ull);
+    return (bits & 0x5555555555555555ull) << 1 | (bits >> 1 & 0x5555555555555555ull);
+}
+
 // Calls take(place), in order, for each place below `size` where is_chosen(place) holds.
 template <class IsChosen, class Take>
 KERNEL_INLINE void choose(u32 size, IsChosen is_chosen, Take take) {
     for (u32 first = 0; first < size; first += kChosenAtOnce) {
         u64 bits = 0;
         const u32 count = smaller(size - first, kChosenAtOnce);
-        for (u32 i = 0; i < count; ++i) bits = bits >> 1 | u64(is_chosen(first + i)) << 63;
-        for_each_bit(bits >> (kChosenAtOnce - count), [&](u32 i) KERNEL_LAMBDA { take(first + i); });
+#pragma GCC unroll 4
+        for (u32 i = 0; i < count; ++i) bits = 2 * bits + is_chosen(first + i);
+        for_each_bit(reversed(bits) >> (kChosenAtOnce - count), [&](u32 i) KERNEL_LAMBDA { take(first + i); });
     }
 }
 
@@ -36,20 +45,6 @@ KERNEL_INLINE u32 keep_those(u32 size, IndexAt index_at, Matters matters, Plane 
     choose(size, [&](u32 place) { return matters(index_at(place)); },
            [&](u32 place) { kept.scalar(count++) = index_at(place); });
     return count;
-}
-
-// A bit for each of up to 64 numbers from `first` on: the top bit of test(a Word of them).
-// The array must have room for all 64.
-template <class Test>
-KERNEL_INLINE u64 test_numbers(const u32* numbers, u32 first, u32 size, Test test) {
-    u64 bits = 0;
-    KERNEL_UNROLL
-    for (u32 i = 0; i < kChosenAtOnce; i += kParts) {
-        Word some;
-        __builtin_memcpy(&some, numbers + first + i, sizeof some);
-        bits |= u64(top_bits(test(some))) << i;
-    }
-    return size - first < kChosenAtOnce ? bits & ((1ull << (size - first)) - 1) : bits;
 }
 
 }  // namespace

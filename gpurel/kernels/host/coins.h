@@ -32,8 +32,8 @@ public:
     }
 
 private:
-    // After this many, one part of an edge's Word in 16 has an undecided lane.
-    static constexpr u32 kFullRounds = 9;
+    // After this many, one part of an edge's Word in 32 has an undecided lane.
+    static constexpr u32 kFullRounds = 10;
 
     // An edge stays undecided if it failed in a state that was down, or worked in one that was up.
     template <class Bits>

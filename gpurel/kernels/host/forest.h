@@ -1,5 +1,5 @@
-// The host's union-find for one trial. It avoids branches, which near the percolation threshold
-// would be guessed wrong half of the time.
+// The host's union-find, for a trial in each part of a Word. Vectors do most of the joining, and the rest
+// avoids branches, which near the percolation threshold would be guessed wrong half of the time.
 #pragma once
 
 #include "../union_find.h"
@@ -8,36 +8,77 @@
 namespace gpurel {
 namespace {
 
+// A list of edges for each part.
+class ListsByPart {
+public:
+    explicit ListsByPart(u32 edge_count) : edge_count_(edge_count), edges_(u64(edge_count) * kParts) {}
+
+    // test(edge) has the top bit set in the parts that take it.
+    template <class Test>
+    KERNEL_INLINE void collect(Test test) {
+        constexpr u32 kEdgesAtOnce = kChosenAtOnce / kParts;
+        for (u32 part = 0; part < kParts; ++part) stops_[part] = start(part);
+        for (u32 first = 0, stop = edge_count_; first < stop; first += kEdgesAtOnce) {
+            u64 bits = 0;
+            KERNEL_UNROLL
+            for (u32 i = 0; i < kEdgesAtOnce; ++i) {
+                if (first + i < stop) bits |= u64(top_bits(test(first + i))) << i * kParts;
+            }
+            for_each_bit(bits, [&](u32 bit) { *stops_[bit % kParts]++ = first + bit / kParts; });
+        }
+    }
+
+    u32* start(u32 part) const { return &edges_[u64(edge_count_) * part]; }
+    u32 size(u32 part) const { return u32(stops_[part] - start(part)); }
+
+private:
+    u32 edge_count_;
+    Buffer<u32> edges_;
+    u32* stops_[kParts];
+};
+
 // Nodes weigh what they do in ../union_find.h.
 class Forest {
 public:
-    explicit Forest(const Task& task)
+    // `room` has a Word for each node.
+    Forest(const Task& task, Plane room)
         : task_(task),
           enough_(weight_needed(task)),
+          least_(room),
+          unjoined_(task.edge_count),
           parents_(task.node_count),
           weights_(task.node_count),
-          postponed_(task.edge_count),
           joined_(task.edge_count) {}
 
-    // Starts again from the edges that work: works(first) has a bit for each of the next 64.
-    // Returns whether the network is up.
+    // Gives each node the lowest number that two sweeps bring to it, as its parent.
+    // works(edge) is all ones in the parts where the edge works.
     template <class Works>
-    KERNEL_INLINE bool plant(Works works) {
+    KERNEL_INLINE void sow(Works works) {
         const Edge* const edges = task_.edges;
+        const Plane least = least_;
+        const u32 edge_count = task_.edge_count;
+        for (u32 node = 0; node < task_.node_count; ++node) least[node] = splat(node);
+        const auto cross = [=](Edge edge, Word closed) KERNEL_LAMBDA {
+            const Word near = least[edge.near], far = least[edge.far];
+            least[edge.near] = least_of(near, far | closed);
+            least[edge.far] = least_of(far, near | closed);
+        };
+#pragma GCC unroll 4
+        for (u32 index = 0; index < edge_count; ++index) cross(edges[index], ~works(index));
+#pragma GCC unroll 4
+        for (u32 left = edge_count; left > 0; --left) cross(edges[left - 1], ~works(left - 1));
+        unjoined_.collect([=](u32 index) { return works(index) & Word(least[edges[index].near] != least[edges[index].far]); });
+    }
+
+    // After sow(): finishes one part's forest, and makes it the current one. Returns whether it is up.
+    bool grow(u32 part) {
         u32* const parents = parents_.data();
-        Edge* const postponed = postponed_.data();
-        const u32 edge_count = task_.edge_count, node_count = task_.node_count;
-        for (u32 node = 0; node < node_count; ++node) parents[node] = node;
-        u32 size = 0;
-        for (u32 first = 0; first < edge_count; first += kChosenAtOnce) {
-            Edge some[kChosenAtOnce + kStride];
-            u32 count = 0;
-            for_each_bit(works(first), [&](u32 i) { some[count++] = edges[first + i]; });
-            for_each_bit(hang_roots(parents, some, count), [&](u32 i) { postponed[size++] = some[i]; });
-        }
-        for (u32 place = 0; place < size; ++place) {
-            const Edge edge = postponed[place];
-            const u32 a = root_of(parents, edge.near), b = root_of(parents, edge.far);
+        const u32* const listed = unjoined_.start(part);
+        const Plane least = least_;
+        for (u32 node = 0, stop = task_.node_count; node < stop; ++node) parents[node] = least.at(node, part);
+        for (u32 place = 0, size = unjoined_.size(part); place < size; ++place) {
+            const Edge edge = task_.edges[listed[place]];
+            const u32 a = root_of(parents, parents[edge.near]), b = root_of(parents, parents[edge.far]);
             parents[larger(a, b)] = smaller(a, b);
         }
         return weigh() >= enough_;
@@ -77,30 +118,6 @@ private:
         u32 a, b, weight_a, weight_b;
     };
 
-    static constexpr u32 kStride = 4;
-
-    // In sweep order most edges lead to a node that is still a root, and need no search.
-    // Returns a bit for each of the others. `some` has room for a whole last stride.
-    static KERNEL_INLINE u64 hang_roots(u32* parents, Edge* some, u32 count) {
-        for (u32 i = 0; i < kStride; ++i) some[count + i] = {0, 0};
-        u64 left = 0;
-        for (u32 first = 0; first < count; first += kStride) {
-            Edge edges[kStride];
-            KERNEL_UNROLL
-            for (u32 i = 0; i < kStride; ++i) edges[i] = some[first + i];
-            u32 bits = 0;
-            KERNEL_UNROLL
-            for (u32 i = 0; i < kStride; ++i) {
-                const u32 a = parents[edges[i].near], b = parents[edges[i].far];
-                const u32 parent = smaller(b, a | -u32(b != edges[i].far));
-                parents[edges[i].far] = parent;
-                bits |= u32(parent != a) << i;
-            }
-            left |= u64(bits) << first;
-        }
-        return left;
-    }
-
     // Climbs two steps without asking, which is nearly always enough.
     static KERNEL_INLINE u32 root_of(u32* parents, u32 node) {
         u32 root = parents[parents[node]];
@@ -115,14 +132,15 @@ private:
         const Task task = task_;
         for (u32 node = 0; node < task.node_count; ++node) weights[node] = 0;
         if (task.has_sources()) weights[0] = task.counted;
+#pragma GCC unroll 4
         for (u32 node = 0; node < task.node_count; ++node) parents[node] = parents[parents[node]];
-        const u32* root = parents + task.first_counted;
-        const u32* const stop = root + task.counted;
-        for (; stop - root >= 4; root += 4) {
-            const u32 roots[] = {root[0], root[1], root[2], root[3]};
-            for (const u32 each : roots) ++weights[each];
+        // Neighbours mostly share a root, and would each wait for the last one's count.
+        const u32 *const roots = parents + task.first_counted, apart = task.counted / 4;
+        for (u32 place = 0; place < apart; ++place) {
+            const u32 some[] = {roots[place], roots[place + apart], roots[place + 2 * apart], roots[place + 3 * apart]};
+            for (const u32 each : some) ++weights[each];
         }
-        for (; root < stop; ++root) ++weights[*root];
+        for (u32 place = 4 * apart; place < task.counted; ++place) ++weights[roots[place]];
         u32 most = 0;
         for (u32 node = 0; node < task.node_count; ++node) most = larger(most, weights[node]);
         return most;
@@ -130,27 +148,21 @@ private:
 
     const Task& task_;
     u32 enough_;
+    Plane least_;
+    ListsByPart unjoined_;
     Buffer<u32> parents_;
     Buffer<u32> weights_;  // of roots only
-    Buffer<Edge> postponed_;
     Buffer<Joined> joined_;
 };
 
-__attribute__((noinline)) Word down_by_union_find(const Task& task, Plane working, Word lanes,
-                                                  Plane /*scratch*/) {
+__attribute__((noinline)) Word down_by_union_find(const Task& task, Plane working, Word lanes, Plane room) {
     if (!any(lanes)) return lanes;
-    Forest forest(task);
-    const Buffer<u32> column(task.edge_count + kChosenAtOnce);
-    u32* const works = column.data();
-    for (u32 part = 0; part < kParts; ++part) {
-        if (lanes[part] == 0) continue;
-        for (u32 index = 0; index < task.edge_count; ++index) works[index] = working.at(index, part);
-        for (u32 left = lanes[part]; left != 0 && !*task.cancelled; left &= left - 1) {
-            const u32 lane = u32(__builtin_ctz(left)), size = task.edge_count;
-            const auto in_lane = [lane](Word some) { return some << (31 - lane); };
-            if (forest.plant([=](u32 first) { return test_numbers(works, first, size, in_lane); })) {
-                lanes[part] ^= 1u << lane;
-            }
+    Forest forest(task, room);
+    for (Word left = lanes; any(left) && !*task.cancelled; left &= left - 1) {
+        const Word next = left & -left;
+        forest.sow([=](u32 index) { return Word((working[index] & next) != 0); });
+        for (u32 part = 0; part < kParts; ++part) {
+            if (next[part] != 0 && forest.grow(part)) lanes[part] ^= next[part];
         }
     }
     return lanes;

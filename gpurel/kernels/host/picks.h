@@ -34,31 +34,92 @@ KERNEL_INLINE Word mark_places(Plane plane, const Word* places) {
     return *reinterpret_cast<const Word*>(taken);
 }
 
-// Marks one draw below `bound` in every lane. Returns the lanes whose pick was marked already.
-KERNEL_INLINE Word mark_picks(const Random& random, u32 bound, u32 level, Plane marked) {
-    Word places[kTrialsPerWord], least = splat(~0u);
+// As fair_bits gives them, for every lane.
+KERNEL_INLINE void draw_fair_bits(const Random& random, Draws draws, u32 level, Word* bits) {
+    const u32 outcomes = draws.outcomes(), biased_below = (0u - outcomes) % outcomes;
 #pragma GCC unroll 1
     for (u32 first = 0; first < kTrialsPerWord; first += kWordsAtOnce) {
-        const Blocks bits = random.draw({bound, level, first / 4}, {bound, level, first / 4 + 1});
+        Blocks some = random.draw({draws.bound, level, first / 4}, {draws.bound, level, first / 4 + 1});
+        Word least = splat(~0u);
         KERNEL_UNROLL
         for (u32 i = 0; i < kWordsAtOnce; ++i) {
-            Word high, low;
-            multiply(bits.words[i], bound, high, low);
-            places[first + i] = high * kParts + part_numbers();
-            least = low < least ? low : least;
+            bits[first + i] = some.words[i];
+            least = least_of(least, some.words[i] * outcomes);
         }
+        if (__builtin_expect(!any(below(least, biased_below)), 1)) continue;
+        some = fair_bits(random, draws, level, first);
+        for (u32 i = 0; i < kWordsAtOnce; ++i) bits[first + i] = some.words[i];
     }
-    // These are the picks of draw_below unless it rejects one, which takes a low half this small.
-    if (__builtin_expect(any(below(least, bound)), 0)) {
-        for (u32 first = 0; first < kTrialsPerWord; first += kWordsAtOnce) {
-            const Blocks picks = draw_below(random, bound, level, first);
-            for (u32 i = 0; i < kWordsAtOnce; ++i) {
-                places[first + i] = picks.words[i] * kParts + part_numbers();
+}
+
+// Floyd's sampling in every lane. A mask of few elements is held as the bits of a few numbers, so that
+// vectors can mark it, and is turned into a plane at the end.
+class Marks {
+public:
+    KERNEL_INLINE Marks(Plane plane, u32 elements, u32 draws, bool /*is_fresh*/)
+        : plane_(plane), elements_(elements), numbers_((elements + 31) / 32) {
+        if (!kShiftsEachPart || numbers_ > kMostNumbers || draws < numbers_) numbers_ = 0;
+        if (numbers_ == 0) fill(plane, elements, splat(0));
+        fill({by_trial_[0]}, numbers_ * kTrialsPerWord, splat(0));
+    }
+
+    KERNEL_INLINE void add(const Random& random, Draws draws, u32 level) {
+        Word bits[kTrialsPerWord];
+        draw_fair_bits(random, draws, level, bits);
+        for (u32 bound = draws.bound; bound < draws.bound + draws.count; ++bound) {
+            switch (numbers_ == 0 ? 0 : (bound + 31) / 32) {
+                case 0: add_to_plane(bits, bound); break;
+                case 1: add_to_numbers<1>(bits, bound); break;
+                case 2: add_to_numbers<2>(bits, bound); break;
+                case 3: add_to_numbers<3>(bits, bound); break;
+                default: add_to_numbers<kMostNumbers>(bits, bound);
             }
         }
     }
-    return mark_places(marked, places);
-}
+
+    // Leaves the marks in the plane, and flips them in the lanes of `flip`.
+    KERNEL_INLINE void finish(Word flip) {
+        for (u32 number = 0; number < numbers_; ++number) transpose(by_trial_[number]);
+        const Word* const marks = numbers_ == 0 ? plane_.first : by_trial_[0];
+        for (u32 element = 0; element < elements_; ++element) plane_[element] = marks[element] ^ flip;
+    }
+
+private:
+    static constexpr u32 kMostNumbers = 4;
+
+    KERNEL_INLINE void add_to_plane(Word* bits, u32 bound) const {
+        Word places[kTrialsPerWord];
+        for (u32 lane = 0; lane < kTrialsPerWord; ++lane) places[lane] = next_draw(bits[lane], bound) * kParts + part_numbers();
+        const Word taken = mark_places(plane_, places);
+        plane_[bound - 1] |= taken;
+    }
+
+    template <u32 kNumbers>
+    KERNEL_INLINE void add_to_numbers(Word* bits, u32 bound) {
+        const Word last = splat(1u << (bound - 1) % 32);
+#pragma GCC unroll 2
+        for (u32 lane = 0; lane < kTrialsPerWord; ++lane) {
+            const Word pick = next_draw(bits[lane], bound);
+            Word taken = splat(0);
+            KERNEL_UNROLL
+            for (u32 number = 0; number < kNumbers; ++number) {
+                const Word bit = bit_or_none(pick - 32 * number), before = by_trial_[number][lane];
+                taken |= before & bit;
+                by_trial_[number][lane] = before | bit | (number + 1 < kNumbers ? splat(0) : last & ~Word(taken == 0));
+            }
+        }
+    }
+
+    // Bit j of row i changes places with bit i of row j. Eight rows fit the registers.
+    static KERNEL_INLINE void transpose(Word* rows) {
+        for (u32 first = 0; first < kTrialsPerWord; first += 8) swap_bits<1, 8>(rows + first);
+        for (u32 first = 0; first < 8; ++first) swap_bits<8, 32>(rows + first);
+    }
+
+    Plane plane_;
+    u32 elements_, numbers_;
+    Word by_trial_[kMostNumbers][kTrialsPerWord];
+};
 
 // Lost picks are marked too, at their own place, since a branch would often be guessed wrong.
 template <u32 kCount>

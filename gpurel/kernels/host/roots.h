@@ -11,7 +11,7 @@ namespace {
 KERNEL_INLINE void reach_good_root_only(const Task& task, const Scratch& scratch) {
     constexpr u32 kCentralEdges = 64, kCentralNodes = 32;
     reach_root_only(task, scratch.reached);
-    if (task.only_root_counts()) return;
+    if (task.only_root_counts() && task.counted < task.node_count) return;
     Word one[kCentralNodes]{}, two[kCentralNodes]{}, three[kCentralNodes]{};
     for (u32 index = 0; index < task.edge_count && index < kCentralEdges; ++index) {
         const u32 ends[] = {task.edges[index].near, task.edges[index].far};

@@ -40,6 +40,7 @@ KERNEL_INLINE Word splat(u32 value) { return Word{} + value; }
 KERNEL_INLINE u32 part_of(Word word, u32 part) { return word[part]; }
 KERNEL_INLINE void set_part(Word& word, u32 part, u32 value) { word[part] = value; }
 KERNEL_INLINE Word below(Word word, u32 limit) { return Word(word < splat(limit)); }
+KERNEL_INLINE Word least_of(Word a, Word b) { return a < b ? a : b; }
 KERNEL_INLINE u32 count_bits(u32 value) { return u32(__builtin_popcount(value)); }
 KERNEL_INLINE void add_count(u64* total, u64 amount) { *total += amount; }
 
@@ -60,6 +61,15 @@ KERNEL_INLINE bool any(Word word) {
 #endif
 }
 
+// Whether `others` has all of these lanes.
+KERNEL_INLINE bool is_within(Word lanes, Word others) {
+#if GPUREL_PARTS == 8
+    return _mm256_testc_si256(__m256i(others), __m256i(lanes));
+#else
+    return !any(lanes & ~others);
+#endif
+}
+
 // Bit i is the top bit of part i.
 KERNEL_INLINE u32 top_bits(Word word) {
 #if GPUREL_PARTS == 16
@@ -74,54 +84,94 @@ KERNEL_INLINE u32 top_bits(Word word) {
 #endif
 }
 
-// Each part's 64-bit product. x86 multiplies only even parts, so the odd ones take a second turn.
-KERNEL_INLINE void multiply(Word word, u32 factor, Word& high, Word& low) {
+constexpr bool kShiftsEachPart = kParts >= 8;
+
+// 2^place in each part, or 0 from 32 on.
+KERNEL_INLINE Word bit_or_none(Word place) {
 #if GPUREL_PARTS == 16
-    // The masked forms avoid a false "uninitialized" warning in GCC 12's headers.
-    const __m512i parts = __m512i(word), by = __m512i(splat(factor));
-    const __m512i even = _mm512_maskz_mul_epu32(0xff, parts, by);
-    const __m512i odd = _mm512_maskz_mul_epu32(0xff, _mm512_maskz_srli_epi64(0xff, parts, 32), by);
-    high = Word(_mm512_mask_shuffle_epi32(odd, 0x5555, even, _MM_PERM_CDAB));
-    low = Word(_mm512_mask_shuffle_epi32(even, 0xaaaa, odd, _MM_PERM_CDAB));
+    return Word(_mm512_maskz_sllv_epi32(0xffff, __m512i(splat(1)), __m512i(place)));
 #elif GPUREL_PARTS == 8
-    const __m256i parts = __m256i(word), by = __m256i(splat(factor));
-    const __m256i even = _mm256_mul_epu32(parts, by);
-    const __m256i odd = _mm256_mul_epu32(_mm256_shuffle_epi32(parts, 0xb1), by);
-    high = Word(_mm256_blend_epi32(_mm256_shuffle_epi32(even, 0xb1), odd, 0xaa));
-    low = Word(_mm256_blend_epi32(even, _mm256_shuffle_epi32(odd, 0xb1), 0xaa));
-#elif defined(__SSE2__)
-    const __m128i parts = __m128i(word), by = __m128i(splat(factor));
-    const __m128i even = _mm_mul_epu32(parts, by);
-    const __m128i odd = _mm_mul_epu32(_mm_srli_epi64(parts, 32), by);
-    const __m128i front = _mm_unpacklo_epi32(even, odd), back = _mm_unpackhi_epi32(even, odd);
-    high = Word(_mm_unpackhi_epi64(front, back));
-    low = Word(_mm_unpacklo_epi64(front, back));
+    return Word(_mm256_sllv_epi32(__m256i(splat(1)), __m256i(place)));
 #else
-    using Wide = u64 __attribute__((vector_size(8 * kParts)));
-    high = __builtin_convertvector((__builtin_convertvector(word, Wide) * factor) >> 32, Word);
-    low = word * factor;
+    return splat(1) << (place & 31) & below(place, 32);
 #endif
 }
 
-// Sets `bits` in each part at that part's own row, and returns what was there.
-// AVX-512's gather and scatter gain under a fifth, and microcode slows them on some processors.
-KERNEL_INLINE Word fetch_or(Plane plane, Word rows, u32 bits) {
-    Word before{};
-    for (u32 part = 0; part < kParts; ++part) {
-        u32& cell = plane.at(rows[part], part);
-        before[part] = cell;
-        cell |= bits;
+// Some steps of transposing a square of bits: those between rows from kLeast to under kMost apart.
+template <u32 kLeast, u32 kMost>
+KERNEL_INLINE void swap_bits(Word* rows) {
+    KERNEL_UNROLL
+    for (u32 gap = kLeast; gap < kMost; gap *= 2) {
+        const u32 low_bits = ~0u / ((1u << gap) + 1);
+        KERNEL_UNROLL
+        for (u32 row = 0; row < kMost; row += kLeast) {
+            if (row & gap) continue;
+            const Word differing = (rows[row] >> gap ^ rows[row + gap]) & low_bits;
+            rows[row + gap] ^= differing;
+            rows[row] ^= differing << gap;
+        }
     }
-    return before;
 }
 
-// Likewise, with bits of each part's own.
-KERNEL_INLINE Word fetch_or_each(Plane plane, Word rows, Word bits) {
+// A Word as x86 multiplies it: each part in the low half of 64 bits, with anything in the high half.
+struct Wide {
+    using Half = u64 __attribute__((vector_size(4 * kParts)));
+    Half even, odd;
+};
+
+KERNEL_INLINE Wide operator^(Wide a, Wide b) { return {a.even ^ b.even, a.odd ^ b.odd}; }
+KERNEL_INLINE Wide widen(Word word) { return {Wide::Half(word), Wide::Half(word) >> 32}; }
+// For a Word whose parts are all the same.
+KERNEL_INLINE Wide widen_splat(Word word) { return {Wide::Half(word), Wide::Half(word)}; }
+
+KERNEL_INLINE Word narrow(Wide wide) {
+#if GPUREL_PARTS == 16
+    return Word(_mm512_mask_shuffle_epi32(__m512i(wide.even), 0xaaaa, __m512i(wide.odd), _MM_PERM_CDAB));
+#elif GPUREL_PARTS == 8
+    return Word(_mm256_blend_epi32(__m256i(wide.even), _mm256_shuffle_epi32(__m256i(wide.odd), 0xb1), 0xaa));
+#else
+    return Word((wide.even & 0xffffffff) | wide.odd << 32);
+#endif
+}
+
+KERNEL_INLINE Wide::Half times(Wide::Half half, u32 factor) {
+#if GPUREL_PARTS == 16
+    // The masked form avoids a false "uninitialized" warning in GCC 12's headers.
+    return Wide::Half(_mm512_maskz_mul_epu32(0xff, __m512i(half), __m512i(splat(factor))));
+#elif GPUREL_PARTS == 8
+    return Wide::Half(_mm256_mul_epu32(__m256i(half), __m256i(splat(factor))));
+#elif defined(__SSE2__)
+    return Wide::Half(_mm_mul_epu32(__m128i(half), __m128i(splat(factor))));
+#else
+    return (half & 0xffffffff) * factor;
+#endif
+}
+
+// The two halves of each part's 64-bit product.
+KERNEL_INLINE void multiply(Wide wide, u32 factor, Wide& high, Wide& low) {
+    low = {times(wide.even, factor), times(wide.odd, factor)};
+    high = {low.even >> 32, low.odd >> 32};
+}
+
+KERNEL_INLINE void multiply(Word word, u32 factor, Word& high, Word& low) {
+    Wide wide_high, wide_low;
+    multiply(widen(word), factor, wide_high, wide_low);
+#if GPUREL_PARTS == 8
+    high = Word(_mm256_blend_epi32(__m256i(wide_high.even), __m256i(wide_low.odd), 0xaa));
+#else
+    high = narrow(wide_high);
+#endif
+    low = word * factor;
+}
+
+// Sets `bits` in each part at that part's own row, and returns what was there. A cell is `unmarked` at first.
+// AVX-512's gather and scatter gain under a fifth, and microcode slows them on some processors.
+KERNEL_INLINE Word mark_each(Plane plane, Word rows, Word bits, u32 unmarked) {
     Word before{};
     for (u32 part = 0; part < kParts; ++part) {
         u32& cell = plane.at(rows[part], part);
-        before[part] = cell;
-        cell |= bits[part];
+        before[part] = cell ^ unmarked;
+        cell = (before[part] | bits[part]) ^ unmarked;
     }
     return before;
 }

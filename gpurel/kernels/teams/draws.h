@@ -9,31 +9,29 @@ namespace {
 
 static_assert(kLargestSegment <= 2 * kPatchSize);
 
-// An element's word before any pick.
-KERNEL_INLINE u32 unchosen(const Task& task) { return chooses_failures(task) ? ~0u : 0u; }
-
 KERNEL_INLINE void store_marks(const Task& task, u32* working, u32 rows) {
     __syncthreads();
     for_own_rows(rows, [&](u32 row) { working[row] = shared.edges[row] ^ unchosen(task); });
 }
 
-// All threads draw, and then one for each lane marks its picks in turn.
+// All threads draw bits, and then one for each lane marks its picks in turn.
 KERNEL_INLINE void draw_in_turn_together(const Task& task, u64 word, u32* working) {
-    constexpr u32 kThreadsToADraw = kTrialsPerWord / kWordsAtOnce, kDrawsAtOnce = kTeam / kThreadsToADraw;
+    constexpr u32 kThreadsToARow = kTrialsPerWord / kWordsAtOnce, kRows = kTeam / kThreadsToARow;
     static_assert(kTeam * kWordsAtOnce <= kPatchSize);
     const Random random(task.seed, kMaskStream, word);
-    const u32 elements = task.element_count, bit = 1u << own_lane();
+    const u32 elements = task.element_count, at_once = Draws::most_for(elements), bit = 1u << own_lane();
     fill_together(shared.edges, elements, 0);
-    for (u32 first = elements - edges_to_choose(task); first < elements; first += kDrawsAtOnce) {
-        if (const u32 last = first + threadIdx.x / kThreadsToADraw; last < elements) {
-            const Blocks picks = draw_below(random, last + 1, task.level, threadIdx.x % kThreadsToADraw * kWordsAtOnce);
+    for (u32 first = elements - edges_to_choose(task); first < elements; first += kRows * at_once) {
+        if (const u32 last = first + threadIdx.x / kThreadsToARow * at_once; last < elements) {
+            const Draws draws{last + 1, smaller(at_once, elements - last)};
+            const Blocks bits = fair_bits(random, draws, task.level, threadIdx.x % kThreadsToARow * kWordsAtOnce);
             KERNEL_UNROLL
-            for (u32 i = 0; i < kWordsAtOnce; ++i) shared.nodes[threadIdx.x * kWordsAtOnce + i] = picks.words[i];
+            for (u32 i = 0; i < kWordsAtOnce; ++i) shared.nodes[threadIdx.x * kWordsAtOnce + i] = bits.words[i];
         }
         __syncthreads();
         KERNEL_NO_UNROLL
-        for (u32 draw = 0; own_warp() == 0 && draw < smaller(kDrawsAtOnce, elements - first); ++draw) {
-            const u32 pick = shared.nodes[draw * kTrialsPerWord + own_lane()];
+        for (u32 draw = 0; own_warp() == 0 && draw < smaller(kRows * at_once, elements - first); ++draw) {
+            const u32 pick = next_draw(shared.nodes[draw / at_once * kTrialsPerWord + own_lane()], first + draw + 1);
             if (atomicOr(&shared.edges[pick], bit) & bit) atomicOr(&shared.edges[first + draw], bit);
         }
         __syncthreads();

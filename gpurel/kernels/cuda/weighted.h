@@ -1,8 +1,8 @@
-// Delay and flow, one trial at a time. Both sweep the edges, so neither needs a queue.
+// Delay and flow on a GPU, one trial at a time. Both sweep the edges, so neither needs a queue.
 #pragma once
 
-#include "rule.h"
-#include "scratch.h"
+#include "../rule.h"
+#include "../scratch.h"
 
 namespace gpurel {
 namespace {
@@ -12,16 +12,10 @@ constexpr u32 kUnreached = ~0u;
 // One lane's edges.
 struct Trial {
     Plane open;
-    u32 part;
     u32 lane;
 
-    KERNEL_INLINE bool has(u32 edge) const { return open.at(edge, part) & lane; }
+    KERNEL_INLINE bool has(u32 edge) const { return open[edge] & lane; }
 };
-
-// Forward and backward by turns.
-KERNEL_INLINE u32 edge_in_sweep(const Task& task, u32 sweep, u32 place) {
-    return sweep % 2 ? task.edge_count - 1 - place : place;
-}
 
 // Bellman and Ford's method, which gives up on any path once it is over the limit.
 KERNEL_INLINE bool is_within_delay(const Task& task, const Routes& routes, Trial trial, Plane delays) {
@@ -125,19 +119,16 @@ private:
 
 KERNEL_INLINE Word down_by_weights(const Task& task, const Routes& routes, const Scratch& scratch,
                                    Word lanes) {
-    for (u32 part = 0; part < kParts; ++part) {
-        u32 down = part_of(lanes, part);
-        for (u32 left = down; left != 0 && !*task.cancelled; left &= left - 1) {
-            const Trial trial{scratch.open, part, left & (0u - left)};
-            const bool is_up = routes.kind == Routes::kFlow
-                                   ? Flow(task, routes, trial, scratch).is_enough()
-                                   : is_within_delay(task, routes, trial, scratch.component);
-            if (is_up) down ^= trial.lane;
-        }
-        set_part(lanes, part, down);
+    for (u32 left = lanes; left != 0 && !*task.cancelled; left &= left - 1) {
+        const Trial trial{scratch.open, left & (0u - left)};
+        const bool is_up = routes.kind == Routes::kFlow ? Flow(task, routes, trial, scratch).is_enough()
+                                                        : is_within_delay(task, routes, trial, scratch.component);
+        if (is_up) lanes ^= trial.lane;
     }
     return lanes;
 }
+
+KERNEL_INLINE bool goes_by_weights(const Routes& routes) { return routes.kind >= Routes::kDelay; }
 
 }  // namespace
 }  // namespace gpurel
