@@ -46,7 +46,8 @@ def draws(seed, trial, bounds, level):
         bits = block(seed, 1, word, bounds[0], level, 8 * attempt + lane // 4)[lane % 4]
         outcome, rest = divmod(bits * outcomes, 2**32)
         if rest >= 2**32 % outcomes:
-            return [int(digit) for digit in np.unravel_index(outcome, tuple(bounds))], attempt
+            break
+    return [int(digit) for digit in np.unravel_index(outcome, tuple(bounds))], attempt
 
 
 def failed_edges(edge_count, level, seed, trial):

@@ -51,13 +51,14 @@ def delivered(analysis: Callable[_Arguments, ResultData]) -> Callable[_Arguments
     return deliver
 
 
-def keywords_of(function: Callable[..., object]) -> set[str]:
+@functools.cache
+def keywords_of(function: Callable[..., object]) -> frozenset[str]:
     """Those that it spells out, and those of the group that it unpacks."""
     found = set()
     for name, each in inspect.signature(function).parameters.items():
         is_group = each.kind == each.VAR_KEYWORD
         found |= set(get_args(each.annotation)[0].__annotations__) if is_group else {name}
-    return found
+    return frozenset(found)
 
 
 def refuse_unknown(function: Callable[..., object], given: Given) -> None:

@@ -12,11 +12,11 @@ from gpurel.analyses.designs.construction import construct
 from gpurel.analyses.designs.long_cycles import even_graph
 from gpurel.analyses.designs.polish import Polisher
 from gpurel.analyses.session import Session
-from gpurel.backends.native import has_extension
 from gpurel.methods.structure.first_levels import first_levels
 from gpurel.model import parse
 from gpurel.model.ending import carry_on
 from gpurel.model.errors import InputError
+from gpurel.model.extension import has_extension
 from gpurel.model.network import Network
 from gpurel.model.words import counted
 from gpurel.records.record import Details, Record

@@ -17,7 +17,7 @@ from gpurel.backends.base import Backend
 from gpurel.backends.cuda import compiler, runtime
 from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.plan import plan_masks
-from gpurel.backends.native import NativeBackend, has_extension, usable_cores
+from gpurel.backends.native import NativeBackend, usable_cores
 from gpurel.backends.selfcheck import (
     EXPERIMENTS,
     WrongCountsError,
@@ -30,6 +30,7 @@ from gpurel.kernels.tally import WORD, Experiment
 from gpurel.model import parse
 from gpurel.model.arrays import IntArray
 from gpurel.model.errors import BackendError, InputError
+from gpurel.model.extension import has_extension
 from gpurel.model.options import Number, ReadingOptions, flag_of
 from gpurel.output.progress import reading_progress
 from gpurel.readers.networks import read_network

@@ -70,7 +70,7 @@ def open_backend(
         seconds = core_seconds / min(usable_cores(), placement.threads or _MOST_THREADS)
     except BackendError as error:
         why_not_native, seconds = str(error), core_seconds * _NUMPY_SLOWDOWN
-    find_gpu = partial(_try_gpu, problem, placement, notify) if cupy_is_installed() else None
+    find_gpu: Callable[[], Backend | None] | None = partial(_try_gpu, problem, placement, notify)
     if find_gpu and seconds > _COMPILE_SECONDS:
         if gpu := find_gpu():
             return gpu
@@ -85,7 +85,7 @@ def _try_gpu(
     problem: Problem, placement: Placement, notify: Callable[[str], None]
 ) -> Backend | None:
     try:
-        return open_named("cuda", problem, placement)
+        return open_named("cuda", problem, placement) if cupy_is_installed() else None
     except WrongCountsError:
         raise
     except BackendError as error:

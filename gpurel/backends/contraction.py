@@ -11,13 +11,14 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from gpurel.backends.base import Backend
-from gpurel.backends.native import WATCH_SECONDS, extension, has_extension, usable_cores
+from gpurel.backends.native import WATCH_SECONDS, usable_cores
 from gpurel.kernels.chance_tables import ContractionTable, Use, columns_in
 from gpurel.kernels.populations import weighted_tally
 from gpurel.kernels.problem import PERFECT, Problem, Words
 from gpurel.kernels.tally import ROWS, WORD, Experiment, Span, Table, Tally
 from gpurel.model.arrays import FloatArray
 from gpurel.model.ending import Watch
+from gpurel.model.extension import extension, has_extension
 
 FEWEST_ELEMENTS = 4000
 """On smaller networks the other estimators cost no more."""

@@ -2,8 +2,7 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cache, cached_property
-from types import ModuleType
+from functools import cached_property
 
 import numpy as np
 import numpy.typing as npt
@@ -13,7 +12,7 @@ from gpurel.kernels.problem import Problem, Words
 from gpurel.kernels.tally import ORDERINGS, WORD, Experiment
 from gpurel.model.arrays import IntArray
 from gpurel.model.ending import Watch, carry_on
-from gpurel.model.errors import BackendError
+from gpurel.model.extension import extension
 
 WATCH_SECONDS = 0.05
 
@@ -24,34 +23,6 @@ _LEAST_SCRATCH_BYTES = 700_000_000
 _HUGE, _PARTS_WHEN_HUGE = 500_000, 8
 # Planning takes up to a microsecond an edge, even where it fails.
 _MOST_PLANNED = 200_000
-
-
-@cache
-def extension() -> ModuleType:
-    try:
-        import _gpurel_native
-    except ModuleNotFoundError:
-        raise BackendError(
-            "gpurel's compiled kernels are not installed. "
-            "Install a C++ compiler (g++ or clang++) and Python's headers, then reinstall gpurel."
-        ) from None
-    except ImportError as error:
-        raise BackendError(f"gpurel's compiled kernels do not load: {error}") from error
-    if _gpurel_native.source_digest != sources.source_digest():
-        raise BackendError(
-            "The installed kernels were built from other source than this copy of gpurel. "
-            "Reinstall it with `pip install .`."
-        )
-    module: ModuleType = _gpurel_native
-    return module
-
-
-def has_extension() -> bool:
-    try:
-        extension()
-    except BackendError:
-        return False
-    return True
 
 
 def vector_widths() -> list[str]:

@@ -77,6 +77,8 @@ class Sums:
         """intervals.upper_bound has the method."""
         if self.groups < FEWEST_GROUPS:
             return np.full_like(self.values, math.inf), np.full_like(self.values, math.inf)
+        if not (self.deviations.any() or self.rooms.any()):
+            return np.zeros_like(self.values), np.zeros_like(self.values)
         if len(self.values) > _COLUMNS_AT_ONCE:
             starts = range(0, len(self.values), _COLUMNS_AT_ONCE)
             parts = [self[i : i + _COLUMNS_AT_ONCE].margins(confidence) for i in starts]

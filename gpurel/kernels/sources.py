@@ -1,6 +1,5 @@
 """The C++ kernels' source, and what Python must know to launch them."""
 
-import hashlib
 import re
 from functools import cache
 from pathlib import Path
@@ -76,11 +75,3 @@ def cuda_source(module: str = "plain") -> str:
         return _INCLUDE.sub(lambda match: expand((path.parent / match[1]).resolve()), text)
 
     return expand((_FOLDER / "cuda" / f"{module}.cu").resolve())
-
-
-def source_digest() -> str:
-    """Names the host kernels' source. CMakeLists.txt computes the same and builds it in."""
-    patterns = "*.h", "unequal/*.h", "host/*", "exact/*", "contraction/*"
-    files = [path for pattern in patterns for path in _FOLDER.glob(pattern)]
-    digests = sorted(hashlib.sha256(path.read_bytes()).hexdigest() for path in files)
-    return hashlib.sha256(";".join(digests).encode()).hexdigest()

@@ -12,6 +12,8 @@ from gpurel.model.network import Network
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+_FEW_NODES = 10_000
+
 
 def prepare(network: Network, nodes_needed: int) -> Problem:
     """The problem where all nodes count, and only edges fail."""
@@ -38,8 +40,11 @@ def _centre(network: Network, matrix: "csr_array[np.float64]") -> int:
     """Of the largest component."""
     in_largest = network.component_sizes[network.component_of] == network.component_sizes.max()
     nodes = graphs.breadth_first(matrix, int(np.argmax(in_largest)))[0]
-    # In this order, the searches that follow stay in the cache however the file was shuffled.
-    matrix = graphs.among(matrix, nodes)
+    if len(nodes) == network.node_count < _FEW_NODES:
+        nodes = np.arange(len(nodes))
+    else:
+        # In this order, the searches that follow stay in the cache however the file was shuffled.
+        matrix = graphs.among(matrix, nodes)
 
     # Distances from a few far-flung nodes show the centre, even on a grid with many long paths.
     furthest, degree = np.zeros(len(nodes), dtype=np.int64), np.diff(matrix.indptr)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray, earlier_equals
+from gpurel.model.extension import extension, has_extension
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -36,6 +37,8 @@ def among(matrix: "csr_array[np.float64]", nodes: IntArray) -> "csr_array[np.flo
 
 def components(node_count: int, ends: IntArray) -> IntArray:
     """Each node's component, numbered from 0 in the order of their first nodes."""
+    if has_extension():
+        return np.asarray(extension().components(node_count, ends))
     from scipy.sparse.csgraph import connected_components
 
     matrix = _matrix(node_count, ends[:, 0] << 32 | ends[:, 1])
@@ -94,8 +97,12 @@ def is_symmetric(tails: IntArray, heads: IntArray) -> bool:
 def edge_keys(ends: IntArray, is_one_way: BoolArray | bool) -> IntArray:
     """Equal for edges that join the same two nodes in the same way."""
     tails, heads = ends.T
-    keys = tails << 32 | heads
-    return np.asarray(np.where(is_one_way, -1 - keys, np.minimum(keys, heads << 32 | tails)))
+    keys = np.minimum(tails, heads)
+    keys <<= 32
+    keys |= np.maximum(tails, heads)
+    if np.any(is_one_way):
+        keys = np.where(is_one_way, -1 - (tails << 32 | heads), keys)
+    return np.asarray(keys)
 
 
 def repeats(ends: IntArray, is_one_way: BoolArray | bool) -> BoolArray:
@@ -103,7 +110,10 @@ def repeats(ends: IntArray, is_one_way: BoolArray | bool) -> BoolArray:
     keys = edge_keys(ends, is_one_way)
     # A plain sort is several times quicker than a stable one, and most networks have few repeats.
     ordered = np.sort(keys)
-    is_repeat = np.isin(keys, ordered[1:][np.diff(ordered) == 0])
+    if not len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):
+        return np.zeros(len(keys), bool)
+    del ordered
+    is_repeat = np.isin(keys, repeated)
     is_repeat[is_repeat] = earlier_equals(keys[is_repeat]) > 0
     return is_repeat
 
@@ -127,7 +137,7 @@ def depths(parents: IntArray) -> IntArray:
 
 
 def hops(order: IntArray, parents: IntArray) -> IntArray:
-    """The depths after a search, and 0 where it did not reach. In its order, they come quicker."""
-    places = np.zeros(len(parents), np.int64)
-    places[order] = np.arange(len(order))
-    return depths(np.append(-1, places[parents[order[1:]]]))[places]
+    """The depths after a search, and 0 where it did not reach."""
+    if has_extension():
+        return np.asarray(extension().hops(order, parents))
+    return depths(parents)

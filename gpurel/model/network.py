@@ -15,6 +15,7 @@ from gpurel.model.cells import Cells
 from gpurel.model.coordinates import Coordinates
 from gpurel.model.cut_labels import CutLabels
 from gpurel.model.errors import InputError
+from gpurel.model.extension import extension, has_extension
 from gpurel.model.words import listed, quoted, suggestion, whole_number_in
 
 
@@ -70,6 +71,12 @@ class Network:
     @cached_property
     def cut_labels(self) -> CutLabels:
         return CutLabels(self.component_of, self.ends)
+
+    @cached_property
+    def bridge_count(self) -> int:
+        if has_extension():
+            return int(extension().count_bridges(self.node_count, self.ends))
+        return self.cut_labels.bridge_count
 
     @property
     def edge_cells(self) -> Cells:
@@ -140,7 +147,7 @@ class Network:
             "nodes": self.node_count,
             "edges": self.edge_count,
             "components": len(self.component_sizes),
-            "bridges": self.cut_labels.bridge_count,
+            "bridges": self.bridge_count,
         }
 
     def _spelt(self, name: str) -> str:

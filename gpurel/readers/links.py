@@ -3,7 +3,7 @@
 from array import array
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
@@ -44,6 +44,7 @@ class Links:
         self._cells: defaultdict[str, dict[int, str]] = defaultdict(dict)
         self._declared: set[str] = set()
         self._first_use: dict[str, int | None] = {}
+        self._whole: tuple[str, IntArray] | None = None
 
     def __len__(self) -> int:
         return len(self._directions)
@@ -100,6 +101,18 @@ class Links:
         self._ends.frombytes(numbers[ends].tobytes())
         self._directions.frombytes(bytes([direction]) * (ends.size // 2))
 
+    def take_whole(
+        self, names: str, ends: IntArray, columns: Columns, direction: Direction
+    ) -> None:
+        """All the links that there will be. `names` has a line for each node.
+
+        A million names take far less memory as one text, while the file is still held.
+        """
+        self._whole = names, ends
+        for column, cells in columns.items():
+            self._blocks[column].append((0, np.array(cells, dtype=_TEXT)))
+        self._directions.frombytes(bytes([direction]) * len(ends))
+
     def set_all(self, direction: Direction) -> None:
         self._directions = array("b", bytes([direction]) * len(self))
 
@@ -109,11 +122,19 @@ class Links:
             if self._declared and name not in self._declared:
                 raise self.error(line, f"a link ends at {quoted(name)}, an undeclared node.")
 
-    def names(self) -> list[str]:
-        return list(self._numbers)
+    def names(self, most: int | None = None) -> list[str]:
+        if not self._whole:
+            return list(islice(self._numbers, most))
+        text = self._whole[0]
+        return text.split("\n") if most is None else text.split("\n", most)[:most]
 
     def ends(self) -> IntArray:
-        return np.array(self._ends, dtype=np.int64).reshape(-1, 2)
+        return self._whole[1] if self._whole else np.array(self._ends, np.int64).reshape(-1, 2)
+
+    def forget_ends(self) -> None:
+        """Frees their memory."""
+        self._ends = array("q")
+        self._whole = self._whole and (self._whole[0], np.zeros((0, 2), np.int64))
 
     def directions(self) -> Directions:
         return np.array(self._directions, dtype=np.int8)

@@ -18,13 +18,13 @@ from gpurel.readers.service import out_of_service, stated_directions
 
 
 def build_network(links: Links, reading: Reading) -> Network:
-    names, ends = _with_one_spelling(links)
+    names, ends = _with_one_spelling(links) if links.same_nodes else (None, links.ends())
     (columns, units), notices = named_columns(links.columns(), reading, links), links.notices
     directions = stated_directions(links.directions(), columns)
     is_link = ends[:, 0] != ends[:, 1]
     may_pair = (directions == Direction.ONE_WAY) & (not links.are_all_distinct)
     if reading.opposite_links == "merge" or (
-        not links.are_all_distinct and graphs.is_symmetric(*ends[is_link].T)
+        not links.are_all_distinct and graphs.is_symmetric(*ends.T)
     ):
         may_pair[:] = True
     may_pair &= (directions == Direction.TWO_WAY) | (not reading.directed)
@@ -36,20 +36,25 @@ def build_network(links: Links, reading: Reading) -> Network:
     kept = np.flatnonzero(is_link)
     if "in_service" in columns and not reading.keep_out_of_service:
         kept = kept[_in_service(columns["in_service"][kept], notices)]
-    if reading.opposite_links != "parallel":
+    if reading.opposite_links != "parallel" and may_pair.any():
         firsts, seconds = _opposite_rows(ends, kept[may_pair[kept]])
         notices += _notices_of_pairs(firsts, seconds, columns)
         directions[firsts] = Direction.TWO_WAY
         kept = kept[~np.isin(kept, seconds)]
     is_one_way = (directions[kept] != Direction.TWO_WAY) & reading.directed
-    kept = kept[_without_merged(graphs.repeats(ends[kept], is_one_way), reading, notices)]
+    ends = ends if len(kept) == len(ends) else ends.take(kept, axis=0)
+    links.forget_ends()
+    if not (stays := _without_merged(graphs.repeats(ends, is_one_way), reading, notices)).all():
+        kept, ends = kept[stays], ends[stays]
     if not len(kept):
         raise links.error(None, " ".join(["there are no links between two nodes in it.", *notices]))
 
     columns = {name: cells[kept] for name, cells in columns.items()}
     if links.has_semicolons:
         notices += doubts_about_points(columns)
-    names, ends = _without_non_nodes(names, ends[kept], links)
+    directions = directions[kept]
+    del kept
+    names, ends = _without_non_nodes(names or links.names(), ends, links)
     network = Network(
         names,
         ends,
@@ -58,14 +63,12 @@ def build_network(links: Links, reading: Reading) -> Network:
         links.labels,
         links.coordinates,
         units,
-        directions[kept],
+        directions,
     )
     return network.largest_component() if reading.largest_component else network
 
 
 def _with_one_spelling(links: Links) -> tuple[list[str], IntArray]:
-    if not links.same_nodes:
-        return links.names(), links.ends()
     numbers: dict[str, int] = {}
     kept = (links.same_nodes.get(name, name) for name in links.names())
     places = np.array([numbers.setdefault(name, len(numbers)) for name in kept])

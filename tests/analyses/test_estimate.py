@@ -10,8 +10,7 @@ import numpy as np
 import pytest
 
 import gpurel
-from gpurel.backends import native as native_backend
-from gpurel.kernels import sources
+from gpurel.model import extension
 from tests.references import FIVE_NODES, GERMANY50, SPECTRA
 
 pytestmark = pytest.mark.usefixtures("no_sweep")
@@ -151,10 +150,10 @@ def broken_extension(request, monkeypatch):
         monkeypatch.setitem(sys.modules, "_gpurel_native", None)
     else:
         request.getfixturevalue("native")
-        monkeypatch.setattr(sources, "source_digest", lambda: "edited since the build")
-    native_backend.extension.cache_clear()
+        monkeypatch.setattr(extension, "source_digest", lambda: "edited since the build")
+    extension.load.cache_clear()
     yield {"missing": "C++ compiler", "stale": "other source"}[request.param]
-    native_backend.extension.cache_clear()
+    extension.load.cache_clear()
 
 
 def test_falling_back_to_numpy_says_why(broken_extension, caplog):

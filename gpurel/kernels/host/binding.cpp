@@ -79,6 +79,7 @@ nb::dict supported_kernels() {
 
 void bind_exact(nb::module_& module);
 void bind_contraction(nb::module_& module);
+void bind_networks(nb::module_& module);
 
 }  // namespace gpurel
 
@@ -97,4 +98,5 @@ NB_MODULE(_gpurel_native, module) {
         .def("cancel", &Batch::cancel);
     bind_exact(module);
     bind_contraction(module);
+    bind_networks(module);
 }

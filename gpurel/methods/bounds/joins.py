@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpurel.backends.native import extension
 from gpurel.methods.bounds.cuts import Cuts
 from gpurel.methods.bounds.supply import Supply
 from gpurel.methods.structure.arcs import ROOT, Arcs
 from gpurel.model.arrays import IntArray
 from gpurel.model.ending import Watch
+from gpurel.model.extension import extension
 
 _NANOSECONDS = 5e8
 _NANOSECONDS_FOR_AN_ARC = 2000

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpurel.backends.native import has_extension
 from gpurel.kernels.problem import PERFECT, Problem
 from gpurel.methods.bounds import cuts, routes
 from gpurel.methods.bounds.joins import joined
 from gpurel.methods.structure.arcs import Arcs
 from gpurel.model.chances import Chances
 from gpurel.model.ending import Watch
+from gpurel.model.extension import has_extension
 
 _NEGLIGIBLE_SHARE = 1e-3
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpurel.backends.fallback import NumpyBackend
-from gpurel.backends.native import has_extension
 from gpurel.kernels.encoding import plain_problem
 from gpurel.kernels.problem import Problem, Words
 from gpurel.model import graphs
 from gpurel.model.arrays import BoolArray
+from gpurel.model.extension import has_extension
 from gpurel.model.network import Network
 
 

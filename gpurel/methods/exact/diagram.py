@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpurel.backends.native import extension
 from gpurel.kernels.problem import Words
 from gpurel.methods.exact.circuit import Circuit
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.chances import Chances
 from gpurel.model.ending import Watch
 from gpurel.model.errors import InputError
+from gpurel.model.extension import extension
 from gpurel.runs.effort import Allowance
 
 _COST_OF_A_STATE = 50

@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 import numpy as np
 import numpy.typing as npt
 
-from gpurel.backends.native import extension, has_extension
 from gpurel.model.arrays import FloatArray
 from gpurel.model.ending import Watch
+from gpurel.model.extension import extension, has_extension
 
 ZERO, ONE, Z = range(3)
 LEAST_TERM = 1e-150

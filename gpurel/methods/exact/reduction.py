@@ -13,13 +13,13 @@ from functools import cached_property
 
 import numpy as np
 
-from gpurel.backends.native import extension
 from gpurel.kernels.problem import Problem, Words
 from gpurel.methods.exact.circuit import Circuit
 from gpurel.methods.structure.smallest_separator import first_levels_of
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.chances import Chances
 from gpurel.model.ending import Watch
+from gpurel.model.extension import extension
 
 VERSION = 1
 """Names the map from a problem to its core. Trials on different cores cannot be pooled."""

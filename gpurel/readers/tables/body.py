@@ -9,11 +9,11 @@ from gpurel.model.words import counted, quoted
 from gpurel.readers import limits
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
-from gpurel.readers.tables import bulk, margins
+from gpurel.readers.tables import margins
 from gpurel.readers.tables.cells import clean, is_number
 from gpurel.readers.tables.dialects import find_dialect
 from gpurel.readers.tables.layout import Layout, find_layout
-from gpurel.readers.tables.lookalikes import join_whole_numbers, lookalike_notices
+from gpurel.readers.tables.lookalikes import MOST_NAMES, join_whole_numbers, lookalike_notices
 from gpurel.readers.tables.margins import NOT_NAMES
 from gpurel.readers.tables.table import Row, Table
 
@@ -49,7 +49,7 @@ class _Body:
             self._add_by_rows()
         join_whole_numbers(self._links)
         if not self._links.same_nodes:
-            self._links.notices += lookalike_notices(self._links.names())
+            self._links.notices += lookalike_notices(self._links.names(MOST_NAMES + 1))
         if self._totals:
             lines = ", ".join(str(self._table.line_of(index)) for index in self._totals[:5])
             self._links.notices.append(
@@ -94,18 +94,16 @@ class _Body:
     def _add_in_bulk(self) -> bool:
         """Adds every row or none."""
         layout = self._layout
-        cells = self._table.plain_cells(layout.first_row, self._width)
-        if cells is None or self._dialect.is_bipartite:
+        text = self._table.plain_text(layout.first_row)
+        if text is None or self._dialect.is_bipartite:
             return False
-        numbered = bulk.number_names(cells[:, [layout.source, layout.target]].ravel())
         # A missing end, or a header that comes again, needs the slower way.
         suspects = {*_SUSPECTS, *(self._ends_of(layout.header) if layout.header else ())}
-        if numbered is None or not suspects.isdisjoint(numbered[0]):
+        if not (bulk := text.split(self._width, (layout.source, layout.target), suspects)):
             return False
-        columns = {
-            name: cells[:, place] for place, name in self._other_columns(self._width).items()
-        }
-        self._links.add_numbered_links(*numbered, columns, self._dialect.direction)
+        others = self._other_columns(self._width)
+        columns = {name: bulk.columns[place] for place, name in others.items()}
+        self._links.take_whole(bulk.names, bulk.ends, columns, self._dialect.direction)
         return True
 
     def _add_by_rows(self) -> None:

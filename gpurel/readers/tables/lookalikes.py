@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import filterfalse
 
 import numpy as np
 
@@ -10,13 +11,13 @@ from gpurel.readers.links import Links
 from gpurel.readers.tables.cells import is_number
 
 # Tables that are longer than this are not typed by hand.
-_MOST_NAMES = 100_000
+MOST_NAMES = 100_000
 _SLIPS = re.compile(r"\.0*$|[\s,]")
 
 
 def lookalike_notices(names: list[str]) -> list[str]:
     first_of: dict[str, str] = {}
-    for name in names if len(names) <= _MOST_NAMES else ():
+    for name in names if len(names) <= MOST_NAMES else ():
         key = _SLIPS.sub("", unicodedata.normalize("NFKC", name).casefold())
         if (first := first_of.setdefault(key, name)) != name:
             return [f"{quoted(first)} and {quoted(name)} look alike, but were read as two nodes."]
@@ -25,9 +26,9 @@ def lookalike_notices(names: list[str]) -> list[str]:
 
 def join_whole_numbers(links: Links) -> None:
     """Where one end column has 2, and the other has only the likes of 2.0."""
-    names = links.names()
-    if not any(name[-1:] == "0" and whole_number_in(name) for name in names[:_MOST_NAMES]):
+    if not any(map(whole_number_in, filterfalse(str.isalnum, links.names(MOST_NAMES)))):
         return
+    names = links.names()
     others, floats = sorted(
         ([names[at] for at in np.unique(side).tolist()] for side in links.ends().T),
         key=lambda column: all(map(whole_number_in, column)),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
 
-from gpurel.readers.tables.bulk import ByteCells
+from gpurel.readers.tables.bulk import PlainText
 from gpurel.readers.tables.cells import clean
 
 Row = list[str]
@@ -26,8 +26,8 @@ class Table(ABC):
         """The line on which the row with this index starts."""
         return index + 1
 
-    def plain_cells(self, first_row: int, width: int) -> ByteCells | None:
-        """The rows from this one on, all at once, if they are regular enough for that."""
+    def plain_text(self, first_row: int) -> PlainText | None:
+        """The rows from this one on, if they are text."""
         return None
 
     def is_comment(self, row: Row) -> bool:

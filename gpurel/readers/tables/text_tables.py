@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from gpurel.model.errors import InputError
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
-from gpurel.readers.tables import bulk
+from gpurel.readers.tables.bulk import PlainText
 from gpurel.readers.tables.end_columns import find_header
 from gpurel.readers.tables.table import Row, Table
 from gpurel.readers.text import blocks_of, lines_of
@@ -51,8 +51,9 @@ class DelimitedTable(Table):
             pass
         return reader.line_num + 1
 
-    def plain_cells(self, first_row: int, width: int) -> bulk.ByteCells | None:
-        return bulk.plain_cells(self._text, self.line_of(first_row), self.delimiter, width)
+    def plain_text(self, first_row: int) -> PlainText | None:
+        text = PlainText(self._text, self.line_of(first_row), self.delimiter)
+        return None if self.delimiter == " " else text
 
     def _reader(self) -> "Reader":
         lines = lines_of(self._text)
@@ -79,8 +80,8 @@ class SpacedTable(Table):
             is_plain = not any(mark in block for mark in '"{#(')
             yield from map(str.split if is_plain else _split_spaced, io.StringIO(block))
 
-    def plain_cells(self, first_row: int, width: int) -> bulk.ByteCells | None:
-        return bulk.plain_cells(self._text, self.line_of(first_row), None, width)
+    def plain_text(self, first_row: int) -> PlainText | None:
+        return PlainText(self._text, self.line_of(first_row), " ")
 
     def is_comment(self, row: Row) -> bool:
         return row[0].startswith(("#", "%"))

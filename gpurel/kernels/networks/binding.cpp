@@ -1,0 +1,47 @@
+// Reading and describing a network, for readers/tables/bulk.py and model/graphs.py.
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
+
+#include "../host/arrays.h"
+#include "parts.h"
+#include "splitter.h"
+
+namespace gpurel {
+namespace {
+
+using Integers = Array<const std::int64_t>;
+
+// Returns the names, the ends and each column's bytes, or None.
+nb::object split_table(std::string_view text, u32 first_line, char delimiter, u32 width, u32 source, u32 target,
+                       const std::vector<std::string_view>& suspects) {
+    for (u32 line = 1; line < first_line; ++line) text.remove_prefix(std::min(text.size() - 1, text.find('\n')) + 1);
+    Splitter splitter(delimiter == ' ' ? 0 : delimiter, width, source, target);
+    const auto is_used = [&](std::string_view name) { return splitter.names.has(name); };
+    if (!splitter.read(text) || std::any_of(suspects.begin(), suspects.end(), is_used)) return nb::none();
+    nb::list columns;
+    for (const Column& column : splitter.columns) columns.append(to_numpy<std::uint8_t>(column.padded()));
+    const std::string& names = splitter.names.text();
+    return nb::make_tuple(nb::str(names.data(), names.size() - 1), to_numpy<std::int64_t>(std::move(splitter.ends)), columns);
+}
+
+const Ends* rows_of(const Integers& ends) { return reinterpret_cast<const Ends*>(ends.data()); }
+
+}  // namespace
+
+void bind_networks(nb::module_& module) {
+    module.def("split_table", split_table);
+    module.def("components", [](u32 node_count, const Integers& ends) {
+        return to_numpy<std::int64_t>(components(rows_of(ends), ends.size() / 2, node_count));
+    });
+    module.def("count_bridges", [](u32 node_count, const Integers& ends) { return count_bridges(rows_of(ends), ends.size() / 2, node_count); });
+    module.def("hops", [](const Integers& order, const Integers& parents) {
+        std::vector<std::int64_t> depths(parents.size());
+        for (std::size_t place = 1; place < order.size(); ++place) {
+            const u32 node = u32(order.data()[place]);
+            depths[node] = depths[u32(parents.data()[node])] + 1;
+        }
+        return to_numpy<std::int64_t>(std::move(depths));
+    });
+}
+
+}  // namespace gpurel

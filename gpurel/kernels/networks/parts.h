@@ -1,0 +1,83 @@
+// A network's components and bridges, from one pass over its edges and with no lists of neighbours.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <numeric>
+#include <vector>
+
+#include "../task.h"
+
+namespace gpurel {
+
+struct Ends {
+    std::int64_t tail, head;
+};
+
+// Calls visit(index, joins) for each edge. Returns each node's parent, which is never a later node.
+template <class Visit>
+std::vector<u32> join_all(const Ends* edges, std::size_t edge_count, u32 node_count, Visit visit) {
+    constexpr std::size_t kAhead = 16;
+    std::vector<u32> parents(node_count);
+    std::iota(parents.begin(), parents.end(), 0u);
+    const auto root_of = [&](std::int64_t start) {
+        u32 node = u32(start);
+        while (parents[node] != node) node = parents[node] = parents[parents[node]];
+        return node;
+    };
+    for (std::size_t index = 0; index < edge_count; ++index) {
+        const Ends& later = edges[std::min(index + kAhead, edge_count - 1)];
+        __builtin_prefetch(&parents[u32(later.tail)]);
+        __builtin_prefetch(&parents[u32(later.head)]);
+        const u32 a = root_of(edges[index].tail), b = root_of(edges[index].head);
+        parents[std::max(a, b)] = std::min(a, b);
+        visit(index, a != b);
+    }
+    return parents;
+}
+
+// Numbered in the order of their first nodes.
+inline std::vector<std::int64_t> components(const Ends* edges, std::size_t edge_count, u32 node_count) {
+    const std::vector<u32> parents = join_all(edges, edge_count, node_count, [](std::size_t, bool) {});
+    std::vector<std::int64_t> numbers(node_count);
+    std::int64_t count = 0;
+    for (u32 node = 0; node < node_count; ++node) numbers[node] = parents[node] == node ? count++ : numbers[parents[node]];
+    return numbers;
+}
+
+// As in model/cut_labels.py, each edge outside a spanning forest sends 64 random bits around its cycle.
+// A bridge carries none. Leaves are plucked one by one, and pass on what they hold.
+inline u64 count_bridges(const Ends* edges, std::size_t edge_count, u32 node_count) {
+    struct Node {
+        u64 bits;
+        u32 degree, neighbours;  // in the forest, and those as one XOR
+    };
+    std::vector<bool> is_in_forest(edge_count);
+    join_all(edges, edge_count, node_count, [&](std::size_t index, bool joins) { is_in_forest[index] = joins; });
+    std::vector<Node> nodes(node_count);
+    for (std::size_t index = 0; index < edge_count; ++index) {
+        u64 bits = (index + 1) * 0x9e3779b97f4a7c15ull;
+        for (const u64 factor : {0xbf58476d1ce4e5b9ull, 0x94d049bb133111ebull}) bits = (bits ^ bits >> 30) * factor;
+        const u32 joins = is_in_forest[index], ends[] = {u32(edges[index].tail), u32(edges[index].head)};
+        for (u32 side = 0; side < 2; ++side) {
+            Node& node = nodes[ends[side]];
+            node.bits ^= (bits ^ bits >> 31) * !joins;
+            node.degree += joins;
+            node.neighbours ^= ends[1 - side] * joins;
+        }
+    }
+    u64 bridges = 0;
+    for (u32 last = 0; last < node_count; ++last) {
+        for (u32 leaf = last; leaf <= last && nodes[leaf].degree == 1; leaf = nodes[leaf].neighbours) {
+            Node& parent = nodes[nodes[leaf].neighbours];
+            bridges += nodes[leaf].bits == 0;
+            parent.bits ^= nodes[leaf].bits;
+            parent.neighbours ^= leaf;
+            --parent.degree;
+            nodes[leaf].degree = 0;
+        }
+    }
+    return bridges;
+}
+
+}  // namespace gpurel

@@ -1,0 +1,49 @@
+"""The compiled module, which every layer can do without."""
+
+import hashlib
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+from gpurel.model.errors import BackendError
+
+_SOURCES = "*.h", "unequal/*.h", "host/*", "exact/*", "contraction/*", "networks/*"
+
+
+def extension() -> ModuleType:
+    if isinstance(found := load(), str):
+        raise BackendError(found)
+    return found
+
+
+def has_extension() -> bool:
+    return not isinstance(load(), str)
+
+
+@cache
+def load() -> ModuleType | str:
+    """The module, or why it cannot be used."""
+    try:
+        module = import_module("_gpurel_native")
+    except ModuleNotFoundError:
+        return (
+            "gpurel's compiled kernels are not installed. "
+            "Install a C++ compiler (g++ or clang++) and Python's headers, then reinstall gpurel."
+        )
+    except ImportError as error:
+        return f"gpurel's compiled kernels do not load: {error}"
+    if module.source_digest != source_digest():
+        return (
+            "The installed kernels were built from other source than this copy of gpurel. "
+            "Reinstall it with `pip install .`."
+        )
+    return module
+
+
+def source_digest() -> str:
+    """Names its source. CMakeLists.txt computes the same and builds it in."""
+    folder = Path(__file__).parents[1] / "kernels"
+    files = [path for pattern in _SOURCES for path in folder.glob(pattern)]
+    digests = sorted(hashlib.sha256(path.read_bytes()).hexdigest() for path in files)
+    return hashlib.sha256(";".join(digests).encode()).hexdigest()
