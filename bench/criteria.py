@@ -14,15 +14,27 @@ from gpurel.kernels.tally import Experiment
 from gpurel.model import graphs
 from gpurel.model.criteria.choice import parse_criterion
 
+_GOALS = [
+    ("terminals' cost", 2, ("2 terminals", "10 terminals")),
+    ("a limit's cost", 10, ("delay limit", "flow of 2")),
+]
+
 
 def run(turns: int) -> bool:
-    cases = benchmark_cases()
-    ratios = [_ratios(case, turns) for case in cases]
-    rows = [[name, *(f"{each[name]:.2g}" for each in ratios)] for name in ratios[0]]
-    headings = ["Criterion", *(case.name for case in cases)]
-    print_table("A mask's time over an all-connected one's, on one thread", headings, rows)
-    worst = max(each[name] for each in ratios for name in ("2 terminals", "10 terminals"))
-    return verdict("terminals' cost", worst, 2, at_most=True)
+    cases, worst = benchmark_cases(), {}
+    for levels, chosen in {
+        "the levels of `speed`": cases,
+        "a quarter of those levels": [replace(each, level=each.level // 4) for each in cases],
+    }.items():
+        ratios = [_ratios(case, turns) for case in chosen]
+        rows = [[name, *(f"{each[name]:.2g}" for each in ratios)] for name in ratios[0]]
+        headings = ["Criterion", *(case.name for case in cases)]
+        print_table(f"A mask's time over an all-connected one's, at {levels}", headings, rows)
+        for what, goal, names in _GOALS:
+            most = max(each[name] for each in ratios for name in names)
+            worst[f"{what} at {levels}"] = most, goal
+    met = [verdict(what, *figures, at_most=True) for what, figures in worst.items()]
+    return all(met)
 
 
 def _ratios(case: Case, turns: int) -> dict[str, float]:

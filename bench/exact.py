@@ -50,6 +50,7 @@ def run() -> bool:
         )
         rows.append([f"{len(found)} of {collection}, in all", *_cells(ours, theirs)])
         everything += found
+        slowest = min(slowest, theirs.seconds / ours.seconds)
     print_table(
         f"All connected, at q = {_CHANCE}", ["", "gpurel, s", "Graphillion, s", "Ratio"], rows
     )

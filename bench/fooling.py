@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -17,16 +18,22 @@ from bench.large_networks import closed_ladder, joined, matpower_case, ring, tor
 from bench.necks import small_cuts
 from bench.networks import case
 from bench.timing import print_table, verdict
+from gpurel.backends.native import NativeBackend
+from gpurel.kernels import chance_tables
+from gpurel.kernels.encoding import encode
+from gpurel.kernels.tally import Experiment
 from gpurel.methods.estimators.contraction.for_cases import CaseContraction
 from gpurel.methods.estimators.contraction.for_spectra import SpectrumContraction
 from gpurel.methods.targets.steady_state import MeanLife
 from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.criteria.choice import parse_criterion
 
 _CHANCE = 10 / 4010
 _MEASURES = ["unavailability", "failure_frequency", "Z_i"]
 _LEVELS = [4, 6, 10, 20, 40]
 # A plan does not depend on the seed, but on the order of the links. So that is shuffled too.
 _SEEDS_FOR_A_PLAN = 10
+_MASKS = 4 * 10**7
 
 Truth = dict[str, list[float]]
 
@@ -198,6 +205,14 @@ def _exact(
 
 
 def _by_masks(usual: float, criterion: dict[str, Any], name: str) -> Study:
-    ends = case(name, matpower_case("case9241pegase")).network.ends
-    chances = usual * np.exp(np.random.default_rng(1).normal(0, 0.5, len(ends)))
-    return Study(name, ends, chances, criterion).solved_by(method="masks", precision=0.01)
+    network = case(name, matpower_case("case9241pegase")).network
+    chances = usual * np.exp(np.random.default_rng(1).normal(0, 0.5, network.edge_count))
+    study = Study(name, network.ends, chances, criterion).solved_by(method="masks", precision=0.01)
+    if "fail" not in criterion:
+        # An error of 1% in the truth would itself cost a few of the intervals.
+        problem = encode(network, parse_criterion(network, criterion))
+        table = partial(chance_tables.for_states, chances[problem.owners], None)
+        with closing(NativeBackend(problem)) as backend:
+            down = backend.count(Experiment("states", make_table=table), 0, range(_MASKS)).sum()
+        study.truth["unavailability"] = [down / _MASKS]
+    return study

@@ -99,4 +99,6 @@ def _size(turns: int) -> bool:
         verdict(f"{name}, 1e6 edges / 1e5", large / small, round(limit, 1), at_most=True)
         for name, small, large, limit in zip(names, *figures[1:], limits, strict=True)
     ]
+    growth = float(rows[2][1]) / float(rows[0][1])
+    met.append(verdict("a mask's time for each edge, 1e6 edges / 1e4", growth, 1.5, at_most=True))
     return all(met)

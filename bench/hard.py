@@ -11,7 +11,7 @@ from bench.timing import print_table, verdict
 from gpurel.backends.native import NativeBackend, vector_widths
 
 _LOST_GOAL = 4
-_WORST_GOAL = 1
+_WORST_GOAL = 2
 
 
 def run(turns: int, own_network: Path | None) -> bool:

@@ -45,10 +45,10 @@ def run() -> bool:
         ["lines", "gpurel seconds", "gpurel MB", "peer seconds", "peer MB"],
         [[f"{lines:,}", *(f"{value:.3g}" for value in row)] for lines, row in rows.items()],
     )
-    seconds, megabytes, peer_seconds, _ = rows[_LINES]
+    seconds, megabytes, peer_seconds, peer_megabytes = rows[_LINES]
     met = [
-        verdict("gpurel / peer, seconds", seconds / peer_seconds, 5, at_most=True),
-        verdict("peak MB", megabytes, 600, at_most=True),
+        verdict("gpurel / peer, seconds", seconds / peer_seconds, 1, at_most=True),
+        verdict("gpurel / peer, peak memory", megabytes / peer_megabytes, 1, at_most=True),
         # Linear is 10, and quadratic 100. The tenth fits in cache, and the whole does not.
         verdict("time for ten times the lines, once started", whole / tenth, 15, at_most=True),
     ]

@@ -13,10 +13,10 @@ from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.native import NativeBackend, vector_widths
 from gpurel.backends.selfcheck import sample_problem
 
-_GOALS = {"masks": 30, "orderings": 15}
+_GOALS = {"masks": 45, "orderings": 30}
 _NUMPY_GOAL = 15
-# Numbers for each edge of 32 orderings: nine full rounds, and then four for each listed cell.
-_NUMBERS_AN_EDGE = 9 + 4 / 8
+# Numbers for each edge of 32 orderings: ten full rounds, and then four for each listed cell.
+_NUMBERS_AN_EDGE = 10 + 4 / 16
 
 
 def run(turns: int, with_cuda: bool) -> bool:
@@ -31,7 +31,9 @@ def run(turns: int, with_cuda: bool) -> bool:
         rows = []
         for case in cases:
             row = times[case.name]
-            numbers = case.level if kernel == "masks" else None
+            numbers = (
+                case.level / (2 + (case.network.edge_count <= 256)) if kernel == "masks" else None
+            )
             floor = number * (numbers or _NUMBERS_AN_EDGE * case.network.edge_count / 32)
             ratios = f"{row['union-find'] / row[widest]:.1f}", f"{row[widest] / floor:.1f}"
             rows.append([case.name, *(f"{value:.3g}" for value in row.values()), *ratios])

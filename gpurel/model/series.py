@@ -11,6 +11,8 @@ _MOST_ELEMENTS = 10**7
 
 def series_lengths(network: Network) -> IntArray:
     """The elements in each edge. An empty cell is one."""
+    if "series" not in network.columns:
+        return np.ones(network.edge_count, np.int64)
     lengths = np.nan_to_num(network.edge_cells.floats("series"), nan=1)
     is_wrong = (lengths < 1) | (lengths > _MOST_ELEMENTS) | (lengths != np.floor(lengths))
     if is_wrong.any():

@@ -67,6 +67,8 @@ def read_rates(
 
 def _in_series(figures: FloatArray, elements: Elements, by_length: FloatArray) -> FloatArray:
     """An edge of k elements in a row acts as one. A rate from its length is for all of it."""
+    if "series" not in elements.network.columns:
+        return figures
     lengths = series_lengths(elements.network)
     several = np.flatnonzero((lengths > 1) & (figures[2] != by_length) & (figures[0] != 1))
     (chance, repair, failure), lengths = figures[:, several], lengths[several]

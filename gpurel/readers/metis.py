@@ -44,7 +44,8 @@ def is_metis(document: Document) -> bool:
             heads = [row[0] for row in rows if row]
             if len(set(heads)) < len(heads) or document.suffix == ".graph":
                 return True
-        if not 0 <= document.text.count("\n") + 1 - header.line - header.nodes <= _slack(document):
+        spare_lines = document.text.count("\n") + 1 - header.line - header.nodes
+        if not 0 <= spare_lines <= _slack(document):
             return False
         read_metis(document, links)
     except InputError:
@@ -84,7 +85,7 @@ def read_metis(document: Document, links: Links) -> None:
 def _slack(document: Document) -> int:
     """The lines that may belong to no node."""
     text = document.text
-    return text.count("%") + text.count("\n", len(text.rstrip()))
+    return ("%" in text and text.count("%")) + text.count("\n", len(text.rstrip()))
 
 
 def _lines(document: Document) -> Iterator[tuple[int, str]]:

@@ -81,7 +81,8 @@ def _read_pairs(pairs: Any) -> Links:
     while some := list(islice(remaining, _PAIRS_AT_ONCE)):
         ends = []
         for place, pair in enumerate(some, len(links)):
-            if isinstance(pair, str | bytes) or not isinstance(pair, Collection) or len(pair) != 2:
+            is_collection = type(pair) is tuple or isinstance(pair, Collection)
+            if not is_collection or isinstance(pair, (str, bytes)) or len(pair) != 2:
                 raise links.error(None, f"item {place} is {pair!r}, not a pair of nodes.")
             for node in pair.tolist() if isinstance(pair, np.ndarray) else pair:
                 try:

@@ -66,6 +66,8 @@ def _or(values: FloatArray, default: FloatArray | float | None) -> FloatArray:
 
 
 def _rate(cells: Cells, rate_column: str, time_column: str) -> FloatArray:
+    if cells.columns.keys().isdisjoint((rate_column, time_column)):
+        return np.full(cells.row_count, np.nan)
     rates, times = cells.floats(rate_column), cells.floats(time_column)
     way_out = "For an element that never fails, give a failure_rate of 0."
     _refuse(cells, time_column, times < 1e-300, f"It must be positive. {way_out}")

@@ -141,8 +141,9 @@ def test_outages_give_the_law_of_the_critical_level(options):
 def test_listed_cuts_are_minimal(options):
     problem = tangled_problem(options)
     size, numpy = problem.element_count, NumpyBackend(problem)
-    _, (word,) = solve(problem, np.full(size, 0.95), np.full(size, 0.85), 32, Use.CUTS, 2)
-    cuts = np.split(word.notes, np.flatnonzero(word.notes == PERFECT) + 1)[:-1]
+    _, words = solve(problem, np.full(size, 0.95), np.full(size, 0.85), 96, Use.CUTS, 2)
+    notes = np.concatenate([word.notes for word in words])
+    cuts = np.split(notes, np.flatnonzero(notes == PERFECT) + 1)[:-1]
     assert len(cuts) > 5
     for cut in cuts:
         parts = [cut[:-1], *combinations(cut[:-1], len(cut) - 2)]

@@ -2,15 +2,18 @@
 
 import gzip
 import io
+from unittest import mock
 
 import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import gpurel
 from gpurel import InputError
 from gpurel.output import progress
 from gpurel.readers import limits
+from gpurel.readers.tables import bulk
 from tests.readers.helpers import links_of
 
 TRIANGLE = [("Köln", "Bad Ems"), ("Bad Ems", "007"), ("007", "Köln")]
@@ -147,6 +150,26 @@ def test_plain_tables_read_in_bulk_keep_every_name_and_its_order(read, rows, sep
     assert network.edge_count == sum(a != b for a, b in rows)
     pairs = "\n".join(separator.join(line[:2]) for line in lines)
     assert links_of(read("links", pairs, opposite_links="parallel")) == links_of(network)
+
+
+@given(
+    st.lists(st.lists(st.text("ab1 \t-", max_size=3), min_size=2, max_size=4), max_size=6),
+    st.sampled_from([" ", ",", ";", "\t"]),
+)
+def test_bulk_and_row_by_row_agree_on_ragged_tables(read, rows, separator):
+    lines = [("from", "to", "note"), ("x", "y", "z"), *rows]
+
+    def outcome():
+        try:
+            network = read("links", "\n".join(map(separator.join, lines)))
+        except gpurel.InputError as error:
+            return str(error)
+        notes = network.columns["note"].tolist()
+        return network.names, network.ends.tolist(), notes, network.notices
+
+    in_bulk = outcome()
+    with mock.patch.object(bulk, "has_extension", return_value=False):
+        assert outcome() == in_bulk
 
 
 def test_a_workbook_shows_numbers_as_its_user_sees_them(read):

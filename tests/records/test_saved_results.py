@@ -13,6 +13,7 @@ import gpurel
 from gpurel.analyses.conclusions import conclude
 from gpurel.formulas.indices import estimate_indices
 from gpurel.formulas.levels.estimate import SpectrumEstimate
+from gpurel.kernels.problem import STREAM_VERSION
 from gpurel.kernels.tally import ORDERINGS
 from gpurel.methods import planner
 from gpurel.model.rates import Rates
@@ -48,22 +49,27 @@ def test_a_released_result_opens_whole_and_can_be_worked_out_again(path):
 
 
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.name)
-def test_a_released_result_still_repeats_from_its_seed(path):
-    # Pins the sweep order, and the stream on small networks. If this fails, raise STREAM_VERSION.
+def test_a_released_result_repeats_from_its_seed_while_the_stream_is_the_same(path):
+    # Pins the sweep order and the stream. If this fails, raise STREAM_VERSION.
     record = json.loads(path.read_text())["record"]
-    result = gpurel.estimate(GERMANY50, **options_of(record))
-    assert result.to_dict()["record"]["tallies"] == record["tallies"]
+    fresh = gpurel.estimate(GERMANY50, **options_of(record)).to_dict()["record"]
+    assert fresh["fingerprint"] == record["fingerprint"]
+    assert (fresh["tallies"] == record["tallies"]) == (fresh["stream"] == record["stream"])
 
 
 @pytest.mark.parametrize("path", RELEASED_CHECKPOINTS, ids=lambda path: path.name)
 def test_a_released_checkpoint_resumes(path, tmp_path):
-    options = options_of(json.loads(path.read_text())["record"])
-    assert gpurel.load(path).run.partial
+    options, saved = options_of(json.loads(path.read_text())["record"]), gpurel.load(path)
     resumed = gpurel.estimate(GERMANY50, checkpoint=shutil.copy(path, tmp_path), **options)
-    assert answer_of(resumed) == answer_of(gpurel.estimate(GERMANY50, **options))
+    fresh = gpurel.estimate(GERMANY50, **options)
+
+    assert saved.run.partial
+    assert saved.run.trials < resumed.run.trials == fresh.run.trials
+    # Its own trials, which are of an older stream, were kept.
+    assert answer_of(resumed) != answer_of(fresh)
 
 
-def test_large_masks_of_stream_1_count_beside_those_of_today(tmp_path):
+def test_masks_of_stream_1_count_beside_those_of_today(tmp_path):
     # The first release saved 640 masks, of which 330 were down. This seed now gives other masks.
     old = DATA / "stream-1-large-masks.checkpoint"
     grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(47, 47))
@@ -83,6 +89,7 @@ def test_the_released_files_have_every_kernel():
     records = [json.loads(path.read_text())["record"] for path in RELEASED]
     kernels = {tally["kernel"] for record in records for tally in record["tallies"]}
     assert kernels == {"exact", "masks", "orderings", "cuts", "splitting"}
+    assert STREAM_VERSION in {record["stream"] for record in records}
     assert RELEASED_CHECKPOINTS
     commands = {gpurel.load(path).to_dict()["command"] for path in RELEASED + RELEASED_OTHERS}
     assert commands == set(conclude._BY_COMMAND)

@@ -6,14 +6,15 @@
 
 #include "../rule.h"
 #include "buffer.h"
+#include "equal_paths.h"
 
 namespace gpurel {
 namespace {
 
 class Flows {
 public:
-    Flows(const Task& task, const Routes& routes, Plane open)
-        : task_(task), routes_(routes), open_(open), starts_(task.node_count + 2), exits_(2 * u64(task.edge_count)),
+    Flows(const Task& task, const Routes& routes, const Scratch& scratch)
+        : task_(task), routes_(routes), scratch_(scratch), open_(scratch.open), starts_(task.node_count + 2), exits_(2 * u64(task.edge_count)),
           nodes_(task.node_count), queue_(task.node_count), edges_(task.edge_count), used_(task.edge_count) {
         for (u32 node = 0; node < task.node_count + 2; ++node) starts_[node] = 0;
         for (u32 index = 0; index < task.edge_count; ++index) ++starts_[task.edges[index].near + 2], ++starts_[task.edges[index].far + 2];
@@ -35,6 +36,7 @@ public:
         const u32 usual_count = used_count_;
 
         Word left = lanes & ~lanes_with_the_flow(), down = splat(0);
+        if (count_lanes(left) > 4 * kParts) left = EqualPaths(task_, routes_, scratch_).sift(left);
         for (u32 part = 0; part < kParts; ++part) {
             while (left[part] != 0 && !*task_.cancelled) {
                 const u32 lane = left[part] & -left[part];
@@ -179,6 +181,7 @@ private:
 
     const Task task_;
     const Routes routes_;
+    const Scratch scratch_;
     Plane open_;
     Buffer<u32> starts_;  // by node: of its exits
     Buffer<Exit> exits_;

@@ -13,7 +13,7 @@ KERNEL_INLINE bool goes_by_weights(const Routes& routes) {
 }
 
 __attribute__((noinline)) Word down_by_weights(const Task& task, const Routes& routes, const Scratch& scratch, Word lanes) {
-    if (routes.kind == Routes::kFlow) return Flows(task, routes, scratch.open).find_down(lanes);
+    if (routes.kind == Routes::kFlow) return Flows(task, routes, scratch).find_down(lanes);
     return Delays(task, routes, scratch).find_down(lanes);
 }
 

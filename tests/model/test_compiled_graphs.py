@@ -1,0 +1,34 @@
+"""Components, bridges and hops, compiled and not. Expected values are NetworkX's."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gpurel.model import extension, graphs
+from gpurel.model.network import Network
+
+NODES = st.integers(0, 24)
+
+
+@pytest.fixture(params=["compiled", "plain"])
+def either_way(request, monkeypatch):
+    if request.param == "compiled":
+        request.getfixturevalue("native")
+    else:
+        monkeypatch.setattr(extension, "load", lambda: "It is not installed.")
+
+
+@pytest.mark.usefixtures("either_way")
+@given(st.lists(st.tuples(NODES, NODES).filter(lambda ends: ends[0] != ends[1]), min_size=1))
+def test_a_multigraph_in_pieces(edges):
+    graph, network = nx.empty_graph(25, nx.MultiGraph), Network([""] * 25, np.array(edges))
+    graph.add_edges_from(edges)
+    parts = sorted(nx.connected_components(graph), key=min)
+    hops = graphs.hops(*graphs.breadth_first(graphs.adjacency(25, network.ends), 3))
+    distances = nx.shortest_path_length(graph, 3)
+
+    assert [set(np.flatnonzero(network.component_of == at)) for at in range(len(parts))] == parts
+    assert network.bridge_count == len(list(nx.bridges(graph)))
+    assert hops.tolist() == [distances.get(node, 0) for node in graph]
