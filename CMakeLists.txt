@@ -19,14 +19,14 @@ find_package(nanobind CONFIG REQUIRED)
 # A top-level module is found even when `import gpurel` finds a checkout's source.
 nanobind_add_module(_gpurel_native NB_SUPPRESS_WARNINGS NOMINSIZE
   ${kernels}/host/binding.cpp ${kernels}/exact/binding.cpp ${kernels}/contraction/binding.cpp
-  ${kernels}/networks/binding.cpp)
+  ${kernels}/networks/binding.cpp ${kernels}/supply/binding.cpp)
 # Fused multiplies would make exact answers differ between processors in their last digit.
 target_compile_options(_gpurel_native PRIVATE -O3 -ffp-contract=off ${warnings})
 install(TARGETS _gpurel_native LIBRARY DESTINATION .)
 
 # Python compares this with its own source, so that a stale build is never used.
 file(GLOB sources CONFIGURE_DEPENDS ${kernels}/*.h ${kernels}/unequal/*.h ${kernels}/host/*
-  ${kernels}/exact/* ${kernels}/contraction/* ${kernels}/networks/*)
+  ${kernels}/exact/* ${kernels}/contraction/* ${kernels}/networks/* ${kernels}/supply/*)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sources})
 foreach(source IN LISTS sources)
   file(SHA256 ${source} digest)

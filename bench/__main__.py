@@ -21,6 +21,7 @@ from bench import (
     reading,
     scale,
     speed,
+    supply,
     unequal,
 )
 from gpurel import BackendError
@@ -45,6 +46,8 @@ def main() -> int:
         "gpu": lambda: gpu.run(arguments.network),
         "ten-million": large.ten_million,
         "large-coverage": lambda: fooling.run(arguments.seeds),
+        "supply": supply.run,
+        "supply-coverage": lambda: supply.cover(arguments.seeds),
         "scale": scale.run,
         "unequal": lambda: unequal.time_masks(arguments.turns),
         "unequal-coverage": lambda: unequal.cover(arguments.seeds),

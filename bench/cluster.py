@@ -41,6 +41,9 @@ class Cluster:
             flags += ["--preload", str(script)]
         return self._start("worker", self.address, *flags)
 
+    def log(self) -> str:
+        return Path(self._folder.name, "log").read_text(errors="replace")
+
     def close(self) -> None:
         for process in self._processes:
             process.kill()
@@ -48,8 +51,7 @@ class Cluster:
         self._folder.cleanup()
 
     def _start(self, role: str, *flags: str) -> "subprocess.Popen[bytes]":
-        command = [sys.executable, "-m", "dask", role, *flags, *_ON_LOOPBACK]
-        self._processes.append(
-            subprocess.Popen(command, stderr=subprocess.DEVNULL, env=self._settings)
-        )
+        command = [sys.executable, "-X", "faulthandler", "-m", "dask", role, *flags, *_ON_LOOPBACK]
+        with Path(self._folder.name, "log").open("ab") as log:
+            self._processes.append(subprocess.Popen(command, stderr=log, env=self._settings))
         return self._processes[-1]

@@ -91,8 +91,8 @@ def run(seeds: int) -> bool:
 def _seeds_of_a_plan(study: Study, order: int) -> dict[str, list[float]]:
     found: dict[str, list[float]] = defaultdict(list)
     with (
-        _planned_once(CaseContraction, "start"),
-        _planned_once(SpectrumContraction, "_plan"),
+        planned_once(CaseContraction, "start"),
+        planned_once(SpectrumContraction, "_plan"),
         # The mean time to failure is not under test, and would take most of the time.
         mock.patch.object(MeanLife, "prepare"),
     ):
@@ -117,7 +117,7 @@ def _seeds_of_a_plan(study: Study, order: int) -> dict[str, list[float]]:
     return dict(found)
 
 
-def _planned_once(estimator: type, name: str) -> Any:
+def planned_once(estimator: type, name: str) -> Any:
     plan, plans = getattr(estimator, name), list[Any]()
 
     def same_plan(*arguments: Any) -> Any:

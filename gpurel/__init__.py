@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from gpurel.analyses.result import Comparison, Result
     from gpurel.analyses.reuse import merge, report
     from gpurel.analyses.signature import signature
+    from gpurel.analyses.supply import supply
     from gpurel.formulas.estimates import Estimate
     from gpurel.formulas.spectrum import Spectrum
 
@@ -48,6 +49,7 @@ __all__ = [
     "redundancy",
     "report",
     "signature",
+    "supply",
 ]
 
 # Loaded on first use, so that `gpurel --help` does not wait for NumPy.
@@ -70,6 +72,7 @@ _HOMES = {
     "redundancy": "gpurel.analyses.redundancy",
     "report": "gpurel.analyses.reuse",
     "signature": "gpurel.analyses.signature",
+    "supply": "gpurel.analyses.supply",
 }
 
 

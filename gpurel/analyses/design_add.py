@@ -1,26 +1,32 @@
-"""The new links that cut unavailability most."""
+"""The new links that cut the unavailability, or the unserved demand, most."""
 
 import math
 from typing import Any, Unpack
 
+from gpurel.analyses.customers import find_supply
 from gpurel.analyses.delivery import delivered
 from gpurel.analyses.designs.additions import Additions
+from gpurel.analyses.designs.for_supply import SupplyJudge
 from gpurel.analyses.designs.judge import Judge
 from gpurel.analyses.designs.links import Extender, Links
 from gpurel.analyses.question import Question
 from gpurel.analyses.session import Session
 from gpurel.analyses.steady_state import find_availability
+from gpurel.backends.supply import why_not_all_at_once
 from gpurel.formulas.estimates import Estimate
 from gpurel.model import parse
+from gpurel.model.demands import Demands
 from gpurel.model.errors import InputError
-from gpurel.model.options import AdditionOptions, ReadingOptions
+from gpurel.model.options import AdditionOptions, ReadingOptions, UtilityOptions
 from gpurel.model.rates import parse_rates
 from gpurel.model.words import counted
+from gpurel.readers.demands import read_demands
 from gpurel.readers.networks import read_network
 from gpurel.readers.reading import Reading
 from gpurel.records.record import Details
 from gpurel.records.results import ResultData
 
+_GOALS = "unavailability", "supply"
 _MOST_LINKS = 1000
 # Of a time limit. The rest is for the two runs that measure the gain.
 _SHARE_FOR_SEARCH = 0.5
@@ -34,6 +40,7 @@ def design_add(
     edges: int | str | None = None,
     candidates: object = None,
     budget: float | str | None = None,
+    goal: str = "unavailability",
     node_table: object = None,
     precision: float | str | None = None,
     **others: Unpack[AdditionOptions],
@@ -51,15 +58,18 @@ def design_add(
         pairs of nodes, at the default rates.
     budget : float, optional
         The most that they may cost together.
+    goal : {"unavailability", "supply"}
+        With "supply" they cut the unserved demand. Sources and demands are then as in `supply`.
     precision, trials, confidence
-        For the unavailability before and after, where that is sampled.
+        For the goal before and after, where that is sampled.
     **others
         The rates, the criterion, `seed`, `time_limit` and the rest, as in `availability`.
 
     Returns
     -------
     Result
-        It has `added`, and the new `indices`, with `unavailability_before` and `gain`.
+        It has `added`, and the new `indices`, with `gain`, and `unavailability_before` or
+        `demand_not_served_before`.
 
     Examples
     --------
@@ -74,7 +84,8 @@ def design_add(
     )
     if others.get("is_up"):
         raise InputError("A function of your own cannot tell what a new link would do.")
-    question = Question(session)
+    question, demands = _question(session)
+    index = "demand_not_served" if demands else "unavailability"
     if (chances := question.rates(defaults).chances) is None:
         raise InputError("Unavailability is about the long run, so it needs --mttr or its column.")
     table = None
@@ -91,7 +102,9 @@ def design_add(
     question.keep_topology()
 
     with session.begin() as context:
-        search = Additions(extender, Judge(extender, session.seed, context), count, money)
+        basis = extender, session.seed, context
+        judge = SupplyJudge(*basis, demands) if demands else Judge(*basis)
+        search = Additions(extender, judge, count, money)
         with session.stoppable(), context.watch.with_share_of_time(_SHARE_FOR_SEARCH):
             search.run()
         names, notices, trials = question.network.names, [], 0
@@ -109,15 +122,15 @@ def design_add(
             given["seed"] = (session.seed + turn) % 2**64
             if context.effort.time_limit:
                 given["time_limit"] = max(_LEAST_SECONDS, context.watch.seconds_left * turn / 2)
-            return find_availability(
-                {k: v for k, v in given.items() if k not in ReadingOptions.__annotations__}
-            )
+            given = {k: v for k, v in given.items() if k not in ReadingOptions.__annotations__}
+            return find_supply(given, demands) if demands else find_availability(given)
 
         if not context.watch.was_interrupted:
             before, after = measure((), 1), measure(search.best, 2)
-            old, new = (each.indices["unavailability"] for each in (before, after))
-            indices = {**after.indices, "unavailability_before": old, "gain": _gain(old, new)}
+            old, new = (each.indices[index] for each in (before, after))
+            indices = {**after.indices, f"{index}_before": old, "gain": _gain(old, new)}
             found["indices"] = {name: index.to_dict() for name, index in indices.items()}
+            found |= {"demand": after.demand} if demands else {}
             notices += [] if after.run.converged else after.notices[-1:]
             trials = max(before.run.trials, after.run.trials)
         details = Details(defaults=defaults.given(), found=found, sample_size=trials)
@@ -125,6 +138,20 @@ def design_add(
         return session.finish(
             question.record(details, *notices, seeds=seeds, confidence=confidence)
         )
+
+
+def _question(session: Session) -> tuple[Question, Demands | None]:
+    given = session.given
+    if parse.one_of(given["goal"], "--goal", _GOALS) != "supply":
+        for name in filter(given.get, UtilityOptions.__annotations__):
+            raise InputError(f"--{name} is for --goal supply.")
+        return Question(session), None
+    question = Question(session, is_of_supply=True)
+    if obstacle := why_not_all_at_once(question.criterion):
+        raise InputError(f"--goal supply cannot be used {obstacle}.")
+    return question, read_demands(
+        question.network, question.node_cells, question.criterion, given, question.notices
+    )
 
 
 def _refuse_if_impossible(extender: Extender, count: float, money: float) -> None:

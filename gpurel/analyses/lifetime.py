@@ -83,7 +83,9 @@ def lifetime(
             course=life.course,
             findings=life.solver.facts,
         )
-        record = question.record(details, **session.sampling() | {"is_default_precision": False})
+        sampling = session.sampling()
+        sampling["is_default_precision"] = False
+        record = question.record(details, **sampling)
         with session.stoppable():
             is_solved = life.solve(context, by_core=not is_alike)
         if session.ending or is_solved:

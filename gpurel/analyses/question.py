@@ -19,12 +19,14 @@ from gpurel.model.criteria.choice import parse_criterion
 from gpurel.model.criteria.diagnosis import direction_notices, how_split, way_to_join
 from gpurel.model.elements import Elements
 from gpurel.model.errors import InputError
-from gpurel.model.options import ReadingOptions, only
+from gpurel.model.network import Network
+from gpurel.model.options import Given, ReadingOptions, flag_of, only
 from gpurel.model.rates import Rates
 from gpurel.model.units import KINDS
 from gpurel.model.words import counted, quoted
 from gpurel.output.progress import reading_progress
 from gpurel.readers.columns import idle_units
+from gpurel.readers.demands import choose_sources
 from gpurel.readers.element_rates import read_rates
 from gpurel.readers.networks import read_network
 from gpurel.readers.node_table import read_node_table
@@ -35,7 +37,9 @@ from gpurel.records.topology import Topology
 
 
 class Question:
-    def __init__(self, session: Session, *, needs_failing_nodes: bool = True) -> None:
+    def __init__(
+        self, session: Session, *, needs_failing_nodes: bool = True, is_of_supply: bool = False
+    ) -> None:
         """`needs_failing_nodes` refuses a node table that would be of no use."""
         self._session, given = session, session.given
         self._are_alike = session.command == "estimate"
@@ -45,12 +49,17 @@ class Question:
         self.network, self.notices = network, list(network.notices)
         pairs, node_table = given.get("pairs"), given.get("node_table")
         self.pairs = [] if pairs is None else read_pairs(pairs, network, reading.encoding)
-        self.criterion = self._parse_criterion()
+        if is_of_supply:
+            given = {**given, "sources": _sources_to_supply(network, given, self.notices)}
+        self.criterion = self._parse_criterion(given)
         self.node_cells = read_node_table(node_table, network, reading, self.notices)
         of_nodes = self.node_cells.columns
         if node_table is not None and self.criterion.fail == "edges" and needs_failing_nodes:
             has_places = Coordinates.of_table(network.names, of_nodes) is not None
-            if not has_places or KINDS.keys() & of_nodes.keys():
+            has_rates = KINDS.keys() & of_nodes.keys()
+            if is_of_supply and has_rates:
+                self.notices.append("The node table's rates are not used without --fail both.")
+            elif has_rates or not (has_places or is_of_supply):
                 raise InputError(
                     "--node-table is about nodes, but only edges fail. Add --fail both."
                 )
@@ -98,8 +107,11 @@ class Question:
     def keep_topology(self, chances: FloatArray | None = None) -> None:
         self._session.topology = Topology.of(self.network, self.criterion, chances, self.node_cells)
 
-    def record(self, details: Details, *notices: str, **fields: Any) -> Record:
-        problem = self.problems[0]
+    def record(
+        self, details: Details, *notices: str, problem: Problem | None = None, **fields: Any
+    ) -> Record:
+        """`problem` names the question, where `problems` are not needed."""
+        problem = problem or self.problems[0]
         extra = {} if self.criterion.element == "edge" else {"elements": problem.element_count}
         return Record(
             command=self._session.command,
@@ -112,8 +124,7 @@ class Question:
             **fields,
         )
 
-    def _parse_criterion(self) -> Criterion:
-        given = self._session.given
+    def _parse_criterion(self, given: Given) -> Criterion:
         if self.pairs:
             if any(map(given.get, ("terminals", "sources", "lost_nodes", "is_up"))):
                 raise InputError(
@@ -142,3 +153,13 @@ class Question:
             ]
         is_split = len(network.component_sizes) > 1
         return [f"{how_split(network)} The others count as lost."] if is_split else []
+
+
+def _sources_to_supply(network: Network, given: Given, notices: list[str]) -> object:
+    for name in "lost_nodes", "min_flow", "is_up":
+        if given.get(name) not in (None, 0, "0"):
+            raise InputError(
+                f"{flag_of(name)} is about the whole network, but supply is about each node. "
+                "--exceed gives the chance of a large loss."
+            )
+    return choose_sources(network, given, notices)

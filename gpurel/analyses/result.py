@@ -55,6 +55,8 @@ class Result(ResultData, _Viewable):
         From `estimate`: each level's share of the unavailability, for those that carry 99.9% of it.
     importance, cuts, pairs, signature, curve, outputs, blocks, cut_counts, placement : list of dict
         The rows of the same name in the JSON output: see docs/reference/output.md.
+    nodes, exceedance, exceedance_curve : list of dict
+        From `supply`, likewise. Its `demand` has the `total`, its `unit` and the `customers`.
     edges, added : list of pairs
         From a design: all the links, or the new ones. Those have `costs` if the candidates did.
     bounds : dict

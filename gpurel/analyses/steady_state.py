@@ -8,10 +8,12 @@ from gpurel.analyses.conclusions.availability import weights_of
 from gpurel.analyses.conclusions.lifetime import life_goal
 from gpurel.analyses.question import Question
 from gpurel.analyses.session import Session
+from gpurel.backends.supply import why_not_all_at_once
 from gpurel.methods.exact import reduction
 from gpurel.methods.goals import CasesGoal
 from gpurel.methods.targets.case import Case
 from gpurel.methods.targets.cases import FEWEST_MASKS
+from gpurel.methods.targets.shared_pairs import SharedPairs
 from gpurel.methods.targets.solver import Solver
 from gpurel.methods.targets.steady_state import MeanLife, SteadyState
 from gpurel.model.errors import InputError
@@ -63,10 +65,12 @@ def find_availability(given: Given) -> ResultData:
             pairs=[pair._asdict() for pair in question.pairs] or None,
             findings=solver.facts,
         )
-        record, steady = (
-            question.record(details, **session.sampling()),
-            SteadyState(cases, solver, context),
-        )
+        record, shared = question.record(details, **session.sampling()), None
+        if question.pairs and not why_not_all_at_once(question.criterion):
+            find = question.network.find_node
+            ends = [(find(pair.source), find(pair.target)) for pair in question.pairs]
+            shared = SharedPairs(ends, weights_of(record), elements, rates, importance)
+        steady = SteadyState(cases, solver, context, shared)
         session.solve(steady)
         goal = CasesGoal(steady, weights_of(record)) if has_steady_state else life_goal(record)
         return session.sample(record, [steady, MeanLife(steady)], steady.problems(), goal)

@@ -65,6 +65,14 @@ def labelling(problem: Problem, stream: int, table: Table) -> Experiment:
     return Experiment("labels", stream, columns=pairs - 1, make_table=lambda: table)
 
 
+def links_and_nodes(problem: Problem) -> tuple[Words, Words]:
+    """Rows of two ends and an element, and each node's element."""
+    routes = problem.routes
+    by_edge = routes.edge_elements if routes else np.arange(problem.edge_count, dtype="u4")
+    by_node = routes.node_elements if routes else np.full(problem.node_count, PERFECT, "u4")
+    return np.column_stack([problem.edges, by_edge]), by_node
+
+
 class Contractor:
     def __init__(self, problem: Problem, backend: Backend, threads: int | None = None) -> None:
         self.problem, self._backend = problem, backend
@@ -74,12 +82,9 @@ class Contractor:
     @cached_property
     def network(self) -> Any:
         """See kernels/contraction/binding.cpp."""
-        problem, routes = self.problem, self.problem.routes
-        by_edge = routes.edge_elements if routes else np.arange(problem.edge_count, dtype="u4")
-        by_node = routes.node_elements if routes else np.full(problem.node_count, PERFECT, "u4")
-        links = np.column_stack([problem.edges, by_edge])
+        problem = self.problem
         return extension().Contraction(
-            links, by_node, problem.node_weights, self.spare, problem.element_count
+            *links_and_nodes(problem), problem.node_weights, self.spare, problem.element_count
         )
 
     def tally(self, experiment: Experiment, trials: Span, watch: Watch) -> Tally:
@@ -110,19 +115,30 @@ class Contractor:
     ) -> Iterator[Solved]:
         """Word by word. A trial whose chance is under half of `unit` has no outages drawn."""
         own = ContractionTable.unpack(table, self.problem.element_count)
-        experiment = labelling(self.problem, stream, table)
         order = own.chances, int(own.use), own.draws, unit / 2, unit * _NEGLIGIBLE
 
         def solve_word(labels: Words, word: int) -> Solved:
             return Solved(*self.network.solve(labels, *order, trials.seed, stream, word))
 
+        return self.for_words(table, stream, trials, solve_word, watch)
+
+    def for_words(
+        self,
+        table: Table,
+        stream: int,
+        trials: Span,
+        solve_word: Callable[[Words, int], _Answer],
+        watch: Watch,
+    ) -> Iterator[_Answer]:
+        """Calls `solve_word` on all cores, with each word's labels and its number."""
+        experiment = labelling(self.problem, stream, table)
         room = _LABEL_BYTES // (8 * experiment.columns + 8)
         step = WORD * max(_FEWEST_WORDS, room - room % _FEWEST_WORDS)
         if self._is_beside_a_gpu:
             words = max(_WORDS_TO_A_THREAD * self.threads, trials.size // WORD // _PIECES)
             step = min(step, WORD * words)
         with self._pool() as pool:
-            jobs: list[Future[Solved]] = []
+            jobs: list[Future[_Answer]] = []
             for start in range(trials.start, trials.stop, step):
                 watch()
                 # A GPU labels the next piece while the processor solves this one.

@@ -54,6 +54,27 @@ COMMANDS = (
         {"method": "auto (default), exact, masks or rare."},
     ),
     Command(
+        "supply",
+        """Each customer's outages, unserved demand, SAIFI and SAIDI.
+
+        A node is supplied while a path of working elements joins it to a source. Protection is
+        ideal, switching is instant, and there is no power flow or pressure. Rates are read as by
+        `gpurel availability`. MATPOWER and EPANET files bring their own sources and demands.
+        """,
+        "network node_table exceed importance method precision",
+        options.SupplyOptions,
+        {
+            "node_table": "A column node, then demand, customers, and any rates for --fail.",
+            "importance": "Rank the elements by the unserved demand that they cause.",
+            "sources": "A node that supplies others. Default: the file's own.",
+            "terminals": "Count only these nodes' demands and customers by default.",
+            "lost_nodes": "Does not apply here: see --exceed.",
+            "min_flow": "Does not apply here.",
+            "method": "auto (default), exact, masks or rare.",
+            "precision": "Run until the unserved demand is this close, such as 0.02.",
+        },
+    ),
+    Command(
         "bounds",
         """Guaranteed bounds on availability, with no sampling.
 
@@ -106,7 +127,7 @@ COMMANDS = (
 
         Rates are read as by `gpurel availability`, and the flags give those of new links too.
         """,
-        "network edges candidates budget node_table precision",
+        "network edges candidates budget goal node_table precision",
         options.AdditionOptions,
         {"trials": "Fresh masks for the gain. Default: enough for 1%."},
     ),

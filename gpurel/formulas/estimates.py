@@ -20,10 +20,14 @@ _FOLLOWERS = {
         "gain",
     ),
     "unavailability_before": ("gain",),
+    "demand_not_served_before": ("gain",),
+    "saidi": ("caidi",),
+    "saifi": ("caidi",),
     "failure_probability": ("reliability", "density", "hazard"),
     "reliability": ("hazard",),
 }
-_ROWS = ("importance", "cuts", "pairs", "signature", "curve")
+_ROWS: tuple[str, ...] = ("importance", "cuts", "pairs", "signature", "curve")
+_ROWS += ("nodes", "exceedance", "exceedance_curve")
 _ENDS = {"value", "low", "high"}
 
 

@@ -94,10 +94,33 @@ class Sums:
             scaled, extra = sign * self.deviations / divisor, room / divisor
             variance = weight * (scaled * scaled).sum(axis=0) + extra**2
             third = weight * (scaled * scaled * scaled).sum(axis=0) + extra**3
-            skewness = 2 * third / np.where(scale > 0, variance, 1) ** 1.5
-            reach = scale * np.sqrt(variance) * standard_quantiles(tail, skewness)
-            margins.append(np.maximum(0, rooms + reach))
+            margins.append(np.maximum(0, rooms + scale * _reach(variance, third, tail)))
         return margins[0], margins[1]
+
+
+def margins_of_means(
+    variances: FloatArray, spikes: FloatArray, room: float, confidence: float
+) -> tuple[FloatArray, FloatArray]:
+    """As Sums.margins gives them, for many means of independent trials.
+
+    A spike is the third cumulant over the variance. It is what each of a few rare trials adds.
+    """
+    # A sample that falls short has missed the largest trials. bench/supply.py checks the factor.
+    margins, above = [], np.maximum(room, 3 * spikes)
+    for sign, rooms in (-1, np.maximum(0, -spikes)), (1, above):
+        scale = np.maximum(np.sqrt(variances), rooms)
+        spread, spike, extra = np.array([np.sqrt(variances), spikes, rooms]) / np.where(
+            scale, scale, 1
+        )
+        third = sign * spike * spread**2 + extra**3
+        reach = _reach(spread**2 + extra**2, third, (1 - confidence) / 2)
+        margins.append(np.maximum(0, rooms + scale * reach))
+    return margins[0], margins[1]
+
+
+def _reach(variance: FloatArray, third: FloatArray, tail: float) -> FloatArray:
+    skewness = 2 * third / np.where(variance > 0, variance, 1) ** 1.5
+    return np.asarray(np.sqrt(variance) * standard_quantiles(tail, skewness))
 
 
 def student_weight(groups: int, confidence: float) -> float:

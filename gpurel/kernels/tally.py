@@ -11,8 +11,8 @@ from gpurel.model.arrays import IntArray
 
 AlikeKernel = Literal["exact", "masks", "orderings", "cuts", "splitting"]
 UnequalKernel = Literal["states", "truth", "types", "tempering", "listing", "labels"]
-Kernel = AlikeKernel | UnequalKernel | Literal["contraction"]
-"""Contraction is `labels` on a backend, and then the host's C++."""
+Kernel = AlikeKernel | UnequalKernel | Literal["contraction", "supply"]
+"""The last two are `labels` on a backend, and then the host's C++."""
 Table = npt.NDArray[np.uint64]
 
 MAX_TRIALS = 2**53
@@ -70,11 +70,15 @@ class Experiment:
         return self.kernel not in get_args(AlikeKernel)
 
     @property
+    def is_contracted(self) -> bool:
+        return self.kernel in ("contraction", "supply")
+
+    @property
     def unit(self) -> int:
         """Ranges of trials start and stop at multiples of this."""
         if self.ladder:
             return POPULATION
-        return WORD if self.kernel in ("truth", "labels", "contraction") else 1
+        return WORD if self.kernel in ("truth", "labels") or self.is_contracted else 1
 
     @property
     def counts_each_unit(self) -> bool:
@@ -130,7 +134,7 @@ class Tally:
     @classmethod
     def of_cells(cls, cells: IntArray, counts: IntArray, spans: tuple[Span, ...]) -> "Tally":
         """Sums the counts of equal cells."""
-        if counts.sum(dtype=np.float64) > 2.0**62:
+        if np.abs(counts).sum(dtype=np.float64) > 2.0**62:
             counts = counts.astype(object)
         order = np.argsort(cells, kind="stable")
         starts = np.flatnonzero(np.diff(cells[order], prepend=-1))

@@ -11,7 +11,7 @@ from gpurel.methods import planner
 from gpurel.methods.targets.facts import CaseFacts, Figures, Frame
 
 # A trial that was not seen is taken to have a cut of this many of the quickest elements to repair.
-_UNSEEN_CUT_SIZE = 4
+UNSEEN_CUT_SIZE = 4
 
 
 class CaseEstimates:
@@ -74,7 +74,7 @@ def _sampled(frame: Frame, core: Sums, width: int) -> tuple[Sums, Sums]:
     frequency, birnbaum = (up * each.values for each in _known(frame["factor"], width))
     if frame["repair_rates"] is not None:
         rates = np.array(frame["repair_rates"])
-        unseen = essential.rooms[1].min() * _UNSEEN_CUT_SIZE * rates.max()
+        unseen = essential.rooms[1].min() * UNSEEN_CUT_SIZE * rates.max()
         frequency += (essential * rates).total().with_room_above(unseen)
     if frame["columns"] is not None:
         gains = np.array(frame["gains"], float)

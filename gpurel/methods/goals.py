@@ -13,9 +13,11 @@ from gpurel.methods import planner
 from gpurel.methods.case_estimates import CaseEstimates, weighted
 from gpurel.methods.estimators.contraction.for_spectra import stages_for
 from gpurel.methods.estimators.enumeration import smallest_levels
+from gpurel.methods.supply_estimates import SupplyEstimates
 from gpurel.methods.targets.cases import Cases
-from gpurel.methods.targets.facts import CaseFacts
+from gpurel.methods.targets.facts import CaseFacts, no_cases
 from gpurel.methods.targets.levels import SpectrumTarget
+from gpurel.methods.targets.supply import Supply
 from gpurel.runs.cost import trial_cost
 from gpurel.runs.effort import DEFAULT_TRIALS
 from gpurel.runs.runner import Runner
@@ -138,3 +140,19 @@ class LifeGoal(Goal):
         life, done = self.facts["life"], runner.trials()
         keys = [key for key in done if key.level in life["levels"]] if life else [ORDERINGS]
         return {key: int(done.get(key, DEFAULT_TRIALS) * growth(shortfall)) for key in keys}
+
+
+@dataclass(frozen=True)
+class SupplyGoal(Goal):
+    """The demand that is not served."""
+
+    target: Supply
+
+    def precision(self, tallies: Tallies) -> float:
+        assert self.target.effort.aim
+        confidence, cases = self.target.effort.aim.confidence_to_stop, no_cases()
+        totals = SupplyEstimates.of(self.target.facts, cases, tallies, confidence).totals()
+        return precision_of(*vars(totals[:1].estimate(confidence)).values())
+
+    def next_step(self, runner: Runner, shortfall: float, budget: float) -> Trials:
+        return planner.choose(self.target, self.target.method).more(runner, shortfall)

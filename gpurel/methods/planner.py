@@ -9,6 +9,7 @@ from gpurel.kernels.tally import Experiment, Tallies, Tally, Trials
 from gpurel.methods.estimators.base import Estimator, Samples
 from gpurel.methods.estimators.contraction.for_cases import CaseContraction
 from gpurel.methods.estimators.contraction.for_spectra import SpectrumContraction
+from gpurel.methods.estimators.contraction.for_supply import SupplyContraction
 from gpurel.methods.estimators.enumeration import Enumeration
 from gpurel.methods.estimators.last_cuts import LastCuts
 from gpurel.methods.estimators.masks import Masks
@@ -36,6 +37,7 @@ ESTIMATORS: tuple[type[Estimator[Any]], ...] = (
     CaseContraction,
     Tempering,
     TypeMasks,
+    SupplyContraction,
 )
 """The first that suits is taken. Their tallies are read in this order too."""
 

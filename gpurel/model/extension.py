@@ -8,7 +8,7 @@ from types import ModuleType
 
 from gpurel.model.errors import BackendError
 
-_SOURCES = "*.h", "unequal/*.h", "host/*", "exact/*", "contraction/*", "networks/*"
+_SOURCES = "*.h", "unequal/*.h", "host/*", "exact/*", "contraction/*", "networks/*", "supply/*"
 
 
 def extension() -> ModuleType:

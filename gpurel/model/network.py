@@ -14,6 +14,7 @@ from gpurel.model.arrays import BoolArray, IntArray, TextArray
 from gpurel.model.cells import Cells
 from gpurel.model.coordinates import Coordinates
 from gpurel.model.cut_labels import CutLabels
+from gpurel.model.demands import Utility
 from gpurel.model.errors import InputError
 from gpurel.model.extension import extension, has_extension
 from gpurel.model.words import listed, quoted, suggestion, whole_number_in
@@ -51,6 +52,7 @@ class Network:
     units: Mapping[str, str] = field(default_factory=dict)
     """Of the columns that have one."""
     stated_directions: Directions | None = None
+    utility: Utility = field(default_factory=Utility)
 
     @property
     def node_count(self) -> int:
@@ -140,6 +142,7 @@ class Network:
             self.coordinates,
             self.units,
             self.directions[kept],
+            self.utility,
         )
 
     def summary(self) -> dict[str, int]:

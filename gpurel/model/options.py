@@ -195,6 +195,14 @@ class EstimateOptions(RateOptions, RunOptions, NetworkOptions, total=False): ...
 class AvailabilityOptions(EstimateOptions, LengthOptions, total=False): ...
 
 
+class UtilityOptions(TypedDict, total=False):
+    tanks: Annotated[bool, Option(None, "Count an EPANET file's tanks as sources too.")]
+    patterns: Annotated[bool, Option(None, "Take each EPANET demand's mean over its pattern.")]
+
+
+class SupplyOptions(AvailabilityOptions, UtilityOptions, total=False): ...
+
+
 class BoundsOptions(RateOptions, LengthOptions, LocalOptions, NetworkOptions, total=False): ...
 
 
@@ -204,7 +212,7 @@ class LifetimeOptions(LawOptions, RunOptions, NetworkOptions, total=False): ...
 class SignatureOptions(RunOptions, NetworkOptions, total=False): ...
 
 
-class AdditionOptions(BoundsOptions, SamplingOptions, total=False): ...
+class AdditionOptions(BoundsOptions, SamplingOptions, UtilityOptions, total=False): ...
 
 
 class PlacementOptions(LawOptions, TimeOptions, NetworkOptions, total=False): ...
@@ -243,6 +251,7 @@ OPTIONS = {
         "FILE", "Rows of source, target, and any rates and cost. Default: all pairs.", "input"
     ),
     "budget": Option("COST", "The most that the new links may cost together."),
+    "goal": Option("NAME", "What to cut: unavailability (default), or supply for unserved demand."),
     "ports": Option("HUB=N", "A hub, and the most outputs that it takes.", "text", "--ports"),
     "needed": Option("K", "The outputs that must work. Default: all."),
     "compile_for": Option("ARCHS", "Also compile for these GPUs, such as sm_80,sm_90."),
@@ -254,7 +263,10 @@ OPTIONS = {
     "pairs": Option(
         "FILE", "Give the weighted mean over its rows of source, target and weight.", "input"
     ),
-    **_declared(CriterionOptions),
+    "exceed": Option(
+        "LIST", "Give the chance of losing more than these demands, such as 0,50,10%."
+    ),
+    **_declared(CriterionOptions, UtilityOptions),
     "method": Option("NAME", "auto (default), exact, masks, orderings or rare."),
     "levels": _declared(ReportOptions)["levels"],
     "precision": Option(

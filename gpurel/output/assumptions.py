@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from gpurel.model.units import HOURS_A_YEAR
 from gpurel.model.words import listed
 from gpurel.output.numbers import number
+from gpurel.output.tables.supply import MODEL
 from gpurel.records.results import ResultData
 
 _RATES: dict[str, Callable[[float], str]] = {
@@ -22,7 +23,7 @@ _RATES: dict[str, Callable[[float], str]] = {
 def assumptions(result: ResultData) -> list[str]:
     sentences = [*(_blocks() if result.blocks else _network(result))]
     indices = result.indices
-    if "unavailability" in indices or result.bounds:
+    if "unavailability" in indices or result.bounds or result.demand:
         sentences.append("Each repair starts at once. Availability is that of the long run.")
     if "mttf" in indices:
         sentences.append("The mean time to failure starts with all working, and has no repair.")
@@ -45,7 +46,7 @@ def _blocks() -> Iterator[str]:
 def _network(result: ResultData) -> Iterator[str]:
     record = result._record
     criterion, noun = record.criterion, record.criterion.element
-    yield f"The network is up while {criterion.describe()}."
+    yield MODEL if result.demand else f"The network is up while {criterion.describe()}."
     named = {"Sources": criterion.sources, "Terminals": criterion.terminals}
     for role, nodes in (named | {"Nodes that never fail": criterion.perfect}).items():
         if nodes:

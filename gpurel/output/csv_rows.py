@@ -38,7 +38,8 @@ def as_csv(result: Shown) -> str:
     blocks = [
         {k: v for k, v in row.items() if k != "indices"} | row["indices"] for row in result.blocks
     ]
-    return _flat_text(result.importance or result.pairs or result.curve or blocks or indices)
+    rows = result.nodes or result.importance or result.pairs or result.curve
+    return _flat_text(rows or blocks or indices)
 
 
 def _flat_text(rows: Iterable[Mapping[str, Any]]) -> str:

@@ -19,8 +19,13 @@ def as_json(result: Shown) -> str:
 
 
 def _object(fields: dict[str, Any]) -> str:
+    written = {}
+    if nodes := fields.pop("nodes", None):
+        rows = map(json.JSONEncoder(allow_nan=False).encode, nodes)
+        written["nodes"] = "[\n    " + ",\n    ".join(rows) + "\n  ]"
     names = [name for name in _ON_ONE_LINE if name in fields]
-    return _extended(fields, {n: json.dumps(fields.pop(n), separators=(",", ":")) for n in names})
+    written |= {name: json.dumps(fields.pop(name), separators=(",", ":")) for name in names}
+    return _extended(fields, written)
 
 
 def _extended(fields: dict[str, Any], written: dict[str, str]) -> str:

@@ -8,10 +8,11 @@ from gpurel.model.units import HOURS_A_YEAR
 from gpurel.model.words import counted, share
 from gpurel.output.numbers import duration, number, percent, yearly
 from gpurel.output.tables.bounds import bound_table, has_exact_bounds, required_band
-from gpurel.output.tables.designs import worst_blocks_first
+from gpurel.output.tables.designs import worst_blocks_first, yearly_gain
 from gpurel.output.tables.elements import as_weak_as_the_first
 from gpurel.output.tables.side_by_side import verdict_on
 from gpurel.output.tables.summary import confidence_of
+from gpurel.output.tables.supply import energy_unit, worst_served
 from gpurel.records.results import ComparisonData, ResultData, Rows, Shown
 
 _VERDICTS = {
@@ -28,7 +29,13 @@ def answer(found: Shown, weakest: Rows = ()) -> list[str]:
     """The first sentence can stand alone."""
     if isinstance(found, ComparisonData):
         return verdict_on(found)
-    sentences = [*_design(found), *_bounds(found), *_indices(found), *_structure(found)]
+    sentences = [
+        *_design(found),
+        *_bounds(found),
+        *_indices(found),
+        *_supply(found),
+        *_structure(found),
+    ]
     sentences = sentences or ["The run was stopped before it had an answer."]
     sentences += _weakest(found, weakest)
     if found.run.partial:
@@ -93,6 +100,27 @@ def _steady_state(result: ResultData, subject: str, down: Estimate) -> Iterator[
         )
 
 
+def _supply(result: ResultData) -> Iterator[str]:
+    indices = result.indices
+    if not (hours := indices.get("saidi")):
+        return
+    energy, unit = indices["energy_not_served"], energy_unit(result)
+    if not (hours.supported and energy.supported):
+        yield f"The mean customer is without supply for at most {duration(hours.high)} a year."
+        yield f"At most {number(energy.high, 3)} {unit} a year go unserved."
+        return
+    yield f"The mean customer is without supply for about {duration(hours.value)} a year."
+    if (count := indices.get("saifi")) and count.supported:
+        yield f"That comes from {number(count.value, 3)} interruptions a year."
+    yield f"About {number(energy.value, 3)} {unit} a year go unserved."
+    is_exact = energy.low == energy.high
+    yield (
+        _EXACT if is_exact else _span(result, "that", number(energy.low, 3), number(energy.high, 3))
+    )
+    for row in worst_served(result.nodes, 1):
+        yield f"The worst-served node is {row['name']}: {yearly(row['unavailability']['value'])}."
+
+
 def _span(result: ResultData, subject: str, low: str, high: str) -> str:
     how = (
         "Most likely" if result.run.confidence == 1 else f"With {confidence_of(result)} confidence"
@@ -121,12 +149,11 @@ def _design(result: ResultData) -> Iterator[str]:
     if result.added:
         names = [" - ".join(link) for link in result.added]
         links = _and(names) if len(names) <= _MOST_NAMED else counted(len(names), "link")
-        gain = (
-            f" cuts the downtime by about {yearly(indices['gain'].value)}"
-            if indices and indices["gain"].supported
-            else " is the best that was found"
-        )
-        yield f"Adding {links}{gain}."
+        if indices and indices["gain"].supported:
+            what = "unserved demand" if result.demand else "downtime"
+            yield f"Adding {links} cuts the {what} by about {yearly_gain(result)}."
+        else:
+            yield f"Adding {links} is the best that was found."
     elif result.placement and "mttf" in indices:
         now, before = (number(indices[name].value) for name in ("mttf", "mttf_before"))
         yield f"The best placement found lasts {now} hours on average."
@@ -180,15 +207,16 @@ def _weakest(result: ResultData, rows: Rows) -> Iterator[str]:
     noun, saved = result._record.criterion.element, f"about {share(top['value'])}"
     if top["high"] > 1.25 * top["low"]:
         saved = f"between {share(top['low'])} and {share(top['high'])}"
+    what = "unserved demand" if result.demand else "downtime"
     if len(rivals) == 1:
         yield f"The weakest {noun} is {rivals[0]}."
-        yield f"If it never failed, {saved} of the downtime would go."
+        yield f"If it never failed, {saved} of the {what} would go."
         return
     if len(rivals) <= _MOST_NAMED:
         yield f"The weakest {noun}s are {_and(rivals)}."
     else:
         yield f"The {len(rivals):,} weakest {noun}s are about as weak as each other."
-    yield f"If one of them never failed, {saved} of the downtime would go."
+    yield f"If one of them never failed, {saved} of the {what} would go."
 
 
 def _and(names: list[str]) -> str:

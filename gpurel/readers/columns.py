@@ -12,6 +12,7 @@ from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
 
 _OURS = [*KINDS, "capacity", "weibull_shape", "series", "in_service"]
+_OF_NODES = ["demand", "customers"]
 _BY_PLAIN_NAME = {plain(name): name for name in _OURS}
 _BY_PLAIN_NAME |= dict.fromkeys(["status", "brstatus", "active", "enabled"], "in_service")
 _BY_PLAIN_NAME["unavailability"] = "failure_probability"
@@ -40,13 +41,15 @@ def named_columns(
     for ours, theirs in _pairs(
         reading.columns, "--column", "OURS=THEIRS, such as length=km"
     ).items():
+        if needs_all and ours in _OF_NODES:
+            continue
         if (place := _place_of(theirs, names)) is not None:
-            name, kind = names[place], KINDS.get(one_of(ours, "--column", _OURS))
+            name, kind = names[place], KINDS.get(one_of(ours, "--column", _OURS + _OF_NODES))
             unit = links.units.get(name) or (kind and headings.unit_in(name, names, kind))
             # A limit on delay serves for one on length too.
             is_distance = ours == "delay" and _fits(unit or "", Kind.LENGTH)
             found[ours] = name, "" if is_distance else unit or ""
-        elif needs_all:
+        elif needs_all or (ours in _OF_NODES and links.name):
             hint = suggestion(theirs, names) or f" It has {listed(names) or 'no other columns'}."
             raise links.error(None, f"there is no column {quoted(theirs)}.{hint}")
     units = _with_given_units(found, reading, links)

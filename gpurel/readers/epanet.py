@@ -8,6 +8,7 @@ from itertools import pairwise
 from gpurel.model.network import Direction
 from gpurel.model.words import quoted
 from gpurel.readers.document import Document
+from gpurel.readers.epanet_demands import Sections, read_utility
 from gpurel.readers.links import Links
 from gpurel.readers.tables.cells import is_number, to_number
 
@@ -19,8 +20,6 @@ _ONLY_IN_SWMM = ("COND", "OUTF", "ORIF", "WEIR", "OUTL", "SUBC", "XSEC", "STOR",
 _METRIC_FLOWS = ("LPS", "LPM", "MLD", "CMH", "CMD", "CMS", "SI")
 # These close against a reverse flow, unless they are held open.
 _ONE_WAY_VALVES = ("PRV", "PSV")
-
-Sections = defaultdict[str, list[tuple[int, list[str]]]]
 
 
 def read_epanet(document: Document, links: Links) -> None:
@@ -59,6 +58,7 @@ def read_epanet(document: Document, links: Links) -> None:
             direction = Direction.of(_is_one_way(kind, details, states))
             links.add_link(source, target, line, data, direction)
     links.require_declared_ends()
+    links.utility = read_utility(sections)
 
 
 def _first_states(kind: str, details: list[str], status: str | None) -> list[str]:

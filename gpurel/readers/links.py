@@ -9,6 +9,7 @@ import numpy as np
 
 from gpurel.model.arrays import IntArray, TextArray
 from gpurel.model.coordinates import Coordinates
+from gpurel.model.demands import Utility
 from gpurel.model.errors import InputError, error_at
 from gpurel.model.network import Direction, Directions
 from gpurel.model.words import quoted
@@ -25,6 +26,7 @@ class Links:
         self.notices: list[str] = []
         self.labels: dict[str, str] = {}
         self.coordinates = Coordinates()
+        self.utility = Utility()
         self.has_semicolons = False
         """Spreadsheets write those where the point separates thousands."""
         self.are_all_distinct = False

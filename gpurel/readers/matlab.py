@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
+from gpurel.readers.tables.cells import is_number
 
 Rows = list[tuple[int, list[str]]]
 
@@ -36,6 +37,12 @@ def read_script(document: Document, names: Collection[str], links: Links) -> Scr
         cause = f"the file ends inside the {name} matrix. Is it cut off?"
         raise links.error(document.last_line, cause)
     return script
+
+
+def number_at(row: list[str], place: int) -> float:
+    """NaN if there is none."""
+    word = "".join(row[place : place + 1])
+    return float(word) if is_number(word) or word.lower().lstrip("+-") == "inf" else float("nan")
 
 
 def _statements(document: Document) -> Iterator[tuple[int, str]]:

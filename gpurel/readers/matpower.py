@@ -7,8 +7,8 @@ from gpurel.model.network import Direction
 from gpurel.model.words import counted, quoted
 from gpurel.readers.document import Document
 from gpurel.readers.links import Links
-from gpurel.readers.matlab import Rows, Script, read_script
-from gpurel.readers.tables.cells import is_number
+from gpurel.readers.matlab import Rows, Script, number_at, read_script
+from gpurel.readers.matpower_loads import read_utility
 
 _ISOLATED = 4
 _LEAST_WIDTHS = {"branch": 2, "dcline": 3, "switch": 5}
@@ -29,7 +29,7 @@ _Link = tuple[dict[str, str], Direction]
 
 
 def read_matpower(document: Document, links: Links) -> None:
-    script = read_script(document, _TELLING, links)
+    script = read_script(document, [*_TELLING, "gen"], links)
     for name in "bus", "branch":
         if name not in script.matrices:
             raise links.error(document.last_line, f"there is no {name} matrix. Is it cut off?")
@@ -37,14 +37,14 @@ def read_matpower(document: Document, links: Links) -> None:
     isolated = set()
     for line, row in script.matrices["bus"]:
         links.add_node(bus := _bus(row[0], links, line), line)
-        if _value(row, 1) == _ISOLATED and not document.reading.keep_out_of_service:
+        if number_at(row, 1) == _ISOLATED and not document.reading.keep_out_of_service:
             isolated.add(bus)
     has_others = bool(script.matrices.get("dcline") or script.matrices.get("switch"))
     for kind, describe in ("branch", _branch), ("dcline", _dc_line), ("switch", _switch):
         for line, row in _even(script.matrices.get(kind, []), kind, links):
             ends = [_bus(word, links, line) for word in row[:2]]
             data, direction = describe(row)
-            if kind == "dcline" and _value(row, 9) < 0 >= _value(row, 10):
+            if kind == "dcline" and number_at(row, 9) < 0 >= number_at(row, 10):
                 ends.reverse()
             data |= {"kind": kind} if has_others else {}
             data |= {} if isolated.isdisjoint(ends) else {"in_service": "0"}
@@ -56,6 +56,7 @@ def read_matpower(document: Document, links: Links) -> None:
             f"Left out {len(isolated):,} of the buses as isolated (type 4), with their links."
         )
     links.notices += _notices(script)
+    links.utility = read_utility(script)
 
 
 def _branch(row: list[str]) -> _Link:
@@ -66,7 +67,7 @@ def _branch(row: list[str]) -> _Link:
 
 def _dc_line(row: list[str]) -> _Link:
     """Its flow lies between two limits, which may both have one sign."""
-    least, most = _value(row, 9), _value(row, 10)
+    least, most = number_at(row, 9), number_at(row, 10)
     is_one_way = (least >= 0 < most) or (least < 0 >= most)
     rating = str(max(-least, most) if is_one_way else min(-least, most)) if row[10:] else "inf"
     data = {"in_service": row[2], "rate_a": rating, "capacity": rating}
@@ -74,19 +75,14 @@ def _dc_line(row: list[str]) -> _Link:
 
 
 def _switch(row: list[str]) -> _Link:
-    is_closed, rating = _value(row, 4) != 0 and _value(row, 6) != 0, _rating(row, 5)
+    is_closed, rating = number_at(row, 4) != 0 and number_at(row, 6) != 0, _rating(row, 5)
     data = {"in_service": str(int(is_closed)), "rate_a": rating, "capacity": rating}
     return data, Direction.TWO_WAY
 
 
 def _rating(row: list[str], place: int) -> str:
     """0 stands for no limit."""
-    return "inf" if place >= len(row) or _value(row, place) == 0 else row[place]
-
-
-def _value(row: list[str], place: int) -> float:
-    word = "".join(row[place : place + 1])
-    return float(word) if is_number(word) or word.lower().lstrip("+-") == "inf" else float("nan")
+    return "inf" if place >= len(row) or number_at(row, place) == 0 else row[place]
 
 
 def _even(rows: Rows, kind: str, links: Links) -> Rows:

@@ -64,6 +64,7 @@ def build_network(links: Links, reading: Reading) -> Network:
         links.coordinates,
         units,
         directions,
+        links.utility,
     )
     return network.largest_component() if reading.largest_component else network
 

@@ -23,6 +23,8 @@ _DETAILS = {
     "estimate": "open_levels fewest_failures is_smallest_cut cut_counts levels",
     "availability": "defaults rates_fingerprint has_steady_state has_mean_times reduction "
     "elements pairs findings",
+    "supply": "defaults rates_fingerprint demands_fingerprint has_mean_times reduction elements "
+    "exceed supply findings sample_size",
     "signature": "types sizes types_fingerprint down_counts",
     "lifetime": "defaults rates_fingerprint asked_times reduction levels course findings",
     "bounds": "defaults rates_fingerprint require availability unavailability",
@@ -34,7 +36,7 @@ _AS_THEY_ARE += ["confidence", "precision", "is_default_precision"]
 
 
 def format_of(experiments: Iterable[Experiment]) -> int:
-    return 2 if any(each.kernel == "contraction" for each in experiments) else 1
+    return 2 if any(each.is_contracted for each in experiments) else 1
 
 
 def record_fields(record: Record, entries: Iterable[Entry] | None = None) -> dict[str, Any]:
@@ -129,7 +131,7 @@ def _parse_tally(fields: dict[str, Any], element_count: int) -> Entry:
         level, width = fields.get("level", 0), fields.get("columns", 0)
         tally = Tally(_whole(counts), spans, np.array(cells, dtype=np.int64))
         tuning = None
-        if kernel == "contraction":
+        if "tuning" in fields:
             plain = fields["tuning"]
             tuning = Tuning(**plain | {"unseen": tuple(map(tuple, plain["unseen"]))})
         return Experiment(kernel, level, ladder, scales, width, tuning=tuning), tally
@@ -142,4 +144,6 @@ def _parse_tally(fields: dict[str, Any], element_count: int) -> Entry:
 
 
 def _whole(numbers: list[int]) -> IntArray:
-    return np.array(numbers, dtype=np.int64 if max(numbers, default=0) < 2**62 else object)
+    return np.array(
+        numbers, dtype=np.int64 if max(map(abs, numbers), default=0) < 2**62 else object
+    )

@@ -59,6 +59,8 @@ def _found_with_no_trial(record: Record) -> tuple[float, ...]:
         return (len(details["down_counts"]),)
     if record.command == "bounds":
         return (details["unavailability"][0] - details["unavailability"][1],)
+    if (supply := details.get("supply")) and not details["findings"]["exact"]:
+        return len(supply), details["sample_size"]
     facts, life = details["findings"], details["findings"]["life"]
     solved, framed = (sum(map(bool, each)) for each in (facts["exact"], facts["frames"]))
     if course := details.get("course"):

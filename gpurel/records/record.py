@@ -11,7 +11,7 @@ from gpurel.kernels.problem import STREAM_VERSION
 from gpurel.kernels.tally import Tallies
 from gpurel.methods.structure.first_levels import FirstLevels
 from gpurel.methods.targets.curve import ANY_RATE
-from gpurel.methods.targets.facts import CaseFacts, Course
+from gpurel.methods.targets.facts import CaseFacts, Course, SupplyFacts
 from gpurel.methods.targets.levels import PLAIN_METHODS, Levels
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.ending import Ending
@@ -37,6 +37,9 @@ class Details(TypedDict, total=False):
     """With importance, each has a row here with its names and `unavailability`."""
     pairs: list[dict[str, Any]] | None
     findings: CaseFacts
+    supply: SupplyFacts
+    demands_fingerprint: str
+    exceed: list[float]
     asked_times: list[float] | None
     course: Course
     types: list[str]
@@ -56,6 +59,8 @@ class Details(TypedDict, total=False):
 _MUST_MATCH = {
     "rates_fingerprint": "other rates",
     "pairs": "other pairs, or other weights",
+    "demands_fingerprint": "other demands or customers",
+    "exceed": "another --exceed",
     "asked_times": "other --times",
     "types": "other types",
     "types_fingerprint": "other types",
@@ -153,6 +158,8 @@ def _difference(ours: Details, theirs: Details) -> str | None:
         is_reduced_alike and bool(ours["levels"]) == bool(theirs["levels"])
     ):
         return "another method, or a network that was reduced another way"
+    if "supply" in ours and not is_reduced_alike:
+        return "a run that solved other parts exactly, as another --method or --max-memory may"
     if not is_reduced_alike:
         return "a network that was reduced another way, as it is with no compiled kernels"
     if bool(ours.get("elements")) != bool(theirs.get("elements")):

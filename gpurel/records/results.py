@@ -1,5 +1,6 @@
 """What an analysis found, and how, as plain data and as a file holds it."""
 
+import pickle
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import asdict, dataclass, field
@@ -15,6 +16,7 @@ Rows = Sequence[Mapping[str, Any]]
 
 _TABLES = ["importance", "cuts", "pairs", "signature", "curve", "outputs", "blocks"]
 _TABLES += ["edges", "cut_counts", "added", "costs", "placement"]
+_TABLES += ["demand", "exceedance", "exceedance_curve", "nodes"]
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,10 @@ class ResultData:
     added: Sequence[Sequence[str]] = field(default=(), repr=False)
     costs: Sequence[float] = field(default=(), repr=False)
     placement: Rows = field(default=(), repr=False)
+    nodes: Rows = field(default=(), repr=False)
+    exceedance: Rows = field(default=(), repr=False)
+    exceedance_curve: Rows = field(default=(), repr=False)
+    demand: Mapping[str, Any] | None = field(default=None, repr=False)
     bounds: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     verdict: str | None = None
     _record: Record = field(repr=False)
@@ -73,8 +79,9 @@ class ResultData:
         record = self._record
         kept = record_fields(record)
         # A list that was asked for stays in, even if it has no rows.
-        tables = {name: rows for name in _TABLES if (rows := getattr(self, name)) != ()}
+        tables = {name: rows for name in _TABLES if (rows := getattr(self, name)) not in ((), None)}
         topology = self._topology
+        is_kept = topology and topology.can_be_saved(has_a_map_of_its_own=bool(self.nodes))
         question = {"network": dict(self.network), "criterion": record.criterion.given()}
         return {
             "format": format_of(record.tallies),
@@ -85,9 +92,9 @@ class ResultData:
             "indices": {name: index.to_dict() for name, index in self.indices.items()},
             **(self._spectrum_fields() if record.command == "estimate" else {}),
             **({**deepcopy(self.bounds), "verdict": self.verdict} if self.bounds else {}),
-            **deepcopy(tables),
+            **pickle.loads(pickle.dumps(tables)),
             "notices": list(self.notices),
-            **({"sketch": topology.to_dict()} if topology and topology.is_small else {}),
+            **({"sketch": topology.to_dict()} if topology and is_kept else {}),
             "checksum": checksum(kept),
             "record": kept,
         }

@@ -43,8 +43,12 @@ class Topology:
 
     @property
     def is_small(self) -> bool:
-        """Enough to be saved with its result, and to have its links ranked for a picture."""
+        """Enough to have its links ranked for a picture."""
         return self.network.edge_count <= _MOST_EDGES
+
+    def can_be_saved(self, *, has_a_map_of_its_own: bool) -> bool:
+        """A result with a row for each node is several times as large as its network anyway."""
+        return self.is_small or has_a_map_of_its_own
 
     def to_dict(self) -> dict[str, Any]:
         network, points = self.network, self.network.coordinates.points

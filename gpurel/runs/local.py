@@ -7,6 +7,7 @@ import numpy as np
 
 from gpurel.backends.base import Backend
 from gpurel.backends.contraction import Contractor
+from gpurel.backends.supply import Supplier
 from gpurel.kernels.populations import tally_populations, tally_tempering
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import ROWS, Experiment, Span, Tally
@@ -33,6 +34,7 @@ class LocalSource:
         self._backend = backend
         self._workload = Workload.of(problem)
         self._contractor = Contractor(problem, backend, threads)
+        self._supplier = Supplier(self._contractor)
         self._batch_size = batch_size
         self._batch_cost = _FIRST_BATCH_COST
 
@@ -67,14 +69,16 @@ class LocalSource:
     def _run(self, experiment: Experiment, batch: Span, watch: Watch) -> Tally:
         if experiment.kernel == "contraction":
             return self._contractor.tally(experiment, batch, watch)
+        if experiment.kernel == "supply":
+            return self._supplier.tally(experiment, batch, watch)
         counts = self._backend.count(experiment, batch.seed, range(batch.start, batch.stop), watch)
         return _tally(experiment, counts, batch)
 
     def _next_batch_size(self, experiment: Experiment, cost: float) -> int:
-        worker = self._contractor if experiment.kernel == "contraction" else self._backend
+        worker = self._contractor if experiment.is_contracted else self._backend
         step, unit = worker.smallest_batch(experiment), experiment.unit
         size = self._batch_size or step * max(1, int(self._batch_cost / cost / step))
-        if experiment.counts_each_unit and experiment.kernel != "contraction":
+        if experiment.counts_each_unit and not experiment.is_contracted:
             counts_each = len(experiment.no_counts(self._workload.element_count, unit))
             size = min(size, _MOST_COUNTS_IN_A_BATCH // counts_each * unit, _MOST_TRIALS_UNTALLIED)
         return max(unit, size - size % unit)

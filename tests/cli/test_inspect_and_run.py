@@ -66,7 +66,7 @@ def test_the_gpu_config_runs_with_fewer_trials(cli):
 
     assert report["run"]["trials"] == 200
     assert report["criterion"]["lost_nodes"] == report["network"]["nodes"] // 100 > 10
-    assert len(list(CONFIGS.glob("*.toml"))) == 12, "a new config needs a test"
+    assert len(list(CONFIGS.glob("*.toml"))) == 13, "a new config needs a test"
 
 
 @pytest.mark.parametrize(

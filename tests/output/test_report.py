@@ -25,6 +25,11 @@ ANALYSES = {
     "no rates": (["estimate", "t.csv"], "at least 2 failed edges"),
     "availability": (["availability", "t.csv", *RATES, "--importance"], "2.61 hours a year"),
     "no repair": (["availability", "t.csv", "--mtbf", "990"], "lasts 34.4 days"),
+    "supply": (["supply", "t.csv", *RATES, "--source", "a", "--importance"], "105 minutes a year"),
+    "add for supply": (
+        ["design", "add", "line.csv", *RATES, "--source", "a", "--goal", "supply"],
+        "Adding a - c cuts the unserved demand",
+    ),
     "bounds": (["bounds", "t.csv", *RATES, "--require", "99.99%"], "certain to fall short"),
     "lifetime": (["lifetime", "t.csv", "--mtbf", "990"], "lasts 34.4 days"),
     "signature": (["signature", "t.csv", "--fail", "both"], "each of 2 types"),

@@ -17,6 +17,7 @@ from gpurel.runs import backlog, scheduler, worker
 from gpurel.runs import cluster as cluster_source
 from gpurel.runs.journal import Journal
 from tests.analyses.test_availability import MESH
+from tests.analyses.test_supply import GRID
 from tests.records.test_checkpoints import CUBE, RUNS, answer_of
 
 distributed = pytest.importorskip("distributed", reason="needs Dask, from the dask extra")
@@ -54,7 +55,10 @@ def add_worker(cluster, client):
 
     def add(preload=""):
         added.append(cluster.add_worker(preload))
-        client.wait_for_workers(1 + sum(each.poll() is None for each in added), timeout=60)
+        try:
+            client.wait_for_workers(1 + sum(each.poll() is None for each in added), timeout=60)
+        except TimeoutError:
+            pytest.fail(f"A worker is missing:\n{cluster.log()[-6000:]}")
         return added[-1]
 
     yield add
@@ -114,6 +118,12 @@ def test_unequal_elements_and_pairs_reach_the_workers(client, method):
     there, here = (
         gpurel.availability(MESH, method=method, client=each, **options) for each in (client, None)
     )
+    assert answer_of(there) == answer_of(here)
+    assert there.run.backend == "dask"
+
+
+def test_supply_reaches_the_workers(client):
+    there, here = (gpurel.supply(**GRID | {"importance": True}, client=c) for c in (client, None))
     assert answer_of(there) == answer_of(here)
     assert there.run.backend == "dask"
 
@@ -193,8 +203,9 @@ def test_a_scheduler_that_dies_ends_the_run_with_its_trials_saved(on_batch, tmp_
             "version 99 of the random",
         ),
         pytest.param(
-            "import distributed.versions as v; real = v.get_system_info\n"
-            "v.get_system_info = lambda: real() | {'python': '3.99.0.final.0'}",
+            # Dask may run this twice in one module.
+            "import distributed.versions as v\n"
+            "v.get_system_info = lambda real=v.get_system_info: real() | {'python': '3.99.0'}",
             "has Python 3.99",
             marks=pytest.mark.slow,
         ),

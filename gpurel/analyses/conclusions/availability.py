@@ -7,7 +7,7 @@ import numpy as np
 
 from gpurel.analyses.conclusions.conclusion import Conclusion, shortfall, unused_trials
 from gpurel.analyses.conclusions.lifetime import mean_life
-from gpurel.formulas import reliability
+from gpurel.formulas.customers import mean_time
 from gpurel.formulas.estimates import Estimate, is_unresolved, precision_of
 from gpurel.formulas.sums import Sums, ratio_bounds
 from gpurel.methods.case_estimates import CaseEstimates, weighted
@@ -73,14 +73,7 @@ def _steady_state(
         return indices
     indices["failure_frequency"] = frequency.estimate(confidence)
     for name, share in ("mean_up_time", up), ("mean_down_time", down):
-        _, (low,), (high,) = ratio_bounds(share, frequency, confidence)
-        value = reliability.time_per_failure(float(share.values[0]), float(frequency.values[0]))
-        if not (share.rooms.any() or frequency.rooms.any()):
-            low = high = value
-        # With no failure seen, all that is known is the least that it can be.
-        indices[name] = Estimate(
-            float(low) if value == math.inf else value, float(low), float(high)
-        )
+        indices[name] = mean_time(share, frequency, confidence)
     return indices
 
 
@@ -91,6 +84,11 @@ def _importance(elements: list[Row], birnbaum: Sums, down: Sums, confidence: flo
         "birnbaum": (np.minimum(1, birnbaum.values), *birnbaum.bounds(confidence, 1)),
         "downtime_share": shares,
     }
+    return ranked_rows(elements, measures)
+
+
+def ranked_rows(elements: list[Row], measures: dict[str, Any]) -> list[Row]:
+    """Each measure has three arrays: its values, its low ends and its high ends."""
     rows = [dict(element) for element in elements]
     for name, ends in measures.items():
         columns = (each.tolist() for each in (*ends, _ranks(ends[0])))

@@ -9,6 +9,7 @@ from gpurel.analyses.conclusions.conclusion import Conclusion
 from gpurel.analyses.conclusions.lifetime import conclude_lifetime
 from gpurel.analyses.conclusions.signature import conclude_signature
 from gpurel.analyses.conclusions.spectrum import conclude_spectrum
+from gpurel.analyses.conclusions.supply import conclude_supply
 from gpurel.formulas.estimates import Estimate, with_marks
 from gpurel.model.ending import Ending
 from gpurel.model.notices import Notices
@@ -27,6 +28,7 @@ def _as_it_was_found(record: Record) -> Conclusion:
 _BY_COMMAND = {
     "estimate": conclude_spectrum,
     "availability": conclude_availability,
+    "supply": conclude_supply,
     "bounds": conclude_bounds,
     "lifetime": conclude_lifetime,
     "design": _as_it_was_found,

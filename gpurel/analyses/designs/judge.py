@@ -10,7 +10,7 @@ from gpurel.analyses.designs.outages import Outages
 from gpurel.methods.estimators.tempering.ladder import Tempered
 from gpurel.methods.estimators.tempering.listing import sampled_cuts
 from gpurel.methods.exact.circuit import is_down
-from gpurel.methods.targets.case import Case
+from gpurel.methods.targets.case import Case, Steady
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.runs.context import Context
 from gpurel.runs.cost import Workload
@@ -25,12 +25,8 @@ _FEWEST_FINALISTS = 4
 
 class Judge:
     def __init__(self, extender: Extender, seed: int, context: Context) -> None:
-        self._extender, self._seed, self._context, self._watch = (
-            extender,
-            seed,
-            context,
-            context.watch,
-        )
+        self._extender, self._seed = extender, seed
+        self._context, self._watch = context, context.watch
         self._known: dict[frozenset[object], float | None] = {}
         self.cost = _LEAST_COST
         """Of the dearest exact answer so far."""
@@ -40,9 +36,7 @@ class Judge:
         """The unavailability, if that is cheap."""
         if (key := frozenset(links)) not in self._known:
             self._watch()
-            allowance = Allowance(_COST_OF_ONE, self._context.effort.memory)
-            case = self._extender.case_with(links)
-            found = case.solve_steady(allowance, self._context)
+            found = self._solve(links, Allowance(_COST_OF_ONE, self._context.effort.memory))
             self._known[key] = found.down if found else None
             self.cost = max(self.cost, _LEAST_COST + found.cost if found else _COST_OF_ONE)
         return self._known[key]
@@ -64,6 +58,9 @@ class Judge:
             found[place] = then / now
         return self._sampled(chosen, groups) if now == 1 == found.min() else found
 
+    def _solve(self, links: Links, allowance: Allowance) -> Steady | None:
+        return self._extender.case_with(links).solve_steady(allowance, self._context)
+
     def _sampled(self, chosen: Links, groups: Sequence[Links]) -> FloatArray:
         outages = self.outages(chosen)
         return outages.left(groups, self._watch)
@@ -75,7 +72,8 @@ class Judge:
             np.sort(case.places[cut]) for cut in self._cuts(case, case.rates.chances) if len(cut)
         ]
         chances = case.rates.chances[np.argsort(case.places)]
-        return Outages(self._extender, chosen, cuts or [np.zeros(0, int)], chances, self._seed)
+        cuts = cuts or [np.zeros(0, int)]
+        return Outages.around_cuts(self._extender, chosen, cuts, chances, self._seed)
 
     def _cuts(self, case: Case, chances: FloatArray) -> Iterator[IntArray]:
         problem, watch = case.problem, self._watch

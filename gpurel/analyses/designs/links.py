@@ -87,13 +87,16 @@ class Extender:
             stated_directions=self._directions[rows],
         )
 
-    def case_with(self, links: Sequence[Link]) -> Case:
+    def elements_with(self, links: Sequence[Link]) -> tuple[Elements, ElementRates]:
         network, chances = self.network_with(links), self.chances
         if self.criterion.fail != "nodes":
             added = self.link_chances[[link.row for link in links]]
             chances = np.insert(chances, self.network.edge_count, added)
-        elements, rates = Elements.of(network, self.criterion), ElementRates(chances, None, None)
-        return Case(0, encode(network, self.criterion), elements, rates)
+        return Elements.of(network, self.criterion), ElementRates(chances, None, None)
+
+    def case_with(self, links: Sequence[Link]) -> Case:
+        elements, rates = self.elements_with(links)
+        return Case(0, encode(elements.network, self.criterion), elements, rates)
 
     def _join_column(self, name: str, table: Network) -> None:
         """Written one way, since two files may have different decimal marks and units."""

@@ -20,27 +20,42 @@ _LINKS_AT_ONCE = 512
 
 
 class Outages:
-    """Each state has a likely cut, and the other elements fail by chance (Karp and Luby's way)."""
-
     def __init__(
         self,
+        extender: Extender,
+        chosen: Links,
+        failed: BoolArray,
+        in_cut: BoolArray,
+        weights: FloatArray,
+        random: np.random.Generator,
+    ) -> None:
+        """A row is a state. Columns are in the user's order, with the chosen as the last edges."""
+        self._extender, self._chosen, criterion = extender, chosen, extender.criterion
+        self._network, self.is_plain = extender.network_with(chosen), _is_plain(extender)
+        self._is_source, self._is_counted = criterion.roles(self._network)
+        self._worths: FloatArray = self._is_counted.astype(float)
+        self._failed, self._in_cut, self._weights = failed, in_cut, weights / weights.sum()
+        self._luck = random.random((len(weights), 64))
+
+    @staticmethod
+    def affordable(extender: Extender, element_count: int, edge_count: int) -> int:
+        """The number of states."""
+        most = _MOST_STATES if _is_plain(extender) else _MOST_ROUTED_STATES
+        return int(np.clip(_CELLS / (element_count + edge_count), _FEWEST_STATES, most))
+
+    @classmethod
+    def around_cuts(
+        cls,
         extender: Extender,
         chosen: Links,
         cuts: Iterable[IntArray],
         chances: FloatArray,
         seed: int,
-    ) -> None:
-        """`cuts` and `chances` are in the user's order, with the chosen links as the last edges."""
+    ) -> "Outages":
+        """Each state has a likely cut, and the others fail by chance (Karp and Luby's way)."""
         from scipy.sparse import csr_array
 
-        self._extender, self._chosen, criterion = extender, chosen, extender.criterion
-        self._network, self._random = extender.network_with(chosen), np.random.default_rng(seed)
-        self.is_plain = not (criterion.directed or criterion.has_limit)
-        self._is_source, self._is_counted = criterion.roles(self._network)
-        most = _MOST_STATES if self.is_plain else _MOST_ROUTED_STATES
-        count = int(
-            np.clip(_CELLS / (len(chances) + self._network.edge_count), _FEWEST_STATES, most)
-        )
+        count = cls.affordable(extender, len(chances), extender.network.edge_count + len(chosen))
         logs = {tuple(cut.tolist()): np.log(chances[cut]).sum() for cut in cuts}
         likeliest = sorted(logs, key=lambda cut: -logs[cut])[: count // 2]
         shares = np.exp([logs[cut] - logs[likeliest[0]] for cut in likeliest])
@@ -48,14 +63,11 @@ class Outages:
         members = np.zeros((len(likeliest), len(chances)), bool)
         for row, cut in zip(members, likeliest, strict=True):
             row[list(cut)] = True
-        self._in_cut = np.repeat(members, copies, axis=0)
-        self._failed = self._in_cut | (self._random.random(self._in_cut.shape) < chances)
-        broken = (
-            csr_array(members.astype(np.int32)) @ self._failed.T == members.sum(axis=1)[:, None]
-        )
+        in_cut, random = np.repeat(members, copies, axis=0), np.random.default_rng(seed)
+        failed = in_cut | (random.random(in_cut.shape) < chances)
+        broken = csr_array(members.astype(np.int32)) @ failed.T == members.sum(axis=1)[:, None]
         weights = np.repeat(shares / copies, copies) / np.maximum(1, broken.sum(axis=0))
-        self._weights = weights / weights.sum()
-        self._luck = self._random.random((len(weights), 64))
+        return cls(extender, chosen, failed, in_cut, weights, random)
 
     def left(self, groups: Sequence[Links], watch: Watch) -> FloatArray:
         """The share of the downtime that would be left with each group of links."""
@@ -84,13 +96,17 @@ class Outages:
         nodes, weights = ranks[: max(1, count // 8)].tolist(), self._weights.copy()
         if self._extender.criterion.terminals:
             nodes += np.flatnonzero(self._is_counted)[: count // 4].tolist()
-        matrix = is_off.astype(np.float32)
+        matrix = self._stakes(is_off).astype(np.float32)
         while len(set(nodes)) < min(count, len(degrees)):
             scores = (weights / (weights.max() or 1)).astype(np.float32) @ matrix
             scores[nodes] = -1
             nodes.append(int(scores.argmax()))
             weights[is_off[:, nodes[-1]]] /= 4
         return sorted(set(nodes))
+
+    def _stakes(self, is_off: BoolArray) -> FloatArray:
+        """By state and node, what a link to it could bring back."""
+        return is_off.astype(float)
 
     def _left_with_each(self, links: Sequence[Link]) -> FloatArray:
         (labels, sizes, is_fed), columns = self._components, np.array([link[:3] for link in links])
@@ -130,15 +146,19 @@ class Outages:
         return ~self._by_owner(self._failed)[:, self._network.edge_count :]
 
     @cached_property
-    def _components(self) -> tuple[IntArray, IntArray, BoolArray]:
-        """Each state's labels. By label, the nodes that count, and whether it has a source."""
+    def _components(self) -> tuple[IntArray, FloatArray, BoolArray]:
+        """Each state's labels. By label, what its nodes are worth, and whether it has a source."""
         ends, works = self._network.ends, self._works
         is_usable = ~self._by_owner(self._failed)[:, : len(ends)] & works[:, ends].all(axis=2)
         state, edge = np.nonzero(is_usable)
         labels = graphs.components(works.size, ends[edge] + state[:, None] * works.shape[1])
         labels = labels.reshape(works.shape)
         sizes, sources = (
-            np.bincount(labels[works & marks], minlength=labels.max() + 1)
-            for marks in (self._is_counted, self._is_source)
+            np.bincount(labels.ravel(), (works * each).ravel())
+            for each in (self._worths, self._is_source)
         )
-        return labels, sizes, sources > 0
+        return labels, sizes.astype(float), sources > 0
+
+
+def _is_plain(extender: Extender) -> bool:
+    return not (extender.criterion.directed or extender.criterion.has_limit)

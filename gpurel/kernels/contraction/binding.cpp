@@ -1,5 +1,5 @@
 // Contraction's part of _gpurel_native. backends/contraction.py gives every array its right size.
-#include "../host/arrays.h"
+#include "../host/watching.h"
 #include "search.h"
 #include "trials.h"
 
@@ -9,13 +9,6 @@ namespace {
 
 Network network_of(Words links, Words node_elements, Words weights, u32 spare, u32 element_count) {
     return {copy_of<Link>(links), copy_of<u32>(node_elements), copy_of<u32>(weights), spare, element_count};
-}
-
-// Lets other threads run meanwhile.
-template <class Work>
-auto unlocked(Work work) {
-    const nb::gil_scoped_release release;
-    return work();
 }
 
 nb::tuple solve(const Network& network, Words labels, Floats chances, u32 use, u32 draws, double least_chance,

@@ -1,7 +1,7 @@
 // The exact methods' part of _gpurel_native. methods/exact/ gives every array its right size.
 #include <nanobind/stl/vector.h>
 
-#include "../host/arrays.h"
+#include "../host/watching.h"
 #include "likeliest.h"
 #include "paths.h"
 #include "polynomials.h"
@@ -13,17 +13,6 @@ using namespace nb::literals;
 namespace gpurel {
 namespace exact {
 namespace {
-
-// Lets other threads run, but for the moments when `look` is called.
-template <class Work>
-auto watched(const nb::callable& look, Work work) {
-    Watch watch([&] {
-        const nb::gil_scoped_acquire acquire;
-        look();
-    });
-    const nb::gil_scoped_release release;
-    return work(watch);
-}
 
 Circuit circuit_of(const Words& edges, const Words& block_of, const Words& weights, u32 spare) {
     return {copy_of<Link>(edges), copy_of<u32>(block_of), copy_of<u32>(weights), spare};

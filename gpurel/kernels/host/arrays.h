@@ -26,10 +26,10 @@ nb::ndarray<nb::numpy, Value> to_numpy(std::vector<Item> items) {
     return {kept->data(), {kept->size() * sizeof(Item) / sizeof(Value)}, owner};
 }
 
-template <class Item>
-std::vector<Item> copy_of(const Words& words) {
-    std::vector<Item> items(words.nbytes() / sizeof(Item));
-    if (!items.empty()) std::memcpy(items.data(), words.data(), words.nbytes());
+template <class Item, class Value>
+std::vector<Item> copy_of(const Array<Value>& values) {
+    std::vector<Item> items(values.nbytes() / sizeof(Item));
+    if (!items.empty()) std::memcpy(items.data(), values.data(), values.nbytes());
     return items;
 }
 

@@ -80,6 +80,7 @@ nb::dict supported_kernels() {
 void bind_exact(nb::module_& module);
 void bind_contraction(nb::module_& module);
 void bind_networks(nb::module_& module);
+void bind_supply(nb::module_& module);
 
 }  // namespace gpurel
 
@@ -99,4 +100,5 @@ NB_MODULE(_gpurel_native, module) {
     bind_exact(module);
     bind_contraction(module);
     bind_networks(module);
+    bind_supply(module);
 }

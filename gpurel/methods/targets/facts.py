@@ -50,6 +50,44 @@ class CaseFacts(TypedDict):
     life: Life | None
 
 
+def no_cases() -> CaseFacts:
+    return CaseFacts(exact=[], frames=[], cuts=[], life=None)
+
+
+class Draws(TypedDict):
+    """Outages of a network that was solved exactly."""
+
+    count: int
+    by_group: list[list[float]]
+    """What each group adds to the chance of losing more than each limit."""
+
+
+class SupplyFacts(TypedDict):
+    """The first five are the question. The run fills in the others."""
+
+    names: list[str]
+    demands: list[float]
+    customers: list[float]
+    unit: str
+    limits: list[float]
+    """On the demand that is cut off, rising."""
+    unavailability: NotRequired[list[float]]
+    frequency: NotRequired[list[float]]
+    """Each node's, were the core never down."""
+    anchors: NotRequired[list[int]]
+    """By node: the node of the core that it hangs on, or its own case, or -1."""
+    own_outages: NotRequired[list[list[float]]]
+    """By node of the core: the chance that it or all its links are down, and how often they go."""
+    birnbaum: NotRequired[list[float]]
+    """By element, were the core never down. It is in the demand's unit."""
+    columns: NotRequired[list[int]]
+    """By element: its number in the core, or else -2 less the anchor that it hangs on."""
+    quickest_repair: NotRequired[float]
+    exceedance: NotRequired[list[float | None]]
+    """By limit, where it is exact."""
+    draws: NotRequired[Draws]
+
+
 class Alike(TypedDict):
     """What turns a spectrum into a curve."""
 

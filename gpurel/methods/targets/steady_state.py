@@ -13,6 +13,7 @@ from gpurel.methods.exact.truth_table import TruthTable, cost_of_table, refuse_i
 from gpurel.methods.targets.case import Case
 from gpurel.methods.targets.cases import FEWEST_MASKS, Ageing, Cases
 from gpurel.methods.targets.schedule import at_constant_rates, life_rule
+from gpurel.methods.targets.shared_pairs import SharedPairs
 from gpurel.methods.targets.solver import Solver
 from gpurel.model.ending import Progress
 from gpurel.runs.context import Context
@@ -31,10 +32,16 @@ _TYPICAL_RELATIVE_VARIANCE = 200
 
 
 class SteadyState(Cases):
-    def __init__(self, cases: Sequence[Case], solver: Solver, context: Context) -> None:
+    def __init__(
+        self,
+        cases: Sequence[Case],
+        solver: Solver,
+        context: Context,
+        shared: SharedPairs | None = None,
+    ) -> None:
         size = max(len(case.reduction.terms) for case in cases)
         super().__init__(solver, Workload(size, Workload.of(cases[0].problem).route_cost), context)
-        self.cases, self.open = cases, list(cases)
+        self.cases, self.open, self._shared = cases, list(cases), shared
         self.may_contract = self.method != "masks" and can_contract(cases[0].problem)
         is_cheap = cost_of_table(self.workload) * math.sqrt(len(cases)) < _TABLE_COST
         is_wanted = self.method == "exact" or (self.method == "auto" and is_cheap)
@@ -45,7 +52,12 @@ class SteadyState(Cases):
         way_out = _WAY_OUT * (self.method == "exact")
         allowance = self.effort.allowance(math.inf if way_out else self._sampling_cost())
         allowance = allowance._replace(cost=allowance.cost / math.sqrt(len(self.cases)))
-        for case in self.cases:
+        exact = solver.facts["exact"]
+        if self._shared and self.method in ("auto", "exact"):
+            for done, (number, figures) in enumerate(self._shared.solve(allowance, watch)):
+                progress(done, len(self.cases))
+                exact[number] = figures
+        for case in [case for case in self.cases if not exact[case.number]]:
             watch()
             progress(case.number, len(self.cases))
             solver.note_certain_life(case)

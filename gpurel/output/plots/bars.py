@@ -30,6 +30,7 @@ MOST_NUMBERED = len(_BADGES)
 
 _MOST_BARS = 12
 _LABELS = {"unavailability": "Unavailability", "mttf": "Mean hours to failure"}
+_LABELS["demand_not_served"] = "Demand not served"
 
 _Bar = tuple[str, Estimate]
 """Its value is NaN if only its ends are known."""
@@ -40,7 +41,8 @@ def weakest_panel(ranking: Ranking, noun: str) -> Panel:
         (f"{row['name']} {badge}", Estimate._from_dict(row["downtime_share"]))
         for badge, row in zip(_BADGES, ranking.rows, strict=False)
     ]
-    title, label = f"The weakest {noun}s", "Downtime saved if it never failed"
+    what = "Unserved demand" if "demand_not_served" in ranking.rows[0] else "Downtime"
+    title, label = f"The weakest {noun}s", f"{what} saved if it never failed"
     if (ties := len(as_weak_as_the_first(ranking.rows))) > len(bars):
         title = f"{len(bars)} of the {ties:,} weakest {noun}s"
     if ranking.assumed_chance:

@@ -20,6 +20,7 @@ from gpurel.output.plots.curves import lifetime_panels, signature_panel
 from gpurel.output.plots.network_map import map_panel
 from gpurel.output.plots.panel import WIDTH, Panel, Ranking, as_text
 from gpurel.output.plots.spectra import spectrum_panels
+from gpurel.output.plots.supply import exceedance_panel
 from gpurel.records.results import ComparisonData, Rows, Shown
 
 _DOTS_AN_INCH = 150
@@ -55,6 +56,8 @@ def gallery(found: Shown, ranking: Ranking) -> Gallery:
     if ranking.rows:
         panels.append(weakest_panel(ranking, found._record.criterion.element))
     panels += [*part_panels(found), *spectrum_panels(alone), *lifetime_panels(alone)]
+    if found.exceedance_curve:
+        panels.append(exceedance_panel(found))
     if found.signature:
         panels.append(signature_panel(found.signature))
     weakest = () if ranking.assumed_chance else ranking.rows

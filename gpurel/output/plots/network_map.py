@@ -15,6 +15,7 @@ from gpurel.output.plots.bars import MOST_NUMBERED
 from gpurel.output.plots.labels import Labels
 from gpurel.output.plots.layout import lay_out
 from gpurel.output.plots.panel import BLUE, GREEN, GREY, RED, WIDTH, Panel, Ranking, add_legend
+from gpurel.output.plots.supply import draw_outages
 from gpurel.records.results import ResultData
 from gpurel.records.topology import Topology
 
@@ -33,11 +34,14 @@ def map_panel(result: ResultData, topology: Topology, ranking: Ranking) -> Panel
         guessed = counted(network.node_count - chart.placed, "node")
         caption = "Nodes are at their own coordinates"
         caption += "." if chart.placed == network.node_count else f", but for {guessed} with none."
+    if result.nodes:
+        caption += " A node's colour is its time without supply. Grey ones have only a bound."
     if ranking.rows:
         caption += f" The heavier the mark, the more downtime that {noun} causes."
-    elif result._record.command != "design":
+    elif result._record.command not in ("design", "supply"):
         caption += " No weak link is marked: gpurel availability --importance ranks them."
     title = f"The network and its weakest {noun}s" if ranking.rows else "The network"
+    title = "Time without supply" if result.nodes else title
     across, up = np.ptp(chart.places, axis=0) * [1, chart.stretch]
     shape = float(np.clip(across / max(up, 1e-99), 0.7, 3))
     width = 2 * WIDTH if shape > 1.3 and network.node_count > _MOST_NAMED else WIDTH
@@ -49,7 +53,7 @@ def map_panel(result: ResultData, topology: Topology, ranking: Ranking) -> Panel
 
 class _Chart:
     def __init__(self, result: ResultData, topology: Topology, ranking: Ranking) -> None:
-        self._network = network = topology.network
+        self._result, self._network = result, (network := topology.network)
         self.places, self.placed = lay_out(network)
         self._is_on_earth = bool(self.placed) and network.coordinates.are_degrees
         # A degree of longitude shrinks away from the equator.
@@ -79,7 +83,9 @@ class _Chart:
         axes.plot(
             *gapped.reshape(-1, 2).T, color="#9aa3ad", linewidth=self._pen, rasterized=is_raster
         )
-        if network.node_count <= _MOST_DOTS:
+        if self._result.nodes:
+            draw_outages(axes, self._result, places)
+        elif network.node_count <= _MOST_DOTS:
             self._dots(axes, np.arange(len(places)), "o", GREY, 3.2 * self._pen)
         keys = self._draw_weak(axes) | self._draw_key_parts(axes)
         if keys:
@@ -109,7 +115,8 @@ class _Chart:
         )
         x, y = self.places[self._weak[is_node, 0]].T
         axes.scatter(x, y, s=(2.6 * widths[is_node]) ** 2, color=RED, zorder=5)
-        return {"Causes the most downtime": Line2D([], [], color=RED, linewidth=3)}
+        harm = "unserved demand" if self._result.demand else "downtime"
+        return {f"Causes the most {harm}": Line2D([], [], color=RED, linewidth=3)}
 
     def _draw_key_parts(self, axes: Axes) -> dict[str, Line2D]:
         keys = {}
@@ -118,13 +125,17 @@ class _Chart:
         kinds = {"Source": (self._sources, "s", GREEN), "Terminal": (self._terminals, "^", BLUE)}
         for name, (nodes, marker, colour) in kinds.items():
             if len(nodes):
-                keys[name] = self._dots(axes, nodes, marker, colour, 8 if len(nodes) < 100 else 3)
+                size = 8 if len(nodes) < 100 else 3 if len(nodes) < _MOST_DOTS else 1
+                keys[name] = self._dots(axes, nodes, marker, colour, size)
         return keys
 
     def _label(self, axes: Axes) -> None:
         network, places = self._network, self.places
         labels = Labels(axes, places, self.stretch)
-        key = [*self._sources, *self._added.ravel(), *self._terminals][:_MOST_KEY_NAMES]
+        kinds = self._sources, self._added.ravel(), self._terminals
+        # A few names out of thousands would only hide the map.
+        key = [node for nodes in kinds if len(nodes) <= _MOST_NAMED for node in nodes]
+        key = key[:_MOST_KEY_NAMES]
         named = dict.fromkeys(key)
         if network.node_count <= _MOST_NAMED:
             named |= dict.fromkeys([*self._weak.ravel(), *range(network.node_count)])
@@ -149,6 +160,7 @@ class _Chart:
 
     def _dots(self, axes: Axes, nodes: IntArray, marker: str, colour: str, size: float) -> Line2D:
         style: dict[str, Any] = {"color": colour, "markersize": size, "markeredgewidth": 0}
+        style["rasterized"] = len(nodes) > _MOST_VECTORS
         return axes.plot(*self.places[nodes].T, marker, zorder=4, **style)[0]
 
     def _numbers(self, names: Sequence[str]) -> IntArray:

@@ -1,9 +1,11 @@
 """Redundant blocks, and what a design found, as tables."""
 
 from gpurel.formulas.estimates import Estimate
+from gpurel.model.units import HOURS_A_YEAR
 from gpurel.output.numbers import number, yearly
 from gpurel.output.tables.elements import figure
 from gpurel.output.tables.parts import Part, Table, rest
+from gpurel.output.tables.supply import energy_unit
 from gpurel.records.results import ResultData, Rows
 
 _MOST_ROWS = 12
@@ -21,7 +23,7 @@ def design_parts(result: ResultData, room: int) -> list[Part]:
         rows = [link + cost for link, cost in zip(links, costs, strict=True)]
         parts.append(Table("New links", ["Add", "Cost"][: len(rows[0])], rows))
     if (gain := result.indices.get("gain")) is not None:
-        parts.append(_gain(result.indices["unavailability_before"], gain))
+        parts.append(_gain(result, gain))
     if result.placement:
         rows = [[row["hub"], f"{row['count']:,}"] for row in result.placement]
         parts.append(Table("Placement", ["Hub", "Outputs"], rows))
@@ -37,13 +39,21 @@ def design_parts(result: ResultData, room: int) -> list[Part]:
     return parts
 
 
-def _gain(before: Estimate, gain: Estimate) -> str:
+def yearly_gain(result: ResultData) -> str:
+    gain = result.indices["gain"].value
+    if not result.demand:
+        return yearly(gain)
+    return f"{number(gain * HOURS_A_YEAR, 3)} {energy_unit(result)} a year"
+
+
+def _gain(result: ResultData, gain: Estimate) -> str:
+    what, index = "unavailability", "unavailability_before"
+    if result.demand:
+        what, index = "unserved demand", "demand_not_served_before"
+    start = f"The {what} was {figure(result.indices[index].to_dict())}"
     if not gain.supported:
-        return f"The unavailability was {figure(before.to_dict())}. The gain is not known."
-    return (
-        f"The unavailability was {figure(before.to_dict())}, and falls by "
-        f"{figure(gain.to_dict())}: {yearly(gain.value)}."
-    )
+        return f"{start}. The gain is not known."
+    return f"{start}, and falls by {figure(gain.to_dict())}: {yearly_gain(result)}."
 
 
 def worst_blocks_first(blocks: Rows) -> Rows:

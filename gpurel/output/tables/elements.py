@@ -70,7 +70,10 @@ def _importance(rows: Rows, element: str, most: int) -> Table:
         for row in shown
     ]
     headings = [element.capitalize(), "Share of downtime", "Birnbaum", "Its rank"]
-    return Table("Importance", headings, cells, rest(shown, rows, f"{element}s"))
+    if "demand_not_served" not in first:
+        return Table("Importance", headings, cells, rest(shown, rows, f"{element}s"))
+    headings[1:3] = "Share of unserved demand", "Its failure cuts off"
+    return Table("Importance", headings, cells, rest(shown, rows, f"{element}s", "--json"))
 
 
 def _pairs(rows: Rows, most: int) -> Table:

@@ -3,10 +3,9 @@
 from gpurel.formulas.estimates import Estimate, is_unresolved
 from gpurel.output.numbers import duration, number, yearly
 from gpurel.output.tables.bounds import bound_table
-from gpurel.output.tables.indices import index_rows
 from gpurel.output.tables.limits import smallest_cuts
 from gpurel.output.tables.parts import Table
-from gpurel.output.tables.summary import interval_heading
+from gpurel.output.tables.summary import interval_heading, rows_of_indices
 from gpurel.records.results import ComparisonData, ResultData
 
 _MOST_LEVELS = 6
@@ -45,11 +44,20 @@ def verdict_on(comparison: ComparisonData) -> list[str]:
     results = comparison.results
     downs = {name: found for name, each in results.items() if (found := _downtime(each))}
     lives = {name: each.indices["mttf"] for name, each in results.items() if "mttf" in each.indices}
+    losses = {
+        name: each.indices["demand_not_served"]
+        for name, each in results.items()
+        if each.demand and each.indices
+    }
     if len(downs) > 1:
         order = sorted(downs, key=lambda name: downs[name].high)
         is_clear = all(downs[order[0]].high < downs[name].low * (1 - 1e-9) for name in order[1:])
         sentences = [_best(order, is_clear, "is down the least")]
         sentences += [f"{name} is down for {_yearly(downs[name])}." for name in order]
+    elif len(losses) > 1:
+        order = sorted(losses, key=lambda name: losses[name].high)
+        is_clear = all(losses[order[0]].high < losses[name].low * (1 - 1e-9) for name in order[1:])
+        sentences = [_best(order, is_clear, "leaves the least demand unserved")]
     elif len(lives) > 1:
         order = sorted(lives, key=lambda name: -lives[name].low)
         is_clear = all(lives[order[0]].low * (1 - 1e-9) > lives[name].high for name in order[1:])
@@ -85,13 +93,13 @@ def _cells(result: ResultData) -> dict[str, str]:
     if network:
         cells |= {"Nodes": f"{network['nodes']:,}", "Edges": f"{network['edges']:,}"}
         cells["Edges"] += f" + {len(result.added):,}" * bool(result.added)
-        cells["Up while"] = record.criterion.describe()
+        cells |= {} if result.demand else {"Up while": record.criterion.describe()}
     for name, label in ("failure_rate", "MTBF given"), ("repair_rate", "MTTR given"):
         if rate := record.given_rates.get(name):
             cells[label] = f"{number(1 / rate)} h"
     if chance := record.given_rates.get("failure_probability"):
         cells["Chance given"] = number(chance)
-    for name, value, interval, note in index_rows(result.indices):
+    for name, value, interval, note in rows_of_indices(result):
         name += ", no repair" * note.endswith("no repair")
         cells[name] = value or interval
         cells[name + _INTERVAL] = interval if value else ""

@@ -8,6 +8,7 @@ from gpurel.output.tables.elements import element_tables
 from gpurel.output.tables.indices import index_rows
 from gpurel.output.tables.limits import limit_lines
 from gpurel.output.tables.parts import Part, Table
+from gpurel.output.tables.supply import MODEL, supply_headline, supply_index_rows, supply_parts
 from gpurel.records.results import ResultData
 
 
@@ -15,7 +16,8 @@ def main_parts(result: ResultData, room: int) -> list[Part]:
     parts: list[Part] = []
     if result.indices:
         headings = ["", "Value", interval_heading(result), ""]
-        parts.append(Table("Indices", headings, index_rows(result.indices)))
+        parts.append(Table("Indices", headings, rows_of_indices(result)))
+    parts += supply_parts(result, room)
     if lines := limit_lines(result):
         parts.append("\n".join(lines))
     if result.bounds:
@@ -23,6 +25,10 @@ def main_parts(result: ResultData, room: int) -> list[Part]:
     parts += element_tables(result, room)
     parts += curve_tables(result, room)
     return parts + design_parts(result, room)
+
+
+def rows_of_indices(result: ResultData) -> list[list[str]]:
+    return supply_index_rows(result) if "saidi" in result.indices else index_rows(result.indices)
 
 
 def interval_heading(result: ResultData) -> str:
@@ -54,4 +60,5 @@ def headline(result: ResultData) -> str:
         return f"{counted(len(result.blocks), 'block')} in series, of {counted(units, 'unit')}."
     network, criterion = result.network, result._record.criterion.describe()
     size = ", ".join(counted(network[f"{noun}s"], noun) for noun in ("node", "edge", "bridge"))
-    return f"{'Partial result. ' * result.run.partial}{size}. Up while {criterion}."
+    about = f"{supply_headline(result)} {MODEL}" if result.demand else f"Up while {criterion}."
+    return f"{'Partial result. ' * result.run.partial}{size}. {about}"

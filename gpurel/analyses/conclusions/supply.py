@@ -1,0 +1,95 @@
+"""The indices, and the rows for nodes, elements and limits, that a record of `supply` comes to."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from gpurel.analyses.conclusions.availability import Row, ranked_rows
+from gpurel.analyses.conclusions.conclusion import Conclusion, shortfall
+from gpurel.formulas.customers import customer_indices
+from gpurel.formulas.estimates import MOST_ROOM, Estimate, is_unresolved, precision_of
+from gpurel.methods.supply_estimates import Ends, SupplyEstimates
+from gpurel.model.arrays import FloatArray
+from gpurel.model.words import counted, listed
+from gpurel.records.record import Record
+
+
+def conclude_supply(record: Record) -> Conclusion:
+    details, facts = record.details, record.details["supply"]
+    found = SupplyEstimates.of(facts, details["findings"], record.tallies, record.confidence)
+    totals, demand = found.totals(), float(found.demands.amounts.sum())
+    frequency = totals[2:] if details["has_mean_times"] else None
+    indices = customer_indices(
+        totals[:1], totals[1:2], frequency, demand, record.confidence_of_indices
+    )
+    unserved, (down, frequencies) = indices["demand_not_served"], found.nodes()
+    figures = {"unavailability": down}
+    if frequency:
+        figures |= {"failure_frequency": frequencies, "mean_down_time": _ratios(down, frequencies)}
+    columns = [
+        facts["names"],
+        *map(_as_dicts, figures.values()),
+        facts["demands"],
+        facts["customers"],
+    ]
+    names = "name", *figures, "demand", "customers"
+    chances = dict(zip(facts["limits"], _as_dicts(found.exceedance()), strict=True))
+    parts: dict[str, Any] = {
+        "indices": indices,
+        "demand": {
+            "total": demand,
+            "unit": facts["unit"] or None,
+            "customers": sum(facts["customers"]),
+        },
+        "nodes": [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)],
+        "exceedance": [{"demand": x, "probability": dict(chances[x])} for x in details["exceed"]],
+        "exceedance_curve": [{"demand": x, "probability": ends} for x, ends in chances.items()],
+    }
+    if elements := details["elements"]:
+        parts["importance"] = _importance(elements, found, unserved)
+
+    reached = precision_of(*vars(unserved).values()) if record.aim else None
+    doubts = shortfall(record, reached, "the unserved demand")
+    if is_unresolved(unserved):
+        doubts.append("Few or no failures were seen, so rely on the intervals, not the values.")
+    is_contracted = any(key.tuning or key.ladder for key in record.tallies)
+    method = "rare" if is_contracted and record.method != "masks" else "masks"
+    notices = _about_nodes(facts["names"], down) + doubts
+    return Conclusion(parts, notices, not doubts, reached, "exact" if found.is_exact else method)
+
+
+def _importance(elements: list[Row], found: SupplyEstimates, unserved: Estimate) -> list[Row]:
+    chances = np.array([element["unavailability"] for element in elements])
+    birnbaums = found.birnbaums(chances)
+    totals = np.array([*vars(unserved).values()])[:, None]
+    shares = np.minimum(1, _ratios(birnbaums * chances, totals))
+    rows = ranked_rows(elements, {"birnbaum": birnbaums, "downtime_share": shares})
+    for row, ends in zip(rows, _as_dicts(birnbaums * chances), strict=True):
+        row["demand_not_served"] = ends
+    return rows
+
+
+def _ratios(tops: Ends, bottoms: Ends) -> FloatArray:
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(tops > 0, tops / bottoms[[0, 2, 1]], 0)
+
+
+def _as_dicts(ends: Ends) -> list[Row]:
+    rows = np.where(ends == math.inf, np.array(None), ends).T.tolist()
+    return [{"value": value, "low": low, "high": high} for value, low, high in rows]
+
+
+def _about_nodes(names: list[str], down: Ends) -> list[str]:
+    notices = []
+    if never := [names[node] for node in np.flatnonzero(down[1] == 1)]:
+        notices.append(
+            f"No source ever reaches {counted(len(never), 'node')}: {listed(never)}. "
+            "Each counts as always without supply. Check the links, the sources and any direction."
+        )
+    if vague := int(np.count_nonzero(down[2] > MOST_ROOM * down[0])):
+        notices.append(
+            f"Few or no outages were seen for {counted(vague, 'node')}, so each has only a bound. "
+            "More --trials would narrow them."
+        )
+    return notices

@@ -1,0 +1,132 @@
+// Supply's part of _gpurel_native. backends/supply.py gives every array its right size.
+#include "../host/watching.h"
+#include "law.h"
+#include "trials.h"
+
+namespace gpurel {
+namespace supply {
+namespace {
+
+// Its root is the last node.
+Graph graph_of(const Words& links, const Words& node_elements) {
+    return {copy_of<Link>(links), copy_of<u32>(node_elements), u32(node_elements.size() - 1)};
+}
+
+// A network, solved but for its core.
+struct Solved {
+    Supply supply;
+    vector<double> demands;
+    vector<Chance> outages;
+};
+
+Solved* solve(Words links, Words node_elements, Floats chances, Floats demands, double most_states, double most_bytes,
+              double states_a_step, Array<const u8> left_out, nb::callable look) {
+    return watched(look, [&](Watch& watch) {
+        const Effort effort{{most_states, most_bytes}, states_a_step, most_states > 0};
+        Supply supply(graph_of(links, node_elements), copy_of<Chance>(chances), effort, watch, copy_of<u8>(left_out));
+        vector<Chance> outages = supply.solve(copy_of<double>(demands), watch);
+        return new Solved{std::move(supply), copy_of<double>(demands), std::move(outages)};
+    });
+}
+
+// By node, the nearest member of the core that it hangs on, or kNone. Then the core's links.
+nb::tuple find_core(const Solved& solved) {
+    const BlockTree& tree = solved.supply.tree();
+    vector<u32> anchors(solved.demands.size(), kNone), links;
+    for (size_t index = tree.blocks.size(); index-- > 0;) {
+        const Block& block = tree.blocks[index];
+        const bool is_core = solved.supply.is_left_out(index);
+        for (const u32 node : tree.members_of(block)) anchors[node] = is_core ? node : anchors[block.top];
+        if (is_core) links.insert(links.end(), tree.links_of(block).begin(), tree.links_of(block).end());
+    }
+    return nb::make_tuple(to_numpy<u32>(std::move(anchors)), to_numpy<u32>(std::move(links)));
+}
+
+auto gains(const Solved& solved, u32 element_count) {
+    vector<double> found(element_count);
+    unlocked([&] { solved.supply.weigh_elements([&](u32 element, double gain) { found[element] += gain; }); });
+    return to_numpy<double>(std::move(found));
+}
+
+// Their losses, their weights, and rows of an outage and one of its failures.
+nb::tuple as_arrays(const vector<Outage>& outages, bool with_failures) {
+    vector<double> losses, weights;
+    vector<u32> failures;
+    for (const Outage& outage : outages) {
+        for (size_t place = 0; with_failures && place < outage.failures.size(); ++place) {
+            failures.insert(failures.end(), {u32(losses.size()), outage.failures[place]});
+        }
+        losses.push_back(outage.loss), weights.push_back(outage.weight);
+    }
+    return nb::make_tuple(to_numpy<double>(losses), to_numpy<double>(weights), to_numpy<u32>(failures));
+}
+
+// For a network with no core.
+nb::tuple draw(const Solved& solved, u64 seed, u64 start, u64 stop, bool with_failures) {
+    vector<Outage> outages;
+    unlocked([&] {
+        for (u64 trial = start; trial < stop; ++trial) {
+            Dice dice = Dice(seed).named(trial);
+            outages.push_back(Surroundings{solved.supply, solved.demands}.draw(dice, 0, [](auto&&...) { return 0.0; }));
+            if (!with_failures) outages.back().failures = vector<u32>();
+        }
+    });
+    return as_arrays(outages, with_failures);
+}
+
+nb::object exceedance(Words links, Words node_elements, Floats chances, Floats demands, Floats limits, double most_states, nb::callable look) {
+    const auto found = watched(look, [&](Watch& watch) {
+        return chances_of_more(graph_of(links, node_elements), reinterpret_cast<const Chance*>(chances.data()), demands.data(),
+                               copy_of<double>(limits), most_states, watch);
+    });
+    return found ? nb::cast(to_numpy<double>(*found)) : nb::none();
+}
+
+Job* make_job(Words links, Words node_elements, u32 root, Floats chances, Floats loads, Words nodes, Words elements,
+              Floats limits, u32 lanes_to_a_draw, bool weighs_elements) {
+    Core core{{copy_of<Link>(links), copy_of<u32>(node_elements), root}, copy_of<Chance>(chances)};
+    return new Job{std::move(core), copy_of<Load>(loads), copy_of<u32>(nodes), copy_of<u32>(elements), copy_of<double>(limits), lanes_to_a_draw, weighs_elements};
+}
+
+auto find_own_outages(Words links, Words node_elements, u32 root, Floats chances) {
+    return to_numpy<double>(own_outages({copy_of<Link>(links), copy_of<u32>(node_elements), root}, copy_of<Chance>(chances)));
+}
+
+struct Batch {
+    const Job& job;
+    Sums sums;
+};
+
+nb::tuple add_word(Batch& batch, Words labels, u64 seed, u64 word, bool with_failures) {
+    const Labels own{labels.data(), labels.data() + batch.job.elements.size()};
+    return as_arrays(unlocked([&] { return batch.sums.add_word(own, Dice(seed).named(word), word); }), with_failures);
+}
+
+}  // namespace
+}  // namespace supply
+
+void bind_supply(nb::module_& module) {
+    using namespace supply;
+    nb::class_<Solved>(module, "Supply")
+        .def("outages", [](const Solved& solved) { return to_numpy<double>(solved.outages); })
+        .def("mean_size", [](const Solved& solved) { return solved.supply.mean_size(); })
+        .def("work", [](const Solved& solved) { return solved.supply.work; })
+        .def("core", find_core)
+        .def("gains", gains)
+        .def("draw", draw);
+    module.def("solve_supply", solve);
+    module.def("own_outages", find_own_outages);
+    module.def("exceedance", exceedance);
+    nb::class_<Job>(module, "SupplyJob").def(nb::new_(&make_job));
+    nb::class_<Batch>(module, "SupplyBatch")
+        .def("__init__", [](Batch* batch, const Job& job, const Solved& solved) { new (batch) Batch{job, Sums(job, {solved.supply, solved.demands})}; },
+             nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+        .def("add_word", add_word)
+        .def("cells", [](const Batch& batch) {
+            vector<std::int64_t> names, counts;
+            batch.sums.ledger.write(names, counts);
+            return nb::make_tuple(to_numpy<std::int64_t>(std::move(names)), to_numpy<std::int64_t>(std::move(counts)));
+        });
+}
+
+}  // namespace gpurel

@@ -1,0 +1,73 @@
+// Splits a network at its cut nodes, into a tree of blocks that hangs from the root.
+#pragma once
+
+#include "steps.h"
+
+namespace gpurel::supply {
+
+// A member is supplied while the block's top is, and the block joins it to that. Blocks share no element.
+struct Block {
+    u32 top;
+    u32 first_member, stop_member;
+    u32 first_link, stop_link;
+
+    u32 size() const { return stop_member - first_member; }
+};
+
+struct BlockTree {
+    vector<Block> blocks;  // each comes after all that hang on it
+    vector<u32> members;   // the nodes that the root reaches, by block
+    vector<u32> links;     // by block
+
+    // Hopcroft and Tarjan's search, with a stack of its own.
+    explicit BlockTree(const Graph& graph) {
+        struct Visit {
+            u32 node, link_in, lowest;
+            const u32* next;
+            size_t links_before, nodes_before;
+        };
+        const Incidence links_at = links_by_node(graph.node_count(), graph.links);
+        vector<u32> depths(graph.node_count(), kNone), met_nodes, met_links;
+        vector<Visit> path{{graph.root, kNone, depths[graph.root] = 0, links_at[graph.root].begin(), 0, 0}};
+        for (;;) {
+            if (Visit& visit = path.back(); visit.next != links_at[visit.node].end()) {
+                const u32 index = *visit.next++, other = graph.links[index].across(visit.node);
+                if (depths[other] == kNone) {
+                    depths[other] = u32(path.size());
+                    path.push_back({other, index, depths[other], links_at[other].begin(), met_links.size(), met_nodes.size()});
+                    met_nodes.push_back(other), met_links.push_back(index);
+                } else if (index != visit.link_in && depths[other] < depths[visit.node]) {
+                    visit.lowest = std::min(visit.lowest, depths[other]);
+                    met_links.push_back(index);
+                }
+                continue;
+            }
+            const Visit done = path.back();
+            path.pop_back();
+            if (path.empty()) return;
+            path.back().lowest = std::min(path.back().lowest, done.lowest);
+            if (done.lowest < depths[path.back().node]) continue;
+            const u32 first_member = u32(members.size()), first_link = u32(links.size());
+            members.insert(members.end(), met_nodes.begin() + long(done.nodes_before), met_nodes.end());
+            links.insert(links.end(), met_links.begin() + long(done.links_before), met_links.end());
+            met_nodes.resize(done.nodes_before), met_links.resize(done.links_before);
+            blocks.push_back({path.back().node, first_member, u32(members.size()), first_link, u32(links.size())});
+        }
+    }
+
+    Incidence::Range members_of(const Block& block) const { return {members.data() + block.first_member, members.data() + block.stop_member}; }
+    Incidence::Range links_of(const Block& block) const { return {links.data() + block.first_link, links.data() + block.stop_link}; }
+
+    // Its top is the root, and its members follow. `numbers` is room for each of the network's nodes.
+    Graph alone(const Graph& whole, const Block& block, vector<u32>& numbers) const {
+        Graph graph{{}, {kNone}, numbers[block.top] = 0};
+        for (const u32 node : members_of(block)) numbers[node] = graph.node_count(), graph.node_elements.push_back(whole.node_elements[node]);
+        for (const u32 index : links_of(block)) {
+            const Link& link = whole.links[index];
+            graph.links.push_back({numbers[link.one], numbers[link.other], link.element});
+        }
+        return graph;
+    }
+};
+
+}  // namespace gpurel::supply

@@ -1,0 +1,114 @@
+// One trial of contraction for supply: what its marks leave of the core, solved.
+#pragma once
+
+#include <optional>
+
+#include "../contraction/remnant.h"
+#include "supply.h"
+
+namespace gpurel::supply {
+
+using contraction::Labels;
+
+// The wide blocks of a network, with the tops of the highest as one root.
+struct Core {
+    Graph graph;
+    vector<Chance> chances;  // by element, once it is marked
+    Incidence links_at = links_by_node(graph.node_count(), graph.links);
+};
+
+// By node: that it fails, or all of its links do. This much of its outage is known, so trials count only the rest.
+inline vector<Chance> own_outages(const Graph& graph, const vector<Chance>& chances) {
+    const auto of = [&](u32 element) { return element == kNone ? Chance{0, 0} : chances[element]; };
+    vector<Chance> found(graph.node_count(), Chance{1, 0});
+    for (const Link& link : graph.links) {
+        const auto [down, frequency] = of(link.element);
+        for (const u32 node : {link.one, link.other}) found[node] = {found[node].down * down, found[node].down * frequency + found[node].frequency * down};
+    }
+    for (u32 node = 0; node < found.size(); ++node) {
+        const Chance own = of(graph.node_elements[node]), all = found[node];
+        found[node] = {own.down + (1 - own.down) * all.down, own.frequency * (1 - all.down) + (1 - own.down) * all.frequency};
+    }
+    found[graph.root] = {0, 0};
+    return found;
+}
+
+class Remnant {
+public:
+    // Node 0 stands for all that the label reached. `unreached` has the others, and `places` is room by node.
+    Remnant(const Core& core, Labels labels, u32 lane, const vector<u32>& unreached, vector<u32>& places, Dice& dice) {
+        const auto if_marked = [&](u32 element) {
+            if (element == kNone || labels.unmarked[element] >> lane & 1) return kNone;
+            elements.push_back(element), chances_.push_back(core.chances[element]);
+            return u32(elements.size() - 1);
+        };
+        Graph marked{{}, {kNone}, 0};
+        for (const u32 node : unreached) {
+            const u32 place = places[node] = marked.node_count();
+            if (node == core.graph.root) marked.root = place;
+            marked.node_elements.push_back(if_marked(core.graph.node_elements[node]));
+            for (const u32 index : core.links_at[node]) {
+                const u32 other = core.graph.links[index].across(node);
+                const bool is_reached = labels.reached[other] >> lane & 1;
+                if (is_reached || other < node) marked.links.push_back({is_reached ? 0 : places[other], place, if_marked(core.graph.links[index].element)});
+            }
+        }
+        Watch nobody([] {});
+        for (;; thin(dice)) {
+            supply.emplace(contracted(marked), chances_, Effort{{0, 1e9}, kStatesAStep, false}, nobody);
+            work += 50 * double(marked.node_count() + marked.links.size()) + supply->work;
+            if (supply->is_whole) break;
+        }
+        own = own_outages(marked, chances_);
+    }
+
+    std::optional<Supply> supply;
+    vector<u32> elements;  // the core's number for each of its own
+    vector<u32> numbers;   // its node for all that was reached, and then for each that was not
+    vector<Chance> own;    // likewise
+    double work = 0;
+    u32 thinned = 0;
+
+    double chance_of(u32 element) const { return chances_[element].down; }
+
+private:
+    static constexpr double kStatesAStep = 40, kKept = 0.6;
+
+    Graph contracted(const Graph& marked) {
+        const auto if_failing = [&](u32 element) { return element == kNone || chances_[element].down == 0 ? kNone : element; };
+        Forest forest(marked.node_count());
+        for (const Link& link : marked.links) {
+            const u32 in_the_way = if_failing(link.element) & if_failing(marked.node_elements[link.one]) & if_failing(marked.node_elements[link.other]);
+            if (in_the_way == kNone) forest.join(link.one, link.other);
+        }
+        u32 count;
+        numbers = forest.take_numbers(count);
+        Graph graph{{}, vector<u32>(count), numbers[marked.root]};
+        for (u32 node = 0; node < numbers.size(); ++node) graph.node_elements[numbers[node]] = if_failing(marked.node_elements[node]);
+        for (const Link& link : marked.links) {
+            if (numbers[link.one] != numbers[link.other]) graph.links.push_back({numbers[link.one], numbers[link.other], if_failing(link.element)});
+        }
+        return graph;
+    }
+
+    // Some elements of the wide blocks are made safe, and the rest weaker to make up for it.
+    void thin(Dice& dice) {
+        const auto thin_one = [&](u32 element) {
+            if (element == kNone || chances_[element].down == 1) return;
+            const auto [down, frequency] = chances_[element];
+            const double kept = std::max(kKept, down);
+            chances_[element] = dice.share() < kept ? Chance{down / kept, frequency / kept} : Chance{0, 0};
+            ++thinned;
+        };
+        const BlockTree& tree = supply->tree();
+        for (size_t index = 0; index < tree.blocks.size(); ++index) {
+            if (!supply->is_left_out(index)) continue;
+            for (const u32 link : tree.links_of(tree.blocks[index])) thin_one(supply->graph().links[link].element);
+            for (const u32 node : tree.members_of(tree.blocks[index])) thin_one(supply->graph().node_elements[node]);
+        }
+    }
+
+    vector<Chance> chances_;
+};
+
+}  // namespace gpurel::supply

@@ -1,0 +1,210 @@
+// Turns a word of labels into sums for each node, for each element, and for the totals.
+#pragma once
+
+#include <mutex>
+
+#include "ledger.h"
+#include "remnant.h"
+
+namespace gpurel::supply {
+
+using contraction::kLanes;
+
+// Measure in kernels/supply_table.py has the same numbers, and says what they are.
+enum Measure : u32 { kDown, kFrequency = 3, kGain = 5, kTotals = 8, kMeasures };
+enum Total : u32 { kUnserved, kCustomersDown, kInterruptions, kWork, kThinned, kFirstLimit };
+constexpr u32 kGroups = 32;
+
+// What hangs on a node of the core, as far as the rest of the network lets it be supplied.
+struct Load {
+    double demand, customers;
+    double interruptions;  // that those customers have from the rest
+};
+
+// A state of the whole network, and what it counts for.
+struct Outage {
+    double loss, weight;
+    vector<u32> failures;
+};
+
+// The network with its core left out, and solved.
+struct Surroundings {
+    const Supply& supply;
+    const vector<double>& demands;
+
+    // Half of the states are drawn by their chance, and half by that times their size.
+    // in_core(is_by_size, failures, cut_off) draws the core's part, and returns its size.
+    template <class InCore>
+    Outage draw(Dice& dice, double mean_in_core, InCore in_core) const {
+        const double mean = supply.mean_size() + mean_in_core, share = 2 * mean * dice.share();
+        Outage outage{0, 1, {}};
+        vector<u32> cut_off;
+        double size = supply.draw(share < supply.mean_size(), dice, outage.failures, cut_off);
+        size += in_core(supply.mean_size() <= share && share < mean, outage.failures, cut_off);
+        if (mean > 0) outage.weight = 2 * mean / (mean + size);
+        if (cut_off.empty() && supply.tree().members.size() + 1 == demands.size()) return outage;
+        const vector<u8> is_off = supply.without_supply(cut_off);
+        for (size_t node = 0; node < is_off.size(); ++node) outage.loss += is_off[node] * demands[node];
+        return outage;
+    }
+};
+
+struct Job {
+    Core core;
+    vector<Load> loads;       // by node of the core
+    vector<u32> nodes;        // the network's number for each of those
+    vector<u32> elements;     // likewise
+    vector<double> limits;    // on the loss, rising
+    u32 lanes_to_a_draw;      // 0 for no draws
+    bool weighs_elements;
+};
+
+// For one batch. Any number of threads may add words to it.
+class Sums {
+public:
+    Sums(const Job& job, Surroundings surroundings) : job_(job), surroundings_(surroundings) {
+        for (const Load& load : job.loads) whole_ = {whole_.demand + load.demand, whole_.customers + load.customers, whole_.interruptions + load.interruptions};
+    }
+
+    Ledger ledger{kMeasures};
+
+    // Returns the outages that it drew.
+    vector<Outage> add_word(Labels labels, Dice word_dice, u64 word) {
+        const u32 node_count = job_.core.graph.node_count();
+        vector<u32> unreached[kLanes], places(node_count), reached(labels.reached, labels.reached + node_count);
+        labels.reached = reached.data();
+        for (u32 node = 0; node < node_count; ++node) {
+            // A label may have begun at a node whose links are all marked.
+            u32 joined = 0;
+            for (const u32 index : job_.core.links_at[node]) {
+                const u32 element = job_.core.graph.links[index].element;
+                joined |= element == kNone ? ~0u : labels.unmarked[element];
+            }
+            reached[node] &= joined;
+            for (u32 lanes = ~labels.reached[node]; lanes != 0; lanes &= lanes - 1) unreached[__builtin_ctz(lanes)].push_back(node);
+        }
+        Word sums{vector<u32>(node_count, kNone), {}, {}, vector<Powers>(job_.weighs_elements * job_.elements.size()), vector<double>(kFirstLimit + job_.limits.size()), {}};
+        for (u32 lane = 0; lane < kLanes; ++lane) {
+            Dice dice = word_dice.named(lane);
+            Remnant remnant(job_.core, labels, lane, unreached[lane], places, dice);
+            add_trial(remnant, unreached[lane], lane, sums);
+            if (job_.lanes_to_a_draw != 0 && lane % job_.lanes_to_a_draw == 0) add_draw(remnant, unreached[lane], dice, sums);
+        }
+        enter(sums, labels, word);
+        return std::move(sums.outages);
+    }
+
+private:
+    using Powers = std::array<double, 3>;
+    using Moments = std::array<double, kGain>;
+
+    struct Word {
+        vector<u32> rows;           // by node, if some lane has not reached it
+        vector<Moments> unreached;  // by row: summed over those lanes
+        Moments reached[kLanes];
+        vector<Powers> gains;       // by element
+        vector<double> totals;
+        vector<Outage> outages;
+    };
+
+    static Moments moments_of(Chance each) {
+        return {each.down, each.down * each.down, each.down * each.down * each.down, each.frequency, each.frequency * each.frequency};
+    }
+
+    template <size_t kSize>
+    static void add_to(std::array<double, kSize>& sums, const std::array<double, kSize>& terms) {
+        for (size_t place = 0; place < kSize; ++place) sums[place] += terms[place];
+    }
+
+    void add_trial(Remnant& remnant, const vector<u32>& unreached, u32 lane, Word& sums) const {
+        vector<double> weights(remnant.supply->graph().node_count());
+        Load reached = whole_;
+        for (size_t place = 0; place < unreached.size(); ++place) {
+            const Load& load = job_.loads[unreached[place]];
+            weights[remnant.numbers[place + 1]] += load.demand;
+            reached = {reached.demand - load.demand, reached.customers - load.customers, reached.interruptions - load.interruptions};
+        }
+        if (unreached.size() == job_.loads.size()) reached = {};
+        weights[0] += reached.demand = std::max(0.0, reached.demand);
+        Watch nobody([] {});
+        const vector<Chance> outages = remnant.supply->solve(std::move(weights), nobody);
+        const auto count = [&](const Load& load, Chance outage) {
+            sums.totals[kUnserved] += load.demand * outage.down;
+            sums.totals[kCustomersDown] += load.customers * outage.down;
+            sums.totals[kInterruptions] += load.customers * outage.frequency - load.interruptions * outage.down;
+        };
+        count(reached, outages[0]), sums.reached[lane] = moments_of(outages[0]);
+        for (size_t place = 0; place < unreached.size(); ++place) {
+            const u32 node = unreached[place];
+            const Chance whole = outages[remnant.numbers[place + 1]], own = remnant.own[place + 1];
+            const Chance outage{whole.down - own.down, whole.frequency - own.frequency};
+            if (sums.rows[node] == kNone) sums.rows[node] = u32(sums.unreached.size()), sums.unreached.push_back({});
+            count(job_.loads[node], outage), add_to(sums.unreached[sums.rows[node]], moments_of(outage));
+        }
+        sums.totals[kWork] += remnant.work;
+        sums.totals[kThinned] += remnant.thinned / std::max(1.0, double(remnant.elements.size()));
+        if (!job_.weighs_elements) return;
+        vector<double> gains(remnant.elements.size());
+        remnant.supply->weigh_elements([&](u32 element, double gain) { gains[element] += gain * remnant.chance_of(element); });
+        for (size_t element = 0; element < gains.size(); ++element) {
+            const double gain = gains[element] / whole_.demand;
+            if (gain > 0) add_to(sums.gains[remnant.elements[element]], {gain, gain * gain, gain * gain * gain});
+        }
+    }
+
+    void add_draw(const Remnant& remnant, const vector<u32>& unreached, Dice& dice, Word& sums) const {
+        const Supply& supply = *remnant.supply;
+        Outage outage = surroundings_.draw(dice, supply.mean_size(), [&](bool is_by_size, vector<u32>& failures, vector<u32>& cut_off) {
+            vector<u32> own_failures, own_cut_off;
+            const double size = supply.draw(is_by_size, dice, own_failures, own_cut_off);
+            for (const u32 element : own_failures) failures.push_back(job_.elements[remnant.elements[element]]);
+            const vector<u8> is_off = supply.without_supply(own_cut_off);
+            auto next = job_.nodes.begin();
+            for (size_t place = 0; place < unreached.size(); ++place, ++next) {
+                const auto reached = std::exchange(next, job_.nodes.begin() + unreached[place]);
+                if (is_off[0]) cut_off.insert(cut_off.end(), reached, next);
+                if (is_off[remnant.numbers[place + 1]]) cut_off.push_back(*next);
+            }
+            if (is_off[0]) cut_off.insert(cut_off.end(), next, job_.nodes.end());
+            return size;
+        });
+        for (size_t place = 0; place < job_.limits.size() && outage.loss > job_.limits[place]; ++place) {
+            sums.totals[kFirstLimit + place] += outage.weight * job_.lanes_to_a_draw;
+        }
+        sums.totals[kWork] += 6 * double(surroundings_.demands.size() + surroundings_.supply.tree().blocks.size());
+        sums.outages.push_back(std::move(outage));
+    }
+
+    // The column after the last node's has what all of them get. A node that is ever unreached takes that back,
+    // rounded alike, so that one which is far safer than most keeps its digits.
+    void enter(Word& sums, Labels labels, u64 word) {
+        const u32 node_count = u32(sums.rows.size());
+        Moments of_all{};
+        for (const Moments& each : sums.reached) add_to(of_all, each);
+        for (u32 node = 0; node < node_count && of_all[kDown] > 0; ++node) {
+            for (u32 lanes = sums.rows[node] == kNone ? 0 : labels.reached[node]; lanes != 0; lanes &= lanes - 1) {
+                add_to(sums.unreached[sums.rows[node]], sums.reached[__builtin_ctz(lanes)]);
+            }
+        }
+        const std::lock_guard turn(mutex_);
+        for (u32 measure = 0; measure < kGain; ++measure) {
+            ledger.add(measure, node_count, of_all[measure]);
+            for (u32 node = 0; node < node_count; ++node) {
+                if (sums.rows[node] == kNone) continue;
+                ledger.add(measure, node, sums.unreached[sums.rows[node]][measure]);
+                ledger.add(measure, node, -of_all[measure]);
+            }
+        }
+        for (u32 element = 0; element < sums.gains.size(); ++element) {
+            for (u32 power = 0; power < 3; ++power) ledger.add(kGain + power, element, sums.gains[element][power]);
+        }
+        for (u32 total = 0; total < sums.totals.size(); ++total) ledger.add(kTotals, total * kGroups + u32(word % kGroups), sums.totals[total]);
+    }
+
+    const Job& job_;
+    Surroundings surroundings_;
+    Load whole_{};
+    std::mutex mutex_;
+};
+
+}  // namespace gpurel::supply

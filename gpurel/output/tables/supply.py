@@ -1,0 +1,106 @@
+"""What the customers get, as tables."""
+
+import heapq
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from gpurel.formulas.estimates import Estimate
+from gpurel.model.units import HOURS_A_YEAR
+from gpurel.model.words import counted
+from gpurel.output.numbers import duration, number, percent
+from gpurel.output.tables.elements import figure
+from gpurel.output.tables.parts import Part, Table, rest
+from gpurel.records.results import ResultData, Rows
+
+MODEL = (
+    "A node is supplied while a working path joins it to a source. "
+    "Protection is ideal, switching is instant, and there is no power flow or pressure."
+)
+_MOST_NODES = 10
+
+
+def with_unit(amount: str, result: ResultData) -> str:
+    assert result.demand
+    return f"{amount} {result.demand['unit'] or ''}".strip()
+
+
+def energy_unit(result: ResultData) -> str:
+    assert result.demand
+    unit = result.demand["unit"] or "demand"
+    return f"{unit}h" if unit.endswith(("W", "VA")) else f"{unit}-hours"
+
+
+def supply_headline(result: ResultData) -> str:
+    assert result.demand
+    sources = counted(len(result._record.criterion.sources), "source")
+    demand = with_unit(number(result.demand["total"]), result)
+    return f"{sources}, a demand of {demand}, and {result.demand['customers']:,.7g} customers."
+
+
+def supply_index_rows(result: ResultData) -> list[list[str]]:
+    indices, unit = result.indices, with_unit("", result)
+    notes = {
+        "demand_not_served": ("Demand not served", f"{unit}, on average".lstrip(", ")),
+        "energy_not_served": ("Energy not served", f"{energy_unit(result)} a year"),
+        "saifi": ("SAIFI", "interruptions a year"),
+        "saidi": ("SAIDI", "hours a year"),
+        "caidi": ("CAIDI", "hours an interruption"),
+    }
+    rows = [
+        [name, *_cells(indices[key]), note] for key, (name, note) in notes.items() if key in indices
+    ]
+    up = indices["asai"]
+    low, high = percent(up.low, 1 - up.low, math.floor), percent(up.high, 1 - up.high, math.ceil)
+    is_exact = indices["saidi"].low == indices["saidi"].high
+    value = percent(up.value, indices["saidi"].value / HOURS_A_YEAR) * indices["saidi"].supported
+    return [*rows, ["ASAI", value, "exact" if is_exact else f"{low} to {high}", ""]]
+
+
+def supply_parts(result: ResultData, room: int) -> list[Part]:
+    parts: list[Part] = [_nodes(result, _MOST_NODES * room)] if result.nodes else []
+    if result.exceedance:
+        rows = [
+            [with_unit(f"{row['demand']:,.7g}", result), figure(row["probability"], 4)]
+            for row in result.exceedance
+        ]
+        parts.append(Table("Large losses", ["More is cut off than", "Chance"], rows))
+    return parts
+
+
+def worst_served(nodes: Rows, count: int) -> Rows:
+    """Of those with a demand."""
+    needy = (row for row in nodes if row["demand"])
+    return heapq.nlargest(count, needy, lambda row: (row["unavailability"]["value"], row["demand"]))
+
+
+def _nodes(result: ResultData, most: int) -> Table:
+    shown = worst_served(result.nodes, most)
+    headings = ["Worst served", "Demand", "Hours out a year"]
+    rows = [[row["name"], number(row["demand"]), _yearly(row["unavailability"])] for row in shown]
+    if "saifi" in result.indices:
+        headings += ["Outages a year", "Mean outage"]
+        for cells, row in zip(rows, shown, strict=True):
+            hours = Estimate._from_dict(row["mean_down_time"])
+            cells += [_yearly(row["failure_frequency"]), duration(hours.value) * hours.supported]
+    note = rest(shown, result.nodes, "nodes")
+    least = shown[-1]["unavailability"]["low"]
+    rivals = sum(row["unavailability"]["high"] > least for row in result.nodes if row["demand"])
+    # The highest of many like estimates are high by chance.
+    if rivals > 2 * len(shown):
+        note = f"{rivals - len(shown):,} others may be as badly served as the last of these. {note}"
+    return Table("The worst-served nodes", headings, rows, note)
+
+
+def _yearly(ends: Mapping[str, Any]) -> str:
+    return figure(
+        {name: end * HOURS_A_YEAR for name, end in vars(Estimate._from_dict(ends)).items()}
+    )
+
+
+def _cells(index: Estimate) -> list[str]:
+    if index.low == index.high:
+        return [number(index.value), "exact"]
+    if not index.supported:
+        return ["", f"at most {number(index.high)}" if index.high < math.inf else "not known"]
+    return [number(index.value), f"{number(index.low)} to {number(index.high)}"]
