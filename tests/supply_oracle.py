@@ -16,13 +16,16 @@ class Truth(NamedTuple):
     """By state, as are the losses."""
 
 
-def every_state(edges, demands, sources, chances, repairs, fail="edges", directed=False):
-    """The elements are the edges and then the nodes, of those that can fail."""
+def every_state(edges, demands, sources, chances, repairs, fail="edges", directed=False, groups=()):
+    """The elements are the edges and the nodes that can fail, and then groups."""
     chances, repairs, size = np.asarray(chances), np.asarray(repairs), len(demands)
     failed = np.array(list(product([False, True], repeat=len(chances))))
     works = np.ones((len(failed), len(edges) + size), bool)
     first = len(edges) * (fail == "nodes")
-    works[:, first : first + len(chances)] = ~failed
+    own = len(chances) - len(groups)
+    works[:, first : first + own] = ~failed[:, :own]
+    for group, members in enumerate(groups):
+        works[:, members] &= ~failed[:, [own + group]]
     alive = works[:, len(edges) :]
     fed = alive & np.isin(np.arange(size), sources)
     for _, (edge, ends) in product(range(size), enumerate(edges)):

@@ -102,14 +102,13 @@ def find_supply(given: Given, demands: Demands | None = None) -> ResultData:
 def _node_by_node(
     session: Session, question: Question, record: Record, rates: ElementRates
 ) -> ResultData:
-    """A source is supplied while it works."""
-    assert rates.chances is not None
     details, network, elements = record.details, question.network, question.elements
     facts, importance = details["supply"], bool(details["elements"])
-    is_source = question.criterion.roles(network)[0]
+    is_case = ~question.criterion.roles(network)[0]
+    is_case[[*elements.nodes, *network.risks.of_nodes[:, 0]]] = True
     criteria = (
         replace(question.criterion, terminals=(network.names[node],))
-        for node in np.flatnonzero(~is_source).tolist()
+        for node in np.flatnonzero(is_case).tolist()
     )
     cases = [
         Case(number, encode(network, criterion), elements, rates, importance=importance)
@@ -122,22 +121,14 @@ def _node_by_node(
         importance=importance,
         has_pairs=True,
     )
-    own = np.zeros((2, network.node_count))
-    frequencies = rates.chances * (0 if rates.repair_rates is None else rates.repair_rates)
-    own[:, elements.nodes] = np.array([rates.chances, frequencies])[:, len(elements.edges) :]
-    facts["unavailability"], facts["frequency"] = (own * is_source).tolist()
-    facts["anchors"] = np.where(is_source, -1, np.cumsum(~is_source) - 1).tolist()
+    facts["anchors"] = np.where(is_case, np.cumsum(is_case) - 1, -1).tolist()
     amounts = np.array(facts["demands"])
-    if importance:
-        facts["birnbaum"] = [0.0] * len(elements.edges) + (amounts * is_source)[
-            elements.nodes
-        ].tolist()
     details["findings"] = solver.facts
     details["reduction"] = reduction.VERSION * any(
         case.reduction.changes_anything for case in cases
     )
     session.solve(steady := SteadyState(cases, solver, session.context))
-    goal = CasesGoal(steady, (amounts[~is_source] / amounts.sum()).tolist())
+    goal = CasesGoal(steady, (amounts[is_case] / amounts.sum()).tolist())
     return session.sample(record, [steady], steady.problems(), goal)
 
 

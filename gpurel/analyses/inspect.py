@@ -11,11 +11,14 @@ from gpurel.model.criteria.diagnosis import direction_notices, how_split, way_to
 from gpurel.model.errors import InputError
 from gpurel.model.network import Network
 from gpurel.model.options import ReadingOptions
+from gpurel.model.risks import Risks
 from gpurel.model.units import KINDS, Kind
 from gpurel.output.progress import reading_progress
 from gpurel.readers.columns import idle_units
 from gpurel.readers.networks import read_network
+from gpurel.readers.node_table import read_node_table
 from gpurel.readers.reading import Purpose, Reading
+from gpurel.readers.risks import named_risks, read_risks
 
 _BARE = {
     Kind.TIME: "hours (none given)",
@@ -32,6 +35,8 @@ def inspect(
     *,
     nodes: Iterable[str] = (),
     directed: bool = False,
+    node_table: object = None,
+    risk_table: object = None,
     **reading: Unpack[ReadingOptions],
 ) -> dict[str, Any]:
     """Read a network and describe it.
@@ -43,6 +48,8 @@ def inspect(
         Nodes to look up, each by its id or by a label that is unique.
     directed : bool
         Keep opposite arcs apart. Components and bridges still ignore direction.
+    node_table, risk_table : path, or dict of dicts, optional
+        For shared-risk groups. Those in the links' own `risks` column need neither.
     **reading
         `format`, `source_column` and the other options in docs/reference/input.md.
 
@@ -75,6 +82,12 @@ def inspect(
             notices.append(str(error))
     if len(graph.component_sizes) > 1:
         notices.append(f"{how_split(graph)} {way_to_join(graph)}")
+    node_cells = read_node_table(node_table, graph, how, notices)
+    risks = named_risks(graph, node_cells)
+    if risk_table is not None:
+        risks = read_risks(risk_table, graph, node_cells, how, notices)
+    if risks:
+        report["risks"] = _describe_risks(graph, risks)
     report["notices"] = notices
     if found := [_describe(graph, name) for name in ([nodes] if isinstance(nodes, str) else nodes)]:
         report["nodes"] = found
@@ -88,6 +101,16 @@ def _unit_taken(cells: Cells, column: str) -> str:
     elif column in cells.units and (stated := cells.unit_of(column)):
         units.insert(0, stated.text)
     return ", ".join(dict.fromkeys(units))
+
+
+def _describe_risks(network: Network, risks: Risks) -> list[dict[str, Any]]:
+    edges, nodes = (
+        np.bincount(rows[:, 1], minlength=len(risks)).tolist()
+        for rows in (risks.of_edges, risks.of_nodes)
+    )
+    lost = risks.nodes_cut_off(network.node_count, network.ends).tolist()
+    rows = zip(risks.names, edges, nodes, lost, strict=True)
+    return [dict(zip(("name", "edges", "nodes", "cuts_off"), row, strict=True)) for row in rows]
 
 
 def _describe(network: Network, name: str) -> dict[str, Any]:

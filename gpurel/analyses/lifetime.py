@@ -68,7 +68,7 @@ def lifetime(
     session = Session("lifetime", {**locals(), **others})
     defaults, asked_times, question = LawDefaults.parse(others), _times(times), Question(session)
     laws = read_laws(question.elements, question.node_cells, defaults, question.notices)
-    is_alike = laws.kind_count == 1 and method != "masks"
+    is_alike = laws.kind_count == 1 and method != "masks" and not question.criterion.risks
     if method == "orderings" and not is_alike:
         question.notices.append("Orderings need identical elements, so this samples by masks.")
 

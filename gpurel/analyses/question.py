@@ -9,8 +9,8 @@ import numpy as np
 from gpurel.analyses.session import Session
 from gpurel.kernels.encoding import encode
 from gpurel.kernels.problem import STREAM_VERSION, Problem
-from gpurel.methods.exact.circuit import is_down
 from gpurel.methods.structure.structure import Structure
+from gpurel.methods.structure.verdict import is_down
 from gpurel.model.arrays import FloatArray
 from gpurel.model.chances import ElementRates
 from gpurel.model.coordinates import Coordinates
@@ -32,8 +32,11 @@ from gpurel.readers.networks import read_network
 from gpurel.readers.node_table import read_node_table
 from gpurel.readers.pairs import read_pairs
 from gpurel.readers.reading import Purpose, Reading
+from gpurel.readers.risks import read_risks, risk_columns, unused_risks
 from gpurel.records.record import Details, Record
 from gpurel.records.topology import Topology
+
+_WITH_RISKS = "availability", "supply", "bounds", "lifetime"
 
 
 class Question:
@@ -46,26 +49,30 @@ class Question:
         reading = Reading(directed=given.get("directed", False), **only(ReadingOptions, given))
         with reading_progress(session.notices.quiet) as progress:
             network = read_network(given["network"], reading, Purpose(progress=progress))
-        self.network, self.notices = network, list(network.notices)
+        self.notices = list(network.notices)
         pairs, node_table = given.get("pairs"), given.get("node_table")
         self.pairs = [] if pairs is None else read_pairs(pairs, network, reading.encoding)
+        self.node_cells = read_node_table(node_table, network, reading, self.notices)
+        self.network, idle_risks = self._with_risks(network, reading)
         if is_of_supply:
             given = {**given, "sources": _sources_to_supply(network, given, self.notices)}
-        self.criterion = self._parse_criterion(given)
-        self.node_cells = read_node_table(node_table, network, reading, self.notices)
-        of_nodes = self.node_cells.columns
+        self.criterion, of_nodes = self._parse_criterion(given), self.node_cells.columns
         if node_table is not None and self.criterion.fail == "edges" and needs_failing_nodes:
             has_places = Coordinates.of_table(network.names, of_nodes) is not None
             has_rates = KINDS.keys() & of_nodes.keys()
-            if is_of_supply and has_rates:
+            has_a_use = is_of_supply or risk_columns(self.node_cells)
+            if has_a_use and has_rates:
                 self.notices.append("The node table's rates are not used without --fail both.")
-            elif has_rates or not (has_places or is_of_supply):
+            elif has_rates or not (has_places or has_a_use):
                 raise InputError(
                     "--node-table is about nodes, but only edges fail. Add --fail both."
                 )
         has_sources = bool(self.criterion.sources or self.pairs)
         idle_flags = direction_notices(network, reading.directed, has_sources)
-        idle_flags += idle_units(reading, network.columns, of_nodes)
+        idle_flags += idle_units(
+            reading, network.columns, of_nodes, self.network.risks.cells.columns
+        )
+        idle_flags += idle_risks
         self._last_notices = idle_flags if self._are_alike else []
         self.notices += [] if self._are_alike else idle_flags
 
@@ -124,6 +131,18 @@ class Question:
             **fields,
         )
 
+    def _with_risks(self, network: Network, reading: Reading) -> tuple[Network, list[str]]:
+        """With any notice of groups that are not used."""
+        given = self._session.given
+        if (table := given.get("risk_table")) is None:
+            way_out = "To count shared risks, give --risk-table"
+            way_out += "." if self._session.command in _WITH_RISKS else " to `gpurel availability`."
+            return network, unused_risks(network, self.node_cells, way_out)
+        if given.get("is_up"):
+            raise InputError("A function of your own cannot go with --risk-table.")
+        risks = read_risks(table, network, self.node_cells, reading, self.notices)
+        return replace(network, risks=risks), []
+
     def _parse_criterion(self, given: Given) -> Criterion:
         if self.pairs:
             if any(map(given.get, ("terminals", "sources", "lost_nodes", "is_up"))):
@@ -143,7 +162,7 @@ class Question:
         is_down = open_levels.stop == 0
         if open_levels.start > self.structure.problem.element_count:
             return ["The network meets this criterion whatever fails, so it is never down."]
-        if not self.criterion.is_about_all_nodes:
+        if not replace(self.criterion, risks=0).is_about_all_nodes:
             unmet = "The network does not meet this criterion even with no failure, so Z_0 = 1."
             return [f"{unmet} {self.criterion.why_down(network)}"] if is_down else []
         if is_down:

@@ -30,6 +30,7 @@ def rank(result: Shown) -> Ranking:
         not (topology and topology.is_small)
         or criterion.is_opaque
         or criterion.pairs
+        or criterion.risks
         or result.demand
         or result.run.partial
     ):

@@ -21,7 +21,8 @@ class NumpyBackend:
         if problem.is_up:
             self._graph: cpu_fallback.Graph = CustomGraph(problem, problem.is_up)
         elif routes := problem.routes:
-            _, *details = vars(routes).values()
+            arrays = routes.edge_elements, routes.node_elements, routes.weights
+            details = routes.is_directed, routes.limit, *arrays
             rule = cpu_fallback.Rule(cpu_fallback.KINDS[routes.kind.code], *details)
             self._graph = cpu_fallback.RoutedGraph(*basics, rule)
         else:

@@ -159,11 +159,15 @@ COMMANDS = (
         "inspect",
         """What was read from a network.
 
-        Shows its nodes, edges, parallel links, components, bridges, columns and notices.
+        Shows its nodes, edges, parallel links, components, bridges, columns and notices, and each
+        shared-risk group that splits it alone.
         """,
-        "network nodes directed",
+        "network nodes directed node_table risk_table",
         options.ReadingOptions,
-        {"nodes": Option("NAME", "Look up a node by its id or its label.", "text", "--node")},
+        {
+            "nodes": Option("NAME", "Look up a node by its id or its label.", "text", "--node"),
+            "node_table": "A column node, then the risks that each is in.",
+        },
     ),
     Command(
         "report",

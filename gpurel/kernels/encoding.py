@@ -1,5 +1,6 @@
 """Turns a network and a criterion into a problem for the kernels."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from gpurel.model.arrays import BoolArray, IntArray
 from gpurel.model.criteria.base import Criterion, Weights
 from gpurel.model.network import Network
 from gpurel.model.options import IsUp
+from gpurel.model.risks import OWN
 from gpurel.model.series import series_lengths, subdivide
 
 
@@ -24,6 +26,10 @@ class _Roles(NamedTuple):
 def encode(network: Network, criterion: Criterion, is_up: IsUp | None = None) -> Problem:
     if criterion.is_about_all_nodes:
         return prepare(network, max(1, network.node_count - criterion.lost_nodes))
+    counted = criterion.terminals or network.names
+    if criterion.risks and not criterion.sources and len(counted) == criterion.lost_nodes + 1:
+        # Any one node is enough, and a group's segments cannot tell a failed one from a lone one.
+        criterion = replace(criterion, sources=tuple(counted), terminals=tuple(counted))
     can_fail = ~network.marks(criterion.perfect) & (criterion.fail != "edges")
     roles = _Roles(*criterion.roles(network), can_fail)
     if is_up:
@@ -33,7 +39,8 @@ def encode(network: Network, criterion: Criterion, is_up: IsUp | None = None) ->
         lengths = series_lengths(network)
         network, limits = subdivide(network, lengths), _along_series(limits, lengths)
         roles = _Roles(*(np.pad(each, (0, network.node_count - len(each))) for each in roles))
-    if criterion.fail == "edges" and not criterion.directed and not limits.kind.has_limit:
+    has_routes = criterion.directed or criterion.risks or limits.kind.has_limit
+    if criterion.fail == "edges" and not has_routes:
         return _without_routes(network, criterion, roles)
     return _with_routes(network, criterion, roles, limits)
 
@@ -74,29 +81,37 @@ def _with_routes(network: Network, criterion: Criterion, roles: _Roles, limits: 
         ends.append(np.column_stack(np.broadcast_arrays(np.flatnonzero(is_terminal), node_count)))
         is_terminal, node_count = np.arange(node_count + 1) == node_count, node_count + 1
     whole = Network([""] * node_count, np.concatenate(ends))
-    added_nodes, added_edges = (
-        node_count - network.node_count,
-        whole.edge_count - network.edge_count,
+    added = whole.edge_count - network.edge_count
+    weights = np.pad(weights, (0, added), constant_values=limit * (kind.is_flow))
+    links, groups = network.risks.segments(whole.ends)
+    if network.risks:
+        root = int(arrange(whole)[0].argmin()) if root is None else root
+        weights = _along_series(Weights(kind, limit, weights), np.bincount(links)).by_edge
+        whole = subdivide(whole, np.bincount(links))
+    is_terminal, node_fails = (
+        np.pad(each, (0, whole.node_count - len(each))) for each in (is_terminal, node_fails)
     )
-    number, order, counted = _number(
-        whole, root, np.pad(is_terminal, (0, node_count - len(is_terminal)))
-    )
+    number, order, counted = _number(whole, root, is_terminal)
+    links, groups, nodes = links[order], groups[order], np.argsort(number)
 
-    edge_fails = (order < network.edge_count) & (criterion.fail != "nodes")
-    nodes = np.argsort(number)
-    fails = np.append(edge_fails, np.pad(node_fails, (0, added_nodes))[nodes])
-    weights = np.pad(weights, (0, added_edges), constant_values=limit * (kind.is_flow))
+    edge_fails = (links < network.edge_count) & (groups == OWN) & (criterion.fail != "nodes")
+    fails = np.append(edge_fails, node_fails[nodes])
     by_edge, by_node = np.split(_elements(fails), [whole.edge_count])
+    by_edge[groups != OWN] = fails.sum() + groups[groups != OWN]
+    of_groups = network.edge_count + network.node_count + np.arange(len(network.risks))
+    owners = np.append(np.append(links, nodes + network.edge_count)[fails], of_groups)
+
     is_doubled = ~network.is_one_way(criterion.directed) & criterion.directed
-    places = np.repeat(np.arange(len(order)), 1 + np.pad(is_doubled, (0, added_edges))[order])
+    places = np.repeat(np.arange(len(order)), 1 + np.pad(is_doubled, (0, added))[links])
     edges = np.ascontiguousarray(number[whole.ends[order[places]]], dtype=np.uint32)
     is_way_back = np.diff(places, prepend=-1) == 0
     edges[is_way_back] = edges[is_way_back, ::-1]
-    by_place = weights[order[places]].astype(np.uint32)
-    routes = Routes(kind, criterion.directed, limit, by_edge[places], by_node, by_place)
+    by_place = by_edge[places], by_node, weights[order[places]].astype(np.uint32)
+    routes = Routes(
+        kind, criterion.directed, limit, *by_place, links[places] if network.risks else None
+    )
     needed = max(0, len(counted) - criterion.lost_nodes)
-    owners = np.append(order, nodes + network.edge_count)[fails]
-    return Problem(node_count, edges, needed, counted, routes, owners=owners)
+    return Problem(whole.node_count, edges, needed, counted, routes, owners=owners)
 
 
 def _along_series(limits: Weights, lengths: IntArray) -> Weights:

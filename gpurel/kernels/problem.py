@@ -37,6 +37,8 @@ class Routes:
     node_elements: Words
     weights: Words
     """Each edge's delay or capacity, up to limit + 1."""
+    links: IntArray | None = None
+    """With shared risks, the link that each edge is a segment of. Many then share an element."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +58,15 @@ class Problem:
     is_up: IsUp | None = None
     """A user's function, which takes the place of all but the elements."""
     owners: IntArray | None = None
-    """For each element, the network's edge that it is, or its node plus the number of edges."""
+    """For each element, what it is of the network: see Elements.owners."""
 
     @property
     def edge_count(self) -> int:
         return len(self.edges)
+
+    @property
+    def has_risks(self) -> bool:
+        return self.routes is not None and self.routes.links is not None
 
     @property
     def counted(self) -> range:

@@ -15,8 +15,11 @@ from gpurel.model.chances import ElementRates
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.elements import Elements
 from gpurel.model.network import Network
+from gpurel.model.risks import OWN
+from gpurel.model.series import subdivide
 
 _BANDS, _BAND_BITS, _LOWEST_BIT = 256, 16, 1104
+_ROOT = -1
 ROUNDING = 2.0**-_BAND_BITS
 """The share by which a sum may be off."""
 
@@ -45,7 +48,7 @@ class Total(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Feed:
-    """The network's own nodes, and then a root with a perfect link to each source."""
+    """The network's nodes, any between segments of links, and a root that feeds each source."""
 
     links: Words
     """Rows of two ends and an element."""
@@ -59,19 +62,27 @@ class Feed:
         cls, elements: Elements, rates: ElementRates, is_source: BoolArray, demands: FloatArray
     ) -> "Feed":
         assert rates.chances is not None
-        network, root = elements.network, elements.network.node_count
-        numbers = np.full(network.edge_count + root + 1, PERFECT)
+        network, size, risks = elements.network, len(is_source), elements.network.risks
+        numbers = np.full(network.edge_count + size + len(risks), PERFECT)
         numbers[elements.owners] = np.arange(len(elements))
-        by_edge, by_node = np.split(numbers, [network.edge_count])
+        by_edge, by_node, _ = np.split(numbers, [network.edge_count, network.edge_count + size])
         # Sources that never fail act as one, which keeps the blocks small.
-        ends = np.where((is_source & (by_node[:-1] == PERFECT))[network.ends], root, network.ends)
-        feeds = np.column_stack(np.broadcast_arrays(root, np.flatnonzero(is_source), PERFECT))
-        links = np.concatenate([np.column_stack([ends, by_edge])[ends[:, 0] != ends[:, 1]], feeds])
+        is_root = is_source & (by_node == PERFECT)
+        is_root[risks.of_nodes[:, 0]] = False
+        feeds = np.column_stack(np.broadcast_arrays(_ROOT, np.flatnonzero(is_source)))
+        ends = np.concatenate([np.where(is_root[network.ends], _ROOT, network.ends), feeds])
+        owners, groups = risks.segments(ends)
+        own = np.append(by_edge, np.full(len(feeds), PERFECT))[owners]
+        parted = subdivide(Network(network.names, ends), np.bincount(owners))
+        root = parted.node_count
+        links = np.column_stack(
+            [parted.ends % (root + 1), np.where(groups == OWN, own, elements.first_group + groups)]
+        )[np.not_equal(*ends[owners].T)]
+        by_node = np.pad(by_node, (0, root + 1 - size), constant_values=PERFECT)
         repairs = 0 if rates.repair_rates is None else rates.repair_rates
         chances = np.column_stack([rates.chances, rates.chances * repairs])
-        return cls(
-            links.astype(np.uint32), by_node.astype(np.uint32), chances, np.append(demands, 0)
-        )
+        demands = np.pad(demands, (0, root + 1 - size))
+        return cls(links.astype(np.uint32), by_node.astype(np.uint32), chances, demands)
 
     @property
     def arrays(self) -> tuple[Any, ...]:
@@ -99,14 +110,16 @@ class Core:
         number, order = arrange(Network([""] * len(nodes), ends))
         nodes = nodes[np.argsort(number)].astype(np.uint32)
         owners = np.append(feed.links[links[order], 2], feed.node_elements[nodes])
-        elements = np.where(owners == PERFECT, PERFECT, np.cumsum(owners != PERFECT) - 1)
+        _, firsts, kinds = np.unique(owners, return_index=True, return_inverse=True)
+        is_first = (owners != PERFECT) & (firsts[kinds] == np.arange(len(owners)))
+        elements = np.where(owners == PERFECT, PERFECT, np.cumsum(is_first)[firsts[kinds]] - 1)
         by_edge, by_node = np.split(elements.astype(np.uint32), [len(links)])
-        is_plain = (by_edge != PERFECT).all() and (by_node == PERFECT).all()
+        is_plain = is_first[: len(links)].all() and (by_node == PERFECT).all()
         routes = None if is_plain else Routes(Criterion, False, 0, by_edge, by_node, 0 * by_edge)
         edges = np.ascontiguousarray(np.sort(number[ends[order]], axis=1), np.uint32)
         hung = np.where(anchors == PERFECT, -1, number[places.take(anchors, mode="clip")])
         problem = Problem(len(nodes), edges, len(nodes), None, routes)
-        return cls(problem, nodes, owners[owners != PERFECT], hung)
+        return cls(problem, nodes, owners[is_first], hung)
 
 
 @dataclass(frozen=True, eq=False)

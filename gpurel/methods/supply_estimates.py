@@ -189,17 +189,13 @@ class _ByCases(SupplyEstimates):
             each[self._anchors >= 0].tolist()
             for each in (self.demands.amounts, self.demands.customers)
         )
-        downs, frequencies = (
-            self._cases.downs_and_ups(),
-            self._cases.frequencies_and_birnbaums(len(facts.get("birnbaum", [0]))),
-        )
+        downs, frequencies = self._cases.downs_and_ups(), self._cases.frequencies_and_birnbaums(1)
         self._by_case = [
             (down, each) for (down, _), (each, _) in zip(downs, frequencies, strict=True)
         ]
 
     def birnbaums(self, chances: FloatArray) -> Ends:
         sums = weighted(self._cases.frequencies_and_birnbaums(len(chances)), self._amounts)[1]
-        sums += Sums.known(np.array(self._facts["birnbaum"]))
         return np.array([sums.values, *sums.bounds(self._confidence, self.demands.amounts.sum())])
 
     def _core_totals(self) -> Sums:

@@ -1,4 +1,4 @@
-"""The edges and nodes that can fail, in the user's order and by the user's names."""
+"""The edges, nodes and groups that can fail, in the user's order and by the user's names."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -27,15 +27,15 @@ def name_column(network: Network) -> str | None:
 class Elements:
     network: Network
     owners: IntArray
-    """In rising order: each one's edge, or its node plus the number of edges."""
+    """In rising order. The network's edges are numbered first, then its nodes, then its groups."""
     is_one_way: BoolArray
     """By the network's edge."""
 
     @classmethod
     def of(cls, network: Network, criterion: Criterion) -> "Elements":
         fails = np.repeat(
-            [criterion.fail != "nodes", criterion.fail != "edges"],
-            [network.edge_count, network.node_count],
+            [criterion.fail != "nodes", criterion.fail != "edges", True],
+            [network.edge_count, network.node_count, len(network.risks)],
         )
         fails[[network.edge_count + network.find_node(name) for name in criterion.perfect]] = False
         return cls(network, np.flatnonzero(fails), network.is_one_way(criterion.directed))
@@ -49,10 +49,22 @@ class Elements:
 
     @property
     def nodes(self) -> IntArray:
-        return self.owners[self.owners >= self.network.edge_count] - self.network.edge_count
+        return self.owners[len(self.edges) : self.first_group] - self.network.edge_count
+
+    @property
+    def first_group(self) -> int:
+        return len(self) - len(self.network.risks)
+
+    @property
+    def is_in_a_group(self) -> BoolArray:
+        network = self.network
+        members = network.risks.of_edges[:, 0], network.edge_count + network.risks.of_nodes[:, 0]
+        return np.isin(self.owners, np.concatenate(members))
 
     def subject(self, element: int) -> str:
         """To start a message with."""
+        if element >= self.first_group:
+            return self.network.risks.cells.row_name(element - self.first_group)
         node = int(self.owners[element]) - self.network.edge_count
         return self.network.node_name(node) if node >= 0 else self.network.edge_name(element)
 
@@ -61,7 +73,8 @@ class Elements:
 
     def rows(self, elements: IntArray) -> Iterator[dict[str, Any]]:
         """The fields that say which each is. The elements are in rising order."""
-        network, owners, names = self.network, self.owners[elements], self.network.names
+        network, names = self.network, self.network.names
+        owners = self.owners[elements[elements < self.first_group]]
         edges = owners[owners < network.edge_count]
         own_names = network.columns[self._name_column][edges] if self._name_column else 0 * edges
         columns = *network.ends[edges].T, self.is_one_way[edges], own_names, self._repeats[edges]
@@ -73,6 +86,10 @@ class Elements:
             yield {"name": name, "source": source, "target": target}
         for node in (owners[len(edges) :] - network.edge_count).tolist():
             yield {"name": self._shown(names[node]), "node": names[node]}
+        for group in (elements[len(owners) :] - self.first_group).tolist():
+            name, (edges, nodes) = network.risks.names[group], network.risks.members(group)
+            links = [[names[one], names[other]] for one, other in network.ends[edges].tolist()]
+            yield {"name": name, "risk": name, "edges": links, "nodes": [names[n] for n in nodes]}
 
     def _shown(self, node: str) -> str:
         """A file that numbers its nodes has their real names as labels."""

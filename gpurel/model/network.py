@@ -17,6 +17,7 @@ from gpurel.model.cut_labels import CutLabels
 from gpurel.model.demands import Utility
 from gpurel.model.errors import InputError
 from gpurel.model.extension import extension, has_extension
+from gpurel.model.risks import Risks
 from gpurel.model.words import listed, quoted, suggestion, whole_number_in
 
 
@@ -53,6 +54,8 @@ class Network:
     """Of the columns that have one."""
     stated_directions: Directions | None = None
     utility: Utility = field(default_factory=Utility)
+    risks: Risks = field(default_factory=Risks)
+    """Only where a run takes them."""
 
     @property
     def node_count(self) -> int:

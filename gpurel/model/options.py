@@ -192,7 +192,14 @@ class NetworkOptions(CriterionOptions, OutputOptions, ReadingOptions, total=Fals
 class EstimateOptions(RateOptions, RunOptions, NetworkOptions, total=False): ...
 
 
-class AvailabilityOptions(EstimateOptions, LengthOptions, total=False): ...
+class RiskOptions(TypedDict, total=False):
+    risk_table: Annotated[
+        object,
+        Option("FILE", "A column risk, then the rates of each group that fails as one.", "input"),
+    ]
+
+
+class AvailabilityOptions(EstimateOptions, LengthOptions, RiskOptions, total=False): ...
 
 
 class UtilityOptions(TypedDict, total=False):
@@ -203,16 +210,19 @@ class UtilityOptions(TypedDict, total=False):
 class SupplyOptions(AvailabilityOptions, UtilityOptions, total=False): ...
 
 
-class BoundsOptions(RateOptions, LengthOptions, LocalOptions, NetworkOptions, total=False): ...
+class _LocalRates(RateOptions, LengthOptions, LocalOptions, NetworkOptions, total=False): ...
 
 
-class LifetimeOptions(LawOptions, RunOptions, NetworkOptions, total=False): ...
+class BoundsOptions(_LocalRates, RiskOptions, total=False): ...
+
+
+class LifetimeOptions(LawOptions, RunOptions, NetworkOptions, RiskOptions, total=False): ...
 
 
 class SignatureOptions(RunOptions, NetworkOptions, total=False): ...
 
 
-class AdditionOptions(BoundsOptions, SamplingOptions, UtilityOptions, total=False): ...
+class AdditionOptions(_LocalRates, SamplingOptions, UtilityOptions, total=False): ...
 
 
 class PlacementOptions(LawOptions, TimeOptions, NetworkOptions, total=False): ...
@@ -259,6 +269,7 @@ OPTIONS = {
     "device_memory": Option("GB", "For --plan: the GPU's free memory. Default: 8."),
     **_declared(RateOptions, LawOptions),
     "node_table": Option("FILE", "A column node, then the nodes' own data. Needs --fail.", "input"),
+    **_declared(RiskOptions),
     "importance": Option(None, "Rank the elements, and list the likeliest cuts."),
     "pairs": Option(
         "FILE", "Give the weighted mean over its rows of source, target and weight.", "input"

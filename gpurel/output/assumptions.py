@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from gpurel.model.units import HOURS_A_YEAR
-from gpurel.model.words import listed
+from gpurel.model.words import counted, listed
 from gpurel.output.numbers import number
 from gpurel.output.tables.supply import MODEL
 from gpurel.records.results import ResultData
@@ -45,20 +45,24 @@ def _blocks() -> Iterator[str]:
 
 def _network(result: ResultData) -> Iterator[str]:
     record = result._record
-    criterion, noun = record.criterion, record.criterion.element
+    criterion, noun, risks = record.criterion, record.criterion.element, record.criterion.risks
     yield MODEL if result.demand else f"The network is up while {criterion.describe()}."
     named = {"Sources": criterion.sources, "Terminals": criterion.terminals}
     for role, nodes in (named | {"Nodes that never fail": criterion.perfect}).items():
         if nodes:
             yield f"{role}: {listed(nodes)}."
     yield {
-        "edges": "Only edges fail. Nodes never do.",
+        "edges": "Only edges fail on their own." if risks else "Only edges fail. Nodes never do.",
         "nodes": "Only nodes fail, and each takes its edges with it.",
         "both": "Edges and nodes fail, and a node takes its edges with it.",
     }[criterion.fail]
     if criterion.directed:
         yield "Each edge leads one way, unless the input calls it undirected."
-    yield "Failures are independent: no storm, shared duct or overload takes out several at once."
+    if risks:
+        yield f"It has {counted(risks, 'shared-risk group')}. Each takes all its members down."
+        yield "Groups fail and are repaired on their own. All other failures are independent."
+    else:
+        yield "Failures are independent: no storm, duct or overload takes out several at once."
     rates = [_RATES[name](value) for name, value in record.given_rates.items() if value]
     if record.command == "estimate" or (result.edges and not result.placement):
         yield f"All {noun}s are alike" + f", with {' and '.join(rates)}" * bool(rates) + "."

@@ -52,7 +52,7 @@ def _flat_text(rows: Iterable[Mapping[str, Any]]) -> str:
 
 
 def _flat(row: Mapping[str, Any]) -> dict[str, Any]:
-    """An estimate takes three columns."""
+    """An estimate takes three columns. A group's members are left out."""
     flat: dict[str, Any] = {}
     for name, cell in row.items():
         if isinstance(cell, Mapping):
@@ -62,7 +62,7 @@ def _flat(row: Mapping[str, Any]) -> dict[str, Any]:
                 f"{name}_high": cell["high"],
             }
             flat |= {f"{name}_supported": False} if "supported" in cell else {}
-        else:
+        elif not isinstance(cell, list):
             flat[name] = cell
     return flat
 

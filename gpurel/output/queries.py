@@ -5,6 +5,8 @@ from typing import Any
 from gpurel.model.words import counted, listed, printable, quoted
 from gpurel.output.terminal import plain_console, plain_table
 
+_MOST_GROUPS = 50
+
 
 def print_checkup(checkup: dict[str, Any]) -> None:
     console = plain_console()
@@ -64,12 +66,22 @@ def _backend_rows(checkup: dict[str, Any]) -> list[list[str]]:
     return rows
 
 
+def _risk_rows(risks: list[dict[str, Any]]) -> list[list[str]]:
+    fatal = sorted((row for row in risks if row["cuts_off"]), key=lambda row: -row["cuts_off"])
+    rows = [["Risk groups", f"{len(risks):,}, of which {len(fatal):,} can split the network alone"]]
+    for row in fatal[:_MOST_GROUPS]:
+        lost = counted(row["cuts_off"], "node")
+        rows.append(["Splits it alone", f"{quoted(row['name'])} cuts off {lost}"])
+    return rows + [["", f"--json has all {len(fatal):,}."]] * (len(fatal) > _MOST_GROUPS)
+
+
 def print_inspection(report: dict[str, Any]) -> None:
     network = report["network"]
     counts = ("nodes", "edges", "parallel_links", "components", "bridges")
     rows = [[name.replace("_", " ").capitalize(), f"{network[name]:,}"] for name in counts]
     rows.append(["Columns", listed(network["columns"]) or "none"])
     rows += [["Unit", f"{name}: {printable(unit)}"] for name, unit in report["units"].items()]
+    rows += _risk_rows(report["risks"]) if "risks" in report else []
     for node in report.get("nodes", []):
         label = f", labelled {quoted(node['label'])}," if node["label"] else ""
         rows.append(["Node", f"{quoted(node['id'])}{label} has {counted(node['edges'], 'edge')}"])

@@ -33,10 +33,10 @@ Named = tuple[dict[str, TextArray], dict[str, str]]
 
 
 def named_columns(
-    columns: dict[str, TextArray], reading: Reading, links: Links, *, needs_all: bool = True
+    columns: dict[str, TextArray], reading: Reading, links: Links, *, of: str = "link"
 ) -> Named:
-    """A network must have every column that the user names. A node table need not."""
-    names = list(columns)
+    """A network must have every column that the user names. A table `of` nodes need not."""
+    names, needs_all = list(columns), of == "link"
     found = _recognised(names, links.units)
     for ours, theirs in _pairs(
         reading.columns, "--column", "OURS=THEIRS, such as length=km"
@@ -44,12 +44,13 @@ def named_columns(
         if needs_all and ours in _OF_NODES:
             continue
         if (place := _place_of(theirs, names)) is not None:
-            name, kind = names[place], KINDS.get(one_of(ours, "--column", _OURS + _OF_NODES))
+            name = names[place]
+            kind = KINDS.get(one_of(ours, "--column", [*_OURS, *_OF_NODES, "risks"]))
             unit = links.units.get(name) or (kind and headings.unit_in(name, names, kind))
             # A limit on delay serves for one on length too.
             is_distance = ours == "delay" and _fits(unit or "", Kind.LENGTH)
             found[ours] = name, "" if is_distance else unit or ""
-        elif needs_all or (ours in _OF_NODES and links.name):
+        elif needs_all or (ours in _OF_NODES and of == "node" and links.name):
             hint = suggestion(theirs, names) or f" It has {listed(names) or 'no other columns'}."
             raise links.error(None, f"there is no column {quoted(theirs)}.{hint}")
     units = _with_given_units(found, reading, links)

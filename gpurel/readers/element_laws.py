@@ -51,9 +51,10 @@ def read_laws(
         _wear(elements, node_cells, name, defaults.wear.get(name, np.nan)) for name in _WEAR
     )
     frozen: dict[int, Any] = {}
+    is_group = np.arange(len(elements)) >= elements.first_group
     frozen_of = np.full(len(elements), NO_DISTRIBUTION)
     for is_chosen, distribution in _distributions(
-        elements, defaults.distribution, np.isnan(scales)
+        elements, defaults.distribution, np.isnan(scales) & ~is_group
     ):
         frozen[id(distribution)] = _checked(distribution)
         frozen_of[is_chosen] = list(frozen).index(id(distribution))
@@ -67,25 +68,32 @@ def read_laws(
     refuse(has_wear & np.isnan(shapes), "no weibull_shape. Fill it in, or give --weibull-shape.")
     if "weibull_shape" not in defaults.wear or not has_wear.any():
         refuse(~has_wear & (shapes > 0), "no weibull_scale. Fill it in, or give --weibull-scale.")
+    is_blank = np.isnan(rates) & ~has_wear & (frozen_of == NO_DISTRIBUTION)
+    refuse(is_blank & is_group, "no mtbf, failure_rate or weibull_scale in --risk-table.")
     refuse(
-        np.isnan(rates) & ~has_wear & (frozen_of == NO_DISTRIBUTION),
+        is_blank,
         "no mtbf, failure_rate or weibull_scale. Fill one in, or give a default with --mtbf, or "
         "with --weibull-scale and --weibull-shape.",
     )
-    copies = np.append(series_lengths(elements.network)[elements.edges], [1] * len(elements.nodes))
+    copies = np.ones(len(elements))
+    copies[: len(elements.edges)] = series_lengths(elements.network)[elements.edges]
     scales, shapes = np.where(has_wear, scales, np.inf), np.where(has_wear, shapes, 1)
     columns = np.nan_to_num(rates), scales, shapes, copies, frozen_of
     return Laws.of(np.column_stack(columns), frozen)
 
 
 def _wear(elements: Elements, node_cells: Cells, column: str, default: float) -> FloatArray:
-    parts = []
-    for cells, rows in (elements.network.edge_cells, elements.edges), (node_cells, elements.nodes):
+    parts, risks = [], elements.network.risks
+    for cells, rows, usual in (
+        (elements.network.edge_cells, elements.edges, default),
+        (node_cells, elements.nodes, default),
+        (risks.cells, np.arange(len(risks)), np.nan),
+    ):
         values = cells.floats(column) if len(rows) else np.zeros(0)
         if (is_wrong := (values == 0) | np.isinf(values)).any():
             cause = "It must be positive and finite. For no wear, leave the cell empty."
             raise cells.refusal(int(np.argmax(is_wrong)), column, cause)
-        parts.append(np.where(np.isnan(values), default, values)[rows])
+        parts.append(np.where(np.isnan(values), usual, values)[rows])
     return np.concatenate(parts)
 
 
@@ -101,6 +109,8 @@ def _distributions(
             ends = [network.find_node(str(end)) for end in key]
             along, against = ((network.ends == way).all(axis=1) for way in (ends, ends[::-1]))
             owners = np.flatnonzero(along | (against & ~elements.is_one_way))
+        elif str(key) in network.risks.names and not network.has_node(str(key)):
+            owners = elements.owners[[elements.first_group + network.risks.names.index(str(key))]]
         else:
             owners = np.array([network.edge_count + network.find_node(str(key))])
         if not (is_chosen := np.isin(elements.owners, owners)).any():

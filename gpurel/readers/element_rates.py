@@ -1,5 +1,7 @@
 """Each element's own rates, from its cells, its length and the flags."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gpurel.model.arrays import BoolArray, FloatArray
@@ -9,7 +11,8 @@ from gpurel.model.elements import Elements
 from gpurel.model.errors import InputError
 from gpurel.model.rates import Rates
 from gpurel.model.series import series_lengths
-from gpurel.readers.lengths import rates_by_length
+from gpurel.model.words import counted
+from gpurel.readers.lengths import rates_by_length, rates_in_cells
 from gpurel.readers.rate_cells import columns_of, doubts, figures_in
 
 
@@ -18,13 +21,13 @@ def known_figures(
 ) -> FloatArray:
     """Rows of q, μ and λ, with NaN for what is not known."""
     network, edges, nodes = elements.network, elements.edges, elements.nodes
-    if defaults.failure_rate_per_length is not None and not len(edges):
+    per_length = defaults.failure_rate_per_length, defaults.length_unit
+    if per_length[0] is not None and not (len(edges) or network.risks):
         raise InputError(
             "--failure-rate-per-length is for edges, but --fail nodes makes them perfect."
         )
     parts = []
     if len(edges):
-        per_length = defaults.failure_rate_per_length, defaults.length_unit
         by_length = rates_by_length(network, node_cells, *per_length, notices)
         figures = figures_in(network.edge_cells, defaults, by_length)
         notices += doubts(network.edge_cells, defaults, figures[0], "link")
@@ -33,7 +36,20 @@ def known_figures(
         figures = figures_in(node_cells, defaults, np.full(network.node_count, np.nan))
         notices += doubts(node_cells, defaults, figures[0], "node")
         parts.append(figures[:, nodes])
-    return np.concatenate(parts, axis=1)
+    if not (risks := network.risks):
+        return np.concatenate(parts, axis=1)
+    # A duct does not fail as often as a link, so a link's default would be a silent guess.
+    cells, defaults = risks.cells, replace(defaults, failure_rate=None, failure_probability=None)
+    parts.append(figures_in(cells, defaults, rates_in_cells(cells, *per_length, notices)))
+    notices += doubts(cells, defaults, parts[-1][0], "group")
+    figures = np.concatenate(parts, axis=1)
+    if (is_blank := np.isnan(figures[[0, 2]]).all(axis=0) & elements.is_in_a_group).any():
+        figures[:, is_blank] = 0
+        notices.append(
+            f"Took the failure rate as 0 for {counted(int(is_blank.sum()), 'member')} of groups, "
+            f"which the input gives none. {elements.subject(int(is_blank.argmax()))} is one."
+        )
+    return figures
 
 
 def read_rates(
@@ -81,6 +97,8 @@ def _in_series(figures: FloatArray, elements: Elements, by_length: FloatArray) -
 
 def _no_rates(name: str, elements: Elements, is_blank: BoolArray) -> str:
     start = f"{name} has no mtbf, failure_rate or availability."
+    if not is_blank[: elements.first_group].any():
+        return f"{start} Give it one in --risk-table, or a length and a rate for each length."
     if not is_blank[: len(elements.edges)].any():
         return f"{start} Give it a row in --node-table, a default with --mtbf, or --perfect."
     cells = elements.network.edge_cells

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 
 from gpurel.model.network import Direction
+from gpurel.model.risks import lists_risks
 from gpurel.model.words import quoted
 from gpurel.readers.document import Document
 from gpurel.readers.limits import MAX_NESTING
@@ -30,7 +31,10 @@ def read_gml(document: Document, links: Links) -> None:
         links.coordinates.add_from(name, {k: v for k, v in node if isinstance(v, str)})
     for edge in graph.lists("edge"):
         source, target = edge.require("source", links), edge.require("target", links)
-        data = {key: value for key, value in edge if key not in ("source", "target")}
+        data: dict[str, object] = {k: v for k, v in edge if k not in ("source", "target")}
+        # A list is a key that is repeated. NetworkX begins one of a single item with a marker.
+        for name in filter(lists_risks, [*data]):
+            data[name] = [v for k, v in edge if k == name and v != "_networkx_list_start"]
         links.add_link(source, target, edge.line, data, direction)
     links.require_declared_ends()
 

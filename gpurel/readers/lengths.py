@@ -22,17 +22,25 @@ def rates_by_length(
     network: Network, node_cells: Cells, default: float | None, per: str | None, notices: list[str]
 ) -> FloatArray:
     """Failures an hour, or NaN. `default` is for each hour, and each unit `per` if it has one."""
-    rates = np.full(network.edge_count, np.nan)
     if default is None and _COLUMN not in network.columns:
-        return rates
+        return np.full(network.edge_count, np.nan)
     cells = with_lengths(network, node_cells, notices).edge_cells
-    if "length" not in cells.columns:
+    is_for_groups = _COLUMN not in cells.columns and "length" in network.risks.cells.columns
+    if "length" not in cells.columns and not is_for_groups:
         subject = "A failure rate for each length" if default is None else _FLAG
         raise InputError(
             f"{subject} needs a length column, or each node's longitude and latitude. "
             f"{columns_of(cells)} To use another, give --column length=NAME."
         )
-    lengths = cells.floats("length")
+    return rates_in_cells(cells, default, per, notices)
+
+
+def rates_in_cells(
+    cells: Cells, default: float | None, per: str | None, notices: list[str]
+) -> FloatArray:
+    rates, lengths = np.full(cells.row_count, np.nan), cells.floats("length")
+    if "length" not in cells.columns:
+        return rates
     if np.isinf(lengths).any():
         raise cells.refusal(int(np.isinf(lengths).argmax()), "length", "It must be finite.")
     if default is not None:

@@ -12,6 +12,7 @@ from gpurel.model.coordinates import Coordinates
 from gpurel.model.demands import Utility
 from gpurel.model.errors import InputError, error_at
 from gpurel.model.network import Direction, Directions
+from gpurel.model.risks import lists_risks
 from gpurel.model.words import quoted
 from gpurel.readers.reading import FOR_ANALYSIS, Purpose
 
@@ -85,6 +86,8 @@ class Links:
         for column, value in (data or {}).items():
             if isinstance(value, str | int | float | np.number | np.bool_):
                 self._cells[str(column)][len(self)] = str(value)
+            elif isinstance(value, list | tuple | set | frozenset) and lists_risks(str(column)):
+                self._cells[str(column)][len(self)] = ";".join(sorted(map(str, value)))
         self._directions.append(direction)
 
     def add_links(

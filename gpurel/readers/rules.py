@@ -9,6 +9,7 @@ from gpurel.model import graphs
 from gpurel.model.arrays import BoolArray, IntArray, TextArray, earlier_equals
 from gpurel.model.cells import doubts_about_points
 from gpurel.model.network import Direction, Network
+from gpurel.model.risks import lists_risks
 from gpurel.model.units import KINDS
 from gpurel.model.words import counted, listed
 from gpurel.readers.columns import named_columns
@@ -129,7 +130,9 @@ def _notices_of_pairs(
 ) -> list[str]:
     if not len(firsts):
         return []
-    measures = [name for name in columns if name in KINDS or name == "capacity"]
+    measures = [
+        name for name in columns if name in KINDS or name == "capacity" or lists_risks(name)
+    ]
     unequal = [name for name in measures if (columns[name][firsts] != columns[name][seconds]).any()]
     return [
         f"Read {counted(len(firsts), 'pair')} of opposite rows (a to b, and b to a) as one link "

@@ -9,7 +9,7 @@ from gpurel.analyses.designs.links import Extender, Links
 from gpurel.analyses.designs.outages import Outages
 from gpurel.methods.estimators.tempering.ladder import Tempered
 from gpurel.methods.estimators.tempering.listing import sampled_cuts
-from gpurel.methods.exact.circuit import is_down
+from gpurel.methods.structure.verdict import is_down
 from gpurel.methods.targets.case import Case, Steady
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.runs.context import Context

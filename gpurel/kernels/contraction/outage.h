@@ -10,16 +10,23 @@ struct Layout {
     const Remnant& remnant;
     u32 needed;
     vector<Link> ends;  // by element; a node is a link from itself to itself
+    vector<Link> further;  // the other links of shared elements, by element
     Incidence links_at = links_by_node(remnant.nodes.size(), remnant.links);
 
     Layout(const Remnant& whole, u32 weight_needed) : remnant(whole), needed(weight_needed) {
         for (const Link& link : whole.links) {
-            if (link.element != kNone) ends.push_back(link);
+            if (link.element != kNone) (link.element < ends.size() ? further : ends).push_back(link);
         }
+        std::stable_sort(further.begin(), further.end(), is_earlier);
         for (u32 node = 0; node < whole.nodes.size(); ++node) {
             if (whole.nodes[node].element != kNone) ends.push_back({node, node, whole.nodes[node].element});
         }
     }
+
+    auto further_links(u32 element) const { return std::equal_range(further.begin(), further.end(), Link{0, 0, element}, is_earlier); }
+
+private:
+    static bool is_earlier(const Link& a, const Link& b) { return a.element < b.element; }
 };
 
 class Outage {
@@ -97,6 +104,7 @@ private:
     void repair(u32 element) {
         failed_[element] = false;
         const Link& ends = layout_->ends[element];
+        for (auto [link, end] = layout_->further_links(element); link != end; ++link) join(*link);
         if (ends.one != ends.other) return join(ends);
         for (const u32 index : layout_->links_at[ends.one]) {
             if (const Link& link = layout_->remnant.links[index]; !has_failed(link.element)) join(link);
@@ -105,6 +113,11 @@ private:
 
     bool is_essential(u32 element) {
         const Link& ends = layout_->ends[element];
+        if (const auto [first, end] = layout_->further_links(element); first != end) {
+            vector<Link> links(first, end);
+            links.push_back(ends);
+            return would_join_enough(links);
+        }
         if (ends.one != ends.other) {
             const u32 one = forest_.root(ends.one), other = forest_.root(ends.other);
             return one != other && weights_[one] + weights_[other] >= layout_->needed && !is_dead(ends.one) && !is_dead(ends.other);
@@ -118,6 +131,21 @@ private:
         std::sort(roots_.begin(), roots_.end());
         const auto add = [&](u32 total, u32 root) { return total + weights_[root]; };
         return std::accumulate(roots_.begin(), std::unique(roots_.begin(), roots_.end()), 0u, add) >= layout_->needed;
+    }
+
+    bool would_join_enough(const vector<Link>& links) {
+        roots_.clear();
+        for (const Link& link : links) roots_.insert(roots_.end(), {forest_.root(link.one), forest_.root(link.other)});
+        std::sort(roots_.begin(), roots_.end());
+        roots_.erase(std::unique(roots_.begin(), roots_.end()), roots_.end());
+        const auto place_of = [&](u32 node) { return u32(std::lower_bound(roots_.begin(), roots_.end(), forest_.root(node)) - roots_.begin()); };
+        Forest joined(roots_.size());
+        for (const Link& link : links) {
+            if (!is_dead(link.one) && !is_dead(link.other)) joined.join(place_of(link.one), place_of(link.other));
+        }
+        vector<u32> weights(roots_.size());
+        for (u32 place = 0; place < roots_.size(); ++place) weights[joined.root(place)] += is_dead(roots_[place]) ? 0 : weights_[roots_[place]];
+        return *std::max_element(weights.begin(), weights.end()) >= layout_->needed;
     }
 
     // The essentials are in every cut. So if they are a cut, there is no other. Otherwise 0.

@@ -44,6 +44,21 @@ struct Remnant {
         merge(std::move(forest), losses);
     }
 
+    // Leaves as few links as it can to share an element.
+    void drop_idle_sharers(const Losses& losses, u32 hub) {
+        constexpr u32 kSeveral = kNone - 1;
+        vector<u32> neighbours(nodes.size(), kNone);
+        for (Link& link : links) {
+            if (losses.chance_of(link.element) == 0) link.element = kNone;
+            for (const u32 node : {link.one, link.other}) {
+                const u32 other = link.across(node);
+                neighbours[node] = neighbours[node] == kNone || neighbours[node] == other ? other : kSeveral;
+            }
+        }
+        const auto is_idle = [&](u32 node) { return node != hub && nodes[node].weight == 0 && neighbours[node] != kSeveral; };
+        drop_links([&](const Link& link) { return is_idle(link.one) || is_idle(link.other); });
+    }
+
     template <class IsDropped>
     void drop_links(IsDropped is_dropped) {
         links.erase(std::remove_if(links.begin(), links.end(), is_dropped), links.end());
@@ -62,7 +77,7 @@ struct Labels {
 class Remnants {
 public:
     Remnants(const Network& network, Labels labels)
-        : network_(network), labels_(labels), places_(network.node_count()) {
+        : network_(network), labels_(labels), places_(network.node_count()), renumbering_(network.shares_elements * network.element_count) {
         for (u32 node = 0; node < network.node_count(); ++node) {
             for (u32 lanes = ~labels.reached[node]; lanes != 0; lanes &= lanes - 1) {
                 unreached_[__builtin_ctz(lanes)].push_back(node);
@@ -97,7 +112,7 @@ public:
         found.merge(std::move(forest), losses);
         elements.clear();
         const auto renumber = [&](u32& element) {
-            if (element != kNone) elements.push_back(element), element = u32(elements.size() - 1);
+            if (element != kNone) element = renumbering_.number_of(element, elements);
         };
         for (Link& link : found.links) renumber(link.element);
         for (Node& node : found.nodes) renumber(node.element);
@@ -108,6 +123,7 @@ private:
     const Network& network_;
     Labels labels_;
     vector<u32> places_;
+    Renumbering renumbering_;
     vector<u32> unreached_[kLanes];
 };
 

@@ -87,11 +87,12 @@ public:
 
     void add(vector<u32>& cut, u32 loss) {
         loss = std::min(loss, network_.spare + 1);
+        const auto drop_repeats = [&] { std::sort(cut.begin(), cut.end()), cut.erase(std::unique(cut.begin(), cut.end()), cut.end()); };
+        if (network_.shares_elements) drop_repeats();
         double cost = 0;
         for (const u32 element : cut) cost += element == kNone ? HUGE_VAL : wanted_.costs[element];
         if (loss == 0 || cost == 0 || cost > wanted_.dearest[loss]) return;
-        std::sort(cut.begin(), cut.end());
-        cut.erase(std::unique(cut.begin(), cut.end()), cut.end());
+        drop_repeats();
         u64 name = 0;
         for (const u32 element : cut) name += Dice(0).bits_at(element);
         work += 100;
@@ -143,15 +144,23 @@ private:
 
     vector<Arc> arcs(Dice dice) const {
         vector<Arc> made;
-        const auto add = [&](u32 tail, u32 head, u32 element, bool is_two_way) {
-            const double shaken = element == kNone ? HUGE_VAL : wanted_.costs[element] * (1 + kShake * dice.share_at(element));
+        const auto add = [&](u32 tail, u32 head, u32 element, bool is_two_way, double share = 1) {
+            const double shaken = element == kNone ? HUGE_VAL : share * wanted_.costs[element] * (1 + kShake * dice.share_at(element));
             const u32 forth = u32(std::min<double>(kUnbreakable, kUsualCapacity * shaken)), back = is_two_way ? forth : 0;
             made.push_back({head, element, forth, forth}), made.push_back({tail, element, back, back});
         };
+        // A cut pays for a shared element once. In half of the masks, its links split that cost.
+        vector<double> shares(network_.shares_elements * islands_.links.size(), 1);
+        if (network_.shares_elements && dice.share_at(kNone) < 0.5) {
+            for_shared_elements(islands_.links, [&](u32, Incidence::Range links) {
+                for (const u32 index : links) shares[index] /= links.size();
+            });
+        }
         for (const Link& link : islands_.links) {
+            const double share = shares.empty() ? 1 : shares[size_t(&link - islands_.links.data())];
             const bool is_plain = (islands_.elements[link.one] & islands_.elements[link.other]) == kNone;
-            add(exit_of(link.one), 2 * link.other, link.element, is_plain);
-            if (!is_plain) add(exit_of(link.other), 2 * link.one, link.element, false);
+            add(exit_of(link.one), 2 * link.other, link.element, is_plain, share);
+            if (!is_plain) add(exit_of(link.other), 2 * link.one, link.element, false, share);
         }
         for (u32 island = 0; island < islands_.sizes.size(); ++island) {
             if (islands_.elements[island] != kNone) add(2 * island, 2 * island + 1, islands_.elements[island], false);

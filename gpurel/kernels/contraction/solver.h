@@ -33,6 +33,7 @@ private:
     static constexpr double kKept = 0.6;
     static constexpr size_t kMostToFactor = 9;
     static constexpr size_t kLargestToFactor = 100;
+    static constexpr size_t kFewShared = 2;
 
     // Parallel links as one. It ends at the hub if `one` is 0.
     struct Tie {
@@ -93,6 +94,10 @@ private:
             size_t links_before, nodes_before, hanging_before;
         };
         vector<Node>& nodes = remnant.nodes;
+        if (network_.shares_elements) {
+            remnant.drop_idle_sharers(losses_, hub), remnant.links = with_braces(remnant.links);
+            losses_.work += 100 + 40 * double(remnant.links.size());
+        }
         const Incidence links_at = links_by_node(nodes.size(), remnant.links);
         losses_.work += 400 + 40 * double(nodes.size() + remnant.links.size());
         vector<u32> depths(nodes.size(), kNone), members, numbers(nodes.size());
@@ -131,7 +136,7 @@ private:
             }
             for (size_t place = done.links_before; place < links.size(); ++place) {
                 const auto [one, other] = std::minmax(numbers[links[place].one], numbers[links[place].other]);
-                block.links.push_back({one, other, links[place].element});
+                if (links[place].element != kBrace) block.links.push_back({one, other, links[place].element});
             }
             members.resize(done.nodes_before), links.resize(done.links_before);
             nodes[top].weight += weight;
@@ -142,10 +147,13 @@ private:
         return losses_.product(nodes[hub].hanging, losses_.exactly(apart));
     }
 
-    // Its hub is node 0, and no other node's removal splits it.
+    // Its hub is node 0. Unless its links share an element, no other node's removal splits it.
     Loss solve_block(Remnant& block) {
         vector<Link>& links = block.links;
         const u32 size = u32(block.nodes.size());
+        if (network_.shares_elements) {
+            if (const Loss loss = part_sharers(block); loss != kNone) return loss;
+        }
         if (size == 2) {
             const Node& node = block.nodes[1];
             const Loss all = losses_.exactly(node.weight);
@@ -183,6 +191,47 @@ private:
         }
         const bool is_tree = std::none_of(ties.begin(), ties.end(), [](const Tie& tie) { return tie.is_on_cycle; });
         return is_tree ? solve_tree(block, ties, leaves, last_tie) : untangle(block, ties);
+    }
+
+    // Solves it with a shared element failed and working, or else thins it. kNone if it shares none.
+    Loss part_sharers(Remnant& block) {
+        vector<u32> shared, weak;
+        vector<u8> is_shared(block.links.size());
+        u32 busiest = kNone, most = 0;
+        for_shared_elements(block.links, [&](u32 element, Incidence::Range links) {
+            shared.push_back(element);
+            for (const u32 index : links) is_shared[index] = true;
+            if (links.size() > most) most = links.size(), busiest = element;
+        });
+        if (shared.empty()) return kNone;
+        // The cycles that avoid the hub, each closed by an element of its own if it has one.
+        Forest forest(block.nodes.size());
+        size_t cycles = 0;
+        for (const bool has_own : {false, true}) {
+            for (size_t index = 0; index < block.links.size(); ++index) {
+                const auto [one, other, element] = block.links[index];
+                if (one == 0 || has_own != (element != kNone && !is_shared[index])) continue;
+                if (forest.root(one) == forest.root(other)) {
+                    ++cycles;
+                    for (const u32 each : {has_own ? element : kNone, block.nodes[one].element, block.nodes[other].element}) {
+                        if (each != kNone) weak.push_back(each);
+                    }
+                }
+                forest.join(one, other);
+            }
+        }
+        const bool are_few = shared.size() <= kFewShared;
+        const size_t largest = cycles ? kLargestToFactor / 4 : are_few ? block.nodes.size() : 2 * kLargestToFactor;
+        const bool is_easy = shared.size() + 3 * cycles <= kMostToFactor && block.nodes.size() <= largest;
+        if (!are_few) weak.insert(weak.end(), shared.begin(), shared.end());
+        if (!factoring_ && !is_easy && !weak.empty()) {
+            for (const u32 element : weak) thin(element);
+            return contract_and_solve(std::move(block));
+        }
+        Remnant failed = block;
+        failed.drop_links([&](const Link& link) { return link.element == busiest; });
+        for (Link& link : block.links) link.element = link.element == busiest ? kNone : link.element;
+        return solve_both(losses_.bundle(busiest), std::move(failed), std::move(block));
     }
 
     // Each leaf in turn is folded into the node across its last tie.
@@ -256,10 +305,14 @@ private:
             failed.drop_links(is_of_tie);
             working.drop_links(is_of_tie), working.links.push_back({tie.one, tie.other, kNone});
         }
+        return solve_both(tie.bundle, std::move(failed), std::move(working));
+    }
+
+    Loss solve_both(Bundle bundle, Remnant failed, Remnant working) {
         ++factoring_;
         const Loss if_failed = contract_and_solve(std::move(failed)), if_working = contract_and_solve(std::move(working));
         --factoring_;
-        return losses_.either(tie.bundle, if_failed, if_working);
+        return losses_.either(bundle, if_failed, if_working);
     }
 
     Loss contract_and_solve(Remnant block) {

@@ -32,6 +32,8 @@ struct Circuit {
     vector<u32> block_of;  // by edge
     vector<u32> weights;   // by node
     u32 spare = 0;
+    // Pairs of an edge and an element that it needs, in one block. If there are none, each edge is an element.
+    vector<Link> needs = {};
 
     u32 node_count() const { return u32(weights.size()); }
     u32 edge_count() const { return u32(edges.size()); }

@@ -1,7 +1,7 @@
 // The frontier sweep. It leaves a decision diagram, with a layer of states for each edge.
 #pragma once
 
-#include "frontier.h"
+#include "sharing.h"
 
 namespace gpurel::exact {
 
@@ -86,7 +86,11 @@ public:
         for (const Step& step : steps_) {
             note(states.size());
             if (const Size size = predict(); !size.fits) return size;
-            diagram.layers.push_back(cross(step, states));
+            if (vector<Children> layer = cross(step, states); step.kind != Step::kNoChoice) {
+                diagram.layers.push_back(std::move(layer));
+            } else if (!diagram.layers.empty()) {
+                for (Children& children : diagram.layers.back()) children = {layer[children.failed].working, layer[children.working].working};
+            }
             states.swap(next_.states);
             --steps_left_[step.width];
             width_ = step.width;
@@ -155,6 +159,7 @@ private:
                 Children& children = layer[index + kOpen];
                 State state = states[index];
                 state.enter(step, spare_);
+                if (step.kind == Step::kNoChoice) state.join(step, spare_);
                 waiting[count] = state;
                 settle(children.failed);
                 children.working = kNone;
@@ -186,15 +191,17 @@ inline Size build(Diagram& diagram, const Circuit& circuit, const Limits& limits
     if (circuit.spare > kMostSpare || 3.0 * circuit.edge_count() > limits.most_states) return hopeless;
     const double most_states = std::min(limits.most_states, limits.most_bytes / sizeof(Children));
     diagram.edges = OrderFinder(circuit, limits.state_nanoseconds, most_states, watch).edges_in_order();
-    const vector<Step> steps = diagram.edges.empty() ? vector<Step>() : plan_steps(circuit, diagram.edges);
+    vector<Step> steps = diagram.edges.empty() ? vector<Step>() : plan_steps(circuit, diagram.edges);
+    if (!steps.empty() && !circuit.needs.empty()) share_elements(circuit, steps, diagram.edges);
     if (steps.empty()) return hopeless;
     u32 width = 0, slots = 0;
     for (const Step& step : steps) {
         width = std::max(width, step.width);
         slots = std::max({slots, step.ends[0].slot + 1u, step.ends[1].slot + 1u});
     }
-    Size size = slots < 16 ? Sweep<State<16>>(steps, circuit.spare, limits, watch).run(diagram)
-                           : Sweep<State<32>>(steps, circuit.spare, limits, watch).run(diagram);
+    const auto run = [&](auto state) { return Sweep<decltype(state)>(steps, circuit.spare, limits, watch).run(diagram); };
+    const auto run_with = [&](auto state) { return circuit.needs.empty() ? run(state) : run(SharingState<decltype(state)>()); };
+    Size size = slots < 16 ? run_with(State<16>()) : run_with(State<32>());
     size.width = width;
     if (!size.fits) diagram = {};
     return size;

@@ -27,6 +27,9 @@ struct Step {
     u32 width;   // afterwards
     bool ends_block;
     std::array<u8, kWidest> turn;  // by slot: the higher, the later it leaves
+    // For shared elements: see sharing.h.
+    enum Kind : u8 { kEdge, kSharedElement, kNoChoice } kind;
+    u64 bits, last_bits;
 };
 
 // Empty if the frontier gets too wide.

@@ -134,15 +134,19 @@ private:
         };
         double failure = 1;
         for (u32 arc; (arc = take_arc_into(target)) != kNone;) {
-            double cost = cost_of(arc);
-            while (!nodes_[arcs_[arc].tail].is_in_set) cost += cost_of(arc = take_arc_into(arcs_[arc].tail));
-            failure *= -std::expm1(-cost);
+            const long first = long(elements.size());
+            for (;; arc = take_arc_into(arcs_[arc].tail)) {
+                if (arcs_[arc].element != kNone) elements.push_back(arcs_[arc].element);
+                if (nodes_[arcs_[arc].tail].is_in_set) break;
+            }
+            // A path may stay in one duct for several links.
+            std::sort(elements.begin() + first, elements.end());
+            elements.erase(std::unique(elements.begin() + first, elements.end()), elements.end());
+            const auto add = [&](double cost, u32 element) { return cost + costs_[element]; };
+            failure *= -std::expm1(-std::accumulate(elements.begin() + first, elements.end(), 0.0, add));
         }
-        for (const u32 arc : walked) {
-            ++flow_[arc];
-            if (arcs_[arc].element != kNone) elements.push_back(arcs_[arc].element);
-        }
-        // Between nodes that can fail, a flow could take an edge both ways.
+        for (const u32 arc : walked) ++flow_[arc];
+        // Between nodes that can fail, a flow could take an edge both ways. It can also take a group twice.
         std::sort(elements.begin(), elements.end());
         const bool is_disjoint = std::adjacent_find(elements.begin(), elements.end()) == elements.end();
         if (is_disjoint && failure < best.failure) best.failure = failure, best.elements = std::move(elements);

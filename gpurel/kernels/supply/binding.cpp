@@ -7,9 +7,11 @@ namespace gpurel {
 namespace supply {
 namespace {
 
-// Its root is the last node.
-Graph graph_of(const Words& links, const Words& node_elements) {
-    return {copy_of<Link>(links), copy_of<u32>(node_elements), u32(node_elements.size() - 1)};
+// By default its root is the last node.
+Graph graph_of(const Words& links, const Words& node_elements, u32 root = kNone) {
+    Graph graph{copy_of<Link>(links), copy_of<u32>(node_elements), std::min(root, u32(node_elements.size() - 1))};
+    graph.may_share = contraction::any_share_an_element(graph.links);
+    return graph;
 }
 
 // A network, solved but for its core.
@@ -84,12 +86,12 @@ nb::object exceedance(Words links, Words node_elements, Floats chances, Floats d
 
 Job* make_job(Words links, Words node_elements, u32 root, Floats chances, Floats loads, Words nodes, Words elements,
               Floats limits, u32 lanes_to_a_draw, bool weighs_elements) {
-    Core core{{copy_of<Link>(links), copy_of<u32>(node_elements), root}, copy_of<Chance>(chances)};
+    Core core{graph_of(links, node_elements, root), copy_of<Chance>(chances)};
     return new Job{std::move(core), copy_of<Load>(loads), copy_of<u32>(nodes), copy_of<u32>(elements), copy_of<double>(limits), lanes_to_a_draw, weighs_elements};
 }
 
 auto find_own_outages(Words links, Words node_elements, u32 root, Floats chances) {
-    return to_numpy<double>(own_outages({copy_of<Link>(links), copy_of<u32>(node_elements), root}, copy_of<Chance>(chances)));
+    return to_numpy<double>(own_outages(graph_of(links, node_elements, root), copy_of<Chance>(chances)));
 }
 
 struct Batch {

@@ -26,12 +26,14 @@ struct BlockTree {
             const u32* next;
             size_t links_before, nodes_before;
         };
-        const Incidence links_at = links_by_node(graph.node_count(), graph.links);
+        const vector<Link> braced = graph.may_share ? contraction::with_braces(graph.links) : vector<Link>();
+        const vector<Link>& all = graph.may_share ? braced : graph.links;
+        const Incidence links_at = links_by_node(graph.node_count(), all);
         vector<u32> depths(graph.node_count(), kNone), met_nodes, met_links;
         vector<Visit> path{{graph.root, kNone, depths[graph.root] = 0, links_at[graph.root].begin(), 0, 0}};
         for (;;) {
             if (Visit& visit = path.back(); visit.next != links_at[visit.node].end()) {
-                const u32 index = *visit.next++, other = graph.links[index].across(visit.node);
+                const u32 index = *visit.next++, other = all[index].across(visit.node);
                 if (depths[other] == kNone) {
                     depths[other] = u32(path.size());
                     path.push_back({other, index, depths[other], links_at[other].begin(), met_links.size(), met_nodes.size()});
@@ -49,7 +51,7 @@ struct BlockTree {
             if (done.lowest < depths[path.back().node]) continue;
             const u32 first_member = u32(members.size()), first_link = u32(links.size());
             members.insert(members.end(), met_nodes.begin() + long(done.nodes_before), met_nodes.end());
-            links.insert(links.end(), met_links.begin() + long(done.links_before), met_links.end());
+            std::copy_if(met_links.begin() + long(done.links_before), met_links.end(), std::back_inserter(links), [&](u32 index) { return index < graph.links.size(); });
             met_nodes.resize(done.nodes_before), met_links.resize(done.links_before);
             blocks.push_back({path.back().node, first_member, u32(members.size()), first_link, u32(links.size())});
         }
@@ -60,7 +62,7 @@ struct BlockTree {
 
     // Its top is the root, and its members follow. `numbers` is room for each of the network's nodes.
     Graph alone(const Graph& whole, const Block& block, vector<u32>& numbers) const {
-        Graph graph{{}, {kNone}, numbers[block.top] = 0};
+        Graph graph{{}, {kNone}, numbers[block.top] = 0, whole.may_share};
         for (const u32 node : members_of(block)) numbers[node] = graph.node_count(), graph.node_elements.push_back(whole.node_elements[node]);
         for (const u32 index : links_of(block)) {
             const Link& link = whole.links[index];

@@ -23,15 +23,14 @@ public:
     Diagram(Steps steps, Limits& limits, Watch& watch) : steps_(std::move(steps.all)), slots_(steps.slots), starts_{0} {
         const double bytes_each = double(2 * sizeof(Arc) + sizeof(Chance) + sizeof(double) * (slots_ + 1));
         const double most = std::min({limits.most_states, limits.most_bytes / bytes_each, 4e9});
-        vector<u64> states{0}, next;
+        vector<Frontier> states(1), next;
         vector<u32> table;
-        u32 width = 0;
-        double to_come = steps.guess;
+        double to_come = steps.guess, own = 1;
         for (const Step& step : steps_) {
             // Later layers are guessed from this one, and the guess is given some slack.
-            const double own = std::pow(3.0, width), guess = states.size() < 5000 ? 0 : to_come * double(states.size()) / own / 5;
+            const double guess = states.size() < 5000 ? 0 : to_come * double(states.size()) / own / 5;
             if (double(starts_.back() + states.size()) + guess > most) break;
-            width += (step.entering != kNone) - step.leaves[0] - step.leaves[1], to_come -= step.slots[1] == kOwnFailure ? 0 : std::pow(3.0, width);
+            to_come -= own = step.size;
             cross(step, states, next, table);
             starts_.push_back(starts_.back() + states.size());
             watch.worked(40.0 * double(states.size()));
@@ -142,18 +141,18 @@ private:
     // By slot, and then for kSupplied and kCutOff.
     using Held = std::array<double, 16>;
 
-    void cross(const Step& step, const vector<u64>& states, vector<u64>& next, vector<u32>& table) {
+    void cross(const Step& step, const vector<Frontier>& states, vector<Frontier>& next, vector<u32>& table) {
         u32 shift = 62;
         while (1ull << (64 - shift) < 3 * states.size()) --shift;
         table.assign(1ull << (64 - shift), kNone), next.clear();
-        for (const u64 labels : states) {
+        for (const Frontier& state : states) {
             for (u32 failed = 0; failed < 2; ++failed) {
-                Frontier frontier{labels};
+                Frontier frontier = state;
                 Arc arc;
                 frontier.take(step, failed && step.element != kNone, arc.heirs);
-                size_t place = (frontier.labels ^ frontier.labels >> 27) * 0x9e3779b97f4a7c15ull >> shift;
-                while (table[place] != kNone && next[table[place]] != frontier.labels) place = (place + 1) & (table.size() - 1);
-                if (table[place] == kNone) table[place] = u32(next.size()), next.push_back(frontier.labels);
+                size_t place = frontier.hash() >> shift;
+                while (table[place] != kNone && !(next[table[place]] == frontier)) place = (place + 1) & (table.size() - 1);
+                if (table[place] == kNone) table[place] = u32(next.size()), next.push_back(frontier);
                 arc.child = table[place];
                 arcs_.push_back(arc);
             }

@@ -12,6 +12,10 @@ constexpr u8 kSupplied = 14, kCutOff = 15;
 // 1 plus the lowest slot of its component.
 struct Frontier {
     u64 labels = 0;
+    u32 failed = 0;  // of the shared elements
+
+    bool operator==(const Frontier& other) const { return labels == other.labels && failed == other.failed; }
+    u64 hash() const { return (labels ^ labels >> 27 ^ failed * 0xbf58476d1ce4e5b9ull) * 0x9e3779b97f4a7c15ull; }
 
     u32 at(u32 slot) const { return u32(labels >> 4 * slot & 15); }
 
@@ -21,10 +25,13 @@ struct Frontier {
         if (step.entering != kNone) labels |= u64(slot + 1) << 4 * slot;
         if (step.slots[1] == kOwnFailure) {
             if (has_failed) labels |= u64(kFailed) << 4 * slot;
-        } else if (!has_failed) {
+        } else if (step.slots[1] == kShared) {
+            if (has_failed) failed |= step.bit;
+        } else if (!has_failed && (failed & step.bit) == 0) {
             const u32 one = at(slot), other = step.slots[1] == kToTheRoot ? 0 : at(step.slots[1]);
             if (const u32 higher = std::max(one, other); one != other && higher != kFailed) relabel(higher, one ^ other ^ higher);
         }
+        if (step.is_last_sharer) failed &= ~step.bit;
         for (u32 end = 0; end < 2; ++end) heirs[end] = step.leaves[end] ? leave(step.slots[end]) : step.slots[end];
         if (step.leaves[0] && step.leaves[1] && heirs[0] == step.slots[1]) heirs[0] = heirs[1];
     }

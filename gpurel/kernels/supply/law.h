@@ -14,26 +14,26 @@ inline std::optional<vector<double>> chances_of_more(const Graph& graph, const C
                                                      const vector<double>& limits, double most_states, Watch& watch) {
     constexpr u32 kMostSlots = 8;
     struct State {
-        u64 labels;
+        Frontier frontier;
         double lost;
         std::array<double, kMostSlots> held;  // each component's weight, at its lowest slot
         double chance;
 
-        auto key() const { return std::tie(labels, lost, held); }
+        auto key() const { return std::tie(frontier.labels, frontier.failed, lost, held); }
     };
     const Incidence links_at = links_by_node(graph.node_count(), graph.links);
     const Steps steps(graph, links_at, greedy_order(graph, links_at));
     if (steps.all.empty() || steps.slots > kMostSlots) return {};
     const double too_much = limits.back() + 1;
     double beyond_all = 0;
-    vector<State> states{{0, 0, {}, 1}}, next;
+    vector<State> states{{{}, 0, {}, 1}}, next;
     for (const Step& step : steps.all) {
         if ((most_states -= double(states.size())) < 0) return {};
         const double down = chance_of(chances, step.element).down;
         next.clear();
         for (const State& state : states) {
             for (const bool failed : {false, true}) {
-                Frontier frontier{state.labels};
+                Frontier frontier = state.frontier;
                 u8 heirs[2];
                 frontier.take(step, failed, heirs);
                 double held[16] = {};
@@ -42,7 +42,7 @@ inline std::optional<vector<double>> chances_of_more(const Graph& graph, const C
                 for (u32 end = 0; end < 2; ++end) {
                     if (step.leaves[end]) held[heirs[end]] += std::exchange(held[step.slots[end]], 0);
                 }
-                State child{frontier.labels, state.lost + held[kCutOff], {}, state.chance * (failed ? down : 1 - down)};
+                State child{frontier, state.lost + held[kCutOff], {}, state.chance * (failed ? down : 1 - down)};
                 for (u32 slot = 0; slot < steps.slots; ++slot) {
                     if (const u32 label = frontier.at(slot); label != 0) (label > kMostSlots ? child.lost : child.held[label - 1]) += held[slot];
                 }

@@ -21,9 +21,12 @@ struct Core {
 inline vector<Chance> own_outages(const Graph& graph, const vector<Chance>& chances) {
     const auto of = [&](u32 element) { return element == kNone ? Chance{0, 0} : chances[element]; };
     vector<Chance> found(graph.node_count(), Chance{1, 0});
-    for (const Link& link : graph.links) {
-        const auto [down, frequency] = of(link.element);
-        for (const u32 node : {link.one, link.other}) found[node] = {found[node].down * down, found[node].down * frequency + found[node].frequency * down};
+    vector<std::pair<u32, u32>> needs;
+    for (const Link& link : graph.links) needs.insert(needs.end(), {{link.one, link.element}, {link.other, link.element}});
+    if (graph.may_share) std::sort(needs.begin(), needs.end()), needs.erase(std::unique(needs.begin(), needs.end()), needs.end());
+    for (const auto& [node, element] : needs) {
+        const auto [down, frequency] = of(element);
+        found[node] = {found[node].down * down, found[node].down * frequency + found[node].frequency * down};
     }
     for (u32 node = 0; node < found.size(); ++node) {
         const Chance own = of(graph.node_elements[node]), all = found[node];
@@ -36,13 +39,14 @@ inline vector<Chance> own_outages(const Graph& graph, const vector<Chance>& chan
 class Remnant {
 public:
     // Node 0 stands for all that the label reached. `unreached` has the others, and `places` is room by node.
-    Remnant(const Core& core, Labels labels, u32 lane, const vector<u32>& unreached, vector<u32>& places, Dice& dice) {
+    Remnant(const Core& core, Labels labels, u32 lane, const vector<u32>& unreached, vector<u32>& places, contraction::Renumbering& renumbering, Dice& dice) {
         const auto if_marked = [&](u32 element) {
             if (element == kNone || labels.unmarked[element] >> lane & 1) return kNone;
-            elements.push_back(element), chances_.push_back(core.chances[element]);
-            return u32(elements.size() - 1);
+            const u32 number = renumbering.number_of(element, elements);
+            if (number == chances_.size()) chances_.push_back(core.chances[element]);
+            return number;
         };
-        Graph marked{{}, {kNone}, 0};
+        Graph marked{{}, {kNone}, 0, core.graph.may_share};
         for (const u32 node : unreached) {
             const u32 place = places[node] = marked.node_count();
             if (node == core.graph.root) marked.root = place;
@@ -83,7 +87,7 @@ private:
         }
         u32 count;
         numbers = forest.take_numbers(count);
-        Graph graph{{}, vector<u32>(count), numbers[marked.root]};
+        Graph graph{{}, vector<u32>(count), numbers[marked.root], marked.may_share};
         for (u32 node = 0; node < numbers.size(); ++node) graph.node_elements[numbers[node]] = if_failing(marked.node_elements[node]);
         for (const Link& link : marked.links) {
             if (numbers[link.one] != numbers[link.other]) graph.links.push_back({numbers[link.one], numbers[link.other], if_failing(link.element)});

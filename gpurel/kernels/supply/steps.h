@@ -7,6 +7,7 @@
 namespace gpurel::supply {
 
 using contraction::Dice;
+using contraction::for_shared_elements;
 using contraction::Forest;
 using contraction::Link;
 using contraction::links_by_node;
@@ -24,6 +25,7 @@ struct Graph {
     vector<Link> links;
     vector<u32> node_elements;
     u32 root = 0;
+    bool may_share = false;  // whether an element may be on several links
 
     u32 node_count() const { return u32(node_elements.size()); }
 };
@@ -35,7 +37,7 @@ struct Chance {
 
 constexpr u32 kSlots = 14;
 // In place of a step's other slot.
-constexpr u8 kToTheRoot = 0xfe, kOwnFailure = 0xff;
+constexpr u8 kToTheRoot = 0xfe, kOwnFailure = 0xff, kShared = 0xfd;
 
 // One element. Each node on the frontier has a slot, but for the root.
 struct Step {
@@ -43,6 +45,10 @@ struct Step {
     u32 entering;  // the node that takes slots[0] here, or kNone
     u8 slots[2];
     bool leaves[2];
+    // A shared element has a step before its first link, and a bit in the state until its last.
+    u32 bit = 0;
+    bool is_last_sharer = false;
+    double size = 0;  // in proportion to the states after it
 };
 
 // Takes the neighbour of the frontier that widens it least. Empty if it gets too wide.
@@ -118,7 +124,22 @@ struct Steps {
         vector<u32> open(graph.node_count()), slot_of(open.size(), kNone), links;
         for (u32 node = 0; node < open.size(); ++node) open[node] = links_at[node].size();
         slot_of[graph.root] = kToTheRoot, open[graph.root] = kNone;
-        u32 used = 0;
+        struct Shared {
+            u32 links_left, bit;
+        };
+        vector<Shared> shared;
+        vector<u32> shared_of(graph.may_share * graph.links.size(), kNone);
+        if (graph.may_share) {
+            for_shared_elements(graph.links, [&](u32, Incidence::Range sharers) {
+                for (const u32 index : sharers) shared_of[index] = u32(shared.size());
+                shared.push_back({sharers.size(), 0});
+            });
+        }
+        u32 used = 0, bits = 0;
+        const auto add = [&](Step step) {
+            guess += step.size = std::ldexp(std::pow(3.0, __builtin_popcount(used)), __builtin_popcount(bits));
+            all.push_back(step);
+        };
         for (const u32 node : order) {
             const u32 slot = slot_of[node] = u32(__builtin_ctz(~used));
             if (slot == kSlots) {
@@ -127,7 +148,7 @@ struct Steps {
             }
             used |= 1u << slot, slots = std::max(slots, slot + 1);
             const size_t first = all.size();
-            if (graph.node_elements[node] != kNone) all.push_back({graph.node_elements[node], kNone, {u8(slot), kOwnFailure}, {}});
+            if (graph.node_elements[node] != kNone) add({graph.node_elements[node], kNone, {u8(slot), kOwnFailure}, {}});
             const auto other = [&](u32 index) { return graph.links[index].across(node); };
             links.clear();
             for (const u32 index : links_at[node]) {
@@ -135,12 +156,24 @@ struct Steps {
             }
             std::sort(links.begin(), links.end(), [&](u32 a, u32 b) { return std::pair(open[other(a)], a) < std::pair(open[other(b)], b); });
             for (const u32 index : links) {
-                const Step step{graph.links[index].element, kNone, {u8(slot), u8(slot_of[other(index)])}, {--open[node] == 0, --open[other(index)] == 0}};
+                Step step{graph.links[index].element, kNone, {u8(slot), u8(slot_of[other(index)])}, {--open[node] == 0, --open[other(index)] == 0}};
+                if (graph.may_share && shared_of[index] != kNone) {
+                    Shared& own = shared[shared_of[index]];
+                    if (own.bit == 0) {
+                        if (~bits == 0) {
+                            all.clear();
+                            return;
+                        }
+                        bits |= own.bit = ~bits & (bits + 1);
+                        add({step.element, kNone, {u8(slot), kShared}, {}, own.bit});
+                    }
+                    step.element = kNone, step.bit = own.bit, step.is_last_sharer = --own.links_left == 0;
+                    bits ^= step.is_last_sharer * own.bit;
+                }
                 for (u32 end = 0; end < 2; ++end) used ^= step.leaves[end] ? 1u << step.slots[end] : 0;
-                guess += std::pow(3.0, __builtin_popcount(used));
-                all.push_back(step);
+                add(step);
             }
-            if (all.size() == first) all.push_back({kNone, kNone, {u8(slot), kOwnFailure}, {}});
+            if (all.size() == first) add({kNone, kNone, {u8(slot), kOwnFailure}, {}});
             all[first].entering = node;
         }
     }

@@ -30,7 +30,7 @@ public:
         is_left_out_.resize(graph_.node_count());
         vector<u32> numbers(graph_.node_count()), by_size;
         for (u32 index = 0; index < parts_.size(); ++index) {
-            if (tree_.blocks[index].size() > 1 && !is_left_out(index)) by_size.push_back(index);
+            if (!is_spur(tree_.blocks[index]) && !is_left_out(index)) by_size.push_back(index);
         }
         std::stable_sort(by_size.begin(), by_size.end(), [&](u32 a, u32 b) { return tree_.blocks[a].size() < tree_.blocks[b].size(); });
         for (const u32 index : by_size) {
@@ -103,13 +103,13 @@ public:
     double draw(bool is_by_size, Dice& dice, vector<u32>& failures, vector<u32>& cut_off) const {
         const double share = is_by_size ? dice.share() * mean_size() : mean_size();
         const size_t chosen = size_t(std::upper_bound(shares_.begin(), shares_.end(), share) - shares_.begin());
-        vector<u8> has_failed(chances_.size());
+        vector<u8> has_failed(chances_.size()), is_drawn(chances_.size());
         double size = 0;
         for (size_t index = 0; index < parts_.size(); ++index) {
             if (is_left_out(index)) continue;
             const size_t first = failures.size(), first_cut = cut_off.size();
-            if (index == chosen) draw_by_loss(index, dice, failures);
-            else draw_by_chance(tree_.blocks[index], dice, failures);
+            if (index == chosen) draw_by_loss(index, dice, failures, is_drawn);
+            else draw_by_chance(tree_.blocks[index], dice, failures, is_drawn);
             if (failures.size() == first) continue;
             for (size_t place = first; place < failures.size(); ++place) has_failed[failures[place]] = true;
             list_cut_off(index, has_failed, cut_off);
@@ -131,7 +131,7 @@ public:
     }
 
 private:
-    // A block of several members. It has no diagram if it is dead.
+    // A block that is no spur. It has no diagram if it is dead.
     struct Part {
         Graph graph;
         vector<double> weights;
@@ -139,6 +139,15 @@ private:
     };
 
     Chance own(u32 element) const { return chance_of(chances_.data(), element); }
+
+    // It has one member, whose links fail apart.
+    bool is_spur(const Block& block) const {
+        if (block.size() > 1 || !graph_.may_share) return block.size() == 1;
+        vector<u32> elements;
+        for (const u32 index : tree_.links_of(block)) elements.push_back(graph_.links[index].element);
+        std::sort(elements.begin(), elements.end());
+        return std::adjacent_find(elements.begin(), elements.end()) == elements.end();
+    }
 
     bool build(Part& part, Effort& effort, Watch& watch) {
         const Incidence links_at = links_by_node(part.graph.node_count(), part.graph.links);
@@ -182,23 +191,26 @@ private:
     // In a dead block: calls visit(element, node) where the one's repair would supply the other.
     template <class Visit>
     static void for_each_remedy(const Graph& block, Visit visit) {
-        vector<u8> is_near(block.node_count());
-        vector<std::pair<u32, u32>> found;
-        for (const Link& link : block.links) {
-            const u32 node = link.across(block.root);
-            if (link.one != block.root && link.other != block.root) continue;
-            if (link.element == kNone) is_near[node] = true, found.push_back({block.node_elements[node], node});
-            else if (block.node_elements[node] == kNone) found.push_back({link.element, node});
+        const Incidence links_at = links_by_node(block.node_count(), block.links);
+        vector<std::pair<u32, u32>> starts;
+        for (const u32 index : links_at[block.root]) {
+            const u32 node = block.links[index].across(block.root), element = block.links[index].element;
+            starts.push_back({element == kNone ? block.node_elements[node] : element, node});
         }
-        for (const Link& link : block.links) {
-            for (const u32 node : {link.one, link.other}) {
-                const u32 other = link.across(node);
-                if (link.element == kNone && is_near[node] && other != block.root && block.node_elements[other] == kNone) found.push_back({block.node_elements[node], other});
+        std::sort(starts.begin(), starts.end());
+        vector<u32> met_by(block.node_count(), kNone), waiting;
+        for (const auto& [element, start] : starts) {
+            const auto works = [repaired = element](u32 each) { return each == kNone || each == repaired; };
+            for (waiting.assign(1, start); !waiting.empty();) {
+                const u32 node = waiting.back();
+                waiting.pop_back();
+                if (node == block.root || !works(block.node_elements[node]) || std::exchange(met_by[node], element) == element) continue;
+                visit(element, node);
+                for (const u32 index : links_at[node]) {
+                    if (works(block.links[index].element)) waiting.push_back(block.links[index].across(node));
+                }
             }
         }
-        std::sort(found.begin(), found.end());
-        found.erase(std::unique(found.begin(), found.end()), found.end());
-        for (const auto& [element, node] : found) visit(element, node);
     }
 
     // That all the links of a block with one member have failed, but for the one that is `skipped`.
@@ -237,19 +249,19 @@ private:
         }
     }
 
-    void draw_by_chance(const Block& block, Dice& dice, vector<u32>& failures) const {
+    void draw_by_chance(const Block& block, Dice& dice, vector<u32>& failures, vector<u8>& is_drawn) const {
         const auto draw_one = [&](u32 element) {
-            if (element != kNone && dice.share() < chances_[element].down) failures.push_back(element);
+            if (element != kNone && !std::exchange(is_drawn[element], true) && dice.share() < chances_[element].down) failures.push_back(element);
         };
         for (const u32 index : tree_.links_of(block)) draw_one(graph_.links[index].element);
         for (const u32 node : tree_.members_of(block)) draw_one(graph_.node_elements[node]);
     }
 
-    void draw_by_loss(size_t index, Dice& dice, vector<u32>& failures) const {
+    void draw_by_loss(size_t index, Dice& dice, vector<u32>& failures, vector<u8>& is_drawn) const {
         const Block& block = tree_.blocks[index];
         if (const Part* part = parts_[index].get()) {
             if (part->diagram) part->diagram->draw_by_loss(chances_.data(), part->weights.data(), dice, failures);
-            else draw_by_chance(block, dice, failures);
+            else draw_by_chance(block, dice, failures, is_drawn);
             return;
         }
         const u32 element = graph_.node_elements[tree_.members[block.first_member]];

@@ -84,9 +84,10 @@ public:
             for (u32 lanes = ~labels.reached[node]; lanes != 0; lanes &= lanes - 1) unreached[__builtin_ctz(lanes)].push_back(node);
         }
         Word sums{vector<u32>(node_count, kNone), {}, {}, vector<Powers>(job_.weighs_elements * job_.elements.size()), vector<double>(kFirstLimit + job_.limits.size()), {}};
+        contraction::Renumbering renumbering(job_.core.graph.may_share * job_.elements.size());
         for (u32 lane = 0; lane < kLanes; ++lane) {
             Dice dice = word_dice.named(lane);
-            Remnant remnant(job_.core, labels, lane, unreached[lane], places, dice);
+            Remnant remnant(job_.core, labels, lane, unreached[lane], places, renumbering, dice);
             add_trial(remnant, unreached[lane], lane, sums);
             if (job_.lanes_to_a_draw != 0 && lane % job_.lanes_to_a_draw == 0) add_draw(remnant, unreached[lane], dice, sums);
         }

@@ -51,6 +51,12 @@ def no_cut_fails(arcs: Arcs, families: Sequence[Cuts]) -> float:
     """
     from scipy.sparse import csr_array, tril
 
+    if arcs.has_risks:
+        families = [
+            _likeliest_segments(arcs, cuts, is_shared)
+            for cuts in families
+            for is_shared in (False, True)
+        ]
     names = np.concatenate([cuts.names << 8 | place for place, cuts in enumerate(families)])
     cuts = Cuts(names, np.concatenate([cuts.arcs for cuts in families]))
     rows, elements, surprises = _likeliest_first(
@@ -106,6 +112,22 @@ def _groups(arcs: Arcs, depths: FloatArray, last: IntArray) -> IntArray:
         if held[node] <= arcs.spare:
             groups[node] = groups[parents[node]]
     return np.array(groups)
+
+
+def _likeliest_segments(arcs: Arcs, cuts: Cuts, is_shared: bool) -> Cuts:
+    """Any segment cuts its link. A group's cost may count as shared by the links that it cuts."""
+    size = len(arcs.chances.down)
+    keys, segments = np.unique(arcs.links * size + arcs.elements % size, return_index=True)
+    firsts, stops = (np.searchsorted(keys // size, arcs.links[cuts.arcs] + end) for end in (0, 1))
+    rows = np.repeat(np.arange(len(firsts)), stops - firsts)
+    choices = segments[firsts[rows] + earlier_equals(rows)]
+    elements = arcs.elements[choices]
+    _, kinds, counts = np.unique(
+        cuts.names[rows] * size + elements % size, return_inverse=True, return_counts=True
+    )
+    costs = -arcs.chances.log_down[elements] / counts[kinds] ** is_shared
+    best = np.lexsort((costs, rows))[np.searchsorted(rows, np.arange(len(firsts)))]
+    return Cuts(cuts.names, choices[best])
 
 
 def _narrowed(arcs: Arcs, cuts: Cuts) -> Cuts:

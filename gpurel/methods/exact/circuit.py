@@ -4,11 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpurel.backends.fallback import NumpyBackend
 from gpurel.kernels.encoding import plain_problem
-from gpurel.kernels.problem import Problem, Words
-from gpurel.model import graphs
-from gpurel.model.arrays import BoolArray
+from gpurel.kernels.problem import PERFECT, Problem, Routes, Words
+from gpurel.methods.structure.verdict import is_foregone
 from gpurel.model.extension import has_extension
 from gpurel.model.network import Network
 
@@ -21,15 +19,19 @@ class Circuit:
     block_of: Words
     weights: Words
     spare: int
+    needs: Words | None = None
+    """Rows of an edge and an element that it needs. Without them, each edge is an element."""
 
     @classmethod
     def of(cls, problem: Problem) -> "Circuit | None":
         """None where the exact methods do not apply, or are not installed."""
-        if problem.routes or not has_extension() or is_foregone(problem):
+        routes, spare = problem.routes, len(problem.counted) - problem.nodes_needed
+        if routes and (routes.links is None or routes.is_directed or routes.kind.has_limit):
             return None
-        block_of = np.zeros(problem.edge_count, np.uint32)
-        spare = len(problem.counted) - problem.nodes_needed
-        return cls(problem.edges, block_of, problem.node_weights, spare)
+        if not has_extension() or is_foregone(problem):
+            return None
+        edges, needs = _whole_links(problem, routes) if routes else (problem.edges, None)
+        return cls(edges, np.zeros(len(edges), np.uint32), problem.node_weights, spare, needs)
 
     @property
     def arguments(self) -> tuple[Words, Words, Words, int]:
@@ -50,17 +52,11 @@ class Circuit:
         return plain_problem(network, root, is_counted, self.spare)
 
 
-def is_foregone(problem: Problem) -> bool:
-    """Whether no element's state makes any difference."""
-    none = np.zeros(problem.element_count, bool)
-    return is_down(problem, none) or not is_down(problem, ~none)
-
-
-def is_down(problem: Problem, failed: BoolArray) -> bool:
-    if problem.nodes_needed == 0:
-        return False
-    if problem.routes:
-        return NumpyBackend(problem).is_down(failed)
-    component = graphs.components(problem.node_count, problem.edges[~failed].astype(np.int64))
-    sizes = np.bincount(component[problem.counted.start : problem.counted.stop])
-    return bool((sizes[0] if problem.counted.start else sizes.max()) < problem.nodes_needed)
+def _whole_links(problem: Problem, routes: Routes) -> tuple[Words, Words]:
+    """Each link's ends, with its segments joined up again, and the elements that it needs."""
+    assert routes.links is not None
+    keys, counts = np.unique(routes.links[:, None] << 32 | problem.edges, return_counts=True)
+    edges = keys[counts == 1].astype(np.uint32).reshape(-1, 2)
+    links = np.append(routes.links, np.arange(edges.size) // 2)
+    elements = np.append(routes.edge_elements, routes.node_elements[edges])
+    return edges, np.column_stack([links, elements])[elements != PERFECT].astype(np.uint32)

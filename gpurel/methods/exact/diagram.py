@@ -58,9 +58,10 @@ class Diagram:
         cost = _COST_OF_A_STATE + use.cost
         limits = extension().Limits(allowance.cost / cost, allowance.memory, *use[1:], cost)
         self._watch = watch
+        needs = np.zeros(0, np.uint32) if circuit.needs is None else circuit.needs
         self._layers: Any
         self._layers, self.states, self.memory, self.width = extension().sweep(
-            *circuit.arguments, limits, watch
+            *circuit.arguments, needs, limits, watch
         )
         self.cost: float = self.states * cost
         if self._layers is None:

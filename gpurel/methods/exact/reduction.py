@@ -8,7 +8,7 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -42,6 +42,9 @@ class Reduction:
     def of(cls, problem: Problem, *, may_merge: bool = True) -> "Reduction":
         if (circuit := Circuit.of(problem)) is None:
             return cls.none(problem)
+        if circuit.needs is not None:
+            # Links that share an element do not fail apart, so none are merged or split off.
+            return replace(cls.none(problem), core=circuit)
         merges, factors, terms, edges, block_of, weights = extension().reduce(
             *circuit.arguments, may_merge
         )

@@ -27,7 +27,9 @@ class Tree:
     def of(cls, problem: Problem, laws: Laws, watch: Watch, threads: int = 1) -> "Tree | None":
         """None unless each node that is reached has just one route."""
         halves = np.full(problem.element_count, 0.5)
-        if problem.is_up or (arcs := Arcs.of(problem, Chances(halves, halves))).must_return:
+        if problem.is_up or problem.has_risks:
+            return None
+        if (arcs := Arcs.of(problem, Chances(halves, halves))).must_return:
             return None
         if arcs.kind.is_flow or (arcs.spare and not arcs.has_source):
             return None

@@ -31,6 +31,9 @@ class Arcs:
     elements: IntArray
     weights: IntArray
     """Hops, delays or capacities."""
+    links: IntArray
+    """Equal for the segments of one link, and for both its ways."""
+    has_risks: bool
     chances: Chances
     """By element, with one more for NEVER_FAILS."""
     entries: IntArray
@@ -64,12 +67,13 @@ class Arcs:
         exits[split] = size + np.arange(len(split))
         one, other = problem.edges.astype(np.int64).T
         through = np.full_like(split, limit * (kind.is_flow))
-        parts = [(split, exits[split], by_node[split], through)]
+        links = routes.links if routes and routes.links is not None else np.arange(len(one))
+        parts = [(split, exits[split], by_node[split], through, len(one) + split)]
         for tails, heads in [(one, other), (other, one)][: 1 if is_directed else 2]:
             parts.append(
-                tuple(each[one != other] for each in (exits[tails], heads, by_edge, weights))
+                tuple(each[one != other] for each in (exits[tails], heads, by_edge, weights, links))
             )
-        tails, heads, elements, weights = map(np.concatenate, zip(*parts, strict=True))
+        tails, heads, elements, weights, links = map(np.concatenate, zip(*parts, strict=True))
         entries = np.arange(problem.counted.start, problem.counted.stop)
         return cls(
             node_count=size + len(split),
@@ -77,6 +81,8 @@ class Arcs:
             heads=heads,
             elements=np.where(chances.down[elements] > 0, elements, NEVER_FAILS),
             weights=weights,
+            links=links,
+            has_risks=problem.has_risks,
             chances=chances,
             entries=entries,
             targets=exits[entries],
@@ -89,7 +95,7 @@ class Arcs:
         ).only(chances.up[elements] > 0)
 
     def only(self, is_kept: BoolArray) -> "Arcs":
-        columns = ("tails", "heads", "elements", "weights")
+        columns = ("tails", "heads", "elements", "weights", "links")
         return replace(self, **{name: getattr(self, name)[is_kept] for name in columns})
 
     def reversed(self) -> "Arcs":

@@ -29,8 +29,8 @@ def smallest_separator(problem: Problem, watch: Watch) -> FirstLevels:
     from scipy.sparse.csgraph import maximum_flow
 
     routes, size = problem.routes, problem.node_count
-    # Under a limit, a network can go down while it is still connected.
-    if routes and routes.kind.has_limit:
+    # Under a limit, a network can go down while it is still connected. A group cuts many arcs.
+    if routes and (routes.kind.has_limit or problem.has_risks):
         return FirstLevels()
     if len(problem.counted) * (problem.edge_count + size) > _MOST_EDGES_IN_ALL_FLOWS:
         return FirstLevels()

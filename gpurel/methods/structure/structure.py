@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from functools import cached_property
 
-from gpurel.backends.fallback import NumpyBackend
+import numpy as np
+
 from gpurel.kernels.encoding import encode
-from gpurel.kernels.tally import Experiment
 from gpurel.methods.structure.first_levels import FirstLevels, first_levels
 from gpurel.methods.structure.smallest_separator import smallest_separator
+from gpurel.methods.structure.verdict import is_down
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.network import Network
 from gpurel.model.options import IsUp
@@ -30,10 +31,7 @@ class Structure:
             return never_down if needed == 1 else range(1, size - needed + 2)
         if needed == 0:
             return never_down
-        backend = NumpyBackend(self.problem)
-        with_none, with_all = (
-            backend.count(Experiment("exact", i), 0, range(1))[0] for i in (0, size)
-        )
+        with_none, with_all = (is_down(self.problem, np.full(size, each)) for each in (False, True))
         return range(0) if with_none else range(1, size) if with_all else never_down
 
     def first_levels(self, watch: Callable[[], None]) -> FirstLevels:

@@ -11,11 +11,11 @@ import numpy as np
 from gpurel.kernels import chance_tables
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import Experiment, Table
-from gpurel.methods.exact.circuit import is_down
 from gpurel.methods.exact.curves import Core
 from gpurel.methods.exact.diagram import CHANCES, swept
 from gpurel.methods.exact.reduction import Reduced, Reduction
 from gpurel.methods.exact.truth_table import TruthTable, cost_of_table
+from gpurel.methods.structure.verdict import is_down
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.chances import ElementRates
 from gpurel.model.elements import Elements

@@ -3,12 +3,12 @@
 import numpy as np
 
 from gpurel.kernels.problem import Problem
-from gpurel.methods.exact.circuit import is_down
 from gpurel.methods.exact.curves import Core, Solved, SolvedCore, Unchanging
 from gpurel.methods.exact.diagram import Use, swept
 from gpurel.methods.exact.reduction import Reduction
 from gpurel.methods.exact.tree import Tree
 from gpurel.methods.exact.truth_table import TruthTable, cost_of_table, refuse_if_too_large
+from gpurel.methods.structure.verdict import is_down
 from gpurel.methods.targets import schedule
 from gpurel.methods.targets.facts import Course, bounded
 from gpurel.methods.targets.solver import Solver

@@ -8,9 +8,9 @@ import numpy as np
 
 from gpurel.formulas import reliability
 from gpurel.methods.exact import diagram
-from gpurel.methods.exact.circuit import is_down
 from gpurel.methods.exact.curves import Core, survival_of
 from gpurel.methods.exact.diagram import Use
+from gpurel.methods.structure.verdict import is_down
 from gpurel.methods.targets.case import Case
 from gpurel.methods.targets.facts import CaseFacts, Figures
 from gpurel.methods.targets.schedule import at_constant_rates, life_rule

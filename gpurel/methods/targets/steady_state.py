@@ -7,9 +7,9 @@ from functools import partial
 from gpurel.backends.contraction import can_contract
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import Experiment
-from gpurel.methods.exact.circuit import is_foregone
 from gpurel.methods.exact.diagram import swept
 from gpurel.methods.exact.truth_table import TruthTable, cost_of_table, refuse_if_too_large
+from gpurel.methods.structure.verdict import is_foregone
 from gpurel.methods.targets.case import Case
 from gpurel.methods.targets.cases import FEWEST_MASKS, Ageing, Cases
 from gpurel.methods.targets.schedule import at_constant_rates, life_rule

@@ -82,8 +82,9 @@ class Supply(Target):
         """By node of the core: see Load in kernels/supply/trials.h."""
         assert self.core
         up, customers = 1 - np.array(self.facts["unavailability"]), self.demands.customers
-        figures = self.feed.demands[:-1] * up, customers * up, customers * self.facts["frequency"]
-        anchors, size = self.core.anchors[:-1] + 1, len(self.core.nodes) + 1
+        demands = self.feed.demands[: len(up)]
+        figures = demands * up, customers * up, customers * self.facts["frequency"]
+        anchors, size = self.core.anchors[: len(up)] + 1, len(self.core.nodes) + 1
         return np.column_stack([np.bincount(anchors, each, size)[1:] for each in figures])
 
     def solve(self, sampling_cost: Callable[[], float], progress: Progress) -> None:
@@ -123,8 +124,8 @@ class Supply(Target):
         return found
 
     def _note_facts(self) -> None:
-        facts, core, feed = self.facts, self.core, self.feed
-        down, frequency = self.solved.outages().reshape(-1, 2)[:-1].T
+        facts, core, feed, size = self.facts, self.core, self.feed, len(self.demands.amounts)
+        down, frequency = self.solved.outages().reshape(-1, 2)[:size].T
         facts["unavailability"], facts["frequency"] = down.tolist(), frequency.tolist()
         if self.has_importance:
             facts["birnbaum"] = (
@@ -133,7 +134,7 @@ class Supply(Target):
         if not core:
             return
         chances, frequencies = feed.chances[core.elements].T
-        facts["anchors"] = core.anchors[:-1].tolist()
+        facts["anchors"] = core.anchors[:size].tolist()
         facts["own_outages"] = own_outages(feed, core).tolist()
         facts["quickest_repair"] = float(
             (frequencies / np.where(chances, chances, 1)).max(initial=0)

@@ -55,6 +55,8 @@ class Criterion:
     """Whether some edges are several elements."""
     pairs: int = 0
     """If not 0, it is about each of this many pairs in turn, as a source and a terminal."""
+    risks: int = 0
+    """The number of shared-risk groups."""
 
     @classmethod
     def parse_setting(cls, value: object, network: Network) -> Any:
@@ -88,7 +90,7 @@ class Criterion:
         if self.pairs:
             how = "joined within the limit" if self.has_limit else "joined"
             return f"a pair is {how}: the weighted mean of {counted(self.pairs, 'pair')}"
-        if self.is_about_all_nodes and self.lost_nodes:
+        if self.lost_nodes and self == Criterion(self.lost_nodes, risks=self.risks):
             return f"it has lost at most {counted(self.lost_nodes, 'node')}"
         return self._need("terminals" if self.terminals else "nodes")
 
@@ -132,7 +134,8 @@ class Criterion:
 
     @property
     def element(self) -> str:
-        return "element" if self.series or self.fail == "both" else self.fail.removesuffix("s")
+        is_mixed = self.series or self.risks or self.fail == "both"
+        return "element" if is_mixed else self.fail.removesuffix("s")
 
     def given(self) -> dict[str, Any]:
         """By keyword: `lost_nodes`, and what differs from its default."""
@@ -145,7 +148,7 @@ class Criterion:
         }
 
     def difference_from(self, other: "Criterion") -> str | None:
-        for name in *CriterionOptions.__annotations__, "series", "pairs":
+        for name in *CriterionOptions.__annotations__, "series", "pairs", "risks":
             default = getattr(Criterion, name, None)
             ours, theirs = (each.given().get(name, default) for each in (self, other))
             if ours != theirs:

@@ -27,6 +27,7 @@ def parse_criterion(network: Network, given: Given) -> Criterion:
         parse.one_of(fail, "--fail", ["edges", "nodes", "both"]),
         _nodes(network, given.get("perfect")),
         fail != "nodes" and kind is not UsersFunction and bool(series_lengths(network).max() > 1),
+        risks=len(network.risks),
     )
     if contradiction := criterion.contradiction(network):
         raise InputError(contradiction)

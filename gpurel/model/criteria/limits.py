@@ -69,7 +69,7 @@ class HopLimit(Limit):
         ones = np.ones(network.edge_count, dtype=np.int64)
         if self.setting >= network.node_count:
             return Weights(Criterion, 0, ones)
-        if self.series:
+        if self.series or self.risks:
             return Weights(DelayLimit, self.setting, ones)
         # One more hop leads from the root to a source.
         return Weights(HopLimit, self.setting + 1, ones)

@@ -1,7 +1,7 @@
 """The network, with its weakest elements, its new links and its key nodes marked."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from gpurel.records.topology import Topology
 _MOST_NAMED = 70
 _MOST_KEY_NAMES = 12
 _MOST_DOTS = 1500
+_MOST_BADGES_OF_A_GROUP = 6
 # Beyond this many links, a vector file would be large and slow to open.
 _MOST_VECTORS = 3000
 
@@ -38,6 +39,7 @@ def map_panel(result: ResultData, topology: Topology, ranking: Ranking) -> Panel
         caption += " A node's colour is its time without supply. Grey ones have only a bound."
     if ranking.rows:
         caption += f" The heavier the mark, the more downtime that {noun} causes."
+        caption += " A group's members share its number." * any("risk" in r for r in ranking.rows)
     elif result._record.command not in ("design", "supply"):
         caption += " No weak link is marked: gpurel availability --importance ranks them."
     title = f"The network and its weakest {noun}s" if ranking.rows else "The network"
@@ -49,6 +51,13 @@ def map_panel(result: ResultData, topology: Topology, ranking: Ranking) -> Panel
     return Panel(
         title, caption, chart.draw, height, width if shape > 1 else WIDTH * (1 + shape) / 2
     )
+
+
+def _marked_by(row: Mapping[str, Any]) -> list[list[str]]:
+    """The ends of an element, or of each member of a group. A node is both ends."""
+    if "risk" in row:
+        return [*row["edges"], *([node, node] for node in row["nodes"])]
+    return [[row["node"]] * 2 if "node" in row else [row["source"], row["target"]]]
 
 
 class _Chart:
@@ -65,11 +74,11 @@ class _Chart:
         )
         self._added = self._numbers([name for link in result.added for name in link]).reshape(-1, 2)
         shares = np.array([row["downtime_share"]["value"] for row in ranking.rows])
-        self._weights = shares / shares.max() if shares.any() else shares
-        ends = [
-            row.get(end, row.get("node")) for row in ranking.rows for end in ("source", "target")
-        ]
-        self._weak = self._numbers(ends).reshape(-1, 2)
+        marks = list(map(_marked_by, ranking.rows))
+        sizes = np.array(list(map(len, marks)), int)
+        self._weights = np.repeat(shares / shares.max() if shares.any() else shares, sizes)
+        ends = [end for each in marks for pair in each for end in pair]
+        self._weak, self._firsts = self._numbers(ends).reshape(-1, 2), np.cumsum(sizes) - sizes
         # Marks thin out as they grow in number.
         self._pen = float(np.clip(25 / math.sqrt(network.edge_count), 0.15, 1.1))
         self._heaviest = 4.0 if len(self._weak) < 100 else 1.8
@@ -141,7 +150,11 @@ class _Chart:
             named |= dict.fromkeys([*self._weak.ravel(), *range(network.node_count)])
         for node in named:
             labels.keep_clear(places[node])
-        for number, ends in enumerate(self._weak[:MOST_NUMBERED], 1):
+        ranks = np.searchsorted(self._firsts, np.arange(len(self._weak)), "right")
+        for place in np.flatnonzero(ranks <= MOST_NUMBERED).tolist():
+            number, ends = int(ranks[place]), self._weak[place]
+            if place - self._firsts[number - 1] >= _MOST_BADGES_OF_A_GROUP:
+                continue
             is_wrapped = len(self._segments(ends[None])[0]) > 1
             labels.add_badge(number, places[ends[0]] if is_wrapped else places[ends].mean(axis=0))
         for node in named:

@@ -60,5 +60,7 @@ def headline(result: ResultData) -> str:
         return f"{counted(len(result.blocks), 'block')} in series, of {counted(units, 'unit')}."
     network, criterion = result.network, result._record.criterion.describe()
     size = ", ".join(counted(network[f"{noun}s"], noun) for noun in ("node", "edge", "bridge"))
+    if risks := result._record.criterion.risks:
+        size += f", {counted(risks, 'risk group')}"
     about = f"{supply_headline(result)} {MODEL}" if result.demand else f"Up while {criterion}."
     return f"{'Partial result. ' * result.run.partial}{size}. {about}"

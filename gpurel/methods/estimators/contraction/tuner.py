@@ -144,6 +144,8 @@ class Tuner:
         search, most = self.search, budget / self.search.work
 
         def is_enough(growth: float) -> bool:
+            if self._contractor.problem.has_risks:
+                return stage.efficiency > _GOOD_EFFICIENCY and search.work > 10 * _LEAST_SEARCH
             return self._trials_for_room(stage, growth) * stage.cost <= _TRIALS_TO_COME
 
         is_begun = search.work > _LEAST_SEARCH * (1 if stage.efficiency > _GOOD_EFFICIENCY else 5)
@@ -201,7 +203,8 @@ class Tuner:
 
     def _tuning(self, stage: Stage, growth: float = 1) -> Tuning:
         marks_depth, unseen = self._marks_depth(stage.depth), [(1.0, 1.0)]
-        if stage.efficiency >= _LEAST_EFFICIENCY:
+        # A flow takes each link of a group to fail alone, so the search vouches for nothing there.
+        if stage.efficiency >= _LEAST_EFFICIENCY and not self._contractor.problem.has_risks:
             unseen = self.search.unseen(stage.depth, marks_depth, stage.fatal, growth)
         power = min(1, (marks_depth + stage.thinned * _DEPTH_OF_THINNING) / stage.depth)
         return Tuning(stage.cost, power, self.search.least_cut(), tuple(unseen))
