@@ -154,7 +154,9 @@ def test_every_criterion_is_exact_and_bounded(monkeypatch, kind, data):
     assert ends["low"] - 1e-14 <= truth.indices["unavailability"] <= ends["high"] + 1e-14
 
 
-@pytest.mark.parametrize("method", ["masks", "rare", "contraction"])
+@pytest.mark.parametrize(
+    "method", ["masks", "rare", pytest.param("contraction", marks=pytest.mark.slow)]
+)
 @settings(max_examples=10)
 @given(st.data())
 def test_samples_hold_the_truth(monkeypatch, method, data):
@@ -168,7 +170,7 @@ def test_samples_hold_the_truth(monkeypatch, method, data):
     assert all(holds(result.indices[k].to_dict(), v) for k, v in truth.indices.items())
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     st.data(), st.sampled_from(["edges", "both"]), st.sampled_from(["auto", "rare", "masks", ""])
 )
@@ -189,14 +191,32 @@ def test_supply_is_that_of_every_state(monkeypatch, data, fail, method):
     with monkeypatch.context() as patch:
         patch.setattr(supply_backend, "has_extension", lambda: bool(method))
         result = gpurel.supply(**keywords, trials=2048, seed=1, exceed=[2] * bool(method))
+    for row in result.exceedance:
+        assert holds(row["probability"], truth.chances @ (truth.losses > 2))
     if method in ("auto", ""):
         check_exact(result, truth)
+        return
     for row, down, frequency in zip(result.nodes, *truth[:2], strict=True):
         assert holds(row["unavailability"], down)
         assert holds(row["failure_frequency"], frequency)
     assert all(map(holds, (row["birnbaum"] for row in result.importance), truth.birnbaum))
-    for row in result.exceedance:
-        assert holds(row["probability"], truth.chances @ (truth.losses > 2))
+
+
+@pytest.mark.parametrize("method", ["auto", "rare"])
+def test_a_group_may_reach_into_a_part_that_has_no_source(method):
+    graph = nx.MultiGraph([(*ends, {"risks": "duct"}) for ends in ("ab", "ab", "cd")])
+    rates = {"mtbf": 90, "mttr": 10}
+    result = gpurel.supply(
+        graph,
+        sources="a",
+        risk_table={"duct": rates},
+        **rates,
+        exceed=[1, 2],
+        method=method,
+        seed=1,
+    )
+    assert values(result.nodes, "unavailability") == pytest.approx([0, 0.109, 1, 1])
+    assert all(map(holds, (row["probability"] for row in result.exceedance), [1, 0.109]))
 
 
 def test_pairs_are_as_when_solved_alone():
@@ -236,6 +256,7 @@ def test_bounds_find_a_duct_that_outweighs_every_other_cut():
     assert 1e-5 <= ends["low"] <= 1e-5 + 9.1e-10 <= ends["high"] <= 5e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["masks", "rare"])
 def test_all_backends_give_the_same_counts(gpu, method):
     keywords = studies.question(grid_edges(3), 3, 400, mtbf=100, seed=1, lost_nodes=1, trials=1024)

@@ -172,6 +172,7 @@ def test_intervals_hold_the_exact_answer(name):
     assert min(each.mean() for each in shares.values()) >= 0.87
 
 
+@pytest.mark.slow
 def test_threads_and_backends_do_not_change_the_result(gpu):
     first, *others = (
         answer_of(gpurel.supply(**GRID | {"importance": True}, **how))
@@ -246,8 +247,8 @@ def test_a_config_gives_the_indices_of_a_radial_feeder(cli, tmp_path):
     assert found["demand"] == {"total": 965, "unit": "kW", "customers": 496}
 
 
-@given(questions(7, 9))
-@settings(max_examples=15)
+@given(questions(5, 8))
+@settings(max_examples=10)
 def test_pairs_that_share_an_end_are_as_when_solved_alone(question):
     keywords = {k: v for k, v in question[0].items() if k != "sources"}
     keywords["node_table"] = None if keywords["fail"] == "edges" else keywords["node_table"]

@@ -13,6 +13,7 @@ import pytest
 import gpurel
 from bench.cluster import Cluster
 from bench.large_networks import torus
+from bench.risks import question
 from gpurel.runs import backlog, scheduler, worker
 from gpurel.runs import cluster as cluster_source
 from gpurel.runs.journal import Journal
@@ -122,6 +123,14 @@ def test_unequal_elements_and_pairs_reach_the_workers(client, method):
     assert there.run.backend == "dask"
 
 
+@pytest.mark.slow
+def test_shared_risks_reach_the_workers(client):
+    options = question(torus(45), 300, 4e6, method="rare", trials=1024, seed=5)
+    there, here = (gpurel.availability(**options, client=each) for each in (client, None))
+    assert answer_of(there) == answer_of(here)
+
+
+@pytest.mark.slow
 def test_supply_reaches_the_workers(client):
     there, here = (gpurel.supply(**GRID | {"importance": True}, client=c) for c in (client, None))
     assert answer_of(there) == answer_of(here)

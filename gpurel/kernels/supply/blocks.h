@@ -14,6 +14,15 @@ struct Block {
     u32 size() const { return stop_member - first_member; }
 };
 
+// None leads to a node that the root cannot reach.
+inline vector<Link> with_braces(const Graph& graph) {
+    Forest forest(graph.node_count());
+    for (const Link& link : graph.links) forest.join(link.one, link.other);
+    vector<Link> links = graph.links;
+    for (Link& link : links) link.element = forest.root(link.one) == forest.root(graph.root) ? link.element : kNone;
+    return contraction::with_braces(links);
+}
+
 struct BlockTree {
     vector<Block> blocks;  // each comes after all that hang on it
     vector<u32> members;   // the nodes that the root reaches, by block
@@ -26,7 +35,7 @@ struct BlockTree {
             const u32* next;
             size_t links_before, nodes_before;
         };
-        const vector<Link> braced = graph.may_share ? contraction::with_braces(graph.links) : vector<Link>();
+        const vector<Link> braced = graph.may_share ? with_braces(graph) : vector<Link>();
         const vector<Link>& all = graph.may_share ? braced : graph.links;
         const Incidence links_at = links_by_node(graph.node_count(), all);
         vector<u32> depths(graph.node_count(), kNone), met_nodes, met_links;
