@@ -196,6 +196,7 @@ private:
     // Solves it with a shared element failed and working, or else thins it. kNone if it shares none.
     Loss part_sharers(Remnant& block) {
         vector<u32> shared, weak;
+        vector<u64> pairs;
         vector<u8> is_shared(block.links.size());
         u32 busiest = kNone, most = 0;
         for_shared_elements(block.links, [&](u32 element, Incidence::Range links) {
@@ -204,13 +205,19 @@ private:
             if (links.size() > most) most = links.size(), busiest = element;
         });
         if (shared.empty()) return kNone;
-        // The cycles that avoid the hub, each closed by an element of its own if it has one.
+        // The cycles that avoid the hub, each closed by an element of its own if it has one. Parallel links make none.
+        const auto pair_of = [&](const Link& link) { return u64(link.one) << 32 | link.other; };
+        std::transform(block.links.begin(), block.links.end(), std::back_inserter(pairs), pair_of);
+        std::sort(pairs.begin(), pairs.end());
+        vector<u8> is_met(pairs.size());
         Forest forest(block.nodes.size());
         size_t cycles = 0;
         for (const bool has_own : {false, true}) {
             for (size_t index = 0; index < block.links.size(); ++index) {
                 const auto [one, other, element] = block.links[index];
                 if (one == 0 || has_own != (element != kNone && !is_shared[index])) continue;
+                const auto pair = std::lower_bound(pairs.begin(), pairs.end(), pair_of(block.links[index]));
+                if (std::exchange(is_met[size_t(pair - pairs.begin())], true)) continue;
                 if (forest.root(one) == forest.root(other)) {
                     ++cycles;
                     for (const u32 each : {has_own ? element : kNone, block.nodes[one].element, block.nodes[other].element}) {
@@ -220,9 +227,10 @@ private:
                 forest.join(one, other);
             }
         }
-        const bool are_few = shared.size() <= kFewShared;
+        // One cut must never be enough to keep a block hard, or it would be thinned without end.
+        const bool are_few = shared.size() <= kFewShared, is_small = block.nodes.size() <= kMostToFactor;
         const size_t largest = cycles ? kLargestToFactor / 4 : are_few ? block.nodes.size() : 2 * kLargestToFactor;
-        const bool is_easy = shared.size() + 3 * cycles <= kMostToFactor && block.nodes.size() <= largest;
+        const bool is_easy = shared.size() + (is_small ? 1 : 3) * cycles <= kMostToFactor && block.nodes.size() <= largest;
         if (!are_few) weak.insert(weak.end(), shared.begin(), shared.end());
         if (!factoring_ && !is_easy && !weak.empty()) {
             for (const u32 element : weak) thin(element);
