@@ -25,7 +25,7 @@ def availability(
 
     Parameters
     ----------
-    network : path, str, NetworkX graph, SciPy sparse matrix or array of pairs
+    network : path, NetworkX graph, pandas table, pandapower or WNTR model, matrix or pairs
         Its edges' columns give their rates: `mtbf` or `failure_rate`, and `mttr` or
         `repair_rate`; or `availability` or `failure_probability`.
     node_table : path, or dict of dicts, optional
@@ -35,6 +35,9 @@ def availability(
         The defaults for empty cells.
     failure_rate_per_length : float, optional
         An edge with no failure rate of its own gets this times its `length`.
+    risk_table : path, pandas table, or dict of dicts, optional
+        The same columns for groups that fail as one. A column `risks` of the edges or the nodes
+        lists the groups that each is in.
     importance : bool
         Also give `result.importance` and `result.cuts`.
     pairs : path, or dict of pairs to weights, optional

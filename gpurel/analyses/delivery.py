@@ -13,6 +13,7 @@ from gpurel.analyses.result import Result
 from gpurel.analyses.saving import Files
 from gpurel.model.errors import Interrupted
 from gpurel.model.options import Given
+from gpurel.output.notebook import show_in_notebook
 from gpurel.readers.topohub_data import PREFIX
 from gpurel.records.results import ResultData
 
@@ -27,6 +28,8 @@ def delivered(analysis: Callable[_Arguments, ResultData]) -> Callable[_Arguments
     @functools.wraps(analysis)
     def deliver(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> Result:
         refuse_unknown(analysis, keywords)
+        if "importance" in defaults and str(keywords.get("output")).lower().endswith(".geojson"):
+            keywords["importance"] = True
         given = {
             name: value
             for name, value in (dict(zip(defaults, arguments, strict=False)) | keywords).items()
@@ -44,7 +47,8 @@ def delivered(analysis: Callable[_Arguments, ResultData]) -> Callable[_Arguments
         try:
             data = analysis(*arguments, **keywords)
         except Interrupted as interruption:
-            raise Interrupted(finish(interruption.result)) from None
+            show_in_notebook(partial := finish(interruption.result))
+            raise Interrupted(partial) from None
         return finish(data)
 
     vars(deliver)["__signature__"] = signature.replace(return_annotation=Result)

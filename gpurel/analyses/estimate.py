@@ -63,7 +63,7 @@ def estimate(
 
     Parameters
     ----------
-    network : path, str, NetworkX graph, SciPy sparse matrix or array of pairs
+    network : path, NetworkX graph, pandas table, pandapower or WNTR model, matrix or pairs
         A string is a file name, "-" for standard input, or "topohub:KEY".
     lost_nodes : int or str, optional
         The network is up while its largest component lacks at most this many nodes, or a share

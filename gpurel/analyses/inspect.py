@@ -43,7 +43,7 @@ def inspect(
 
     Parameters
     ----------
-    network : path, str, NetworkX graph, SciPy sparse matrix or array of pairs
+    network : path, NetworkX graph, pandas table, pandapower or WNTR model, matrix or pairs
     nodes : iterable of str
         Nodes to look up, each by its id or by a label that is unique.
     directed : bool

@@ -3,9 +3,10 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from gpurel.analyses.saving import plotted
+from gpurel.output.flat_tables import main_table, named_table
 from gpurel.records.results import ComparisonData, ResultData, Shown
 
 if TYPE_CHECKING:
@@ -23,6 +24,21 @@ class _Viewable:
         """
         assert isinstance(self, Shown)
         return plotted(self, file)
+
+    def to_pandas(self, table: str | None = None) -> Any:
+        """A table as a pandas DataFrame. An estimate takes three columns, and names are text.
+
+        Parameters
+        ----------
+        table : str, optional
+            "indices", "nodes", "importance", "cuts", "pairs", "curve", "exceedance" or
+            "exceedance_curve". The default is the one that a CSV file would have.
+        """
+        import pandas
+
+        assert isinstance(self, Shown)
+        headings, *rows = main_table(self) if table is None else named_table(self, table)
+        return pandas.DataFrame(rows, columns=headings)
 
     def _repr_html_(self) -> str:
         from gpurel.output.page import notebook_cell

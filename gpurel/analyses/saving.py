@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gpurel.model.errors import BackendError, InputError, Interrupted
+from gpurel.model.notices import LOGGER
 from gpurel.model.options import INPUT_FILES, Given
 from gpurel.output.csv_rows import as_csv
+from gpurel.output.geojson import as_geojson, gaps_in_layer
 from gpurel.output.json_text import as_json
 from gpurel.records.files import check_writable, is_checkpoint, replace_file
 from gpurel.records.results import ResultData, Shown
@@ -19,8 +21,8 @@ if TYPE_CHECKING:
     from gpurel.output.plots.gallery import Gallery
 
 
-_WRITERS = {".json": as_json, ".csv": as_csv}
-_SUFFIXES = {"output": (".json", ".csv", ".html"), "plot": (".png", ".svg", ".pdf")}
+_WRITERS = {".json": as_json, ".csv": as_csv, ".geojson": as_geojson}
+_SUFFIXES = {"output": (".json", ".csv", ".geojson", ".html"), "plot": (".png", ".svg", ".pdf")}
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,10 @@ class Files:
     def checked(cls, given: Given) -> "Files":
         """Refuses a path that would fail, or do harm, before any work is done."""
         return cls(_checked("output", given), _checked("plot", given))
+
+    @property
+    def has_a_layer(self) -> bool:
+        return self.output is not None and self.output.suffix.lower() == ".geojson"
 
     def save(self, found: Shown) -> None:
         """Whatever goes wrong, the error has the result, and the other file is still tried."""
@@ -54,6 +60,9 @@ class Files:
     def save_numbers(self, found: Shown) -> None:
         if self.output and (writer := _WRITERS.get(self.output.suffix.lower())):
             _write(self.output, writer(found))
+        if self.has_a_layer and isinstance(found, ResultData) and found._topology:
+            for notice in gaps_in_layer(found, found._topology.network):
+                LOGGER.warning(notice)
 
     def save_pictures(self, found: Shown) -> None:
         """These take longer, so they come last."""

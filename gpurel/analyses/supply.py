@@ -28,13 +28,13 @@ def supply(
 
     Parameters
     ----------
-    network : path, str, NetworkX graph, SciPy sparse matrix or array of pairs
+    network : path, NetworkX graph, pandas table, pandapower or WNTR model, matrix or pairs
         Its rates are read as by `availability`.
     sources : node or iterable of nodes, optional
-        The default is a MATPOWER case's generators, or an EPANET file's reservoirs.
+        The default is a power grid's generators and external grids, or EPANET's reservoirs.
     node_table : path, or dict of dicts, optional
         With the columns `demand` and `customers`. By default each is 1 at every node but the
-        sources, and a MATPOWER or EPANET file has demands of its own.
+        sources, and MATPOWER, pandapower and EPANET have demands of their own.
     tanks, patterns : bool
         For EPANET: count tanks as sources too, and take each demand's mean over its pattern.
     exceed : iterable of float, or str such as "0,50,10%", optional

@@ -59,7 +59,7 @@ COMMANDS = (
 
         A node is supplied while a path of working elements joins it to a source. Protection is
         ideal, switching is instant, and there is no power flow or pressure. Rates are read as by
-        `gpurel availability`. MATPOWER and EPANET files bring their own sources and demands.
+        `gpurel availability`. MATPOWER, pandapower and EPANET bring sources and demands.
         """,
         "network node_table exceed importance method precision",
         options.SupplyOptions,

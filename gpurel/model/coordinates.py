@@ -14,6 +14,10 @@ _LATITUDES = ("latitude", "lat")
 _POINTS = ("pos", "position", "coordinates", "graphics")
 _LINE = re.compile(r"LINESTRING\s*\(+\s*([^\s,]+) ([^\s,]+).*,\s*([^\s,]+) ([^\s,)]+)[^,]*$")
 
+EARTH_KM = 6371.0088
+"""Its mean radius."""
+SHAPE = "geometry"
+"""The column with each link's course, as GeoJSON."""
 KEYS = frozenset([*_LONGITUDES, *_LATITUDES, *_POINTS, "x", "y"])
 
 
@@ -22,6 +26,8 @@ class Coordinates:
     points: dict[str, tuple[float, float]] = field(default_factory=dict)
     """By the node's name. The second number rises up the page."""
     may_be_degrees: bool = False
+    crs: str = ""
+    """The name of their projection, if a GIS gave one."""
 
     @classmethod
     def of_table(

@@ -26,6 +26,13 @@ class Interrupted(KeyboardInterrupt):
     def __str__(self) -> str:
         return f"stopped after {self.result.run.trials:,} trials"
 
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of a traceback."""
+        return [
+            f"The run was {self}. To keep its result so far, run this next:",
+            "    import sys; result = sys.last_value.result",
+        ]
+
 
 def error_at(name: str, line: int | None, cause: str) -> InputError:
     """An error that names its place in a file."""

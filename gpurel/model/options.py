@@ -19,7 +19,7 @@ IsUp = Callable[[Any], Any]
 
 METHODS = ("auto", "exact", "masks", "orderings", "rare")
 FORMATS = "csv tsv edgelist matrix xlsx graphml gexf sndlib tntp json dot gml mtx pajek epanet"
-FORMATS += " matpower dimacs metis adjlist"
+FORMATS += " matpower dimacs metis adjlist pandapower geojson gpkg shp"
 
 
 @dataclass(frozen=True)
@@ -145,7 +145,7 @@ class RunOptions(SamplingOptions, LocalOptions, total=False):
 
 
 class OutputOptions(TypedDict, total=False):
-    output: Annotated[File, _saving("Also save the result as .json or .csv, or a report as .html.")]
+    output: Annotated[File, _saving("Also save the result as .json, .csv, .geojson or .html.")]
     plot: Annotated[File, _saving("Also draw it, as .png, .svg or .pdf.")]
     quiet: Annotated[bool, _running(None, "Show no progress bar and no notices.")]
 
@@ -158,6 +158,10 @@ class ReadingOptions(TypedDict, total=False):
         str | None, Option("NAME", "Of a file that is not UTF-8 or UTF-16, such as cp1250.", "text")
     ]
     sheet: Annotated[str | None, Option("NAME", "The sheet of a workbook to read.", "text")]
+    layer: Annotated[str | None, Option("NAME", "The layer of a GeoPackage to read.", "text")]
+    snap: Annotated[
+        Number, Option("DISTANCE", "Join GIS line ends this close, such as 2m. Default: 0.1m.")
+    ]
     source_column: Annotated[
         Count, Option("COLUMN", "One end of a link: a name, or a number from 1.", "text")
     ]

@@ -1,4 +1,4 @@
-"""A progress bar with the time left, on a terminal."""
+"""A progress bar with the time left, on a terminal or in a notebook."""
 
 import sys
 from collections.abc import Iterator
@@ -6,12 +6,17 @@ from contextlib import ExitStack, contextmanager
 
 from gpurel.model.ending import Progress
 from gpurel.model.notices import LOGGER
+from gpurel.output.notebook import is_in_notebook, notebook_bar
 
 _LONG_READ = 5_000_000
 
 
 @contextmanager
 def progress_bar(quiet: bool) -> Iterator[Progress]:
+    if is_in_notebook() and not quiet:
+        with notebook_bar() as show:
+            yield show
+        return
     if quiet or sys.stderr is None or not sys.stderr.isatty():
         yield lambda done, total: None
         return

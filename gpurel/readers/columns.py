@@ -26,6 +26,7 @@ _SYNONYMS = {
     "delay": "latency",
 }
 _BY_SYNONYM = {word: ours for ours, words in _SYNONYMS.items() for word in words.split()}
+_COLUMN_FLAG = "--column", "OURS=THEIRS, such as length=km"
 _PER_LENGTH = "failure_rate_per_length"
 
 Named = tuple[dict[str, TextArray], dict[str, str]]
@@ -38,9 +39,7 @@ def named_columns(
     """A network must have every column that the user names. A table `of` nodes need not."""
     names, needs_all = list(columns), of == "link"
     found = _recognised(names, links.units)
-    for ours, theirs in _pairs(
-        reading.columns, "--column", "OURS=THEIRS, such as length=km"
-    ).items():
+    for ours, theirs in _pairs(reading.columns, *_COLUMN_FLAG).items():
         if needs_all and ours in _OF_NODES:
             continue
         if (place := _place_of(theirs, names)) is not None:
@@ -62,6 +61,13 @@ def named_columns(
     renamed = {*found, *(name for name, _ in found.values())}
     others = {name: cells for name, cells in columns.items() if name not in renamed}
     return {ours: columns[name] for ours, (name, _) in found.items()} | others, units
+
+
+def names_a_length(headings: list[str], reading: Reading) -> bool:
+    """Whether one is a length that has a unit, or that the user has pointed to."""
+    found = _recognised(headings, {}).get("length")
+    is_chosen = "length" in _pairs(reading.columns, *_COLUMN_FLAG)
+    return is_chosen or bool(found and (found[1] or "length" in given_units(reading)))
 
 
 def given_units(reading: Reading) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import gzip
 import io
 import sys
+import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -40,6 +41,16 @@ class Document:
     def is_workbook(self) -> bool:
         return self.data.startswith(_ZIP)
 
+    def zipped(self, suffix: str) -> list[str]:
+        """If it is a zip archive, the files in it whose names end so."""
+        if not self.is_workbook:
+            return []
+        try:
+            with zipfile.ZipFile(io.BytesIO(self.data)) as archive:
+                return [name for name in archive.namelist() if name.lower().endswith(suffix)]
+        except (zipfile.BadZipFile, NotImplementedError, ValueError):
+            return []
+
     @property
     def last_line(self) -> int:
         return self.line_at(len(self.text.rstrip()))
@@ -65,7 +76,11 @@ def open_document(path: str, reading: Reading) -> Document:
     except FileNotFoundError:
         raise InputError(f"{name}: no such file.") from None
     except IsADirectoryError:
-        raise InputError(f"{name} is a folder. Name the file in it.") from None
+        is_geodatabase = Path(path).suffix.lower() == ".gdb"
+        way_out = (
+            "Convert it with `ogr2ogr new.gpkg FOLDER`" if is_geodatabase else "Name the file in it"
+        )
+        raise InputError(f"{name} is a folder. {way_out}.") from None
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}.") from None
     if data.startswith(_GZIP):

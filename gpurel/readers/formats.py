@@ -10,7 +10,9 @@ from gpurel.readers.dimacs import read_dimacs
 from gpurel.readers.document import Document
 from gpurel.readers.dot import read_dot
 from gpurel.readers.epanet import read_epanet
+from gpurel.readers.foreign import refuse_if_foreign
 from gpurel.readers.gexf import read_gexf
+from gpurel.readers.gis.sources import GEOPACKAGE, SHAPEFILE, read_geojson, read_gis_file
 from gpurel.readers.gml import read_gml
 from gpurel.readers.graphml import read_graphml
 from gpurel.readers.links import Links
@@ -19,6 +21,7 @@ from gpurel.readers.matrix_market import read_matrix_market
 from gpurel.readers.metis import is_metis, read_metis
 from gpurel.readers.node_link import read_node_link
 from gpurel.readers.pajek import read_pajek
+from gpurel.readers.pandapower import read_pandapower
 from gpurel.readers.reading import Purpose
 from gpurel.readers.sndlib import read_sndlib
 from gpurel.readers.tables import formats as tables
@@ -41,6 +44,17 @@ def _xml(root: str) -> str:
     return rf"\A\s*+(?:<[?!](?:--(?s:.*?)-->|[^<>]*+>?|)[\]>\s]*+)*+<(?:\w+:)?{root}\b"
 
 
+def _read_json(document: Document, links: Links) -> None:
+    """Other tools' formats are JSON too. Their keys may come in any order."""
+    text, read = document.text, read_node_link
+    if '"pandas.core.frame"' in text or '"pandapowerNet"' in text:
+        read = read_pandapower
+    elif not re.search(r'"(?:edges|links)"\s*:\s*\[', text) and re.search(_GEOJSON, text):
+        read = read_geojson
+    read(document, links)
+
+
+_GEOJSON = r'\A\s*+\{(?s:.*?)"type"\s*:\s*"(?:Feature(?:Collection)?|(?:Multi)?LineString)"'
 _DOT_COMMENTS = r"(?:\s++|//.*+|#.*+|/\*(?s:.*?)\*/)*+"
 
 # The first signature that matches wins.
@@ -54,7 +68,7 @@ FORMATS = {
     "gexf": Format(read_gexf, _xml("gexf"), (".gexf",)),
     "sndlib": Format(read_sndlib, _xml("network") + r"|\A\s*+\?SNDlib|^NODES *+\( *+$"),
     "tntp": Format(read_tntp, r"^[ \t]*+<NUMBER OF (?:NODES|ZONES)>", (".tntp",)),
-    "json": Format(read_node_link, r'\A\s*+(?:\{\s*+"|\[\s*+[\[{])', (".json",)),
+    "json": Format(_read_json, r'\A\s*+(?:\{\s*+"|\[\s*+[\[{])', (".json",)),
     "dot": Format(
         read_dot,
         rf'(?i:\A{_DOT_COMMENTS}(?:strict\s++)?(?:di)?graph\b\s*+(?:"[^"]*+"|[\w.]++)?{_DOT_COMMENTS}\{{(?![\'}}]))',
@@ -72,6 +86,10 @@ FORMATS = {
     "dimacs": Format(read_dimacs, r"\A(?:\s++|c.*+)*+p[ \t]++[a-z]{2,}+[ \t]++\d++[ \t]++\d"),
     "metis": Format(read_metis, suffixes=(".metis",)),
     "adjlist": Format(tables.read_adjacency_list, suffixes=(".adjlist", ".adj")),
+    "pandapower": Format(read_pandapower),
+    "geojson": Format(read_geojson, suffixes=(".geojson",)),
+    "gpkg": Format(read_gis_file),
+    "shp": Format(read_gis_file),
 }
 
 _SAMPLE_CHARACTERS = 2**18
@@ -89,6 +107,9 @@ def _choose_reader(document: Document) -> Reader:
     """Content counts for more than the file's name."""
     if document.reading.format is not None:
         return FORMATS[one_of(document.reading.format, "--format", list(FORMATS))].read
+    if document.data.startswith((GEOPACKAGE, SHAPEFILE)) or document.zipped(".shp"):
+        return read_gis_file
+    refuse_if_foreign(document)
     if document.is_workbook:
         return tables.read_workbook
     if document.data.startswith(_OLD_EXCEL):

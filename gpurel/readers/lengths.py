@@ -6,15 +6,13 @@ import numpy as np
 
 from gpurel.model.arrays import FloatArray
 from gpurel.model.cells import Cells
-from gpurel.model.coordinates import Coordinates
+from gpurel.model.coordinates import EARTH_KM, Coordinates
 from gpurel.model.errors import InputError
 from gpurel.model.network import Network
 from gpurel.model.units import Unit, known_unit
 from gpurel.model.words import counted
 from gpurel.readers.rate_cells import columns_of
 
-# The mean radius, in kilometres.
-_EARTH = 6371.0088
 _COLUMN, _FLAG = "failure_rate_per_length", "--failure-rate-per-length"
 
 
@@ -65,7 +63,7 @@ def with_lengths(network: Network, node_cells: Cells, notices: list[str]) -> Net
     (east, north), (far_east, far_north) = points[network.ends].transpose(1, 2, 0)
     haversines = np.sin((far_north - north) / 2) ** 2
     haversines += np.cos(north) * np.cos(far_north) * np.sin((far_east - east) / 2) ** 2
-    lengths = 2 * _EARTH * np.arcsin(np.sqrt(np.minimum(1, haversines)))
+    lengths = 2 * EARTH_KM * np.arcsin(np.sqrt(np.minimum(1, haversines)))
     notice = (
         "There is no length column, so each link's length is the great circle between its ends' "
         "longitudes and latitudes, in km. Real routes are longer."

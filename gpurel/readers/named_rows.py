@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from gpurel.model.errors import InputError
 from gpurel.model.words import counted, listed, plain, quoted
 from gpurel.readers.columns import Named, named_columns
 from gpurel.readers.document import open_document
+from gpurel.readers.frames import cell_text, columns_of_frame, is_a
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
 from gpurel.readers.tables import margins
@@ -34,7 +35,7 @@ class Subject(NamedTuple):
 
 class NamedRows:
     def __init__(self, source: object, subject: Subject, reading: Reading) -> None:
-        """From a file, a mapping of names to their cells, or None."""
+        """From a file, a pandas table, a mapping of names to their cells, or None."""
         self._subject, self._reading, noun = subject, reading, subject.noun
         if isinstance(source, str | os.PathLike):
             self.links = Links(os.fsdecode(source))
@@ -42,11 +43,14 @@ class NamedRows:
         elif isinstance(source, Mapping) and all(isinstance(r, Mapping) for r in source.values()):
             self.links = Links(f"the {noun} table")
             self._rows = ((lambda: None, str(name), cells) for name, cells in source.items())
+        elif is_a(source, "pandas", "DataFrame"):
+            self.links = Links(f"the {noun} table")
+            self._rows = self._rows_of_frame(source)
         elif source is None:
             self.links, self._rows = Links(""), iter(())
         else:
             raise InputError(
-                f"A {noun} table is a file name, or a dict of each {noun}'s dict of cells."
+                f"A {noun} table is a file name, a pandas table, or a dict of dicts of cells."
             )
 
     def count(self) -> int:
@@ -76,6 +80,21 @@ class NamedRows:
         named, units = named_columns(columns, self._reading, links, of=noun)
         notices += links.notices + (doubts_about_points(named) if links.has_semicolons else [])
         return named, units
+
+    def _rows_of_frame(self, frame: Any) -> Iterator[_Row]:
+        """With no column of names, they are in its index."""
+        columns = columns_of_frame(frame)
+        if is_a(frame, "geopandas", "GeoDataFrame") and set(frame.geom_type) == {"Point"}:
+            keys = (
+                ("longitude", "latitude") if frame.crs and frame.crs.is_geographic else ("x", "y")
+            )
+            points = frame.geometry.x, frame.geometry.y
+            columns |= {k: list(map(str, each)) for k, each in zip(keys, points, strict=True)}
+        known = {plain(heading): heading for heading in columns}
+        keys_found = [known[heading] for heading in self._subject.headings if heading in known]
+        names = columns.pop(keys_found[0]) if keys_found else map(cell_text, frame.index)
+        for row, name in enumerate(names):
+            yield lambda: None, name, {heading: cells[row] for heading, cells in columns.items()}
 
     def _rows_of_file(self) -> Iterator[_Row]:
         links, (noun, _, is_known) = self.links, self._subject

@@ -21,5 +21,5 @@ def read_network(source: object, reading: Reading, purpose: Purpose = FOR_ANALYS
     elif isinstance(source, str | os.PathLike):
         links = read_document(open_document(os.fsdecode(source), reading), purpose)
     else:
-        links = read_object(source, reading)
+        links = read_object(source, reading, purpose)
     return build_network(links, reading)

@@ -19,9 +19,9 @@ class _Integer(str):
     """An integer's text, which may be a node's name or its position."""
 
 
-def read_node_link(document: Document, links: Links) -> None:
+def parse_json(document: Document, links: Links, **parsers: Any) -> Any:
     try:
-        top = json.loads(document.text, parse_int=_Integer, parse_float=str, parse_constant=str)
+        return json.loads(document.text, **parsers)
     except json.JSONDecodeError as error:
         hint = (
             ""
@@ -32,6 +32,12 @@ def read_node_link(document: Document, links: Links) -> None:
         raise links.error(error.lineno, f"the JSON is broken: {error.msg}.{hint}") from None
     except RecursionError:
         raise links.error(None, "the JSON nests too deeply.") from None
+    except ValueError as error:
+        raise links.error(None, f"the JSON is broken: {error!s:.80}.") from None
+
+
+def read_node_link(document: Document, links: Links) -> None:
+    top = parse_json(document, links, parse_int=_Integer, parse_float=str, parse_constant=str)
     graph = _find_graph(top, links)
     if links.purpose.wants_demands and add_demands(graph, links):
         return

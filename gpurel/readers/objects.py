@@ -1,32 +1,49 @@
-"""Networks that are Python objects: NetworkX graphs, SciPy sparse matrices, and pairs."""
+"""Networks that are Python objects: graphs, matrices, tables, other tools' models, and pairs."""
 
 import sys
+import tempfile
 from collections.abc import Collection, Iterable
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from gpurel.model.errors import InputError
 from gpurel.model.network import Direction
+from gpurel.readers.document import Document
+from gpurel.readers.epanet import read_epanet
+from gpurel.readers.frames import is_a, read_frame
+from gpurel.readers.gis.sources import has_lines, read_geoframe
 from gpurel.readers.links import Links
 from gpurel.readers.matrices import add_matrix_entries
-from gpurel.readers.reading import Reading
+from gpurel.readers.pandapower import read_net
+from gpurel.readers.reading import Purpose, Reading
 
 _PAIRS_AT_ONCE = 10_000
 
 
-def read_object(source: Any, reading: Reading) -> Links:
+def read_object(source: Any, reading: Reading, purpose: Purpose) -> Links:
     # A library that was never imported cannot have made the object.
-    networkx, sparse = sys.modules.get("networkx"), sys.modules.get("scipy.sparse")
-    if networkx and isinstance(source, networkx.Graph):
+    sparse = sys.modules.get("scipy.sparse")
+    if is_a(source, "networkx", "Graph"):
         return _read_graph(source)
+    if is_a(source, "pandas", "DataFrame"):
+        is_layer = has_lines(source)
+        (read_geoframe if is_layer else read_frame)(source, reading, links := Links("the table"))
+        return links
+    if is_a(source, "pandapower.auxiliary", "pandapowerNet"):
+        read_net(source, links := Links("the pandapower network"))
+        return links
+    if is_a(source, "wntr.network", "WaterNetworkModel"):
+        return _read_water_model(source, reading, purpose)
     if sparse and sparse.issparse(source):
         return _read_sparse(source, reading)
     if isinstance(source, Iterable) and not isinstance(source, bytes | dict):
         return _read_pairs(np.asarray(source) if hasattr(source, "__array__") else source)
     raise InputError(
-        'A network is a file name, "topohub:KEY", a NetworkX graph, a SciPy sparse matrix or an '
+        'A network is a file name, "topohub:KEY", a NetworkX graph, a SciPy sparse matrix, a '
+        "pandas table, a pandapower or WNTR model, or an "
         f"array of pairs, but this is of type {type(source).__name__}."
     )
 
@@ -55,6 +72,16 @@ def _read_graph(graph: Any) -> Links:
     direction = Direction.of(graph.is_directed())
     for source, target, data in graph.edges(data=True):
         links.add_link(names[source], names[target], data=data, direction=direction)
+    return links
+
+
+def _read_water_model(model: Any, reading: Reading, purpose: Purpose) -> Links:
+    """By way of the file that WNTR writes for it, so that the two cannot differ."""
+    links = Links("the WNTR model", purpose)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.inp")
+        sys.modules["wntr.network"].write_inpfile(model, str(path), force_coordinates=True)
+        read_epanet(Document(links.name, path.read_bytes(), reading), links)
     return links
 
 

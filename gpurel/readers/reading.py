@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 from gpurel.model.ending import Progress
 from gpurel.model.errors import InputError
-from gpurel.model.parse import one_of
+from gpurel.model.parse import amount, one_of
+from gpurel.model.units import Kind, known_unit
+
+_USUAL_SNAP = 0.1
 
 
 @dataclass(frozen=True)
@@ -15,6 +18,8 @@ class Reading:
     format: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    layer: str | None = None
+    snap: float | str | None = None
     source_column: str | int | None = None
     target_column: str | int | None = None
     header: bool | None = None
@@ -30,6 +35,12 @@ class Reading:
         one_of(self.opposite_links, "--opposite-links", ("auto", "merge", "parallel"))
         if self.directed and self.opposite_links == "merge":
             raise InputError("--directed keeps opposite arcs apart, so they cannot be merged too.")
+
+    @property
+    def snap_metres(self) -> float:
+        if self.snap is None:
+            return _USUAL_SNAP
+        return amount(self.snap, "--snap", Kind.LENGTH, known_unit("m"))
 
     @property
     def keeps_opposites(self) -> bool:

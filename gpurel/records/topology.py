@@ -8,7 +8,7 @@ import numpy as np
 
 from gpurel.model.arrays import FloatArray
 from gpurel.model.cells import Cells
-from gpurel.model.coordinates import Coordinates
+from gpurel.model.coordinates import SHAPE, Coordinates
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.elements import name_column
 from gpurel.model.network import Direction, Network
@@ -31,9 +31,13 @@ class Topology:
         chances: FloatArray | None = None,
         node_cells: Cells | None = None,
     ) -> "Topology":
-        """It keeps only the columns that name the links, or that the criterion reads."""
+        """It keeps only the columns that name or draw the links, or that the criterion reads."""
         read = name_column(network), criterion.column, "series" if criterion.series else None
-        columns = {name: cells for name, cells in network.columns.items() if name in read}
+        columns = {
+            name: cells
+            for name, cells in network.columns.items()
+            if name in read or (name == SHAPE and np.strings.startswith(cells, "{").any())
+        }
         table = node_cells.columns if node_cells else {}
         coordinates = Coordinates.of_table(network.names, table) or network.coordinates
         if not coordinates.points:
@@ -67,6 +71,7 @@ class Topology:
             "points": placed,
             "are_degrees": network.coordinates.are_degrees,
             "chances": None if self.chances is None else self.chances.tolist(),
+            **({"crs": network.coordinates.crs} if network.coordinates.crs else {}),
             **({"units": units} if units else {}),
             **({"two_way": two_way} if two_way else {}),
         }
@@ -76,7 +81,7 @@ class Topology:
         names, ends = list(map(str, saved["names"])), np.array(saved["ends"], np.int64)
         if ends.min() < 0 or ends.max() >= len(names):
             raise ValueError("a link of the topology ends at no node")
-        coordinates = Coordinates(may_be_degrees=saved["are_degrees"])
+        coordinates = Coordinates(may_be_degrees=saved["are_degrees"], crs=saved.get("crs", ""))
         for name, point in zip(names, saved["points"], strict=False):
             if point:
                 coordinates.add(name, *point)

@@ -15,6 +15,7 @@ import gpurel
 from gpurel.kernels.encoding import encode
 from gpurel.methods.bounds import search
 from gpurel.methods.exact import circuit
+from gpurel.methods.structure import verdict
 from gpurel.model.chances import Chances
 from tests import criteria_oracle
 from tests.references import DATA, GERMANY50, SPECTRA, network_of
@@ -53,7 +54,7 @@ def test_every_step_holds_networkx_sum_over_all_states(kind, data):
     for failed in itertools.product([False, True], repeat=len(down[:7])):
         if not criteria_oracle.is_up(network, criterion, set(itertools.compress(names, failed))):
             truth += math.prod(np.where(failed, down[:7], 1 - down[:7]))
-    if circuit.is_down(problem, down == 1) or not circuit.is_down(problem, down > 0):
+    if verdict.is_down(problem, down == 1) or not verdict.is_down(problem, down > 0):
         assert truth == pytest.approx(round(truth), abs=1e-12)
         return
     for low, high in search.narrowing(problem, Chances(down, 1 - down), lambda: None):

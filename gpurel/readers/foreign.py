@@ -1,0 +1,69 @@
+"""Formats that are known and not read, each with a way to convert it."""
+
+import re
+
+from gpurel.model.errors import InputError
+from gpurel.readers.document import Document
+
+_TO_JSON = "and save the network with pandapower.to_json"
+_CIM = "CIM or CGMES", f"Read it with from_cim in pandapower.converter.cim, {_TO_JSON}"
+_BY_GDAL = "Convert it with GDAL, as in `ogr2ogr new.gpkg FILE`, or save it so from QGIS"
+_BY_PANDAS = "Read it with pandas or GeoPandas, and pass that table or save it as CSV"
+_SAMPLE_BYTES = 2**14
+
+_BY_CONTENT = {
+    rb"\A(?:@!.*\s+)*+\s*+[01] *+,\s*+\d++\.\d*+ *+(?:,[ \d.,]*+)?/|END OF BUS DATA|\A@!IC *+,": (
+        "PSS/E RAW",
+        "Convert it with MATPOWER: psse2mpc('case.raw', 'case.m')",
+    ),
+    rb"xmlns:cim=": _CIM,
+    rb"BUS DATA FOLLOWS": (
+        "IEEE Common Data Format",
+        "Convert it with MATPOWER: cdf2mpc('case.txt', 'case.m')",
+    ),
+    rb"\A##C \d{4}\.\d\d\.\d\d": (
+        "UCTE-DEF",
+        f"Read it with from_ucte in pandapower.converter.ucte, {_TO_JSON}",
+    ),
+    rb"(?m)^\$\$(?:General|Elm\w+);": (
+        "PowerFactory DGS",
+        f"Export the project with pandapower.converter.powerfactory, {_TO_JSON}",
+    ),
+    rb"(?im)^[ \t]*+new[ \t]++(?:object=)?\"?(?:circuit|line|linecode)\.": (
+        "OpenDSS",
+        f"Read it with pandapower.converter.opendss, {_TO_JSON}",
+    ),
+    rb"\AMATLAB \d\.\d MAT-file": (
+        "a MATLAB data file",
+        "If it is a MATPOWER case, convert it: savecase('case.m', loadcase('case.mat'))",
+    ),
+    rb"\A\x80[\x02-\x05]": (
+        "a Python pickle, which could run code",
+        "If you trust it, load it in Python and pass the object",
+    ),
+    rb"\A(?:\x89HDF|CDF[\x01\x02\x05])": (
+        "HDF5 or NetCDF",
+        "If it is from PyPSA, save its lines, transformers and links as one CSV table",
+    ),
+    rb"\APAR1[\x00-\x1f]": ("Parquet", _BY_PANDAS),
+    rb"<kml[\s>]": ("KML", _BY_GDAL),
+    rb"<osm[\s>]|\A\0\0\0.\n\tOSMHeader": ("OpenStreetMap data", _BY_GDAL),
+    rb"\A\s*+0\s++SECTION\s++2\s": ("a DXF drawing", _BY_GDAL),
+    rb"\Afgb\x03": ("FlatGeobuf", _BY_GDAL),
+    rb'\A\s*+\{\s*+"type"\s*+:\s*+"Topology"': ("TopoJSON", _BY_GDAL),
+}
+
+
+def refuse_if_foreign(document: Document) -> None:
+    sample = document.data[:_SAMPLE_BYTES].removeprefix(b"\xef\xbb\xbf")
+    found = None
+    if not document.is_workbook:
+        found = next((each for mark, each in _BY_CONTENT.items() if re.search(mark, sample)), None)
+    elif document.zipped(".kml"):
+        found = "KMZ", _BY_GDAL
+    elif any(re.search(r"(?i)(?:^|[_/])EQ[_.]", name) for name in document.zipped("")):
+        found = _CIM
+    if found:
+        raise InputError(
+            f"{document.name} is {found[0]}, and gpurel does not read that. {found[1]}."
+        )

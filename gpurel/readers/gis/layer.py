@@ -1,0 +1,241 @@
+"""Turns GeoJSON features into links: by their own columns, or else by where their ends meet."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from gpurel.model import graphs
+from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.coordinates import SHAPE
+from gpurel.model.words import counted, find_column, listed, plain
+from gpurel.readers.columns import names_a_length
+from gpurel.readers.frames import cell_text
+from gpurel.readers.gis.ground import Ground
+from gpurel.readers.gis.lines import Lines
+from gpurel.readers.links import Links
+from gpurel.readers.reading import Reading
+from gpurel.readers.tables.end_columns import usual_end_columns
+
+Feature = Mapping[str, Any]
+
+# Ends are said to nearly meet within so many metres, or this share of a usual line.
+_NEAR, _SHARE_OF_A_LINE = 25, 0.01
+_ON_A_LINE, _APART_IN_HEIGHT = 1, 2
+_MOST_NAMED = 5
+
+
+def read_features(features: Iterable[Feature], crs: str, reading: Reading, links: Links) -> None:
+    try:
+        layer = _Layer(features, crs, links)
+    except (AttributeError, IndexError, KeyError, OverflowError, TypeError) as error:
+        raise links.error(None, f"a feature is not laid out as in GeoJSON ({error!r}).") from None
+    layer.add_links(reading)
+
+
+class _Layer:
+    def __init__(self, features: Iterable[Feature], crs: str, links: Links) -> None:
+        self._links, self._rows = links, list[dict[str, str]]()
+        self._parts, self._owners, self._sites = list[Any](), list[int](), dict[str, Any]()
+        self._numbers, self._undrawn = list[int](), list[dict[str, str]]()
+        others = sum(not self._take(each, number) for number, each in enumerate(features, 1))
+        if not self._parts:
+            raise links.error(None, "there are no lines in it.")
+        if others:
+            links.notices.append(f"Left out {counted(others, 'feature')}: each is no line.")
+        points = _as_points([point for part in self._parts for point in part], links)
+        fit_degrees = bool((np.abs(points) <= [360, 90]).all())
+        ground = Ground.of(crs, fit_degrees, links.notices)
+        if ground.metres is None and not fit_degrees:
+            raise links.error(None, "its system is in degrees, but its coordinates are too large.")
+        self._lines = Lines(points, np.array(list(map(len, self._parts))), ground)
+        links.coordinates.may_be_degrees = ground.metres is None
+        links.coordinates.crs = "" if ground.metres is None else crs
+
+    def add_links(self, reading: Reading) -> None:
+        links, lines, owners = self._links, self._lines, np.array(self._owners)
+        headings = list(dict.fromkeys(key for row in self._rows for key in row))
+        if keys := self._end_columns(headings, reading):
+            pieces = self._by_columns(keys, owners)
+            links.notices += ["--snap is not used: the layer names its own nodes."] * (
+                reading.snap is not None
+            )
+        else:
+            pieces, links.are_all_distinct = self._by_places(owners, reading.snap_metres), True
+        if self._undrawn and not keys:
+            links.notices.append(
+                f"Left out {counted(len(self._undrawn), 'feature')} with no shape."
+            )
+        is_split = len(pieces) > len(self._rows)
+        has_own_length = not is_split and names_a_length(headings, reading)
+        replaced = [] if has_own_length else [k for k in headings if plain(k).startswith("length")]
+        if replaced:
+            links.notices.append(
+                f"The lengths are measured along the lines, and not read from {listed(replaced)}."
+                + " To use that, give its unit, as in --unit length=m." * (not is_split)
+            )
+        links.units |= {} if has_own_length else {"length": "km"}
+        for (source, target), parts in pieces:
+            data = {
+                k: v for k, v in self._rows[owners[parts[0]]].items() if k not in [*keys, *replaced]
+            }
+            data |= {} if has_own_length else {"length": f"{lines.kilometres[parts].sum():.12g}"}
+            shapes = [self._parts[part] for part in parts]
+            shape = {"type": "Multi" * (len(parts) > 1) + "LineString"}
+            data[SHAPE] = json.dumps(
+                shape | {"coordinates": shapes if len(parts) > 1 else shapes[0]}
+            )
+            links.add_link(source, target, data=data)
+        for row in self._undrawn if keys else ():
+            if all(map(row.get, keys)):
+                links.add_link(row.pop(keys[0]), row.pop(keys[1]), data=row)
+        for name in self._sites.keys() & links.coordinates.points.keys():
+            links.coordinates.add(name, *self._sites[name][:2])
+
+    def _take(self, feature: Feature, number: int) -> bool:
+        """Whether it is of use. A point may name a node."""
+        row = {str(k): cell_text(v) for k, v in (feature.get("properties") or {}).items()}
+        if feature.get("id") is not None:
+            row.setdefault("id", cell_text(feature["id"]))
+        shape = feature.get("geometry") or {"type": "LineString", "coordinates": []}
+        if shape["type"] == "Point":
+            by_heading = {plain(key): cell for key, cell in row.items()}
+            name = next(filter(None, map(by_heading.get, ("node", "name", "id"))), "")
+            self._sites |= {name: shape["coordinates"]} if name and shape["coordinates"] else {}
+            return True
+        if parts := list(_parts_of(shape)):
+            self._parts += parts
+            self._owners += [len(self._rows)] * len(parts)
+            self._rows.append(row)
+            self._numbers.append(number)
+        elif "Line" in shape["type"]:
+            self._undrawn.append(row)
+        return bool(parts) or "Line" in shape["type"]
+
+    def _end_columns(self, headings: list[str], reading: Reading) -> list[str]:
+        given = [
+            each for each in (reading.source_column, reading.target_column) if each is not None
+        ]
+        if given:
+            places = [place for each in given if (place := find_column(headings, each)) is not None]
+            if len(places) < 2:
+                cause = f"--source-column and --target-column must name two of {listed(headings)}."
+                raise self._links.error(None, cause)
+            return [headings[place] for place in places]
+        pairs = [[headings[place] for place in pair] for pair in usual_end_columns(headings)]
+        pairs = [pair for pair in pairs if any(all(map(row.get, pair)) for row in self._rows)]
+        if len(pairs) > 1:
+            self._links.notices.append(
+                f"The ends are read from {listed(pairs[0])}. For others, give --source-column and "
+                "--target-column."
+            )
+        return pairs[0] if pairs else []
+
+    def _by_columns(self, keys: list[str], owners: IntArray) -> list[tuple[list[str], list[int]]]:
+        pieces, lines = [], self._lines
+        for row, number, parts in zip(self._rows, self._numbers, _grouped(owners), strict=True):
+            if not all(ends := [row.get(key, "") for key in keys]):
+                cause = f"feature {number} needs two ends in {listed(keys)}, but lacks one."
+                raise self._links.error(None, cause)
+            for name, tip in zip(ends, lines.tips[[parts[0], parts[-1]], [0, 1]], strict=True):
+                self._links.coordinates.add(name, *lines.points[tip])
+            pieces.append((ends, parts))
+        return pieces
+
+    def _by_places(self, owners: IntArray, snap: float) -> list[tuple[list[str], list[int]]]:
+        """The parts of a multi-line are one link as far as they run on with no other line."""
+        junctions = self._lines.junctions(snap)
+        names = self._names(junctions, snap)
+        tips = np.argsort(junctions.ravel(), kind="stable")
+        twos = tips[np.bincount(junctions.ravel())[junctions.ravel()[tips]] == 2].reshape(-1, 2)
+        inner = twos[np.equal(*owners[twos // 2].T)]
+        is_outer = ~np.isin(np.arange(junctions.size), inner).reshape(-1, 2)
+        pieces = []
+        for parts in _grouped(graphs.components(len(owners), inner // 2)):
+            ends = (
+                junctions[parts][is_outer[parts]].tolist() or junctions[parts[0], [0, 0]].tolist()
+            )
+            pieces.append(([names[end] for end in ends], parts))
+        self._links.notices += self._doubts(junctions, names, snap)
+        if extra := len(pieces) - len(self._rows):
+            self._links.notices.append(
+                f"Some multi-lines branch or have gaps, which makes {counted(extra, 'more link')}. "
+                "Each piece has its feature's rates, and its own length."
+            )
+        return pieces
+
+    def _names(self, junctions: IntArray, snap: float) -> list[str]:
+        """A node goes by a point that lies on it, or else by its coordinates."""
+        from scipy.spatial import KDTree
+
+        lines, links = self._lines, self._links
+        tips = lines.tips.ravel()[np.unique(junctions, return_index=True)[1]]
+        names = [f"{x:.15g} {y:.15g}" for x, y in lines.points[tips].tolist()]
+        if self._sites:
+            sites = lines.ground.in_space(_as_points(list(self._sites.values()), links))
+            gaps, nearest = KDTree(lines.in_space[lines.tips.ravel()]).query(sites)
+            for name, gap, tip in zip(self._sites, np.ravel(gaps), np.ravel(nearest), strict=True):
+                if gap <= max(snap, _ON_A_LINE):
+                    names[junctions.flat[tip]] = name
+        for name, point in zip(names, lines.points[tips].tolist(), strict=True):
+            links.coordinates.add(name, *point)
+        return names
+
+    def _doubts(self, junctions: IntArray, names: list[str], snap: float) -> Iterator[str]:
+        lines = self._lines
+        node_at = dict(zip(lines.tips.ravel().tolist(), junctions.ravel().tolist(), strict=True))
+        yield (
+            f"The layer names no nodes, so ends within {snap:g} m of each other are joined. "
+            "Lines that only cross are not."
+        )
+        reach = max(_NEAR, 10 * snap, 1000 * _SHARE_OF_A_LINE * float(np.median(lines.kilometres)))
+        if near := lines.near_ends(junctions, reach):
+            cases = [
+                f"{gap:.3g} m between {listed([names[node_at[one]], names[node_at[other]]])}"
+                for gap, one, other in near[:_MOST_NAMED]
+            ]
+            yield (
+                f"At {counted(len(near), 'place')}, ends nearly meet but are not joined, which can "
+                f"make a false bridge: {'; '.join(cases)}. To join all of them, give "
+                f"--snap {1.06 * near[-1][0]:.2g}m."
+            )
+        if len(loose := lines.ends_on_other_lines(junctions, max(snap, _ON_A_LINE))):
+            yield (
+                f"At {counted(len(loose), 'place')}, a line ends on the middle of another and is "
+                f"not joined to it: {listed([names[node_at[tip]] for tip in loose.tolist()])}. "
+                "If they do meet, split the other line there in your GIS."
+            )
+        heights = defaultdict[int, list[float]](list)
+        for part, ends in zip(self._parts, junctions.tolist(), strict=True):
+            for point, node in zip((part[0], part[-1]), ends, strict=True):
+                heights[node] += [z for z in point[2:3] if isinstance(z, int | float)]
+        if apart := [names[n] for n, z in heights.items() if z and np.ptp(z) > _APART_IN_HEIGHT]:
+            yield f"Ends at different heights are joined at {listed(apart)}."
+
+
+def _parts_of(shape: Feature) -> Iterator[Any]:
+    if shape["type"] == "GeometryCollection":
+        yield from (part for each in shape["geometries"] for part in _parts_of(each))
+    elif shape["type"] in ("LineString", "MultiLineString"):
+        parts = [shape["coordinates"]] if shape["type"] == "LineString" else shape["coordinates"]
+        yield from (part for part in parts if len(part) > 1)
+
+
+def _as_points(points: list[Any], links: Links) -> FloatArray:
+    try:
+        found = np.array([point[:2] for point in points], float).reshape(len(points), 2)
+    except (KeyError, OverflowError, TypeError, ValueError):
+        found = np.array([np.nan])
+    if not (np.abs(found) < 1e30).all():
+        raise links.error(None, "it has a point that is not two finite numbers.")
+    return found
+
+
+def _grouped(labels: IntArray) -> list[list[int]]:
+    """The places of each label, in the order in which they first come."""
+    groups = defaultdict[int, list[int]](list)
+    for place, label in enumerate(labels.tolist()):
+        groups[label].append(place)
+    return list(groups.values())
