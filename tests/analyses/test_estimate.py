@@ -135,7 +135,7 @@ def test_a_count_may_have_thousands_of_digits():
         ({"threads": 0}, "--threads"),
         ({"method": "exact"}, "far too long"),
         ({"method": "exact", "levels": 13, "backend": "numpy"}, "days here"),
-        ({"output": "result.txt"}, "must end in .json, .csv or .html"),
+        ({"output": "result.txt"}, "must end in .json, .csv, .geojson or .html"),
         ({"output": "no/such/folder/result.json"}, "there is no folder"),
     ],
 )

@@ -187,7 +187,7 @@ def test_a_line_break_in_a_name_starts_no_row_and_moves_no_cursor(cli):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        (["--output", "a.pdf"], "must end in .json, .csv or .html"),
+        (["--output", "a.pdf"], "must end in .json, .csv, .geojson or .html"),
         (["--plot", "a.html"], "must end in .png, .svg or .pdf"),
         (["--plot", "nowhere/a.png"], "there is no folder nowhere"),
         (["--plot", "a.png", "--checkpoint", "a.png"], "would overwrite a checkpoint"),
