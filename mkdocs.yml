@@ -5,6 +5,7 @@ hooks: [.ci/site.py]
 theme:
   name: readthedocs
   highlightjs: false
+extra_css: [css/tables.css]
 markdown_extensions:
   - pymdownx.highlight: {noclasses: true}
   - pymdownx.superfences

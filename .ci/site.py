@@ -10,6 +10,8 @@ import gpurel
 
 ROOT = Path(__file__).parents[1]
 SECTIONS = {"guide": "Guide", "reference": "Reference", "methods": "Methods"}
+# The theme keeps each cell on one line, and ours hold sentences.
+WRAPPED_CELLS = ".rst-content table.docutils :is(td, th) { white-space: normal; }"
 
 
 def on_config(config: Any) -> None:
@@ -26,6 +28,7 @@ def on_files(files: Any, config: Any) -> None:
     for page, name in ("index.md", "README.md"), ("contributing.md", "CONTRIBUTING.md"):
         text = (ROOT / name).read_text("utf-8").replace("](docs/", "](")
         files.append(File.generated(config, page, content=text))
+    files.append(File.generated(config, "css/tables.css", content=WRAPPED_CELLS))
     homes = (getattr(gpurel, name) for name in gpurel.__all__)
     entries = "".join(
         f"::: {each.__module__}.{each.__name__}\n    options:\n      show_root_full_path: false\n\n"
