@@ -28,8 +28,7 @@ def delivered(analysis: Callable[_Arguments, ResultData]) -> Callable[_Arguments
     @functools.wraps(analysis)
     def deliver(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> Result:
         refuse_unknown(analysis, keywords)
-        if "importance" in defaults and str(keywords.get("output")).lower().endswith(".geojson"):
-            keywords["importance"] = True
+        keywords.update(implied_by_output(analysis, keywords))
         given = {
             name: value
             for name, value in (dict(zip(defaults, arguments, strict=False)) | keywords).items()
@@ -53,6 +52,12 @@ def delivered(analysis: Callable[_Arguments, ResultData]) -> Callable[_Arguments
 
     vars(deliver)["__signature__"] = signature.replace(return_annotation=Result)
     return deliver
+
+
+def implied_by_output(function: Callable[..., object], given: Given) -> dict[str, bool]:
+    """A layer is wanted for each link's importance."""
+    is_layer = str(given.get("output")).lower().endswith(".geojson")
+    return {"importance": True} if is_layer and "importance" in keywords_of(function) else {}
 
 
 @functools.cache

@@ -1,6 +1,7 @@
 """What was read from a network, before any time is spent on it."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -16,7 +17,7 @@ from gpurel.model.units import KINDS, Kind
 from gpurel.output.progress import reading_progress
 from gpurel.readers.columns import idle_units
 from gpurel.readers.networks import read_network
-from gpurel.readers.node_table import read_node_table
+from gpurel.readers.node_table import places_in, read_node_table
 from gpurel.readers.reading import Purpose, Reading
 from gpurel.readers.risks import named_risks, read_risks
 
@@ -70,7 +71,9 @@ def inspect(
     """
     how = Reading(directed=directed, **reading)
     with reading_progress(quiet=False) as progress:
-        graph = read_network(network, how, Purpose(only_looks=True, progress=progress))
+        places = partial(places_in, node_table, how)
+        purpose = Purpose(only_looks=True, progress=progress, places_of_nodes=places)
+        graph = read_network(network, how, purpose)
     repeats = int(np.count_nonzero(graphs.repeats(graph.ends, graph.is_one_way(directed))))
     summary = {**graph.summary(), "parallel_links": repeats, "columns": list(graph.columns)}
     report: dict[str, Any] = {"network": summary, "units": {}, "notices": []}

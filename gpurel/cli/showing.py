@@ -20,9 +20,11 @@ def call_and_show(function: str, given: dict[str, Any]) -> None:
     if function in ("inspect", "doctor"):
         _show_query(function, getattr(gpurel, function)(**given), wants_json)
         return
+    from gpurel.analyses.delivery import implied_by_output
     from gpurel.analyses.saving import Files
 
     files = Files.checked(given)
+    given |= implied_by_output(getattr(gpurel, function), given)
     try:
         keywords = {name: each for name, each in given.items() if name not in ("output", "plot")}
         found, was_interrupted = getattr(gpurel, function)(**keywords), False

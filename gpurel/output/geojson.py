@@ -10,7 +10,7 @@ import numpy as np
 
 from gpurel.model.coordinates import SHAPE
 from gpurel.model.criteria.base import Criterion
-from gpurel.model.elements import Elements
+from gpurel.model.elements import Elements, name_column
 from gpurel.model.errors import BackendError
 from gpurel.model.network import Network
 from gpurel.model.words import counted
@@ -57,6 +57,9 @@ def _features(result: ResultData, network: Network) -> Iterator[_Feature]:
     plain = Elements.of(network, Criterion(directed=result._record.criterion.directed))
     links = [row for row in importance if "source" in row] or plain.rows(np.arange(len(plain)))
     courses = network.columns[SHAPE].tolist() if SHAPE in network.columns else [""] * len(plain)
+    if column := name_column(network):
+        labels = network.columns[column].tolist()
+        links = [{**row, "label": label} for row, label in zip(links, labels, strict=True)]
     for row, course in zip(links, courses, strict=True):
         shape = line(row["source"], row["target"])
         with suppress(ValueError):

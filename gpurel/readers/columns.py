@@ -31,6 +31,8 @@ _PER_LENGTH = "failure_rate_per_length"
 
 Named = tuple[dict[str, TextArray], dict[str, str]]
 """The columns, and the units of those that have one. A wrong unit is refused where it is used."""
+NODE_HEADINGS = "node", "nodeid", "nodename", "name", "id"
+"""That a column of nodes may have, the best first."""
 
 
 def named_columns(

@@ -51,6 +51,11 @@ _BY_CONTENT = {
     rb"\A\s*+0\s++SECTION\s++2\s": ("a DXF drawing", _BY_GDAL),
     rb"\Afgb\x03": ("FlatGeobuf", _BY_GDAL),
     rb'\A\s*+\{\s*+"type"\s*+:\s*+"Topology"': ("TopoJSON", _BY_GDAL),
+    rb'\A\x1e?\{.*"Feature".*\}\r?\n\x1e?\{': ("a sequence of GeoJSON texts", _BY_GDAL),
+    rb"\A\x03[\x50-\xc8][\x01-\x0c][\x01-\x1f](?s:.{8})\0\0": (
+        "a dBASE table",
+        "If it is part of a shapefile, give the .shp file",
+    ),
 }
 
 

@@ -12,7 +12,7 @@ from gpurel.readers.dot import read_dot
 from gpurel.readers.epanet import read_epanet
 from gpurel.readers.foreign import refuse_if_foreign
 from gpurel.readers.gexf import read_gexf
-from gpurel.readers.gis.sources import GEOPACKAGE, SHAPEFILE, read_geojson, read_gis_file
+from gpurel.readers.gis.sources import is_geojson, is_gis_file, read_geojson, read_gis_file
 from gpurel.readers.gml import read_gml
 from gpurel.readers.graphml import read_graphml
 from gpurel.readers.links import Links
@@ -49,12 +49,11 @@ def _read_json(document: Document, links: Links) -> None:
     text, read = document.text, read_node_link
     if '"pandas.core.frame"' in text or '"pandapowerNet"' in text:
         read = read_pandapower
-    elif not re.search(r'"(?:edges|links)"\s*:\s*\[', text) and re.search(_GEOJSON, text):
+    elif is_geojson(text):
         read = read_geojson
     read(document, links)
 
 
-_GEOJSON = r'\A\s*+\{(?s:.*?)"type"\s*:\s*"(?:Feature(?:Collection)?|(?:Multi)?LineString)"'
 _DOT_COMMENTS = r"(?:\s++|//.*+|#.*+|/\*(?s:.*?)\*/)*+"
 
 # The first signature that matches wins.
@@ -107,7 +106,7 @@ def _choose_reader(document: Document) -> Reader:
     """Content counts for more than the file's name."""
     if document.reading.format is not None:
         return FORMATS[one_of(document.reading.format, "--format", list(FORMATS))].read
-    if document.data.startswith((GEOPACKAGE, SHAPEFILE)) or document.zipped(".shp"):
+    if is_gis_file(document):
         return read_gis_file
     refuse_if_foreign(document)
     if document.is_workbook:

@@ -14,6 +14,7 @@ from gpurel.model.words import counted, listed, plain, quoted
 from gpurel.readers.columns import Named, named_columns
 from gpurel.readers.document import open_document
 from gpurel.readers.frames import cell_text, columns_of_frame, is_a
+from gpurel.readers.gis.sources import is_geojson, is_gis_file, rows_of_points
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
 from gpurel.readers.tables import margins
@@ -52,6 +53,9 @@ class NamedRows:
             raise InputError(
                 f"A {noun} table is a file name, a pandas table, or a dict of dicts of cells."
             )
+
+    def __iter__(self) -> Iterator[tuple[str, Mapping[str, object]]]:
+        return ((name, cells) for _, name, cells in self._rows)
 
     def count(self) -> int:
         rows = list(self._rows)
@@ -99,6 +103,9 @@ class NamedRows:
     def _rows_of_file(self) -> Iterator[_Row]:
         links, (noun, _, is_known) = self.links, self._subject
         document = open_document(links.name, Reading(encoding=self._reading.encoding))
+        if is_gis_file(document) or (not document.is_workbook and is_geojson(document.text)):
+            yield from map(self._row_of_point, rows_of_points(document, links))
+            return
         if document.is_workbook:
             tables: list[Table] = list(load_sheets(document).values())
         else:
@@ -124,6 +131,12 @@ class NamedRows:
                 raise links.error(table.line_of(index), f"{cause}, but found {listed(row)}.")
             data = {heading: cell for heading, cell in zip(header, row, strict=False) if heading}
             yield partial(table.line_of, index), data.pop(header[key]), data
+
+    def _row_of_point(self, cells: dict[str, str]) -> _Row:
+        (noun, wanted, _), known = self._subject, {plain(key): key for key in cells if cells[key]}
+        if not (keys := [known[heading] for heading in wanted if heading in known]):
+            raise self.links.error(None, f"each point needs a name, in a column {noun} or name.")
+        return lambda: None, cells.pop(keys[0]), cells
 
     def _find_header(self, tables: list[Table]) -> tuple[Table, int, Row, int]:
         """The first row that has the best of the headings, its index, and that heading's place."""

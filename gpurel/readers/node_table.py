@@ -1,12 +1,23 @@
 """A table with a row for each node, and columns of data about it."""
 
 from gpurel.model.cells import Cells
+from gpurel.model.coordinates import Coordinates
 from gpurel.model.network import Network
 from gpurel.model.words import counted
+from gpurel.readers.columns import NODE_HEADINGS
 from gpurel.readers.named_rows import NamedRows, Subject
 from gpurel.readers.reading import Reading
 
-_HEADINGS = ("node", "nodeid", "nodename", "name", "id")
+
+def places_in(source: object, reading: Reading) -> dict[str, tuple[float, float]]:
+    """By these, the table can name the ends of lines that have no names."""
+    places = Coordinates()
+    if not isinstance(source, Cells):
+        for name, cells in NamedRows(
+            source, Subject("node", NODE_HEADINGS, lambda _: False), reading
+        ):
+            places.add_from(name, cells)
+    return places.points
 
 
 def read_node_table(
@@ -15,7 +26,8 @@ def read_node_table(
     """From a file, or a mapping of nodes to their cells. A node with no row has empty cells."""
     if isinstance(source, Cells):
         return source
-    rows, left_out = NamedRows(source, Subject("node", _HEADINGS, network.has_node), reading), []
+    subject = Subject("node", NODE_HEADINGS, network.has_node)
+    rows, left_out = NamedRows(source, subject, reading), []
 
     def place_of(name: str) -> int | None:
         if reading.largest_component and not network.has_node(name):

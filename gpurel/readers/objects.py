@@ -29,8 +29,8 @@ def read_object(source: Any, reading: Reading, purpose: Purpose) -> Links:
     if is_a(source, "networkx", "Graph"):
         return _read_graph(source)
     if is_a(source, "pandas", "DataFrame"):
-        is_layer = has_lines(source)
-        (read_geoframe if is_layer else read_frame)(source, reading, links := Links("the table"))
+        read = read_geoframe if has_lines(source) else read_frame
+        read(source, reading, links := Links("the table", purpose))
         return links
     if is_a(source, "pandapower.auxiliary", "pandapowerNet"):
         read_net(source, links := Links("the pandapower network"))

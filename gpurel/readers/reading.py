@@ -1,6 +1,6 @@
 """The options that say how to read a network. docs/reference/input.md describes each."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from gpurel.model.ending import Progress
@@ -57,6 +57,8 @@ class Purpose:
     """No analysis follows, so no memory need be left for one."""
     progress: Progress = lambda done, total: None
     """Takes the rows that have been read, and about how many there are."""
+    places_of_nodes: Callable[[], Mapping[str, tuple[float, float]]] = dict
+    """From a node table. Only a layer whose lines name no nodes asks for them."""
 
 
 FOR_ANALYSIS = Purpose()

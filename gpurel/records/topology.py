@@ -39,7 +39,9 @@ class Topology:
             if name in read or (name == SHAPE and np.strings.startswith(cells, "{").any())
         }
         table = node_cells.columns if node_cells else {}
-        coordinates = Coordinates.of_table(network.names, table) or network.coordinates
+        # A layer's nodes stay on its lines, and in their system.
+        of_table = None if SHAPE in columns else Coordinates.of_table(network.names, table)
+        coordinates = of_table or network.coordinates
         if not coordinates.points:
             coordinates = _from_lines(network)
         kept = replace(network, columns=columns, notices=(), coordinates=coordinates)

@@ -110,6 +110,7 @@ def test_its_own_length_counts_only_with_a_unit(read):
         (layer(7), "not laid out as in GeoJSON"),
         (layer(feature(A, C), crs="EPSG:4326"), "too large"),
         ("0, 100.00, 33, 0, 1, 60.00 / PSS(R)E-33.0\n", "is PSS/E RAW.*psse2mpc"),
+        (f"{json.dumps(feature(A, B))}\n" * 2, "a sequence of GeoJSON texts.*ogr2ogr"),
         ('<?xml version="1.0"?><rdf:RDF xmlns:cim="x">', "is CIM or CGMES.*from_cim"),
         ("Clear\nNew Circuit.feeder basekv=11\n", "is OpenDSS"),
         ('<?xml version="1.0"?><kml xmlns="x">', "is KML.*ogr2ogr"),
@@ -128,21 +129,65 @@ def test_a_geopackage_with_no_pyogrio_names_the_extra(read, monkeypatch):
         read("a.gpkg", b"SQLite format 3\0")
 
 
-def test_results_go_back_on_the_same_lines(native):
+def test_results_go_back_on_the_same_lines(native, cli):
     lines = feature(A, [9, 9], B, source="007", target="b"), feature(B, C, source="b", target="=c")
     Path("in.geojson").write_text(layer(*lines))
     gpurel.supply("in.geojson", sources="007", **RATES, importance=True, output="out.json")
     gpurel.supply("in.geojson", sources="007", **RATES, output="out.geojson")
+    cli("supply", "in.geojson", "--source=007", "--mtbf=990", "--mttr=10", "--output=cli.geojson")
     gpurel.report("out.json", output="again.geojson")
     saved = json.loads(Path("out.geojson").read_text())
     rows = [each["properties"] for each in saved["features"]]
 
     assert Path("again.geojson").read_text() == Path("out.geojson").read_text()
+    assert Path("cli.geojson").read_text() == Path("out.geojson").read_text()
     assert saved["crs"]["properties"]["name"] == METRES
     assert saved["features"][0]["geometry"]["coordinates"] == [A, [9, 9], B]
     assert [row["birnbaum"] for row in rows[:2]] == pytest.approx([1.99, 0.99])
     outages = {row["name"]: row["unavailability"] for row in rows[2:]}
     assert outages == pytest.approx({"007": 0, "b": 0.01, "=c": 0.0199})
+
+
+def sites(*points):
+    return layer(*(feature(at, kind="Point", name=name, demand=kw) for name, at, kw in points))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        sites(("works", A, 0), ("farm", [3000, 0.4], 2), ("town", C, 5)),
+        "node,x,y,demand\nworks,0,0,0\nfarm,3000,0.4,2\ntown,3000,4000,5\n",
+    ],
+    ids=["points", "csv"],
+)
+def test_a_node_table_names_the_ends_that_it_lies_on(table, native):
+    Path("in").write_text(layer(feature(A, B, id="007"), feature(B, C, id="8")))
+    Path("sites").write_text(table)
+    result = gpurel.supply("in", node_table="sites", sources="works", **RATES, output="a.geojson")
+    saved = json.loads(Path("a.geojson").read_text())
+
+    assert [row["name"] for row in result.nodes] == ["works", "farm", "town"]
+    assert result.indices["demand_not_served"].value == pytest.approx(2 * 0.01 + 5 * 0.0199)
+    assert saved["crs"]["properties"]["name"] == METRES
+    assert saved["features"][0]["properties"]["label"] == "007"
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        (sites(("farm", [1200, 0], 2)), "'farm' 1,200 m from the nearest line end"),
+        (sites(("farm", B, 2), ("mill", B, 1)), "'mill' and 'farm' on the same line end"),
+        (sites(("", B, 2)), "each point needs a name"),
+        (layer(feature(A, B)), "no points"),
+        ('{"type": "FeatureCollection", "features": [3]}', "not laid out"),
+    ],
+    ids=range(5),
+)
+def test_a_point_that_can_be_no_node_is_named(table, message):
+    Path("in").write_text(layer(feature(A, B), feature(B, C)))
+    Path("sites").write_text(table)
+    with pytest.raises(gpurel.InputError, match=message):
+        gpurel.inspect("in", node_table="sites")
 
 
 def test_a_result_with_no_network_is_kept_when_it_has_no_layer():
@@ -162,7 +207,9 @@ def test_every_kind_of_layer_gives_the_same_network(name, native):
     if name:
         frame.to_file(name.replace("zip", "shp"))
     if name == "a.gpkg":
-        frame.centroid.to_file(name, layer="sites")
+        corner = geopandas.GeoDataFrame.from_features([feature(B, kind="Point", name="mill")])
+        corner.set_crs(frame.crs).to_file(name, layer="sites")
+        assert len(gpurel.inspect(name, node_table=name, nodes="mill")["nodes"]) == 1
     if name == "a.zip":
         shutil.move(shutil.make_archive("../" + Path.cwd().name, "zip"), name)
     gpurel.availability(name or frame, failure_rate_per_length=1e-3, mttr=1, output="out.geojson")

@@ -103,6 +103,8 @@ def figure(ends: Mapping[str, Any], digits: int = 3) -> str:
     if not ends["value"] or ends["high"] > MOST_ROOM * ends["value"]:
         return f"at most {high}"
     reach = max(ends["high"] / ends["value"] - 1, 1 - ends["low"] / ends["value"])
+    # Less would not show in the digits that are given.
+    reach = max(reach, 10.0 ** -(digits + 1))
     return f"{value} ±{share(reach)}" if reach < 0.5 else f"{low} to {high}"
 
 

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,16 +10,14 @@ import numpy as np
 from gpurel.model import graphs
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.coordinates import SHAPE
-from gpurel.model.words import counted, find_column, listed, plain
-from gpurel.readers.columns import names_a_length
-from gpurel.readers.frames import cell_text
+from gpurel.model.words import counted, find_column, listed, plain, quoted
+from gpurel.readers.columns import NODE_HEADINGS, names_a_length
+from gpurel.readers.gis.features import Feature, cells_of, laid_out_as_geojson, lines_of, point_of
 from gpurel.readers.gis.ground import Ground
 from gpurel.readers.gis.lines import Lines
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
 from gpurel.readers.tables.end_columns import usual_end_columns
-
-Feature = Mapping[str, Any]
 
 # Ends are said to nearly meet within so many metres, or this share of a usual line.
 _NEAR, _SHARE_OF_A_LINE = 25, 0.01
@@ -28,10 +26,8 @@ _MOST_NAMED = 5
 
 
 def read_features(features: Iterable[Feature], crs: str, reading: Reading, links: Links) -> None:
-    try:
+    with laid_out_as_geojson(links):
         layer = _Layer(features, crs, links)
-    except (AttributeError, IndexError, KeyError, OverflowError, TypeError) as error:
-        raise links.error(None, f"a feature is not laid out as in GeoJSON ({error!r}).") from None
     layer.add_links(reading)
 
 
@@ -96,16 +92,14 @@ class _Layer:
 
     def _take(self, feature: Feature, number: int) -> bool:
         """Whether it is of use. A point may name a node."""
-        row = {str(k): cell_text(v) for k, v in (feature.get("properties") or {}).items()}
-        if feature.get("id") is not None:
-            row.setdefault("id", cell_text(feature["id"]))
-        shape = feature.get("geometry") or {"type": "LineString", "coordinates": []}
-        if shape["type"] == "Point":
+        row = cells_of(feature)
+        if point := point_of(feature):
             by_heading = {plain(key): cell for key, cell in row.items()}
-            name = next(filter(None, map(by_heading.get, ("node", "name", "id"))), "")
-            self._sites |= {name: shape["coordinates"]} if name and shape["coordinates"] else {}
+            name = next(filter(None, map(by_heading.get, NODE_HEADINGS)), "")
+            self._sites |= {name: point} if name else {}
             return True
-        if parts := list(_parts_of(shape)):
+        shape = feature.get("geometry") or {"type": "LineString", "coordinates": []}
+        if parts := list(lines_of(shape)):
             self._parts += parts
             self._owners += [len(self._rows)] * len(parts)
             self._rows.append(row)
@@ -173,12 +167,16 @@ class _Layer:
         lines, links = self._lines, self._links
         tips = lines.tips.ravel()[np.unique(junctions, return_index=True)[1]]
         names = [f"{x:.15g} {y:.15g}" for x, y in lines.points[tips].tolist()]
-        if self._sites:
-            sites = lines.ground.in_space(_as_points(list(self._sites.values()), links))
-            gaps, nearest = KDTree(lines.in_space[lines.tips.ravel()]).query(sites)
-            for name, gap, tip in zip(self._sites, np.ravel(gaps), np.ravel(nearest), strict=True):
-                if gap <= max(snap, _ON_A_LINE):
-                    names[junctions.flat[tip]] = name
+        if sites := {**links.purpose.places_of_nodes(), **self._sites}:
+            places = lines.ground.in_space(_as_points(list(sites.values()), links))
+            gaps, nearest = KDTree(lines.in_space[lines.tips.ravel()]).query(places)
+            named = dict[int, str]()
+            for name, gap, tip in zip(sites, np.ravel(gaps), np.ravel(nearest), strict=True):
+                node, is_on_it = int(junctions.flat[tip]), gap <= max(snap, _ON_A_LINE)
+                if is_on_it and node not in named:
+                    names[node] = named[node] = name
+                elif name not in self._sites:
+                    raise links.error(None, _misplaced(name, gap, named[node] if is_on_it else ""))
         for name, point in zip(names, lines.points[tips].tolist(), strict=True):
             links.coordinates.add(name, *point)
         return names
@@ -215,12 +213,14 @@ class _Layer:
             yield f"Ends at different heights are joined at {listed(apart)}."
 
 
-def _parts_of(shape: Feature) -> Iterator[Any]:
-    if shape["type"] == "GeometryCollection":
-        yield from (part for each in shape["geometries"] for part in _parts_of(each))
-    elif shape["type"] in ("LineString", "MultiLineString"):
-        parts = [shape["coordinates"]] if shape["type"] == "LineString" else shape["coordinates"]
-        yield from (part for part in parts if len(part) > 1)
+def _misplaced(name: str, gap: float, rival: str) -> str:
+    start = f"the node table has {quoted(name)}"
+    if rival:
+        return f"{start} and {quoted(rival)} on the same line end. Make them one row."
+    return (
+        f"{start} {gap:,.0f} m from the nearest line end. Give a larger --snap, or split the line "
+        "there. Both must be in one coordinate system."
+    )
 
 
 def _as_points(points: list[Any], links: Links) -> FloatArray:

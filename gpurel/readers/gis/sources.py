@@ -2,31 +2,70 @@
 
 import io
 import json
+import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from gpurel.model.coordinates import KEYS
 from gpurel.model.words import listed, quoted
 from gpurel.readers.document import Document
 from gpurel.readers.frames import columns_of_frame, is_a
+from gpurel.readers.gis.features import Feature, cells_of, laid_out_as_geojson, point_of
+from gpurel.readers.gis.ground import Ground
 from gpurel.readers.gis.layer import read_features
 from gpurel.readers.links import Links
 from gpurel.readers.node_link import parse_json
 from gpurel.readers.reading import Reading
 
-GEOPACKAGE, SHAPEFILE = b"SQLite format 3\0", b"\0\0\x27\x0a"
+_GEOPACKAGE, _SHAPEFILE = b"SQLite format 3\0", b"\0\0\x27\x0a"
+_GEOJSON = r'\A\s*+\{(?s:.*?)"type"\s*:\s*"(?:Feature(?:Collection)?|(?:Multi)?LineString)"'
+
+_Layer = tuple[list[Feature], str]
+"""Its features, and the name of their coordinate system."""
+_Kinds = dict[str, str]
+"""The kind of shape that each layer of a file has."""
+
+
+def is_geojson(text: str) -> bool:
+    return not re.search(r'"(?:edges|links)"\s*:\s*\[', text) and bool(re.search(_GEOJSON, text))
+
+
+def is_gis_file(document: Document) -> bool:
+    return document.data.startswith((_GEOPACKAGE, _SHAPEFILE)) or bool(document.zipped(".shp"))
 
 
 def read_geojson(document: Document, links: Links) -> None:
-    top = parse_json(document, links)
-    if not isinstance(top, dict):
-        raise links.error(None, "GeoJSON is an object with a list of features.")
-    features = top.get("features", [top if "geometry" in top else {"geometry": top}])
-    # Only files from before the standard name a system.
-    named = top["crs"].get("properties") if isinstance(top.get("crs"), dict) else None
-    crs = str(named.get("name", "")) if isinstance(named, dict) else ""
-    read_features(features, crs, document.reading, links)
+    read_features(*_parsed(document, links), document.reading, links)
+
+
+def read_gis_file(document: Document, links: Links) -> None:
+    choose = partial(_layer_of_lines, document.reading, links)
+    read_features(*_through_gdal(document, links, choose)[0], document.reading, links)
+
+
+def rows_of_points(document: Document, links: Links) -> list[dict[str, str]]:
+    """The cells of each point in any layer, with its coordinates."""
+
+    def choose(kinds: _Kinds) -> list[str]:
+        return [name for name, kind in kinds.items() if "Point" in kind or "Unknown" in kind]
+
+    is_text = not is_gis_file(document)
+    layers = [_parsed(document, links)] if is_text else _through_gdal(document, links, choose)
+    rows = []
+    with laid_out_as_geojson(links):
+        for features, crs in layers:
+            points = [(each, at) for each in features if (at := point_of(each))]
+            is_in_degrees = Ground.of(crs, True, []).metres is None
+            keys = ("longitude", "latitude") if is_in_degrees else ("x", "y")
+            for feature, at in points:
+                cells = {k: v for k, v in cells_of(feature).items() if k.lower() not in KEYS}
+                rows.append(cells | dict(zip(keys, map(str, at), strict=False)))
+    if not rows:
+        raise links.error(None, "there are no points in it.")
+    return rows
 
 
 def has_lines(frame: Any) -> bool:
@@ -36,7 +75,7 @@ def has_lines(frame: Any) -> bool:
 
 def read_geoframe(frame: Any, reading: Reading, links: Links) -> None:
     columns = columns_of_frame(frame.drop(columns=frame.active_geometry_name))
-    features: list[Mapping[str, Any]] = [
+    features: list[Feature] = [
         {
             "geometry": getattr(shape, "__geo_interface__", None),
             "properties": {name: cells[row] for name, cells in columns.items()},
@@ -46,42 +85,57 @@ def read_geoframe(frame: Any, reading: Reading, links: Links) -> None:
     read_features(features, frame.crs.to_string() if frame.crs else "", reading, links)
 
 
-def read_gis_file(document: Document, links: Links) -> None:
-    """GDAL gives the layer as GeoJSON. It is shown only the files that it is wanted for."""
-    if not (document.data.startswith((GEOPACKAGE, SHAPEFILE)) or document.zipped(".shp")):
+def _parsed(document: Document, links: Links) -> _Layer:
+    top = parse_json(document, links)
+    if not isinstance(top, dict):
+        raise links.error(None, "GeoJSON is an object with a list of features.")
+    features = top.get("features", [top if "geometry" in top else {"geometry": top}])
+    # Only files from before the standard name a system.
+    named = top["crs"].get("properties") if isinstance(top.get("crs"), dict) else None
+    return features, str(named.get("name", "")) if isinstance(named, dict) else ""
+
+
+def _through_gdal(
+    document: Document, links: Links, choose: Callable[[_Kinds], list[str]]
+) -> list[_Layer]:
+    """GDAL gives each layer as GeoJSON. It is shown only the files that it is wanted for."""
+    if not is_gis_file(document):
         raise links.error(None, "it is not a GeoPackage or a shapefile.")
     try:
         import pyogrio
     except ImportError:
         cause = "reading it needs pyogrio. Install the extra [gis], or save it as GeoJSON."
         raise links.error(None, cause) from None
-    is_shapefile, text = document.data.startswith(SHAPEFILE), io.BytesIO()
+    is_shapefile = document.data.startswith(_SHAPEFILE)
     # A shapefile's columns and system lie in other files beside it.
     source = Path(document.name).expanduser() if is_shapefile else document.data
+
+    def read(layer: str) -> _Layer:
+        about, _, shapes, cells = pyogrio.raw.read(source, layer, document.reading.encoding)
+        text, how = io.BytesIO(), {"driver": "GeoJSON", "geometry_type": "Unknown"}
+        pyogrio.raw.write(text, shapes, cells, about["fields"], **how)
+        if not about["crs"]:
+            links.notices.append(f"{links.name} names no coordinate system. Is a .prj missing?")
+        if is_shapefile and not len(about["fields"]):
+            links.notices.append(f"{links.name} has no columns. Is its .dbf file missing?")
+        return json.loads(text.getvalue())["features"], about["crs"] or ""
+
     try:
         with warnings.catch_warnings(action="ignore"):
-            layer = _chosen_layer(pyogrio.list_layers(source).tolist(), document.reading, links)
-            about, _, shapes, cells = pyogrio.raw.read(source, layer, document.reading.encoding)
-            how = {"driver": "GeoJSON", "geometry_type": "Unknown"}
-            pyogrio.raw.write(text, shapes, cells, about["fields"], **how)
+            kinds = {name: kind or "" for name, kind in pyogrio.list_layers(source).tolist()}
+            return list(map(read, choose(kinds)))
     except RuntimeError as error:
         raise links.error(None, f"it cannot be read: {' '.join(str(error).split()):.300}") from None
-    if not about["crs"]:
-        links.notices.append(f"{links.name} names no coordinate system. Is a .prj file missing?")
-    if is_shapefile and not len(about["fields"]):
-        links.notices.append(f"{links.name} has no columns. Is its .dbf file missing?")
-    features = json.loads(text.getvalue())["features"]
-    read_features(features, about["crs"] or "", document.reading, links)
 
 
-def _chosen_layer(layers: list[tuple[str, str | None]], reading: Reading, links: Links) -> str:
+def _layer_of_lines(reading: Reading, links: Links, kinds: _Kinds) -> list[str]:
     """The one that was asked for, or else the only one that may have lines."""
-    names = [name for name, kind in layers if kind and ("Line" in kind or "Unknown" in kind)]
+    names = [name for name, kind in kinds.items() if "Line" in kind or "Unknown" in kind]
     if reading.layer is not None:
-        names = [name for name, _ in layers if name.casefold() == reading.layer.casefold()]
+        names = [name for name in kinds if name.casefold() == reading.layer.casefold()]
     if len(names) != 1:
-        choices = listed([name for name, _ in layers])
+        choices = listed(list(kinds))
         raise links.error(None, f"choose one layer of lines with --layer. It has {choices}.")
-    if len(layers) > 1 and reading.layer is None:
-        links.notices.append(f"Read only the layer {quoted(names[0])}. For another, give --layer.")
-    return names[0]
+    if len(kinds) > 1 and reading.layer is None:
+        links.notices.append(f"The links are from the layer {quoted(names[0])}.")
+    return names
