@@ -50,6 +50,7 @@ def test_a_tree_gives_the_reference_curve_exactly(cli, monkeypatch, case, is_com
             assert list(ours[name].values()) == pytest.approx([theirs[name]] * 3, rel=1e-6, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("native")
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_sampling_agrees_on_the_same_trees(cli, case):
@@ -231,6 +232,7 @@ def test_with_no_times_the_curve_runs_from_nearly_1_to_nearly_0(scale):
     assert (survivals[0] > 0.9, survivals[-1] < 0.05, survivals[-4] > 1e-3) == (True,) * 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [0.3, 1, 3, 50])
 @pytest.mark.parametrize(("size", "needed"), [(1, 1), (40, 40), (40, 1), (5000, 2500)])
 def test_the_times_that_are_sampled_leave_no_bias_to_speak_of(size, needed, shape):

@@ -87,6 +87,7 @@ def test_every_reference_case(cli, tmp_path, case):
         assert row["trajectory_upper"] == pytest.approx(case["trajectory_upper"], rel=1e-6, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("repair", LAWS)
 @pytest.mark.parametrize(("standby", "needed"), [("hot", 2), ("cold", 2), ("cold", 1)])
 def test_trajectory_values_are_the_ordered_integrals_of_two_failures(standby, needed, repair):

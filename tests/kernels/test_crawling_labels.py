@@ -44,6 +44,7 @@ def numpy_counts(name):
     return problem, {ORDERINGS: orderings, masks: NumpyBackend(problem).count(masks, 7, TRIALS)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 @pytest.mark.usefixtures("native")
 def test_counts_are_those_of_numpy(name):

@@ -76,6 +76,7 @@ def numpy_counts(name):
     return problem, counts | {run: numpy.count(run[0], 7, run[1]) for run in runs}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LARGER)
 def test_a_larger_network_gives_numpy_counts(load, name):
     problem, counts = numpy_counts(name)

@@ -28,6 +28,7 @@ def numpy_counts(name, share_lost):
     return problem, counts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share_lost", [0, 0.02, 0.6])
 @pytest.mark.parametrize("name", NETWORKS)
 def test_larger_networks_give_numpy_counts_however_the_trials_are_cut(load, name, share_lost):

@@ -123,6 +123,7 @@ def test_a_ladder_has_no_giant_and_yet_converges():
     assert_holds(result.indices["unavailability"], 700**2 * 1e-16 + 2e-12)
 
 
+@pytest.mark.slow
 def test_a_cut_that_the_search_has_missed_lies_in_the_interval(monkeypatch):
     monkeypatch.setattr(tuner, "_USUAL_SEARCH", 1)
     ends = joined(TORUS, TORUS, 6)

@@ -24,6 +24,7 @@ def test_exact_gives_the_counts_of_a_sum_over_all_states(cli, name):
     assert [row["count"] for row in rows] == case["counts"]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("native")
 @pytest.mark.parametrize("method", ["auto", "masks", "orderings", "rare"])
 @pytest.mark.parametrize("name", CASES)

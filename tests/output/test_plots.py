@@ -95,6 +95,7 @@ def test_a_legend_shows_any_name_as_it_is(tmp_path):
     assert [texts.count(name) for name in results] == [5] * len(results)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [

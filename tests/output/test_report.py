@@ -50,6 +50,7 @@ def folder(tmp_path, monkeypatch):
         csv.writer(file).writerows([("source", "target"), *awkward_ring()])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("command", "lead"), ANALYSES.values(), ids=ANALYSES)
 def test_a_saved_result_of_any_analysis_gives_a_whole_report(cli, command, lead):
     saved = cli(*command, "--json", "--output", "saved.json").json

@@ -29,6 +29,7 @@ def damaged(draw, data):
     return data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAMPLES)
 @settings(max_examples=50)
 @given(data=st.data())

@@ -99,6 +99,7 @@ def calls(monkeypatch):
     return made
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RUNS)
 def test_every_method_gives_the_counts_of_a_local_run(client, name):
     result = gpurel.estimate(CUBE, client=client, seed=5, **RUNS[name])

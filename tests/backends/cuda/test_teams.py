@@ -83,6 +83,7 @@ def test_masks_of_alike_and_unequal_elements_and_their_labels(gpu, name):
     assert {launch.kernel for launch in gpu.launches} == {"run_teams", "draw_for_teams"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_orderings(gpu, name):
     same_counts(problem_and_level(name)[0], ORDERINGS, range(30, 34))
@@ -97,6 +98,7 @@ def test_work_goes_on_from_any_stage_in_the_next_launch(gpu, monkeypatch, name):
     assert len(gpu.launches) > 50
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("level", "needed"), [(0, 5000), (2, 3750)])
 def test_edges_in_an_order_that_defeats_passes(gpu, monkeypatch, level, needed):
     monkeypatch.setattr(patches, "_MOST_CUT", 0)
