@@ -97,7 +97,7 @@ def no_sweep(monkeypatch):
 def pytest_runtest_makereport(item):
     """In CI every tool is installed, so a skip there would hide a broken build."""
     report = yield
-    may_skip = item.get_closest_marker("gpu") or item.get_closest_marker("published_files")
+    may_skip = item.get_closest_marker("gpu")
     if report.skipped and os.environ.get("GPUREL_STRICT_BUILD") == "1" and not may_skip:
         report.outcome, report.longrepr = "failed", f"skipped in CI: {report.longrepr}"
     return report

@@ -124,11 +124,8 @@ def test_two_sheets_of_links_need_a_choice(read):
 
 def published(listing):
     path = PUBLISHED / listing
-    absent = pytest.mark.skip(reason="the published network files are not beside this checkout")
     cases = json.loads(path.read_text("utf-8")) if path.exists() else []
-    return [pytest.param(case, id=case["file"]) for case in cases] or [
-        pytest.param(None, marks=absent)
-    ]
+    return [pytest.param(case, id=case["file"]) for case in cases]
 
 
 @pytest.mark.published_files
