@@ -1,7 +1,6 @@
 """What was read from a network, before any time is spent on it."""
 
 from collections.abc import Iterable
-from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -17,7 +16,7 @@ from gpurel.model.units import KINDS, Kind
 from gpurel.output.progress import reading_progress
 from gpurel.readers.columns import idle_units
 from gpurel.readers.networks import read_network
-from gpurel.readers.node_table import places_in, read_node_table
+from gpurel.readers.node_table import NodeTable
 from gpurel.readers.reading import Purpose, Reading
 from gpurel.readers.risks import named_risks, read_risks
 
@@ -70,9 +69,9 @@ def inspect(
     {'nodes': 3, 'edges': 3, 'components': 1, 'bridges': 1, 'parallel_links': 1, 'columns': []}
     """
     how = Reading(directed=directed, **reading)
+    table = NodeTable(node_table, how)
     with reading_progress(quiet=False) as progress:
-        places = partial(places_in, node_table, how)
-        purpose = Purpose(only_looks=True, progress=progress, places_of_nodes=places)
+        purpose = Purpose(only_looks=True, progress=progress, places_of_nodes=table.places)
         graph = read_network(network, how, purpose)
     repeats = int(np.count_nonzero(graphs.repeats(graph.ends, graph.is_one_way(directed))))
     summary = {**graph.summary(), "parallel_links": repeats, "columns": list(graph.columns)}
@@ -85,9 +84,10 @@ def inspect(
             notices.append(str(error))
     if len(graph.component_sizes) > 1:
         notices.append(f"{how_split(graph)} {way_to_join(graph)}")
-    node_cells = read_node_table(node_table, graph, how, notices)
-    risks = named_risks(graph, node_cells)
-    if risk_table is not None:
+    node_cells = table.cells(graph, notices)
+    if risk_table is None:
+        risks = named_risks(graph, node_cells)
+    else:
         risks = read_risks(risk_table, graph, node_cells, how, notices)
     if risks:
         report["risks"] = _describe_risks(graph, risks)

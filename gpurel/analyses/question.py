@@ -1,7 +1,7 @@
 """A network, its tables and its criterion: read, checked, and turned into problems."""
 
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,7 @@ from gpurel.readers.columns import idle_units
 from gpurel.readers.demands import choose_sources
 from gpurel.readers.element_rates import read_rates
 from gpurel.readers.networks import read_network
-from gpurel.readers.node_table import places_in, read_node_table
+from gpurel.readers.node_table import NodeTable
 from gpurel.readers.pairs import read_pairs
 from gpurel.readers.reading import Purpose, Reading
 from gpurel.readers.risks import read_risks, risk_columns, unused_risks
@@ -48,13 +48,13 @@ class Question:
         self._are_alike = session.command == "estimate"
         reading = Reading(directed=given.get("directed", False), **only(ReadingOptions, given))
         pairs, node_table = given.get("pairs"), given.get("node_table")
-        places = partial(places_in, node_table, reading)
+        table = NodeTable(node_table, reading)
         with reading_progress(session.notices.quiet) as progress:
-            purpose = Purpose(progress=progress, places_of_nodes=places)
+            purpose = Purpose(progress=progress, places_of_nodes=table.places)
             network = read_network(given["network"], reading, purpose)
         self.notices = list(network.notices)
         self.pairs = [] if pairs is None else read_pairs(pairs, network, reading.encoding)
-        self.node_cells = read_node_table(node_table, network, reading, self.notices)
+        self.node_cells = table.cells(network, self.notices)
         self.network, idle_risks = self._with_risks(network, reading)
         if is_of_supply:
             given = {**given, "sources": _sources_to_supply(network, given, self.notices)}

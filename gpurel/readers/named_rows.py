@@ -54,13 +54,11 @@ class NamedRows:
                 f"A {noun} table is a file name, a pandas table, or a dict of dicts of cells."
             )
 
-    def __iter__(self) -> Iterator[tuple[str, Mapping[str, object]]]:
-        return ((name, cells) for _, name, cells in self._rows)
-
-    def count(self) -> int:
+    def read_all(self) -> list[_Row]:
+        """They are kept for `columns`."""
         rows = list(self._rows)
         self._rows = iter(rows)
-        return len(rows)
+        return rows
 
     def columns(
         self, place_of: Callable[[str], int | None], size: int, notices: list[str]

@@ -1,5 +1,7 @@
 """A table with a row for each node, and columns of data about it."""
 
+from collections.abc import Callable
+
 from gpurel.model.cells import Cells
 from gpurel.model.coordinates import Coordinates
 from gpurel.model.network import Network
@@ -9,34 +11,41 @@ from gpurel.readers.named_rows import NamedRows, Subject
 from gpurel.readers.reading import Reading
 
 
-def places_in(source: object, reading: Reading) -> dict[str, tuple[float, float]]:
-    """By these, the table can name the ends of lines that have no names."""
-    places = Coordinates()
-    if not isinstance(source, Cells):
-        for name, cells in NamedRows(
-            source, Subject("node", NODE_HEADINGS, lambda _: False), reading
-        ):
-            places.add_from(name, cells)
-    return places.points
+class NodeTable:
+    """From a file, or a mapping of nodes to their cells. It is read once: it may be a pipe."""
 
+    def __init__(self, source: object, reading: Reading) -> None:
+        self._source, self._reading = source, reading
+        self._rows: NamedRows | None = None
 
-def read_node_table(
-    source: object, network: Network, reading: Reading, notices: list[str]
-) -> Cells:
-    """From a file, or a mapping of nodes to their cells. A node with no row has empty cells."""
-    if isinstance(source, Cells):
-        return source
-    subject = Subject("node", NODE_HEADINGS, network.has_node)
-    rows, left_out = NamedRows(source, subject, reading), []
+    def places(self, is_node: Callable[[str], bool]) -> dict[str, tuple[float, float]]:
+        """By these, it can name the ends of lines that have no names."""
+        places = Coordinates()
+        if not isinstance(self._source, Cells):
+            for _, name, cells in self._opened(is_node).read_all():
+                places.add_from(name, cells)
+        return places.points
 
-    def place_of(name: str) -> int | None:
-        if reading.largest_component and not network.has_node(name):
-            left_out.append(name)
-            return None
-        return network.find_node(name)
+    def cells(self, network: Network, notices: list[str]) -> Cells:
+        """A node with no row has empty cells."""
+        if isinstance(self._source, Cells):
+            return self._source
+        rows, left_out = self._opened(network.has_node), []
 
-    columns, units = rows.columns(place_of, network.node_count, notices)
-    if left_out:
-        count = counted(len(left_out), "row")
-        notices.append(f"{rows.links.name} has {count} for nodes that were not kept.")
-    return Cells(columns, network.node_count, network.node_name, units)
+        def place_of(name: str) -> int | None:
+            if self._reading.largest_component and not network.has_node(name):
+                left_out.append(name)
+                return None
+            return network.find_node(name)
+
+        columns, units = rows.columns(place_of, network.node_count, notices)
+        if left_out:
+            count = counted(len(left_out), "row")
+            notices.append(f"{rows.links.name} has {count} for nodes that were not kept.")
+        return Cells(columns, network.node_count, network.node_name, units)
+
+    def _opened(self, is_node: Callable[[str], bool]) -> NamedRows:
+        if self._rows is None:
+            subject = Subject("node", NODE_HEADINGS, is_node)
+            self._rows = NamedRows(self._source, subject, self._reading)
+        return self._rows

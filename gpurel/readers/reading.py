@@ -57,8 +57,10 @@ class Purpose:
     """No analysis follows, so no memory need be left for one."""
     progress: Progress = lambda done, total: None
     """Takes the rows that have been read, and about how many there are."""
-    places_of_nodes: Callable[[], Mapping[str, tuple[float, float]]] = dict
-    """From a node table. Only a layer whose lines name no nodes asks for them."""
+    places_of_nodes: Callable[[Callable[[str], bool]], Mapping[str, tuple[float, float]]] = (
+        lambda is_node: {}
+    )
+    """From a node table, for a layer whose lines name no nodes. See NodeTable.places."""
 
 
 FOR_ANALYSIS = Purpose()

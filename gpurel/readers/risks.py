@@ -68,7 +68,7 @@ def read_risks(
         return bool(name) and any((np.strings.find(each, name) >= 0).any() for each in lists)
 
     rows, table = NamedRows(source, Subject("risk", _HEADINGS, is_listed), reading), _Names()
-    columns, units = rows.columns(table.add, rows.count(), notices)
+    columns, units = rows.columns(table.add, len(rows.read_all()), notices)
     names, where = table.names, rows.links.name
     if not names:
         raise rows.links.error(None, "there is no row for any group.")

@@ -1,5 +1,6 @@
 """Layers of lines. Expected values are from plane geometry, or from a degree's 111.195 km."""
 
+import io
 import json
 import shutil
 import sys
@@ -170,6 +171,15 @@ def test_a_node_table_names_the_ends_that_it_lies_on(table, native):
     assert result.indices["demand_not_served"].value == pytest.approx(2 * 0.01 + 5 * 0.0199)
     assert saved["crs"]["properties"]["name"] == METRES
     assert saved["features"][0]["properties"]["label"] == "007"
+
+
+def test_a_node_table_may_be_a_pipe(monkeypatch):
+    Path("in").write_text(layer(feature(A, B), feature(B, C)))
+    table = b"node,x,y,risks\nfarm,3000,0,flood\n"
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(table)))
+    found = gpurel.inspect("in", node_table="-", nodes="farm")
+
+    assert [(row["name"], row["nodes"]) for row in found["risks"]] == [("flood", 1)]
 
 
 @pytest.mark.parametrize(

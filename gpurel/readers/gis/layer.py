@@ -167,7 +167,7 @@ class _Layer:
         lines, links = self._lines, self._links
         tips = lines.tips.ravel()[np.unique(junctions, return_index=True)[1]]
         names = [f"{x:.15g} {y:.15g}" for x, y in lines.points[tips].tolist()]
-        if sites := {**links.purpose.places_of_nodes(), **self._sites}:
+        if sites := {**links.purpose.places_of_nodes(self._sites.__contains__), **self._sites}:
             places = lines.ground.in_space(_as_points(list(sites.values()), links))
             gaps, nearest = KDTree(lines.in_space[lines.tips.ravel()]).query(places)
             named = dict[int, str]()
