@@ -60,7 +60,7 @@ def find_supply(given: Given, demands: Demands | None = None) -> ResultData:
         unit=demands.unit,
         limits=limits,
     )
-    rows = elements.rows(np.arange(len(elements))) if importance else ()
+    rows = elements.rows_with_chances(rates.chances) if importance else []
     digest = hashlib.sha256(np.array([demands.amounts, demands.customers], "<f8").tobytes())
     details = Details(
         defaults=defaults.given(),
@@ -68,11 +68,7 @@ def find_supply(given: Given, demands: Demands | None = None) -> ResultData:
         demands_fingerprint=digest.hexdigest(),
         has_mean_times=rates.repair_rates is not None,
         reduction=0,
-        elements=[
-            row | {"unavailability": q}
-            for row, q in zip(rows, rates.chances.tolist(), strict=False)
-        ]
-        or None,
+        elements=rows or None,
         exceed=exceed,
         supply=facts,
         findings=no_cases(),

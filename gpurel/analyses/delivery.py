@@ -10,7 +10,7 @@ from typing import ParamSpec, get_args
 
 from gpurel.analyses.repeat import repeat_of
 from gpurel.analyses.result import Result
-from gpurel.analyses.saving import Files
+from gpurel.analyses.saving import Files, is_a_layer
 from gpurel.model.errors import Interrupted
 from gpurel.model.options import Given
 from gpurel.output.notebook import show_in_notebook
@@ -56,7 +56,7 @@ def delivered(analysis: Callable[_Arguments, ResultData]) -> Callable[_Arguments
 
 def implied_by_output(function: Callable[..., object], given: Given) -> dict[str, bool]:
     """A layer is wanted for each link's importance."""
-    is_layer = str(given.get("output")).lower().endswith(".geojson")
+    is_layer = is_a_layer(given.get("output"))
     return {"importance": True} if is_layer and "importance" in keywords_of(function) else {}
 
 

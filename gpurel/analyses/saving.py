@@ -35,10 +35,6 @@ class Files:
         """Refuses a path that would fail, or do harm, before any work is done."""
         return cls(_checked("output", given), _checked("plot", given))
 
-    @property
-    def has_a_layer(self) -> bool:
-        return self.output is not None and self.output.suffix.lower() == ".geojson"
-
     def save(self, found: Shown) -> None:
         """Whatever goes wrong, the error has the result, and the other file is still tried."""
         try:
@@ -60,7 +56,7 @@ class Files:
     def save_numbers(self, found: Shown) -> None:
         if self.output and (writer := _WRITERS.get(self.output.suffix.lower())):
             _write(self.output, writer(found))
-        if self.has_a_layer and isinstance(found, ResultData) and found._topology:
+        if is_a_layer(self.output) and isinstance(found, ResultData) and found._topology:
             for notice in gaps_in_layer(found, found._topology.network):
                 LOGGER.warning(notice)
 
@@ -78,6 +74,10 @@ class Files:
             _write(page, report_page(found, pictures, chosen.weakest))
         if self.plot:
             _write(self.plot, gallery.encoded(gallery.sheet(chosen), self.plot.suffix))
+
+
+def is_a_layer(output: object) -> bool:
+    return str(output).lower().endswith(".geojson")
 
 
 def plotted(found: Shown, file: str | os.PathLike[str] | None) -> "Figure":

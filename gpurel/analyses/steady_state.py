@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from gpurel.analyses.conclusions.availability import weights_of
 from gpurel.analyses.conclusions.lifetime import life_goal
 from gpurel.analyses.question import Question
@@ -52,16 +50,15 @@ def find_availability(given: Given) -> ResultData:
             importance=importance,
             has_pairs=bool(question.pairs),
         )
-        chances = rates.chances.tolist() if importance and rates.chances is not None else []
-        rows = elements.rows(np.arange(len(chances))) if chances else ()
+        chances = rates.chances if importance else None
+        rows = [] if chances is None else elements.rows_with_chances(chances)
         details = Details(
             defaults=defaults.given(),
             rates_fingerprint=rates.fingerprint(),
             has_steady_state=has_steady_state,
             has_mean_times=has_mean_times,
             reduction=reduction.VERSION * any(case.reduction.changes_anything for case in cases),
-            elements=[row | {"unavailability": q} for row, q in zip(rows, chances, strict=True)]
-            or None,
+            elements=rows or None,
             pairs=[pair._asdict() for pair in question.pairs] or None,
             findings=solver.facts,
         )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpurel.model import graphs
-from gpurel.model.arrays import BoolArray, IntArray, earlier_equals
+from gpurel.model.arrays import BoolArray, FloatArray, IntArray, earlier_equals
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.network import Network
 from gpurel.model.words import find_column
@@ -90,6 +90,11 @@ class Elements:
             name, (edges, nodes) = network.risks.names[group], network.risks.members(group)
             links = [[names[one], names[other]] for one, other in network.ends[edges].tolist()]
             yield {"name": name, "risk": name, "edges": links, "nodes": [names[n] for n in nodes]}
+
+    def rows_with_chances(self, chances: FloatArray) -> list[dict[str, Any]]:
+        """For importance: every element, with its own unavailability."""
+        rows = zip(self.rows(np.arange(len(self))), chances.tolist(), strict=True)
+        return [row | {"unavailability": q} for row, q in rows]
 
     def _shown(self, node: str) -> str:
         """A file that numbers its nodes has their real names as labels."""

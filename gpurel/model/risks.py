@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gpurel.model import graphs
-from gpurel.model.arrays import FloatArray, IntArray, distinct
+from gpurel.model.arrays import FloatArray, IntArray, distinct, earlier_equals
 from gpurel.model.cells import Cells
 from gpurel.model.words import plain
 
@@ -74,8 +74,7 @@ class Risks:
         nodes, groups = self.of_nodes[np.argsort(self.of_nodes[:, 0], kind="stable")].T
         firsts, stops = (np.searchsorted(nodes, ends.ravel(), side) for side in ("left", "right"))
         places = np.repeat(np.arange(ends.size), stops - firsts)
-        within = np.arange(len(places)) - np.searchsorted(places, places)
-        at_nodes = np.column_stack([places // 2, groups[firsts[places] + within]])
+        at_nodes = np.column_stack([places // 2, groups[firsts[places] + earlier_equals(places)]])
         return np.concatenate([self.of_edges, at_nodes])
 
 

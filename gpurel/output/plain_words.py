@@ -12,7 +12,7 @@ from gpurel.output.tables.designs import worst_blocks_first, yearly_gain
 from gpurel.output.tables.elements import as_weak_as_the_first
 from gpurel.output.tables.side_by_side import verdict_on
 from gpurel.output.tables.summary import confidence_of
-from gpurel.output.tables.supply import energy_unit, worst_served
+from gpurel.output.tables.supply import energy_unit, harm, worst_served
 from gpurel.records.results import ComparisonData, ResultData, Rows, Shown
 
 _VERDICTS = {
@@ -150,8 +150,7 @@ def _design(result: ResultData) -> Iterator[str]:
         names = [" - ".join(link) for link in result.added]
         links = _and(names) if len(names) <= _MOST_NAMED else counted(len(names), "link")
         if indices and indices["gain"].supported:
-            what = "unserved demand" if result.demand else "downtime"
-            yield f"Adding {links} cuts the {what} by about {yearly_gain(result)}."
+            yield f"Adding {links} cuts the {harm(result)} by about {yearly_gain(result)}."
         else:
             yield f"Adding {links} is the best that was found."
     elif result.placement and "mttf" in indices:
@@ -207,16 +206,15 @@ def _weakest(result: ResultData, rows: Rows) -> Iterator[str]:
     noun, saved = result._record.criterion.element, f"about {share(top['value'])}"
     if top["high"] > 1.25 * top["low"]:
         saved = f"between {share(top['low'])} and {share(top['high'])}"
-    what = "unserved demand" if result.demand else "downtime"
     if len(rivals) == 1:
         yield f"The weakest {noun} is {rivals[0]}."
-        yield f"If it never failed, {saved} of the {what} would go."
+        yield f"If it never failed, {saved} of the {harm(result)} would go."
         return
     if len(rivals) <= _MOST_NAMED:
         yield f"The weakest {noun}s are {_and(rivals)}."
     else:
         yield f"The {len(rivals):,} weakest {noun}s are about as weak as each other."
-    yield f"If one of them never failed, {saved} of the {what} would go."
+    yield f"If one of them never failed, {saved} of the {harm(result)} would go."
 
 
 def _and(names: list[str]) -> str:

@@ -65,6 +65,12 @@ def named_columns(
     return {ours: columns[name] for ours, (name, _) in found.items()} | others, units
 
 
+def best_heading(headings: Iterable[str], wanted: Iterable[str]) -> str | None:
+    """The one that is earliest in `wanted`, however it is spelt."""
+    known = {plain(heading): heading for heading in headings}
+    return next((known[each] for each in wanted if each in known), None)
+
+
 def names_a_length(headings: list[str], reading: Reading) -> bool:
     """Whether one is a length that has a unit, or that the user has pointed to."""
     found = _recognised(headings, {}).get("length")

@@ -11,7 +11,7 @@ from gpurel.model.arrays import TextArray
 from gpurel.model.cells import doubts_about_points
 from gpurel.model.errors import InputError
 from gpurel.model.words import counted, listed, plain, quoted
-from gpurel.readers.columns import Named, named_columns
+from gpurel.readers.columns import Named, best_heading, named_columns
 from gpurel.readers.document import open_document
 from gpurel.readers.frames import cell_text, columns_of_frame, is_a
 from gpurel.readers.gis.sources import is_geojson, is_gis_file, rows_of_points
@@ -92,9 +92,8 @@ class NamedRows:
             )
             points = frame.geometry.x, frame.geometry.y
             columns |= {k: list(map(str, each)) for k, each in zip(keys, points, strict=True)}
-        known = {plain(heading): heading for heading in columns}
-        keys_found = [known[heading] for heading in self._subject.headings if heading in known]
-        names = columns.pop(keys_found[0]) if keys_found else map(cell_text, frame.index)
+        key = best_heading(columns, self._subject.headings)
+        names = columns.pop(key) if key else map(cell_text, frame.index)
         for row, name in enumerate(names):
             yield lambda: None, name, {heading: cells[row] for heading, cells in columns.items()}
 
@@ -131,10 +130,10 @@ class NamedRows:
             yield partial(table.line_of, index), data.pop(header[key]), data
 
     def _row_of_point(self, cells: dict[str, str]) -> _Row:
-        (noun, wanted, _), known = self._subject, {plain(key): key for key in cells if cells[key]}
-        if not (keys := [known[heading] for heading in wanted if heading in known]):
+        noun, wanted, _ = self._subject
+        if not (key := best_heading(filter(cells.get, cells), wanted)):
             raise self.links.error(None, f"each point needs a name, in a column {noun} or name.")
-        return lambda: None, cells.pop(keys[0]), cells
+        return lambda: None, cells.pop(key), cells
 
     def _find_header(self, tables: list[Table]) -> tuple[Table, int, Row, int]:
         """The first row that has the best of the headings, its index, and that heading's place."""

@@ -11,6 +11,7 @@ from functools import cache
 from itertools import combinations
 from typing import Any
 
+from gpurel.model.coordinates import SHAPE
 from gpurel.model.demands import Utility
 from gpurel.model.errors import InputError
 from gpurel.model.network import Direction
@@ -114,7 +115,7 @@ def _branches(table: Tables) -> Iterator[tuple[tuple[str, str], Row]]:
                 continue
             data = {key: cell for key, cell in row.items() if key not in (*keys, "geo")}
             data |= {"id": f"{kind} {index}", "name": row.get("name") or f"{kind} {index}"}
-            data |= {"kind": kind} | ({"geometry": row["geo"]} if row.get("geo") else {})
+            data |= {"kind": kind} | ({SHAPE: row["geo"]} if row.get("geo") else {})
             for ends in combinations((row[key] for key in keys), 2):
                 open_at = (
                     opened[kind, index] & {*ends} if kind == "trafo3w" else opened[kind, index]

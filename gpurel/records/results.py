@@ -92,6 +92,7 @@ class ResultData:
             "indices": {name: index.to_dict() for name, index in self.indices.items()},
             **(self._spectrum_fields() if record.command == "estimate" else {}),
             **({**deepcopy(self.bounds), "verdict": self.verdict} if self.bounds else {}),
+            # A copy, and quicker than deepcopy on a row for each node.
             **pickle.loads(pickle.dumps(tables)),
             "notices": list(self.notices),
             **({"sketch": topology.to_dict()} if topology and is_kept else {}),

@@ -19,19 +19,12 @@ struct Core {
 
 // By node: that it fails, or all of its links do. This much of its outage is known, so trials count only the rest.
 inline vector<Chance> own_outages(const Graph& graph, const vector<Chance>& chances) {
-    const auto of = [&](u32 element) { return element == kNone ? Chance{0, 0} : chances[element]; };
     vector<Chance> found(graph.node_count(), Chance{1, 0});
     vector<std::pair<u32, u32>> needs;
     for (const Link& link : graph.links) needs.insert(needs.end(), {{link.one, link.element}, {link.other, link.element}});
     if (graph.may_share) std::sort(needs.begin(), needs.end()), needs.erase(std::unique(needs.begin(), needs.end()), needs.end());
-    for (const auto& [node, element] : needs) {
-        const auto [down, frequency] = of(element);
-        found[node] = {found[node].down * down, found[node].down * frequency + found[node].frequency * down};
-    }
-    for (u32 node = 0; node < found.size(); ++node) {
-        const Chance own = of(graph.node_elements[node]), all = found[node];
-        found[node] = {own.down + (1 - own.down) * all.down, own.frequency * (1 - all.down) + (1 - own.down) * all.frequency};
-    }
+    for (const auto& [node, element] : needs) found[node] = both(found[node], chance_of(chances.data(), element));
+    for (u32 node = 0; node < found.size(); ++node) found[node] = either(chance_of(chances.data(), graph.node_elements[node]), found[node]);
     found[graph.root] = {0, 0};
     return found;
 }

@@ -21,6 +21,9 @@ inline Chance either(Chance a, Chance b) {
     return {a.down + (1 - a.down) * b.down, a.frequency * (1 - b.down) + b.frequency * (1 - a.down)};
 }
 
+// Of two that fail apart, where one is enough.
+inline Chance both(Chance a, Chance b) { return {a.down * b.down, a.frequency * b.down + a.down * b.frequency}; }
+
 class Supply {
 public:
     // Any nodes that are `left_out` are members of whole blocks, which then are the only ones.
@@ -217,8 +220,7 @@ private:
     Chance bundle(const Block& block, u32 skipped = kNone) const {
         Chance all{1, 0};
         for (const u32 index : tree_.links_of(block)) {
-            const Chance each = own(graph_.links[index].element);
-            if (index != skipped) all = {all.down * each.down, all.frequency * each.down + all.down * each.frequency};
+            if (index != skipped) all = both(all, own(graph_.links[index].element));
         }
         return all;
     }

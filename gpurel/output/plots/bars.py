@@ -29,8 +29,11 @@ _BADGES = "①②③④⑤⑥⑦⑧⑨⑩"
 MOST_NUMBERED = len(_BADGES)
 
 _MOST_BARS = 12
-_LABELS = {"unavailability": "Unavailability", "mttf": "Mean hours to failure"}
-_LABELS["demand_not_served"] = "Demand not served"
+_LABELS = {
+    "unavailability": "Unavailability",
+    "mttf": "Mean hours to failure",
+    "demand_not_served": "Demand not served",
+}
 
 _Bar = tuple[str, Estimate]
 """Its value is NaN if only its ends are known."""

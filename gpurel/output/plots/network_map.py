@@ -14,8 +14,19 @@ from gpurel.model.words import counted
 from gpurel.output.plots.bars import MOST_NUMBERED
 from gpurel.output.plots.labels import Labels
 from gpurel.output.plots.layout import lay_out
-from gpurel.output.plots.panel import BLUE, GREEN, GREY, RED, WIDTH, Panel, Ranking, add_legend
+from gpurel.output.plots.panel import (
+    BLUE,
+    GREEN,
+    GREY,
+    MOST_VECTORS,
+    RED,
+    WIDTH,
+    Panel,
+    Ranking,
+    add_legend,
+)
 from gpurel.output.plots.supply import draw_outages
+from gpurel.output.tables.supply import harm
 from gpurel.records.results import ResultData
 from gpurel.records.topology import Topology
 
@@ -23,8 +34,6 @@ _MOST_NAMED = 70
 _MOST_KEY_NAMES = 12
 _MOST_DOTS = 1500
 _MOST_BADGES_OF_A_GROUP = 6
-# Beyond this many links, a vector file would be large and slow to open.
-_MOST_VECTORS = 3000
 
 
 def map_panel(result: ResultData, topology: Topology, ranking: Ranking) -> Panel:
@@ -88,7 +97,7 @@ class _Chart:
         lines = self._segments(network.ends)[0]
         # One line with gaps is drawn many times faster than a line for each link.
         gapped = np.concatenate([lines, np.full((len(lines), 1, 2), np.nan)], axis=1)
-        is_raster = network.edge_count > _MOST_VECTORS
+        is_raster = network.edge_count > MOST_VECTORS
         axes.plot(
             *gapped.reshape(-1, 2).T, color="#9aa3ad", linewidth=self._pen, rasterized=is_raster
         )
@@ -119,13 +128,12 @@ class _Chart:
                 linewidths=widths[~is_node][owners].tolist(),
                 capstyle="round",
                 zorder=3,
-                rasterized=len(lines) > _MOST_VECTORS,
+                rasterized=len(lines) > MOST_VECTORS,
             )
         )
         x, y = self.places[self._weak[is_node, 0]].T
         axes.scatter(x, y, s=(2.6 * widths[is_node]) ** 2, color=RED, zorder=5)
-        harm = "unserved demand" if self._result.demand else "downtime"
-        return {f"Causes the most {harm}": Line2D([], [], color=RED, linewidth=3)}
+        return {f"Causes the most {harm(self._result)}": Line2D([], [], color=RED, linewidth=3)}
 
     def _draw_key_parts(self, axes: Axes) -> dict[str, Line2D]:
         keys = {}
@@ -173,7 +181,7 @@ class _Chart:
 
     def _dots(self, axes: Axes, nodes: IntArray, marker: str, colour: str, size: float) -> Line2D:
         style: dict[str, Any] = {"color": colour, "markersize": size, "markeredgewidth": 0}
-        style["rasterized"] = len(nodes) > _MOST_VECTORS
+        style["rasterized"] = len(nodes) > MOST_VECTORS
         return axes.plot(*self.places[nodes].T, marker, zorder=4, **style)[0]
 
     def _numbers(self, names: Sequence[str]) -> IntArray:

@@ -24,6 +24,8 @@ GRID = "#e4e7ea"
 WIDTH = 6.4
 # A smaller range of values reads better on a plain scale.
 LOG_RANGE = 100
+MOST_VECTORS = 3000
+"""With more marks than this, a vector file would be large and slow to open."""
 
 _DASHES = ("-", "--", ":", "-.")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -10,13 +10,20 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from gpurel.model.arrays import FloatArray
 from gpurel.model.units import HOURS_A_YEAR
 from gpurel.output.numbers import duration
-from gpurel.output.plots.panel import GREY, Curve, Panel, as_text, draw_curves, make_log
+from gpurel.output.plots.panel import (
+    GREY,
+    MOST_VECTORS,
+    Curve,
+    Panel,
+    as_text,
+    draw_curves,
+    make_log,
+)
 from gpurel.output.tables.supply import with_unit
 from gpurel.records.results import ResultData
 
 # Colours span at most this factor, so that a few very safe nodes do not use them all up.
 _WIDEST_RANGE = 1e4
-_MOST_VECTORS = 3000
 
 
 def draw_outages(axes: Axes, result: ResultData, places: FloatArray) -> None:
@@ -27,7 +34,7 @@ def draw_outages(axes: Axes, result: ResultData, places: FloatArray) -> None:
     size = float(np.clip(60_000 / len(hours), 0.8, 45))
     style: dict[str, Any] = {
         "linewidths": 0,
-        "rasterized": len(hours) > _MOST_VECTORS,
+        "rasterized": len(hours) > MOST_VECTORS,
         "zorder": 3.5,
     }
     x, y = places.T

@@ -50,13 +50,11 @@ def verdict_on(comparison: ComparisonData) -> list[str]:
         if each.demand and each.indices
     }
     if len(downs) > 1:
-        order = sorted(downs, key=lambda name: downs[name].high)
-        is_clear = all(downs[order[0]].high < downs[name].low * (1 - 1e-9) for name in order[1:])
+        order, is_clear = _least_first(downs)
         sentences = [_best(order, is_clear, "is down the least")]
         sentences += [f"{name} is down for {_yearly(downs[name])}." for name in order]
     elif len(losses) > 1:
-        order = sorted(losses, key=lambda name: losses[name].high)
-        is_clear = all(losses[order[0]].high < losses[name].low * (1 - 1e-9) for name in order[1:])
+        order, is_clear = _least_first(losses)
         sentences = [_best(order, is_clear, "leaves the least demand unserved")]
     elif len(lives) > 1:
         order = sorted(lives, key=lambda name: -lives[name].low)
@@ -71,6 +69,12 @@ def verdict_on(comparison: ComparisonData) -> list[str]:
     if len(criteria) > 1:
         sentences.append("They differ in what counts as up, or in what can fail.")
     return sentences
+
+
+def _least_first(figures: dict[str, Estimate]) -> tuple[list[str], bool]:
+    """Also whether the first lies below all the others."""
+    order = sorted(figures, key=lambda name: figures[name].high)
+    return order, all(figures[order[0]].high < figures[name].low * (1 - 1e-9) for name in order[1:])
 
 
 def _best(order: list[str], is_clear: bool, claim: str) -> str:

@@ -31,6 +31,11 @@ def energy_unit(result: ResultData) -> str:
     return f"{unit}h" if unit.endswith(("W", "VA")) else f"{unit}-hours"
 
 
+def harm(result: ResultData) -> str:
+    """What importance and designs are measured in."""
+    return "unserved demand" if result.demand else "downtime"
+
+
 def supply_headline(result: ResultData) -> str:
     assert result.demand
     sources = counted(len(result._record.criterion.sources), "source")

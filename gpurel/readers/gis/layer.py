@@ -11,7 +11,7 @@ from gpurel.model import graphs
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.coordinates import SHAPE
 from gpurel.model.words import counted, find_column, listed, plain, quoted
-from gpurel.readers.columns import NODE_HEADINGS, names_a_length
+from gpurel.readers.columns import NODE_HEADINGS, best_heading, names_a_length
 from gpurel.readers.gis.features import Feature, cells_of, laid_out_as_geojson, lines_of, point_of
 from gpurel.readers.gis.ground import Ground
 from gpurel.readers.gis.lines import Lines
@@ -73,10 +73,9 @@ class _Layer:
                 + " To use that, give its unit, as in --unit length=m." * (not is_split)
             )
         links.units |= {} if has_own_length else {"length": "km"}
+        dropped = {*keys, *replaced}
         for (source, target), parts in pieces:
-            data = {
-                k: v for k, v in self._rows[owners[parts[0]]].items() if k not in [*keys, *replaced]
-            }
+            data = {k: v for k, v in self._rows[owners[parts[0]]].items() if k not in dropped}
             data |= {} if has_own_length else {"length": f"{lines.kilometres[parts].sum():.12g}"}
             shapes = [self._parts[part] for part in parts]
             shape = {"type": "Multi" * (len(parts) > 1) + "LineString"}
@@ -94,9 +93,8 @@ class _Layer:
         """Whether it is of use. A point may name a node."""
         row = cells_of(feature)
         if point := point_of(feature):
-            by_heading = {plain(key): cell for key, cell in row.items()}
-            name = next(filter(None, map(by_heading.get, NODE_HEADINGS)), "")
-            self._sites |= {name: point} if name else {}
+            if key := best_heading(filter(row.get, row), NODE_HEADINGS):
+                self._sites[row[key]] = point
             return True
         shape = feature.get("geometry") or {"type": "LineString", "coordinates": []}
         if parts := list(lines_of(shape)):

@@ -27,7 +27,7 @@ from gpurel.kernels.tally import (
 )
 from gpurel.methods.estimators.base import Estimator
 from gpurel.methods.estimators.contraction.marking import Marking
-from gpurel.methods.estimators.contraction.stages import as_chances, in_steps
+from gpurel.methods.estimators.contraction.stages import DEPTH_OF_THINNING, as_chances, in_steps
 from gpurel.methods.targets.cases import FEWEST_MASKS
 from gpurel.methods.targets.supply import Supply
 from gpurel.model.arrays import FloatArray
@@ -38,7 +38,6 @@ from gpurel.runs.stopping import BUDGET
 _USUAL_MARKS = 0.01, 0.03, 0.06, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.42, 0.5, 0.6, 0.7, 0.84, 1
 _MOST_COST, _ANY_COST = 12, 1e5
 _MOST_THINNED = 0.05
-_DEPTH_OF_THINNING = -math.log(0.6)
 # A cut is all marked in about this many times its share of the trials. Fewer are tried in turn.
 _MARKS_PER_SHARE = 16, 4, 1
 _USUAL_CUT_SIZE = 3
@@ -111,7 +110,7 @@ class Plan:
             weighs_elements=target.has_importance,
         )
         # Thinning takes marks back, and the room for an unseen cut counts on them.
-        power = min(1, self._power + pilot.thinned * _DEPTH_OF_THINNING / self._depth)
+        power = min(1, self._power + pilot.thinned * DEPTH_OF_THINNING / self._depth)
         steps = max(1, math.ceil(power * _POWER_STEPS))
         cost = pilot.cost + 12 * len(target.feed.demands) / every
         tuning = Tuning(cost, steps / _POWER_STEPS, 0, ((1.0, 1.0),))

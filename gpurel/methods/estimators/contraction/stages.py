@@ -16,6 +16,8 @@ from gpurel.model.arrays import FloatArray, IntArray
 MISSES = 3.7
 """What is expected this many times is never seen in 2.5% of runs."""
 LEAST_CHANCE = 1e-280
+DEPTH_OF_THINNING = -math.log(0.6)
+"""The kernels keep that share of the marks that they thin."""
 
 Steps = npt.NDArray[np.uint8]
 

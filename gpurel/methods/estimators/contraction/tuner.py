@@ -15,6 +15,7 @@ from gpurel.kernels.tally import FIRST_TRY_OUT, TRY_OUT_TRIALS, Experiment, Span
 from gpurel.methods.estimators.contraction.marking import LEAST_DEPTH, Marking
 from gpurel.methods.estimators.contraction.search import Search
 from gpurel.methods.estimators.contraction.stages import (
+    DEPTH_OF_THINNING,
     LEAST_CHANCE,
     Marks,
     Stage,
@@ -52,7 +53,6 @@ _DEAREST_TRIAL, _DEAREST_BLIND_TRIAL = BUDGET / 1500, BUDGET / 15_000
 _GOOD_EFFICIENCY = 0.25
 # Thinning takes marks back, and the room for an unseen cut counts on them.
 _MOST_THINNED = 0.08
-_DEPTH_OF_THINNING = -math.log(0.6)
 # With less, outages come from more than the cuts that the search looks for.
 _LEAST_EFFICIENCY = 0.02
 # On a smaller network the other estimators can be afforded, and may see more.
@@ -206,7 +206,7 @@ class Tuner:
         # A flow takes each link of a group to fail alone, so the search vouches for nothing there.
         if stage.efficiency >= _LEAST_EFFICIENCY and not self._contractor.problem.has_risks:
             unseen = self.search.unseen(stage.depth, marks_depth, stage.fatal, growth)
-        power = min(1, (marks_depth + stage.thinned * _DEPTH_OF_THINNING) / stage.depth)
+        power = min(1, (marks_depth + stage.thinned * DEPTH_OF_THINNING) / stage.depth)
         return Tuning(stage.cost, power, self.search.least_cut(), tuple(unseen))
 
     def _try_out(self, marks: Marks, cost: float, unit: float) -> Iterator[Solved]:
