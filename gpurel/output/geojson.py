@@ -55,8 +55,9 @@ def _features(result: ResultData, network: Network) -> Iterator[_Feature]:
         return {"type": "LineString", "coordinates": places} if len(places) == 2 else None
 
     plain = Elements.of(network, Criterion(directed=result._record.criterion.directed))
-    links = [row for row in importance if "source" in row] or plain.rows(np.arange(len(plain)))
-    courses = network.columns[SHAPE].tolist() if SHAPE in network.columns else [""] * len(plain)
+    size = network.edge_count
+    links = [row for row in importance if "source" in row] or plain.rows(np.arange(size))
+    courses = network.columns[SHAPE].tolist() if SHAPE in network.columns else [""] * size
     if column := name_column(network):
         labels = network.columns[column].tolist()
         links = [{**row, "label": label} for row, label in zip(links, labels, strict=True)]

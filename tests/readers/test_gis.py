@@ -149,6 +149,32 @@ def test_results_go_back_on_the_same_lines(native, cli):
     assert outages == pytest.approx({"007": 0, "b": 0.01, "=c": 0.0199})
 
 
+@pytest.mark.parametrize(
+    ("analysis", "groups"), [(gpurel.availability, [[[A, B], [B, C]]]), (gpurel.bounds, [])]
+)
+def test_links_in_a_group_go_back_on_their_lines(analysis, groups, native):
+    Path("in").write_text(layer(feature(A, B, risks="duct"), feature(B, C, risks="duct")))
+    analysis("in", risk_table={"duct": {"mtbf": 90, "mttr": 10}}, **RATES, output="a.geojson")
+    shapes = {"link": [], "node": [], "risk": []}
+    for each in json.loads(Path("a.geojson").read_text())["features"]:
+        shapes[each["properties"]["kind"]].append(each["geometry"]["coordinates"])
+
+    assert shapes == {"link": [[A, B], [B, C]], "node": [A, B, C], "risk": groups}
+
+
+def test_groups_go_back_from_a_table_with_no_shapes(native):
+    Path("in.csv").write_text("from,to,risks\na,b,duct\nb,c,duct\n")
+    ducts = {"duct": {"mtbf": 90, "mttr": 10}}
+    gpurel.availability("in.csv", risk_table=ducts, **RATES, output="a.geojson")
+    features = json.loads(Path("a.geojson").read_text())["features"]
+
+    assert [each["properties"]["kind"] for each in features] == [
+        *["link"] * 2,
+        *["node"] * 3,
+        "risk",
+    ]
+
+
 def sites(*points):
     return layer(*(feature(at, kind="Point", name=name, demand=kw) for name, at, kw in points))
 
