@@ -11,6 +11,10 @@ _AGEING = "lifetime mesh-unequal.csv --times 50,500 --seed 3"
 _ALIKE_AGEING = "lifetime mesh.csv --weibull-scale 900 --weibull-shape 2 --times 100,500 --seed 4"
 _ROUTED = "estimate one-way.csv --failure-probability 0.1 --source 0 --seed 5"
 _LAN = "lan-4-16.csv --node-table lan-4-16.nodes.csv --fail both --source server"
+_LARGE = "--mtbf 400 --mttr 10 --method rare --seed 7"
+_FED = "supply mesh-unequal.csv --source 0 --node-table loads.csv --seed 8"
+_DUCTS = "mesh-ducts.csv --risk-table ducts.csv --seed 9"
+_LARGE_DUCTS = f"availability torus-45-ducts.csv --risk-table ducts.csv {_LARGE}"
 
 # Each also leaves a checkpoint, of half these trials.
 _SAMPLED = {
@@ -29,7 +33,19 @@ _SAMPLED = {
     "lifetime-orderings": f"{_ALIKE_AGEING} --method orderings --trials 4096",
     "lifetime-last-cuts": f"{_ALIKE_AGEING} --method rare --trials 4096",
     "signature-masks": "signature links.csv --types medium --method masks --seed 6 --trials 4096",
+    "estimate-contraction": f"estimate torus-45.csv {_LARGE} --levels 4-9 --trials 2048",
+    "availability-contraction": f"availability torus-45.csv {_LARGE} --lost-nodes 1 --trials 2048",
+    "supply-rare": f"{_FED} --method rare --importance --exceed 0,100 --trials 2048",
+    "supply-masks": f"{_FED} --method masks --trials 4096",
+    "supply-directed": "supply one-way.csv --failure-probability 0.1 --source 0 --directed"
+    " --method masks --seed 5 --trials 2048",
+    "risks-masks": f"availability {_DUCTS} --method masks --importance --trials 65536",
+    "risks-tempering": f"availability {_DUCTS} --method rare --trials 32768",
+    "risks-contraction": f"{_LARGE_DUCTS} --trials 2048",
+    "risks-supply": f"supply {_DUCTS} --source 0 --method rare --trials 2048",
 }
+# Each of these also leaves the checkpoint of a run that was stopped in the middle of a step.
+STOPPED = ["estimate-contraction", "availability-contraction", "supply-rare", "risks-contraction"]
 _OTHERS = {
     "estimate-exact": "estimate mesh.csv --method exact --mtbf 400 --mttr 10 --seed 1",
     "estimate-precision": f"{_ALIKE} --precision 0.05",
@@ -49,6 +65,8 @@ _OTHERS = {
     "design-new": "design new --nodes 8 --edges 11 --seed 1",
     "design-add": "design add links.csv --candidates offers.csv --budget 70000 --seed 1",
     "design-place": f"design place {_LAN} --ports hub1=7 --ports hub2=16 --needed 1",
+    "supply-exact": f"{_FED} --importance --exceed 100",
+    "risks-exact": f"availability {_DUCTS} --importance",
     "config": "run config.toml",
     "report": "report ../estimate-orderings.json --mttr 5 --confidence 0.9",
     "comparison": "report ../estimate-exact.json ../availability-exact.json",

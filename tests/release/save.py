@@ -10,9 +10,23 @@ import sys
 from pathlib import Path
 
 from tests.release import surface
-from tests.release.runs import QUERIES, RUNS, SAMPLED, halved
+from tests.release.runs import QUERIES, RUNS, SAMPLED, STOPPED, halved
 
 RELEASES = Path(__file__).parents[1] / "data" / "released"
+
+# Runs the command, and presses Ctrl-C once the first batch of contraction is in the checkpoint.
+_STOPPING = """
+from gpurel.cli import main
+from gpurel.runs.journal import Journal
+
+def add_and_stop(journal, experiment, batch, add=Journal.add):
+    add(journal, experiment, batch)
+    if experiment.tuning:
+        raise KeyboardInterrupt
+
+Journal.add = add_and_stop
+main()
+"""
 
 
 def save(folder):
@@ -32,6 +46,10 @@ def save(folder):
     for name, words in SAMPLED.items():
         printed(*halved(words), "--checkpoint", name)
         shutil.move(inputs / name, folder / f"{name}.checkpoint")
+    for name in STOPPED:
+        words = [*RUNS[name], "--batch-size", "320", "--checkpoint", name]
+        subprocess.run([sys.executable, "-c", _STOPPING, *words], cwd=inputs, capture_output=True)
+        shutil.move(inputs / name, folder / f"{name}.stopped.checkpoint")
     found = {
         "python": surface.python_surface(),
         "flags": {

@@ -9,6 +9,7 @@ import gpurel
 
 COMMANDS = ["estimate", "availability", "bounds", "lifetime", "redundancy", "signature", "inspect"]
 COMMANDS += ["design new", "design add", "design place", "report", "merge", "doctor", "run", ""]
+COMMANDS += ["supply"]
 
 
 def keywords(function):

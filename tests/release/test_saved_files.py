@@ -6,16 +6,28 @@ import shutil
 import pytest
 
 import gpurel
-from tests.release.runs import RUNS, SAMPLED
+from tests.release.runs import RUNS, SAMPLED, STOPPED
 from tests.release.save import RELEASES
 from tests.release.surface import field_paths
 
 pytestmark = pytest.mark.usefixtures("native")
 
 
-@pytest.fixture(params=sorted(path.parent.name for path in RELEASES.glob("*/surface.json")))
+def saved_files(names, suffix=".json"):
+    """Runs a test on each release's file of each name. A plain run takes the oldest that has it."""
+    cases = []
+    for name in names:
+        paths = sorted(RELEASES.glob(f"*/{name}{suffix}"))
+        assert paths, f"no release has saved {name}{suffix}"
+        for path in paths:
+            marks = [pytest.mark.slow] * (path != paths[0] or "contraction" in name)
+            cases.append(pytest.param(path.parent.name, name, marks=marks))
+    return pytest.mark.parametrize(("release", "name"), cases, indirect=["release"])
+
+
+@pytest.fixture
 def release(request, tmp_path, monkeypatch):
-    """A copy of its files, with the working folder inside."""
+    """A copy of a release's files, with the working folder inside."""
     shutil.copytree(RELEASES / request.param, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(shutil.copytree(RELEASES / "inputs", tmp_path / "inputs"))
     return tmp_path
@@ -29,7 +41,7 @@ def values(result):
     return {name: ends["value"] for name, ends in result.get("indices", {}).items()}
 
 
-@pytest.mark.parametrize("name", RUNS)
+@saved_files(RUNS)
 def test_a_result_opens_with_every_field_as_it_was(release, name, cli):
     path = release / f"{name}.json"
     saved = read(path)
@@ -45,7 +57,7 @@ def test_a_result_opens_with_every_field_as_it_was(release, name, cli):
     assert cli("report", path).status == 0
 
 
-@pytest.mark.parametrize("name", [name for name in RUNS if name != "comparison"])
+@saved_files([name for name in RUNS if name != "comparison"])
 def test_a_result_can_be_worked_out_again_from_its_record(release, name):
     saved = read(release / f"{name}.json")
     again = gpurel.report(release / f"{name}.json", confidence=0.9, quiet=True)
@@ -53,7 +65,7 @@ def test_a_result_can_be_worked_out_again_from_its_record(release, name):
     assert again.run.trials == saved["run"]["trials"]
 
 
-@pytest.mark.parametrize("name", RUNS)
+@saved_files(RUNS)
 def test_the_same_command_has_every_field_and_column_and_the_same_counts(release, name, cli):
     saved = read(release / f"{name}.json")
     fresh = cli(*RUNS[name], "--json", "--output", "table.csv").json
@@ -68,9 +80,20 @@ def test_the_same_command_has_every_field_and_column_and_the_same_counts(release
         assert values(fresh) == pytest.approx(values(saved), rel=1e-9)
 
 
-@pytest.mark.parametrize("name", SAMPLED)
+@saved_files(SAMPLED)
 def test_a_checkpoint_opens_and_resumes(release, name, cli):
-    path, saved = release / f"{name}.checkpoint", read(release / f"{name}.json")
+    assert_resumes(release / f"{name}.checkpoint", name, cli)
+
+
+@saved_files(STOPPED, ".stopped.checkpoint")
+def test_a_run_that_was_stopped_within_a_step_resumes(release, name, cli):
+    path = release / f"{name}.stopped.checkpoint"
+    assert gpurel.load(path).run.partial
+    assert_resumes(path, name, cli)
+
+
+def assert_resumes(path, name, cli):
+    saved = read(path.with_name(f"{name}.json"))
     so_far, stream = gpurel.load(path).run.trials, read(path)["record"]["stream"]
     outcome = cli(*RUNS[name], "--checkpoint", path, "--json")
 
@@ -80,7 +103,7 @@ def test_a_checkpoint_opens_and_resumes(release, name, cli):
         assert outcome.json["record"]["tallies"] == saved["record"]["tallies"]
 
 
-@pytest.mark.parametrize("name", SAMPLED)
+@saved_files(SAMPLED)
 def test_old_trials_merge_with_new_ones(release, name, cli):
     fresh = cli(*RUNS[name], "--seed", 99, "--json", "--output", "new.json").json
     merged = gpurel.merge(release / f"{name}.json", "new.json", quiet=True)

@@ -32,6 +32,16 @@ PLURALS = {
 released = pytest.mark.parametrize("promised", SURFACES.values(), ids=SURFACES)
 
 
+def released_commands(but=()):
+    cases = [
+        pytest.param(promised, command, id=f"{release}-{command}")
+        for release, promised in SURFACES.items()
+        for command in promised["flags"]
+        if command not in but
+    ]
+    return pytest.mark.parametrize(("promised", "command"), cases)
+
+
 @released
 def test_no_name_member_keyword_or_default_is_gone(promised):
     present = surface.python_surface()
@@ -48,15 +58,13 @@ def test_no_name_member_keyword_or_default_is_gone(promised):
     assert re.fullmatch(r"\d+\.\d+\.\d+.*", gpurel.__version__)
 
 
-@released
-@pytest.mark.parametrize("command", surface.COMMANDS)
+@released_commands()
 def test_no_flag_is_gone(promised, command, cli):
     present = surface.flags(cli(*command.split(), "--help").out)
     assert promised["flags"][command].items() <= present.items()
 
 
-@released
-@pytest.mark.parametrize("command", [name for name in surface.COMMANDS if name not in ("run", "")])
+@released_commands(but=("run", ""))
 def test_no_config_key_is_gone(promised, command, cli, tmp_path):
     """Keys are checked in order, so the error names the last only if all others are known."""
     flags = promised["flags"][command]
