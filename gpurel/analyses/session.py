@@ -113,7 +113,7 @@ class Session:
             runner = Runner(source, workload, self.seed, progress, context.watch, journal)
             try:
                 ending = self.ending or planner.run(targets, goal, context.effort, runner)
-                record = replace(record, ending=ending, tallies=runner.tallies)
+                record = replace(record, ending=ending, tallies=runner.all_tallies)
             finally:
                 if checkpoint:
                     checkpoint.finish(record)

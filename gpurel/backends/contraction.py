@@ -37,6 +37,13 @@ _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")
 
 
+class ThinningLog(NamedTuple):
+    """See kernels/contraction/thinning.h."""
+
+    elements: Words
+    depths: FloatArray
+
+
 class Solved(NamedTuple):
     """One word of trials: see kernels/contraction/trials.h."""
 
@@ -46,6 +53,7 @@ class Solved(NamedTuple):
     notes: Table
     lanes: Words
     work: float
+    thinning: ThinningLog
 
 
 def can_contract(problem: Problem) -> bool:
@@ -98,7 +106,7 @@ class Contractor:
         table, (scale,) = experiment.make_table(), experiment.scales
         own = ContractionTable.unpack(table, self.problem.element_count)
         unit, cells, weights = math.ldexp(1, -scale), [], []
-        words = self.solve(table, experiment.level, trials, unit, watch)
+        words = self.solve(table, experiment.stream, trials, unit, watch)
         for word, solved in enumerate(words, trials.start // WORD):
             notes, row = solved.notes.astype(np.int64), word % ROWS << 32
             if own.use == Use.LEVELS:
@@ -115,10 +123,13 @@ class Contractor:
     ) -> Iterator[Solved]:
         """Word by word. A trial whose chance is under half of `unit` has no outages drawn."""
         own = ContractionTable.unpack(table, self.problem.element_count)
-        order = own.chances, int(own.use), own.draws, unit / 2, unit * _NEGLIGIBLE
+        is_protected = np.zeros(len(own.chances), np.uint8)
+        is_protected[own.protected] = 1
+        order = own.chances, is_protected, int(own.use), own.draws, unit / 2, unit * _NEGLIGIBLE
 
         def solve_word(labels: Words, word: int) -> Solved:
-            return Solved(*self.network.solve(labels, *order, trials.seed, stream, word))
+            found, thinning = self.network.solve(labels, *order, trials.seed, stream, word)
+            return Solved._make([*found, ThinningLog(*thinning)])
 
         return self.for_words(table, stream, trials, solve_word, watch)
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpurel.backends.contraction import Contractor, links_and_nodes
+from gpurel.backends.contraction import Contractor, ThinningLog, links_and_nodes
 from gpurel.kernels.problem import Words
-from gpurel.kernels.supply_table import Core, Feed, Order
+from gpurel.kernels.supply_table import Core, Feed, Order, exposures
 from gpurel.kernels.tally import Experiment, Span, Table, Tally
 from gpurel.model.arrays import FloatArray
 from gpurel.model.criteria.base import Criterion
@@ -24,6 +24,13 @@ class Outages(NamedTuple):
     weights: FloatArray
     failures: Words
     """An outage and one of its failed elements by turns, if those were asked for."""
+
+
+class Batch(NamedTuple):
+    tally: Tally
+    outages: list[Outages]
+    """By word of trials."""
+    thinning: list[ThinningLog]
 
 
 def why_not_all_at_once(criterion: Criterion) -> str:
@@ -67,7 +74,7 @@ class Supplier:
             members = order.nodes[order.nodes < len(order.feed.demands) - 1]
             solved = solve_narrow_blocks(order.feed, math.inf, math.inf, watch, 0, members)
             self._opened = table, labels_table, order, solved
-        return self.run(*self._opened[1:], trials, watch)[0]
+        return self.run(*self._opened[1:], trials, watch, stream=experiment.stream).tally
 
     def run(
         self,
@@ -77,24 +84,28 @@ class Supplier:
         trials: Span,
         watch: Watch,
         *,
+        stream: int = 0,
         with_failures: bool = False,
-    ) -> tuple[Tally, list[Outages]]:
-        """Also each word's outages."""
+    ) -> Batch:
         chances, marks = order.feed.chances[order.elements], order.marks[:, None]
         if_marked = np.divide(chances, marks, out=0 * chances, where=marks > 0)
         if_marked[:, 0] = np.minimum(1, if_marked[:, 0])
+        exposed = exposures(chances[:, 0]) if order.weighs_elements else chances[:, 0]
+        exposed = np.divide(exposed, order.marks, out=0 * exposed, where=order.marks > 0)
         job = extension().SupplyJob(
             *links_and_nodes(self._contractor.problem),
             int(order.nodes.argmax()),
-            if_marked,
+            *(if_marked, np.minimum(1, exposed), order.is_protected.astype(np.uint8)),
             *(order.loads, order.nodes, order.elements, order.limits),
             *(order.lanes_to_a_draw, order.weighs_elements),
         )
         batch = extension().SupplyBatch(job, solved)
 
-        def add_word(labels: Words, word: int) -> Outages:
-            return Outages(*batch.add_word(labels, trials.seed, word, with_failures))
+        def add_word(labels: Words, word: int) -> tuple[Outages, ThinningLog]:
+            outages, thinning = batch.add_word(labels, trials.seed, stream, word, with_failures)
+            return Outages(*outages), ThinningLog(*thinning)
 
-        outages = list(self._contractor.for_words(labels_table, 0, trials, add_word, watch))
+        words = list(self._contractor.for_words(labels_table, stream, trials, add_word, watch))
         cells, counts = batch.cells()
-        return Tally(counts, (trials,), cells), outages
+        tally = Tally(counts, (trials,), cells)
+        return Batch(tally, [outages for outages, _ in words], [log for _, log in words])

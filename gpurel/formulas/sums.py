@@ -63,15 +63,14 @@ class Sums:
     def with_room_above(self, room: FloatArray | float) -> "Sums":
         return replace(self, rooms=np.array([self.rooms[0], np.maximum(self.rooms[1], room)]))
 
-    def bounds(self, confidence: float, most: float = math.inf) -> tuple[FloatArray, FloatArray]:
-        """The two ends, for quantities that lie from 0 to `most`."""
+    def ends(self, confidence: float, most: float = math.inf) -> FloatArray:
+        """Three rows: the values and their low and high ends, for quantities from 0 to `most`."""
         below, above = self.margins(confidence)
-        return np.clip(self.values - below, 0, most), np.clip(self.values + above, 0, most)
+        return within(np.array([self.values, self.values - below, self.values + above]), 0, most)
 
     def estimate(self, confidence: float, most: float = math.inf) -> Estimate:
         """For sums of one column."""
-        (low,), (high,) = self.bounds(confidence, most)
-        return Estimate(min(max(float(self.values[0]), 0.0), most), float(low), float(high))
+        return Estimate(*self.ends(confidence, most)[:, 0].tolist())
 
     def margins(self, confidence: float) -> tuple[FloatArray, FloatArray]:
         """intervals.upper_bound has the method."""
@@ -96,6 +95,17 @@ class Sums:
             third = weight * (scaled * scaled * scaled).sum(axis=0) + extra**3
             margins.append(np.maximum(0, rooms + scale * _reach(variance, third, tail)))
         return margins[0], margins[1]
+
+
+def within(ends: FloatArray, least: FloatArray | float, most: FloatArray | float) -> FloatArray:
+    """Brings rows of values, low ends and high ends into the range that the quantities can take.
+
+    A value that chance has put outside takes its interval back with it. Clipping alone would
+    narrow that interval, even to a point, just where the trials are least to be trusted.
+    """
+    values = np.clip(ends[0], least, most)
+    shift = np.subtract(values, ends[0], out=np.zeros_like(values), where=np.isfinite(ends[0]))
+    return np.array([values, *np.clip(ends[1:] + shift, least, most)])
 
 
 def margins_of_means(
@@ -141,7 +151,7 @@ def room_for_lopsided(largest: FloatArray, total: FloatArray) -> FloatArray:
 
 def ratio_bounds(top: Sums, bottom: Sums, confidence: float) -> tuple[FloatArray, ...]:
     """Each of `top` over the one `bottom`, and its two ends. Both come from the same trials."""
-    (top_low, top_high), (low, high) = top.bounds(confidence), bottom.bounds(confidence)
+    (_, top_low, top_high), (_, low, high) = top.ends(confidence), bottom.ends(confidence)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         ratios = np.where(top.values > 0, top.values / bottom.values, 0)
         least = np.where(top_low > 0, top_low / high, 0)

@@ -58,17 +58,27 @@ class ContractionTable(NamedTuple):
     """Of outages, for each trial."""
     chances: FloatArray
     """Of each element having failed, if it is marked."""
+    protected: IntArray = np.zeros(0, np.int64)
+    """The elements that are the last to be thinned."""
 
     def pack(self, marks: FloatArray, column_of: IntArray | None = None) -> Table:
         front = for_states(marks, column_of)
         front[2] = len(front) - _HEADER - len(marks)
-        numbers = np.append(np.resize(self.hubs, HUBS), [self.use, self.draws]).astype(np.uint64)
+        parts = (
+            np.resize(self.hubs, HUBS),
+            self.protected,
+            [len(self.protected), self.use, self.draws],
+        )
+        numbers = np.concatenate(parts).astype(np.uint64)
         return np.concatenate([front, numbers, self.chances.view(np.uint64)])
 
     @classmethod
     def unpack(cls, table: Table, element_count: int) -> "ContractionTable":
-        *hubs, use, draws = table[-element_count - HUBS - 2 : -element_count].tolist()
-        return cls(np.array(hubs), Use(use), draws, table[-element_count:].view(np.float64))
+        stop = len(table) - element_count - 3
+        protected_count, use, draws = table[stop : stop + 3].tolist()
+        numbers = table[stop - protected_count - HUBS : stop].astype(np.int64)
+        chances = table[-element_count:].view(np.float64)
+        return cls(numbers[:HUBS], Use(use), draws, chances, numbers[HUBS:])
 
 
 def columns_in(table: Table, elements: IntArray) -> IntArray:

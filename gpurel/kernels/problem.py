@@ -13,8 +13,11 @@ from gpurel.model.criteria.choice import CRITERIA
 from gpurel.model.elements import Elements
 from gpurel.model.options import IsUp
 
-STREAM_VERSION = 2
-"""Names the map from a seed and a trial number to failures. The sweep order is part of it."""
+STREAM_VERSION = 3
+"""Names the map from a seed and a trial number to failures.
+
+The sweep order is part of it, and so is the plan that chooses contraction's marks.
+"""
 
 PERFECT = 2**32 - 1
 """The element of an edge or node that never fails."""

@@ -132,6 +132,7 @@ class Order:
     loads: FloatArray
     limits: FloatArray
     marks: FloatArray
+    is_protected: BoolArray
     lanes_to_a_draw: int
     weighs_elements: bool
 
@@ -151,6 +152,15 @@ class Order:
         arrays = dict(np.load(io.BytesIO(table[start:-1].astype("<u8").tobytes()[:size])))
         feed = Feed(*(arrays.pop(name) for name in Feed.__annotations__))
         return table[:start], cls(feed, **{k: v if v.ndim else v.item() for k, v in arrays.items()})
+
+
+def exposures(chances: FloatArray) -> FloatArray:
+    """Trials count each element's importance times its chance of being down.
+
+    One that never fails is marked, and counted, as if it had a usual chance.
+    """
+    is_open = (chances > 0) & (chances < 1)
+    return np.where(chances > 0, chances, np.median(chances[is_open]) if is_open.any() else 0.5)
 
 
 def means(tally: Tally, measure: int, columns: int) -> FloatArray:

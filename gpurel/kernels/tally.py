@@ -1,6 +1,6 @@
 """Integer counts, and the trials behind them. Every way of splitting work ends in adding these."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args
 
@@ -25,6 +25,9 @@ WORD = 32
 WHOLE_POWER = 2**24
 """The power 1, in a ladder for tempering."""
 
+PLAIN_MARKS = 1000
+"""The first of a supply experiment's scales is its power times this."""
+
 ROWS = 32
 """The groups that trials of unequal elements are counted in. Their spread gives the interval."""
 
@@ -33,19 +36,27 @@ FIRST_TRY_OUT = MAX_TRIALS - TRY_OUT_TRIALS
 """The trials from here on only shape plans, and are never part of an answer."""
 
 
+Unseen = tuple[tuple[float, float], ...]
+"""For each kind of cut that the trials may have missed: what all of that kind could add to the
+mean, and what one could add to the result of a trial that meets it.
+"""
+
+
 class Tuning(NamedTuple):
     """What the plan found out about an experiment of contraction. It changes no count."""
 
     cost: float
     """Of a trial."""
     power: float
-    """Each element is marked with at least its chance to this power."""
+    """Each element is marked, and not thinned away, with at least its chance to this power."""
     least_cut: int
     """No smaller cut is likely to exist."""
-    unseen: tuple[tuple[float, float], ...]
-    """For each kind of cut that the plan may have missed: what all of that kind could add to the
-    chance of being down, and the chance in a trial that meets one.
-    """
+    unseen: Unseen
+    """For supply, the result is the share of the core's demand that is cut off."""
+    unseen_by_customers: Unseen | None = None
+    """For supply: the same for the share of its customers, if that is not `unseen`."""
+    usual_power: float | None = None
+    """For supply: a power that holds in most trials, which is enough for one node's figures."""
 
 
 @dataclass(frozen=True, order=True)
@@ -64,6 +75,26 @@ class Experiment:
     make_table: Callable[[], Table] | None = field(default=None, compare=False, repr=False)
     """Makes its table, which can be large. Saved experiments have none."""
     tuning: Tuning | None = field(default=None, compare=False, repr=False)
+    plan: int = 0
+    """Names contraction's marks, so that only trials with the same marks add up in one tally.
+
+    It is 0 in files of format 2.
+    """
+
+    @property
+    def stream(self) -> int:
+        """Numbers contraction's random masks. Those of two plans are independent."""
+        return (self.level + self.plan) % 2**31
+
+    @property
+    def has_plain_marks(self) -> bool:
+        """Whether this is supply by masks, which marks each element just as often as it fails."""
+        return self.kernel == "supply" and self.scales[0] == PLAIN_MARKS
+
+    @property
+    def is_unproved(self) -> bool:
+        """Whether this is contraction of format 2, which assumed that it had missed no cut."""
+        return self.is_contracted and not self.plan and not self.has_plain_marks
 
     @property
     def is_unequal(self) -> bool:
@@ -145,6 +176,15 @@ class Tally:
         """Keeps the cells of a table that are not 0."""
         rows, columns = np.nonzero(counts)
         return cls(counts[rows, columns], spans, rows << 32 | columns)
+
+    @classmethod
+    def side_by_side(cls, tallies: Sequence["Tally"]) -> "Tally":
+        """Adds sparse tallies of independent experiments, whose trials may have the same numbers."""
+        if len(tallies) == 1:
+            return tallies[0]
+        cells = np.concatenate([each.cells for each in tallies if each.cells is not None])
+        counts = np.concatenate([each.counts for each in tallies])
+        return cls.of_cells(cells, counts, tuple(s for each in tallies for s in each.spans))
 
     @property
     def trials(self) -> int:

@@ -17,7 +17,8 @@ UNSEEN_CUT_SIZE = 4
 class CaseEstimates:
     def __init__(self, facts: CaseFacts, tallies: Tallies, confidence: float) -> None:
         self._facts, self._confidence = facts, confidence
-        self._samples, exact = planner.read(tallies).cases, facts["exact"]
+        samples, exact = planner.read(tallies), facts["exact"]
+        self._samples, self.left_out = samples.cases, samples.left_out
         self.used = {
             case: sample.experiment
             for case, sample in self._samples.items()

@@ -105,8 +105,7 @@ class CasesGoal(Goal):
     def precision(self, tallies: Tallies) -> float:
         assert self.target.effort.aim
         down, _ = weighted(self._estimates(tallies).downs_and_ups(), self.weights)
-        (low,), (high,) = down.bounds(self.target.effort.aim.confidence_to_stop)
-        return precision_of(down.values[0], low, high)
+        return precision_of(*down.ends(self.target.effort.aim.confidence_to_stop)[:, 0])
 
     def next_step(self, runner: Runner, shortfall: float, budget: float) -> Trials:
         """More for the cases whose errors are largest for what they have cost."""

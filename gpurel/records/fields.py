@@ -15,8 +15,10 @@ from gpurel.model.ending import Ending
 from gpurel.model.rates import Rates
 from gpurel.records.record import Record
 
-FORMAT = 2
-"""The newest. It adds contraction's tallies, and a file with none is still written as format 1."""
+FORMAT = 3
+"""The newest. Format 2 added contraction's tallies, and format 3 names the plan of each. A file is
+written in the oldest format that can hold it.
+"""
 CHECKPOINT_START = '{"checkpoint":true,'
 
 _DETAILS = {
@@ -36,7 +38,7 @@ _AS_THEY_ARE += ["confidence", "precision", "is_default_precision"]
 
 
 def format_of(experiments: Iterable[Experiment]) -> int:
-    return 2 if any(each.is_contracted for each in experiments) else 1
+    return max((3 if each.plan else 2 for each in experiments if each.is_contracted), default=1)
 
 
 def record_fields(record: Record, entries: Iterable[Entry] | None = None) -> dict[str, Any]:
@@ -103,8 +105,14 @@ def _tally_fields(experiment: Experiment, tally: Tally) -> dict[str, Any]:
     if experiment.ladder:
         fields |= {"ladder": list(experiment.ladder), "scales": list(experiment.scales)}
     if tuning := experiment.tuning:
-        plain = tuning._asdict() | {"unseen": list(map(list, tuning.unseen))}
+        plain = {
+            name: list(map(list, value)) if isinstance(value, tuple) else value
+            for name, value in tuning._asdict().items()
+            if value is not None
+        }
         fields |= {"tuning": plain, "scales": list(experiment.scales)}
+    if experiment.plan:
+        fields["plan"] = experiment.plan
     if experiment.is_unequal:
         fields |= {"level": experiment.level, "columns": experiment.columns}
     if tally.cells is not None:
@@ -130,17 +138,20 @@ def _parse_tally(fields: dict[str, Any], element_count: int) -> Entry:
         counts = [count for _, _, row in fields["table"] for count in row]
         level, width = fields.get("level", 0), fields.get("columns", 0)
         tally = Tally(_whole(counts), spans, np.array(cells, dtype=np.int64))
-        tuning = None
-        if "tuning" in fields:
-            plain = fields["tuning"]
-            tuning = Tuning(**plain | {"unseen": tuple(map(tuple, plain["unseen"]))})
-        return Experiment(kernel, level, ladder, scales, width, tuning=tuning), tally
+        tuning = _parse_tuning(fields["tuning"]) if "tuning" in fields else None
+        plan = fields.get("plan", 0)
+        return Experiment(kernel, level, ladder, scales, width, tuning=tuning, plan=plan), tally
     levels, down = np.array(fields["down"], dtype=np.int64).T
     if kernel != "orderings":
         return Experiment(kernel, int(levels[0])), Tally(down, spans)
     by_level = np.zeros(element_count + 1, dtype=np.int64)
     by_level[levels] = down
     return Experiment(kernel), Tally(by_level, spans)
+
+
+def _parse_tuning(fields: dict[str, Any]) -> Tuning:
+    lists = {k: tuple(map(tuple, each)) for k, each in fields.items() if isinstance(each, list)}
+    return Tuning(**fields | lists)
 
 
 def _whole(numbers: list[int]) -> IntArray:

@@ -1,6 +1,7 @@
 """Takes experiments as far as a plan asks, and adds up their tallies."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 
 from gpurel.kernels.tally import FIRST_TRY_OUT, MAX_TRIALS, Experiment, Span, Tally, add_tally
 from gpurel.model.ending import Progress, Watch, carry_on
@@ -24,6 +25,7 @@ class Runner:
         self.workload = workload
         self.element_count = workload.element_count
         self.tallies: dict[Experiment, Tally] = {}
+        self._inherited: dict[Experiment, Tally] = {}
         self.planning = 0.0
         """The work of plans that took much, and left no tally."""
         self.source = source
@@ -33,6 +35,20 @@ class Runner:
         self.journal = journal or Journal()
         self._done = 0.0
         self._expected = 0.0
+
+    @property
+    def all_tallies(self) -> dict[Experiment, Tally]:
+        """Also those that were inherited from a checkpoint, which cannot be taken further."""
+        return self._inherited | self.tallies
+
+    def inherit(self, planned: Collection[Experiment]) -> Counter[int]:
+        """Counts the checkpoint's trials of these kernels under any other plan, by their level."""
+        kernels, by_level = {each.kernel for each in planned}, Counter[int]()
+        for key, tally in self.journal.entries():
+            if key.kernel in kernels and key not in planned:
+                add_tally(self._inherited, key, tally)
+                by_level[key.level] += tally.trials
+        return by_level
 
     def trials(self) -> dict[Experiment, int]:
         """How far each experiment has come."""

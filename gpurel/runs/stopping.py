@@ -40,7 +40,7 @@ def growth(shortfall: float) -> float:
 
 def run_to_goal(goal: Goal, effort: Effort, runner: Runner) -> Ending:
     aim = effort.aim
-    while aim and (shortfall := goal.precision(runner.tallies) / aim.precision) > 1:
+    while aim and (shortfall := goal.precision(runner.all_tallies) / aim.precision) > 1:
         spent = total_cost(runner.trials(), runner.workload)
         budget = (
             BUDGET - spent - _SHARE_OF_PLANNING * runner.planning if aim.is_default else math.inf

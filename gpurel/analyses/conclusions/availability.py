@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from gpurel.analyses.conclusions.conclusion import Conclusion, shortfall, unused_trials
+from gpurel.analyses.conclusions.conclusion import Conclusion, about_trials, shortfall
 from gpurel.analyses.conclusions.lifetime import mean_life
 from gpurel.formulas.customers import mean_time
 from gpurel.formulas.estimates import Estimate, is_unresolved, precision_of
-from gpurel.formulas.sums import Sums, ratio_bounds
+from gpurel.formulas.sums import Sums, ratio_bounds, within
 from gpurel.methods.case_estimates import CaseEstimates, weighted
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.words import counted
@@ -23,7 +23,8 @@ def conclude_availability(record: Record) -> Conclusion:
     cases = CaseEstimates(details["findings"], record.tallies, record.confidence)
     indices: dict[str, Estimate] = {}
     parts: dict[str, Any] = {"indices": indices}
-    notices, weights, elements = unused_trials(record), weights_of(record), details["elements"]
+    notices = about_trials(record, cases.left_out)
+    weights, elements = weights_of(record), details["elements"]
     if has_steady_state := details["has_steady_state"]:
         by_case = list(cases.downs_and_ups())
         down, up = weighted(by_case, weights)
@@ -33,7 +34,7 @@ def conclude_availability(record: Record) -> Conclusion:
         indices |= _steady_state(record, down, up, frequency, record.confidence_of_indices)
         if elements:
             parts["importance"] = _importance(elements, birnbaum, down, record.confidence)
-            notices += _unseen(parts["importance"])
+            notices += unknown_importance(parts["importance"])
         if elements and not pairs:
             parts["cuts"] = _cuts(record, indices["unavailability"])
         if pairs:
@@ -55,7 +56,7 @@ def conclude_availability(record: Record) -> Conclusion:
         if method == "rare" and aimed_at.value:
             cause = "These trials cannot rule out a likelier cut than any that they found"
         doubts.append(f"{cause}, so rely on the intervals, not the values.{way_out}")
-    return Conclusion(parts, notices + doubts, not doubts, reached, method)
+    return Conclusion(parts, notices + doubts, not doubts, reached, method, cases.left_out)
 
 
 def weights_of(record: Record) -> list[float]:
@@ -79,11 +80,8 @@ def _steady_state(
 
 def _importance(elements: list[Row], birnbaum: Sums, down: Sums, confidence: float) -> list[Row]:
     chances = np.array([element["unavailability"] for element in elements])
-    shares = np.minimum(1, ratio_bounds(birnbaum * chances, down, confidence))
-    measures = {
-        "birnbaum": (np.minimum(1, birnbaum.values), *birnbaum.bounds(confidence, 1)),
-        "downtime_share": shares,
-    }
+    shares = within(np.array(ratio_bounds(birnbaum * chances, down, confidence)), 0, 1)
+    measures = {"birnbaum": birnbaum.ends(confidence, 1), "downtime_share": shares}
     return ranked_rows(elements, measures)
 
 
@@ -119,9 +117,11 @@ def _cuts(record: Record, down: Estimate) -> list[Row]:
     ]
 
 
-def _unseen(rows: list[Row]) -> list[str]:
-    """Trials show an element's importance only while it is down."""
-    vague = [row for row in rows if row["birnbaum"]["value"] == 0 and row["birnbaum"]["high"] > 0.5]
+def unknown_importance(rows: list[Row], most: float = 1) -> list[str]:
+    """A notice, since trials show an element's importance only while it is down."""
+    vague = [
+        row for row in rows if row["birnbaum"]["value"] == 0 and row["birnbaum"]["high"] > most / 2
+    ]
     if not vague:
         return []
     return [

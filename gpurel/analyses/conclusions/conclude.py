@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 
 from gpurel.analyses.conclusions.availability import conclude_availability
 from gpurel.analyses.conclusions.bounds import conclude_bounds
@@ -43,12 +44,13 @@ def conclude(
     """`started` is on the clock of time.perf_counter."""
     found = _BY_COMMAND[record.command](record)
     notices.extend(found.notices)
+    used = {key: tally for key, tally in record.tallies.items() if key not in found.left_out}
     run = Run(
         backend=backend,
         hardware=hardware,
         method=found.method or record.method,
         seed=record.seeds[0] if len(record.seeds) == 1 else None,
-        trials=record.trials,
+        trials=replace(record, tallies=used).trials,
         confidence=record.confidence,
         seconds=time.perf_counter() - started,
         converged=found.converged,

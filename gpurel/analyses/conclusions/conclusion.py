@@ -1,10 +1,11 @@
 """What a run's tallies come to, whether it converged, and what its user should be told."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from gpurel.kernels.tally import Experiment
 from gpurel.model.ending import Ending
 from gpurel.model.words import share
 from gpurel.records.record import Record
@@ -30,14 +31,31 @@ class Conclusion:
     """The precision, if there was one to reach."""
     method: str | None = None
     """If it says more than the one that was asked for."""
+    left_out: Collection[Experiment] = ()
+    """Their trials are kept, but are no part of the answer."""
 
 
-def unused_trials(record: Record) -> list[str]:
-    """A notice, if a merge has put the trials of an older estimator beside contraction's."""
-    kernels = {experiment.kernel for experiment in record.tallies}
-    if "contraction" not in kernels or not kernels & {"cuts", "splitting", "tempering"}:
-        return []
-    return ["The trials of a slower rare method are kept, but the answer rests on the others."]
+def about_trials(record: Record, left_out: Collection[Experiment]) -> list[str]:
+    """Notices of the trials that a merge or a checkpoint has brought, and that count for less."""
+    used, notices = record.tallies.keys() - left_out, []
+    kernels = {experiment.kernel for experiment in used}
+    if "contraction" in kernels and kernels & {"cuts", "splitting", "tempering"}:
+        notices.append(
+            "The trials of a slower rare method are kept, but the answer rests on the others."
+        )
+    if left_out:
+        count = max(record.tallies[each].trials for each in left_out)
+        notices.append(
+            f"{count:,} trials were drawn in another way, and would make the answer less reliable. "
+            "They are kept, but the answer and the number of trials are those of the others."
+        )
+    checked = {each.level for each in record.tallies if each.plan}
+    if (old := {each.level for each in used if each.is_unproved}) and old.isdisjoint(checked):
+        notices.append(
+            "These trials come from an earlier release, which could miss a likely cut and still "
+            "give a narrow interval. Run the analysis again to rule that out."
+        )
+    return notices
 
 
 def shortfall(record: Record, reached: float | None, subject: str) -> list[str]:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from gpurel.analyses.conclusions.conclusion import Conclusion, shortfall, unused_trials
+from gpurel.analyses.conclusions.conclusion import Conclusion, about_trials, shortfall
 from gpurel.formulas import limits
 from gpurel.formulas.estimates import Estimate, is_unresolved
 from gpurel.formulas.indices import estimate_indices
@@ -19,13 +19,14 @@ def conclude_spectrum(record: Record) -> Conclusion:
         "limits": found.limits,
         "unavailability_by_level": found.unavailability_by_level(),
     }
-    return Conclusion(parts, found.notices(), not found.doubts, found.reached)
+    return Conclusion(parts, found.notices(), not found.doubts, found.reached, None, found.left_out)
 
 
 class _Spectrum:
     def __init__(self, record: Record) -> None:
         self._record, self._levels, aim = record, record.levels, record.aim
         self._samples = planner.read(record.tallies)
+        self.left_out = self._samples.left_out
         self._sampled = self._levels.estimate(self._samples)
         self._may_miss_a_cut = any(key.ladder or key.tuning for key in record.tallies)
         confidence = record.confidence if aim and aim.is_default else record.confidence_of_indices
@@ -55,7 +56,7 @@ class _Spectrum:
             )
         if record.method == "mixed" and self._samples.masks and self._samples.rare:
             notices.append("The masks are kept, but the answer rests on the other trials alone.")
-        notices += unused_trials(record) + self.doubts
+        notices += about_trials(record, self.left_out) + self.doubts
         can_go_down = self._levels.can_go_down and rates.failure_probability != 0
         if self._chance and self._chance.high == 0 and can_go_down:
             notices.append(

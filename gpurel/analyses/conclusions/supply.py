@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from gpurel.analyses.conclusions.availability import Row, ranked_rows
-from gpurel.analyses.conclusions.conclusion import Conclusion, shortfall
+from gpurel.analyses.conclusions.availability import Row, ranked_rows, unknown_importance
+from gpurel.analyses.conclusions.conclusion import Conclusion, about_trials, shortfall
 from gpurel.formulas.customers import customer_indices
 from gpurel.formulas.estimates import MOST_ROOM, Estimate, is_unresolved, precision_of
+from gpurel.formulas.sums import within
 from gpurel.methods.supply_estimates import Ends, SupplyEstimates
 from gpurel.model.arrays import FloatArray
 from gpurel.model.words import counted, listed
@@ -46,24 +47,26 @@ def conclude_supply(record: Record) -> Conclusion:
         "exceedance": [{"demand": x, "probability": dict(chances[x])} for x in details["exceed"]],
         "exceedance_curve": [{"demand": x, "probability": ends} for x, ends in chances.items()],
     }
+    notices = about_trials(record, found.left_out) + _about_nodes(facts["names"], down)
     if elements := details["elements"]:
         parts["importance"] = _importance(elements, found, unserved)
+        notices += unknown_importance(parts["importance"], demand)
 
     reached = precision_of(*vars(unserved).values()) if record.aim else None
     doubts = shortfall(record, reached, "the unserved demand")
     if is_unresolved(unserved):
         doubts.append("Few or no failures were seen, so rely on the intervals, not the values.")
-    is_contracted = any(key.tuning or key.ladder for key in record.tallies)
-    method = "rare" if is_contracted and record.method != "masks" else "masks"
-    notices = _about_nodes(facts["names"], down) + doubts
-    return Conclusion(parts, notices, not doubts, reached, "exact" if found.is_exact else method)
+    used = record.tallies.keys() - found.left_out
+    is_rare = any((key.tuning and not key.has_plain_marks) or key.ladder for key in used)
+    method = "exact" if found.is_exact else "rare" if is_rare else "masks"
+    return Conclusion(parts, notices + doubts, not doubts, reached, method, found.left_out)
 
 
 def _importance(elements: list[Row], found: SupplyEstimates, unserved: Estimate) -> list[Row]:
     chances = np.array([element["unavailability"] for element in elements])
     birnbaums = found.birnbaums(chances)
     totals = np.array([*vars(unserved).values()])[:, None]
-    shares = np.minimum(1, _ratios(birnbaums * chances, totals))
+    shares = within(_ratios(birnbaums * chances, totals), 0, 1)
     rows = ranked_rows(elements, {"birnbaum": birnbaums, "downtime_share": shares})
     for row, ends in zip(rows, _as_dicts(birnbaums * chances), strict=True):
         row["demand_not_served"] = ends

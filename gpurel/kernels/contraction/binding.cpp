@@ -1,5 +1,6 @@
 // Contraction's part of _gpurel_native. backends/contraction.py gives every array its right size.
 #include "../host/watching.h"
+#include "islands.h"
 #include "search.h"
 #include "trials.h"
 
@@ -7,19 +8,22 @@ namespace gpurel {
 namespace contraction {
 namespace {
 
+using Costs = Array<const i32>;
+
 Network network_of(Words links, Words node_elements, Words weights, u32 spare, u32 element_count) {
     return {copy_of<Link>(links), copy_of<u32>(node_elements), copy_of<u32>(weights), spare, element_count};
 }
 
-nb::tuple solve(const Network& network, Words labels, Floats chances, u32 use, u32 draws, double least_chance,
-                double negligible, u64 seed, u32 stream, u64 word) {
-    const Order order{chances.data(), Use(use), draws, least_chance, negligible};
+nb::tuple solve(const Network& network, Words labels, Floats chances, Array<const u8> is_protected, u32 use, u32 draws,
+                double least_chance, double negligible, u64 seed, u32 stream, u64 word) {
+    const Order order{chances.data(), is_protected.data(), Use(use), draws, least_chance, negligible};
     Solved solved = unlocked([&] {
         return solve_word(network, {labels.data(), labels.data() + network.element_count}, order,
                           Dice(seed).named(stream).named(word));
     });
-    return nb::make_tuple(to_numpy<double>(solved.chances), to_numpy<double>(solved.thinned), to_numpy<double>(solved.by_loss),
-                          to_numpy<u64>(solved.notes), to_numpy<u32>(solved.lanes), solved.work);
+    return nb::make_tuple(nb::make_tuple(to_numpy<double>(solved.chances), to_numpy<double>(solved.thinned), to_numpy<double>(solved.by_loss),
+                                         to_numpy<u64>(solved.notes), to_numpy<u32>(solved.lanes), solved.work),
+                          nb::make_tuple(to_numpy<u32>(solved.thinning.elements), to_numpy<double>(solved.thinning.depths)));
 }
 
 nb::tuple survey(const Network& network, Words marks, u64 mask) {
@@ -27,22 +31,17 @@ nb::tuple survey(const Network& network, Words marks, u64 mask) {
     const u32 largest = islands.largest();
     vector<u8> is_in_largest(network.node_count());
     for (u32 node = 0; node < network.node_count(); ++node) is_in_largest[node] = islands.of_node[node] == largest;
-    return nb::make_tuple(to_numpy<u8>(std::move(is_in_largest)), islands.links.size());
+    return nb::make_tuple(to_numpy<u8>(std::move(is_in_largest)), islands.links_between);
 }
 
-// With no masks, the cuts of single nodes.
-nb::tuple find_cuts(const Network& network, Words marks, Floats costs, Floats dearest, u32 lightest, u64 first_mask, u32 masks) {
-    const Wanted wanted{costs.data(), dearest.data(), lightest};
-    Cuts cuts(network, wanted);
-    unlocked([&] {
-        if (masks == 0) cuts.add_single_nodes();
-        for (u64 mask = first_mask; mask < first_mask + masks; ++mask) {
-            const Islands islands(network, marks.data(), Dice(mask));
-            Flows(network, islands, wanted, Dice(mask).named(0)).search(cuts);
-        }
+// Returns the fields of Findings.
+nb::tuple search(const Arcs& arcs, Floats weights, u32 root, double spare, Costs costs, Costs most_costs, i32 grain, Floats losses,
+                 Costs required, bool is_of_parts, size_t most_raised, double most_work, nb::callable look) {
+    const Brief brief{copy_of<double>(weights), root, spare, copy_of<i32>(most_costs), grain, is_of_parts, most_raised};
+    const Findings found = watched(look, [&](exact::Watch& watch) {
+        return Search(arcs, brief, copy_of<i32>(costs), {copy_of<double>(losses), copy_of<i32>(required)}, most_work, watch).run();
     });
-    return nb::make_tuple(to_numpy<u64>(cuts.names), to_numpy<u32>(cuts.losses), to_numpy<u32>(cuts.finds),
-                          to_numpy<u32>(cuts.sizes), to_numpy<u32>(cuts.elements), cuts.work);
+    return nb::make_tuple(u32(found.ending), to_numpy<u32>(found.raised), to_numpy<i32>(found.costs), found.excess, found.has_passed_over_a_part, found.work);
 }
 
 }  // namespace
@@ -53,8 +52,8 @@ void bind_contraction(nb::module_& module) {
     nb::class_<Network>(module, "Contraction")
         .def(nb::new_(&network_of))
         .def("solve", solve)
-        .def("survey", survey)
-        .def("find_cuts", find_cuts);
+        .def("survey", survey);
+    nb::class_<Arcs>(module, "Arcs").def(nb::init<const Network&>()).def("search", search);
 }
 
 }  // namespace gpurel

@@ -99,6 +99,7 @@ struct Network {
     u32 total_weight = std::accumulate(weights.begin(), weights.end(), 0u);
     Incidence links_at = links_by_node(weights.size(), links);
     bool shares_elements = any_share_an_element(links);
+    bool do_nodes_fail = std::any_of(node_elements.begin(), node_elements.end(), [](u32 element) { return element != kNone; });
 
     u32 node_count() const { return u32(weights.size()); }
     u32 needed() const { return total_weight - spare; }

@@ -1,18 +1,15 @@
 // The law of the weight that a remnant loses, block by block outward from a hub.
-// Where a block is too tangled to solve, some of its elements are made safe at random, and the
-// rest weaker to make up for it. That leaves the mean as it was.
+// A block that is too tangled to solve is thinned.
 #pragma once
 
 #include "remnant.h"
+#include "thinning.h"
 
 namespace gpurel::contraction {
 
 class Solver {
 public:
-    Solver(const Network& network, Losses& losses, Dice& dice) : network_(network), losses_(losses), dice_(dice) {}
-
-    // How often an element has been thinned.
-    u32 thinned() const { return thinned_; }
+    Solver(const Network& network, Losses& losses, Thinning& thinning) : network_(network), losses_(losses), thinning_(thinning) {}
 
     // The network is down exactly when this loss is too much.
     Loss solve(Remnant remnant) {
@@ -24,13 +21,14 @@ public:
             }
             const auto is_enough = [&](const Node& node) { return node.element == kNone && node.weight >= network_.needed(); };
             if (std::any_of(remnant.nodes.begin(), remnant.nodes.end(), is_enough)) return kNoLoss;
-            for (const Link& link : remnant.links) thin(link.element);
-            for (const Node& node : remnant.nodes) thin(node.element);
+            vector<u32> elements;
+            for (const Link& link : remnant.links) elements.push_back(link.element);
+            for (const Node& node : remnant.nodes) elements.push_back(node.element);
+            thin(elements);
         }
     }
 
 private:
-    static constexpr double kKept = 0.6;
     static constexpr size_t kMostToFactor = 9;
     static constexpr size_t kLargestToFactor = 100;
     static constexpr size_t kFewShared = 2;
@@ -50,12 +48,9 @@ private:
         Loss headless;  // its top node has failed
     };
 
-    void thin(u32 element) {
-        if (element == kNone) return;
-        double& chance = losses_.chances[element];
-        const double kept = std::max(kKept, chance);
-        chance = dice_.share() < kept ? chance / kept : 0;
-        ++thinned_;
+    void thin(const vector<u32>& elements) {
+        vector<double>& chances = losses_.chances;
+        thinning_.thin(elements, [&](u32 element) { return chances[element]; }, [&](u32 element, double divisor) { chances[element] /= divisor; });
     }
 
     // A node that any component with enough weight must hold.
@@ -233,7 +228,7 @@ private:
         const bool is_easy = shared.size() + (is_small ? 1 : 3) * cycles <= kMostToFactor && block.nodes.size() <= largest;
         if (!are_few) weak.insert(weak.end(), shared.begin(), shared.end());
         if (!factoring_ && !is_easy && !weak.empty()) {
-            for (const u32 element : weak) thin(element);
+            thin(weak);
             return contract_and_solve(std::move(block));
         }
         Remnant failed = block;
@@ -297,7 +292,9 @@ private:
             return factor(std::move(block), *std::max_element(choices.begin(), choices.end(), is_quieter));
         }
         // One element is enough to keep a bundle up.
-        for (const Tie& tie : choices) thin(*losses_.members(tie.bundle));
+        vector<u32> elements;
+        for (const Tie& tie : choices) elements.push_back(*losses_.members(tie.bundle));
+        thin(elements);
         return contract_and_solve(std::move(block));
     }
 
@@ -330,9 +327,8 @@ private:
 
     const Network& network_;
     Losses& losses_;
-    Dice& dice_;
+    Thinning& thinning_;
     u32 factoring_ = 0;
-    u32 thinned_ = 0;
 };
 
 }  // namespace gpurel::contraction

@@ -14,6 +14,7 @@ enum Use : u32 { kEssentials, kLevels, kCuts };
 
 struct Order {
     const double* chances;  // by element: that it has failed, if it is marked
+    const u8* is_protected;  // by element: see thinning.h
     Use use;
     u32 draws;              // outages for each trial
     double least_chance;    // a trial with less has none drawn
@@ -28,6 +29,7 @@ struct Solved {
     // failures. For kCuts, each minimal cut's elements, and then kNone.
     vector<u64> notes;
     vector<u32> lanes;         // by note
+    ThinningLog thinning;
     double work = 0;
 };
 
@@ -46,11 +48,12 @@ inline Solved solve_word(const Network& network, Labels labels, const Order& ord
         losses.chances.clear();
         for (const u32 element : elements) losses.chances.push_back(order.chances[element]);
         Dice dice = word_dice.named(lane);
-        Solver solver(network, losses, dice);
-        const Loss loss = solver.solve(remnant);
+        Thinning thinning(elements, order.is_protected, dice);
+        const Loss loss = Solver(network, losses, thinning).solve(remnant);
+        thinning.add_to(solved.thinning);
         losses.add_to(loss, solved.by_loss);
         solved.chances.push_back(losses.at(loss, network.spare + 1));
-        solved.thinned.push_back(solver.thinned() / std::max(1.0, double(elements.size())));
+        solved.thinned.push_back(thinning.count / std::max(1.0, double(elements.size())));
         if (solved.chances.back() <= order.least_chance || order.draws == 0) continue;
 
         const Layout layout(remnant, network.needed());

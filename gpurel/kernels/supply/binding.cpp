@@ -84,9 +84,9 @@ nb::object exceedance(Words links, Words node_elements, Floats chances, Floats d
     return found ? nb::cast(to_numpy<double>(*found)) : nb::none();
 }
 
-Job* make_job(Words links, Words node_elements, u32 root, Floats chances, Floats loads, Words nodes, Words elements,
-              Floats limits, u32 lanes_to_a_draw, bool weighs_elements) {
-    Core core{graph_of(links, node_elements, root), copy_of<Chance>(chances)};
+Job* make_job(Words links, Words node_elements, u32 root, Floats chances, Floats exposures, Array<const u8> is_protected, Floats loads,
+              Words nodes, Words elements, Floats limits, u32 lanes_to_a_draw, bool weighs_elements) {
+    Core core{graph_of(links, node_elements, root), copy_of<Chance>(chances), copy_of<double>(exposures), copy_of<u8>(is_protected)};
     return new Job{std::move(core), copy_of<Load>(loads), copy_of<u32>(nodes), copy_of<u32>(elements), copy_of<double>(limits), lanes_to_a_draw, weighs_elements};
 }
 
@@ -99,9 +99,12 @@ struct Batch {
     Sums sums;
 };
 
-nb::tuple add_word(Batch& batch, Words labels, u64 seed, u64 word, bool with_failures) {
+// The outages that it drew, and then the elements that it thinned and how far.
+nb::tuple add_word(Batch& batch, Words labels, u64 seed, u32 stream, u64 word, bool with_failures) {
     const Labels own{labels.data(), labels.data() + batch.job.elements.size()};
-    return as_arrays(unlocked([&] { return batch.sums.add_word(own, Dice(seed).named(word), word); }), with_failures);
+    contraction::ThinningLog thinning;
+    const vector<Outage> outages = unlocked([&] { return batch.sums.add_word(own, Dice(seed).named(stream).named(word), word, thinning); });
+    return nb::make_tuple(as_arrays(outages, with_failures), nb::make_tuple(to_numpy<u32>(thinning.elements), to_numpy<double>(thinning.depths)));
 }
 
 }  // namespace

@@ -1,9 +1,11 @@
 // One trial of contraction for supply: what its marks leave of the core, solved.
 #pragma once
 
+#include <cfloat>
 #include <optional>
 
 #include "../contraction/remnant.h"
+#include "../contraction/thinning.h"
 #include "supply.h"
 
 namespace gpurel::supply {
@@ -14,6 +16,9 @@ using contraction::Labels;
 struct Core {
     Graph graph;
     vector<Chance> chances;  // by element, once it is marked
+    // By element: what its importance is counted in, once it is marked. That is its chance, unless it never fails.
+    vector<double> exposures;
+    vector<u8> is_protected;  // by element: see contraction/thinning.h
     Incidence links_at = links_by_node(graph.node_count(), graph.links);
 };
 
@@ -32,11 +37,12 @@ inline vector<Chance> own_outages(const Graph& graph, const vector<Chance>& chan
 class Remnant {
 public:
     // Node 0 stands for all that the label reached. `unreached` has the others, and `places` is room by node.
-    Remnant(const Core& core, Labels labels, u32 lane, const vector<u32>& unreached, vector<u32>& places, contraction::Renumbering& renumbering, Dice& dice) {
+    Remnant(const Core& core, Labels labels, u32 lane, const vector<u32>& unreached, vector<u32>& places, contraction::Renumbering& renumbering, Dice& dice)
+        : thinning(elements, core.is_protected.data(), dice) {
         const auto if_marked = [&](u32 element) {
             if (element == kNone || labels.unmarked[element] >> lane & 1) return kNone;
             const u32 number = renumbering.number_of(element, elements);
-            if (number == chances_.size()) chances_.push_back(core.chances[element]);
+            if (number == chances_.size()) chances_.push_back(core.chances[element]), exposures.push_back(core.exposures[element]);
             return number;
         };
         Graph marked{{}, {kNone}, 0, core.graph.may_share};
@@ -51,7 +57,7 @@ public:
             }
         }
         Watch nobody([] {});
-        for (;; thin(dice)) {
+        for (;; thin()) {
             supply.emplace(contracted(marked), chances_, Effort{{0, 1e9}, kStatesAStep, false}, nobody);
             work += 50 * double(marked.node_count() + marked.links.size()) + supply->work;
             if (supply->is_whole) break;
@@ -63,16 +69,15 @@ public:
     vector<u32> elements;  // the core's number for each of its own
     vector<u32> numbers;   // its node for all that was reached, and then for each that was not
     vector<Chance> own;    // likewise
+    vector<double> exposures;  // by element: see Core. It is 0 for one that was made safe
+    contraction::Thinning thinning;
     double work = 0;
-    u32 thinned = 0;
-
-    double chance_of(u32 element) const { return chances_[element].down; }
 
 private:
-    static constexpr double kStatesAStep = 40, kKept = 0.6;
+    static constexpr double kStatesAStep = 40;
 
     Graph contracted(const Graph& marked) {
-        const auto if_failing = [&](u32 element) { return element == kNone || chances_[element].down == 0 ? kNone : element; };
+        const auto if_failing = [&](u32 element) { return element == kNone || exposures[element] == 0 ? kNone : element; };
         Forest forest(marked.node_count());
         for (const Link& link : marked.links) {
             const u32 in_the_way = if_failing(link.element) & if_failing(marked.node_elements[link.one]) & if_failing(marked.node_elements[link.other]);
@@ -88,21 +93,20 @@ private:
         return graph;
     }
 
-    // Some elements of the wide blocks are made safe, and the rest weaker to make up for it.
-    void thin(Dice& dice) {
-        const auto thin_one = [&](u32 element) {
-            if (element == kNone || chances_[element].down == 1) return;
-            const auto [down, frequency] = chances_[element];
-            const double kept = std::max(kKept, down);
-            chances_[element] = dice.share() < kept ? Chance{down / kept, frequency / kept} : Chance{0, 0};
-            ++thinned;
-        };
+    // Only the elements of the blocks that are too wide.
+    void thin() {
         const BlockTree& tree = supply->tree();
+        vector<u32> candidates;
         for (size_t index = 0; index < tree.blocks.size(); ++index) {
             if (!supply->is_left_out(index)) continue;
-            for (const u32 link : tree.links_of(tree.blocks[index])) thin_one(supply->graph().links[link].element);
-            for (const u32 node : tree.members_of(tree.blocks[index])) thin_one(supply->graph().node_elements[node]);
+            for (const u32 link : tree.links_of(tree.blocks[index])) candidates.push_back(supply->graph().links[link].element);
+            for (const u32 node : tree.members_of(tree.blocks[index])) candidates.push_back(supply->graph().node_elements[node]);
         }
+        // An element that never fails can be thinned for as long as it is there.
+        const auto chance_of = [&](u32 element) { return chances_[element].down == 0 && exposures[element] > 0 ? DBL_MIN : chances_[element].down; };
+        thinning.thin(candidates, chance_of, [&](u32 element, double divisor) {
+            chances_[element].down /= divisor, chances_[element].frequency /= divisor, exposures[element] /= divisor;
+        });
     }
 
     vector<Chance> chances_;

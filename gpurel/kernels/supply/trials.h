@@ -69,7 +69,7 @@ public:
     Ledger ledger{kMeasures};
 
     // Returns the outages that it drew.
-    vector<Outage> add_word(Labels labels, Dice word_dice, u64 word) {
+    vector<Outage> add_word(Labels labels, Dice word_dice, u64 word, contraction::ThinningLog& thinning) {
         const u32 node_count = job_.core.graph.node_count();
         vector<u32> unreached[kLanes], places(node_count), reached(labels.reached, labels.reached + node_count);
         labels.reached = reached.data();
@@ -88,7 +88,7 @@ public:
         for (u32 lane = 0; lane < kLanes; ++lane) {
             Dice dice = word_dice.named(lane);
             Remnant remnant(job_.core, labels, lane, unreached[lane], places, renumbering, dice);
-            add_trial(remnant, unreached[lane], lane, sums);
+            add_trial(remnant, unreached[lane], lane, sums), remnant.thinning.add_to(thinning);
             if (job_.lanes_to_a_draw != 0 && lane % job_.lanes_to_a_draw == 0) add_draw(remnant, unreached[lane], dice, sums);
         }
         enter(sums, labels, word);
@@ -143,10 +143,10 @@ private:
             count(job_.loads[node], outage), add_to(sums.unreached[sums.rows[node]], moments_of(outage));
         }
         sums.totals[kWork] += remnant.work;
-        sums.totals[kThinned] += remnant.thinned / std::max(1.0, double(remnant.elements.size()));
+        sums.totals[kThinned] += remnant.thinning.count / std::max(1.0, double(remnant.elements.size()));
         if (!job_.weighs_elements) return;
         vector<double> gains(remnant.elements.size());
-        remnant.supply->weigh_elements([&](u32 element, double gain) { gains[element] += gain * remnant.chance_of(element); });
+        remnant.supply->weigh_elements([&](u32 element, double gain) { gains[element] += gain * remnant.exposures[element]; });
         for (size_t element = 0; element < gains.size(); ++element) {
             const double gain = gains[element] / whole_.demand;
             if (gain > 0) add_to(sums.gains[remnant.elements[element]], {gain, gain * gain, gain * gain * gain});

@@ -29,6 +29,8 @@ class Samples(LevelSamples):
     """What a run's tallies say. A signature's cells count as levels."""
 
     cases: dict[int, CaseSample] = field(default_factory=dict)
+    left_out: list[Experiment] = field(default_factory=list)
+    """Contraction's plans that could not be pooled with the others."""
 
 
 class Estimator(ABC, Generic[_Target]):

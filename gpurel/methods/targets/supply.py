@@ -4,6 +4,7 @@ import hashlib
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -86,6 +87,13 @@ class Supply(Target):
         figures = demands * up, customers * up, customers * self.facts["frequency"]
         anchors, size = self.core.anchors[: len(up)] + 1, len(self.core.nodes) + 1
         return np.column_stack([np.bincount(anchors, each, size)[1:] for each in figures])
+
+    @cached_property
+    def known_cut_off(self) -> FloatArray:
+        """The mean demand in grains, and the mean customers, that lack supply with no trial."""
+        down = np.array(self.facts["unavailability"])
+        outside = [self.feed.demands[: len(down)] @ down, self.demands.customers @ down]
+        return np.asarray(outside + self.facts["own_outages"][0] @ self.loads[:, :2])
 
     def solve(self, sampling_cost: Callable[[], float], progress: Progress) -> None:
         self.solve_nodes()

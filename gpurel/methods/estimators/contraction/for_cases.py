@@ -1,14 +1,21 @@
 """Contraction for a case: the chance of being down, and which elements are essential."""
 
+from collections import defaultdict
 from functools import partial
 
 import numpy as np
 
 from gpurel.backends.contraction import can_contract
-from gpurel.formulas.sums import FEWEST_GROUPS, Sums, room_for_lopsided
+from gpurel.formulas.sums import Sums, room_for_lopsided
 from gpurel.kernels.chance_tables import Use
-from gpurel.kernels.tally import WORD, Experiment, Tallies, Tally, Trials
+from gpurel.kernels.tally import Experiment, Tallies, Tally, Trials
 from gpurel.methods.estimators.base import CaseSample, Estimator, Samples
+from gpurel.methods.estimators.contraction.pooling import (
+    FEWEST_TRIALS,
+    after_earlier_plans,
+    poolable,
+    pooled,
+)
 from gpurel.methods.estimators.contraction.stages import room_for_unseen
 from gpurel.methods.estimators.contraction.tuner import Tuner
 from gpurel.methods.estimators.states import group_sums, masks_down
@@ -34,27 +41,34 @@ class CaseContraction(Estimator[SteadyState]):
             return None
         cases = [case for case in target.open if self._is_rare(case, runner)]
         for case in cases:
-            with Tuner.opened(case.core, case.core_chances, target.context, runner) as tuner:
-                if (stage := tuner.first_stage(1 / len(cases))) is None:
+            problem, chances, share = case.core, case.core_chances, 1 / len(cases)
+            with Tuner.opened(problem, chances, target.context, runner, share) as tuner:
+                if (stage := tuner.first_stage()) is None:
                     return None
                 column_of = case.columns[0]
                 draws = _DRAWS_FOR_IMPORTANCE if case.has_importance else int(column_of is not None)
-                experiments.append(
-                    tuner.experiment(stage, case.number, Use.ESSENTIALS, draws, column_of)
-                )
+                stages = {case.number: stage}
+                experiments += tuner.experiments(stages, Use.ESSENTIALS, draws, column_of)
                 if target.solver.wants_cuts:
                     cuts = (case.reduction.sampled[1][cut] for cut in tuner.likely_cuts(stage))
                     target.solver.note_cuts(case, cuts)
         if not cases and target.solver.wants_cuts:
             return None
-        return dict.fromkeys(experiments, max(FEWEST_MASKS, target.rare_trials))
+        wanted = dict.fromkeys(experiments, max(FEWEST_MASKS, target.rare_trials))
+        return after_earlier_plans(wanted, runner, has_aim=bool(target.effort.aim))
 
     @staticmethod
     def read(tallies: Tallies, samples: Samples) -> None:
-        """It takes over from a case's other trials once it has enough. The largest counts."""
-        for key, tally in sorted(tallies.items(), key=lambda entry: entry[1].trials):
-            if tally.trials >= FEWEST_GROUPS * WORD:
-                samples.cases[key.level] = CaseSample(key, partial(_sums, key, tally))
+        """It takes over from a case's other trials once it has enough."""
+        by_case: defaultdict[int, dict[Experiment, Tally]] = defaultdict(dict)
+        for key, tally in tallies.items():
+            if tally.trials >= FEWEST_TRIALS:
+                by_case[key.level][key] = tally
+        for case, own in by_case.items():
+            chosen = poolable(own, partial(_sums, with_columns=False))
+            samples.left_out += own.keys() - chosen.keys()
+            newest = max(chosen, key=lambda key: key.make_table is not None)
+            samples.cases[case] = CaseSample(newest, partial(_pooled_sums, chosen))
 
     def _is_rare(self, case: Case, runner: Runner) -> bool:
         if self.target.method in ("rare", "masks"):
@@ -63,9 +77,15 @@ class CaseContraction(Estimator[SteadyState]):
         return masks_down(masks) < _MOST_DOWN * masks.trials
 
 
-def _sums(experiment: Experiment, tally: Tally, with_columns: bool, *_: float) -> Sums:
-    assert experiment.tuning
+def _pooled_sums(tallies: Tallies, with_columns: bool, *_: float) -> Sums:
+    return pooled((_sums(key, tally, with_columns), tally) for key, tally in tallies.items())
+
+
+def _sums(experiment: Experiment, tally: Tally, with_columns: bool) -> Sums:
+    tuning = experiment.tuning
+    assert tuning
     sums = group_sums(experiment, tally, with_columns)[0]
-    usual = max(sums.values[0] / tally.trials, room_for_unseen(experiment.tuning, tally.trials))
+    unseen = room_for_unseen(tuning.unseen, tuning.power, tally.trials)
+    usual = max(sums.values[0] / tally.trials, unseen)
     sums.rooms[1] = np.maximum(room_for_lopsided(sums.deviations.max(axis=0), sums.values), usual)
     return sums

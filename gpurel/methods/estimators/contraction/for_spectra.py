@@ -6,11 +6,20 @@ from functools import partial
 
 import numpy as np
 
-from gpurel.formulas.sums import FEWEST_GROUPS
 from gpurel.kernels.chance_tables import Use
 from gpurel.kernels.tally import ORDERINGS, ROWS, WORD, Experiment, Tallies, Trials
 from gpurel.methods.estimators.base import Estimator, Samples
-from gpurel.methods.estimators.contraction.sample import StagedSample, depth_of, level_of
+from gpurel.methods.estimators.contraction.pooling import (
+    FEWEST_TRIALS,
+    after_earlier_plans,
+    poolable,
+)
+from gpurel.methods.estimators.contraction.sample import (
+    StagedSample,
+    chance_of_stage,
+    depth_of,
+    level_of,
+)
 from gpurel.methods.estimators.contraction.stages import Stage
 from gpurel.methods.estimators.contraction.tuner import Tuner
 from gpurel.methods.targets.levels import SpectrumTarget
@@ -28,7 +37,7 @@ _MOST_TRIES = 3
 _BLIND_STEP = 1.0
 # Where cuts are no larger than this beyond the smallest, a stage serves all the levels below it.
 _SPREAD_OF_CUT_SIZES = 1.5
-_FEWEST_TRIALS, _USUAL_TRIALS = FEWEST_GROUPS * WORD, ROWS * WORD
+_USUAL_TRIALS = ROWS * WORD
 _FIRST_COST, _COST_OF_OTHER_STAGES = BUDGET / 100, BUDGET / 8
 _ORDERINGS_PER_TRIAL = 8
 _DRAWS = 2
@@ -49,12 +58,15 @@ class SpectrumContraction(Estimator[SpectrumTarget]):
             target.may_contract = False
             return None
         orderings = {ORDERINGS: target.first_trials(ORDERINGS)} if target.method == "rare" else {}
-        return orderings | self._first_trials(stages)
+        wanted = self._first_trials(stages)
+        return orderings | after_earlier_plans(wanted, runner, has_aim=bool(target.levels.aim))
 
     @staticmethod
     def read(tallies: Tallies, samples: Samples) -> None:
-        if enough := {k: t for k, t in tallies.items() if t.trials >= _FEWEST_TRIALS}:
-            samples.rare = partial(StagedSample, enough)
+        if enough := {k: t for k, t in tallies.items() if t.trials >= FEWEST_TRIALS}:
+            chosen = poolable(enough, chance_of_stage)
+            samples.left_out += enough.keys() - chosen.keys()
+            samples.rare = partial(StagedSample, chosen)
 
     def _plan(self, runner: Runner) -> list[Experiment] | None:
         """The first is at the chance that was given, or else for the lowest level asked for."""
@@ -70,7 +82,7 @@ class SpectrumContraction(Estimator[SpectrumTarget]):
                 return None
             below = _downward(tuner, first, deepest, levels.open.start)
             stages = [first, *_upward(tuner, first, size), *below]
-            return [tuner.experiment(s, level_of(s.depth), Use.LEVELS, _DRAWS) for s in stages]
+            return tuner.experiments({level_of(s.depth): s for s in stages}, Use.LEVELS, _DRAWS)
 
     def _first_trials(self, stages: list[Experiment]) -> Trials:
         target, trials = self.target, {}
@@ -81,8 +93,8 @@ class SpectrumContraction(Estimator[SpectrumTarget]):
                 usual = min(usual, int(_COST_OF_OTHER_STAGES / len(stages) / cost))
             if target.trials and not target.levels.aim:
                 usual = target.trials // (1 if target.method == "rare" else _ORDERINGS_PER_TRIAL)
-            usual = min(usual - usual % _FEWEST_TRIALS, target.trials or usual)
-            trials[stage] = max(_FEWEST_TRIALS, usual)
+            usual = min(usual - usual % FEWEST_TRIALS, target.trials or usual)
+            trials[stage] = max(FEWEST_TRIALS, usual)
         return trials
 
 
@@ -128,7 +140,7 @@ def _upward(tuner: Tuner, stage: Stage, size: int) -> Iterator[Stage]:
 
 
 def _downward(tuner: Tuner, stage: Stage, deepest: float, fewest_failures: int) -> Iterator[Stage]:
-    least = max(fewest_failures, tuner.search.least_cut())
+    least = max(fewest_failures, tuner.least_cut)
     for _ in range(_MOST_LOWER_STAGES * (not stage.is_blind)):
         if stage.depth >= _whole(deepest) or stage.cut_size < least + _SPREAD_OF_CUT_SIZES:
             return

@@ -11,7 +11,7 @@ import numpy as np
 
 from gpurel.formulas.intervals import SampledSum
 from gpurel.formulas.levels.rare_sample import RareSample, steps_of_cut
-from gpurel.formulas.sums import room_for_lopsided, student_weight
+from gpurel.formulas.sums import Sums, room_for_lopsided, student_weight
 from gpurel.kernels.populations import group_sizes
 from gpurel.kernels.tally import ROWS, WORD, Experiment, Tallies, Tally
 from gpurel.methods.estimators.contraction.stages import room_for_unseen
@@ -35,7 +35,7 @@ class StagedSample(RareSample):
     def __init__(self, tallies: Tallies, element_count: int, fewest_failures: int) -> None:
         least = max(fewest_failures, min(key.tuning.least_cut for key in tallies if key.tuning))
         means = {key: max(least, element_count * math.exp(-depth_of(key.level))) for key in tallies}
-        rooms = {k: room_for_unseen(k.tuning, t.trials) for k, t in tallies.items() if k.tuning}
+        rooms = {key: _room(key, tally) for key, tally in tallies.items()}
         self.reach = math.ceil(max(means.values()))
         size, expected, unseen_cuts = self.reach + 1, [], []
         steps, self._deviations = np.zeros(size), np.zeros((ROWS, size))
@@ -81,6 +81,19 @@ class StagedSample(RareSample):
         return np.pad(steps_of_cut(min(size, last), last), (0, self.reach - last))
 
 
+def chance_of_stage(stage: Experiment, tally: Tally) -> Sums:
+    """The chance of being down at the stage's own depth."""
+    units = np.bincount(tally.rows_and_columns()[0] % ROWS, tally.counts.astype(float), ROWS)
+    parts = np.ldexp(units, -stage.scales[0])[:, None] / tally.trials
+    rooms = np.array([[0], [max(parts.sum() / tally.trials, _room(stage, tally))]])
+    return Sums(parts.sum(axis=0), _deviations(parts, tally), rooms)
+
+
+def _room(stage: Experiment, tally: Tally) -> float:
+    assert stage.tuning
+    return room_for_unseen(stage.tuning.unseen, stage.tuning.power, tally.trials)
+
+
 def _deviations(parts: FloatArray, tally: Tally) -> FloatArray:
     """They are widened where a stage has too few trials to fill every group."""
     sizes = group_sizes(tally.spans, WORD, ROWS)
@@ -90,8 +103,8 @@ def _deviations(parts: FloatArray, tally: Tally) -> FloatArray:
 
 
 def _unseen_cut(stage: Experiment, rooms: dict[Experiment, float], least: int) -> tuple[float, int]:
-    """Its room and its least size. A cut that other stages rule out is not here either."""
-    rises = {key: depth_of(stage.level - key.level) for key in rooms}
+    """Its room and its least size. A cut that other stages of its plan rule out is not here."""
+    rises = {key: depth_of(stage.level - key.level) for key in rooms if key.plan == stage.plan}
     room = min(rooms[key] * math.exp(-rise * least) for key, rise in rises.items() if rise >= 0)
     sizes = (
         math.log(rooms[key] / room) / rise

@@ -1,184 +1,221 @@
-"""The cuts that a search has found, how often each should be marked, and what it may have missed.
+"""Finds the cuts that the trials would meet too seldom, and raises their marks.
 
-A cut that has a share s of the outages, and is marked in a share m of the trials, adds s²/m to the
-relative variance. So each known cut is marked some times s, and all together add little.
+It is what lets an interval be narrow: once it has reached a level, no cut is left that could add
+more than exp(-level) to a trial's result. losses.py has the terms, and kernels/contraction/search.h
+does the work.
 """
 
 import math
-from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
+from enum import IntEnum
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from gpurel.backends.contraction import Contractor
-from gpurel.methods.estimators.contraction.marking import Marking
-from gpurel.methods.estimators.contraction.stages import MISSES
-from gpurel.model.arrays import BoolArray, FloatArray, IntArray
+from gpurel.kernels.problem import PERFECT
+from gpurel.methods.estimators.contraction.losses import Loss, Requirement, of_parts
+from gpurel.methods.estimators.contraction.stages import LEAST_CHANCE, Pilot
+from gpurel.model.arrays import FloatArray
 from gpurel.model.ending import Watch
+from gpurel.model.extension import extension
+from gpurel.runs.context import Context
+from gpurel.runs.stopping import BUDGET
 
-_MARKS_PER_SHARE = 16
-# The search keeps the cuts that are marked less than this many times their share.
-_WORTH_KEEPING = 4
-_DEAREST_CUT = 14
-_MOST_CUTS = 20_000
-# The share of the elements that known cuts may raise the marks of, unless they are few.
+# Where no cut adds more than this share of the mean to a trial, all of them together add at most
+# this much to its relative variance. A deeper level would gain little.
+_SMALL_SHARE = 1 / 16
+# The share of the elements whose marks may be raised, unless they are few. More would tangle.
 _MOST_RAISED, _FEW_ELEMENTS = 0.05, 300
-# A cut that was found stays while it is this near to being wanted, since pilots can mislead.
-_SLACK = 1.0
-# Under the search's marks, this much of a cut's side may be all that is left in one island.
-_PART_OF_A_SIDE = 1 / 4
-# That the search finds a cut which is all marked, if marking has not shrunk the largest island.
-_CHANCE_TO_FIND = 0.5
-_JOB_COST = 5e7
-_ALWAYS = 1000
+# The flows are in integers. Costs are rounded to grains, so that nearly equal cuts tie, and a
+# shared risk of up to six links splits a grain evenly.
+_UNITS, _GRAIN, _UNBREAKABLE = 960, 60, 2**28
+# Levels that differ by less than this are as good as each other.
+_CLOSE = 1.0
+# A level that the interval does not need gets this much work: a few passes over the network.
+_LITTLE_WORK, _LITTLE_WORK_FOR_AN_ELEMENT = BUDGET / 100, 1500
+_SHARE_OF_TIME_LIMIT = 0.4
+# The room for an unseen cut should be this share of the precision, after this much work on trials.
+_ROOM, TRIALS_TO_COME = 1 / 8, BUDGET / 5
+_PRECISION_WITH_NO_AIM = 0.05
+_LARGEST_CUT = 12
+_MOST_TRIES = 30
+
+_Pilot = TypeVar("_Pilot", bound=Pilot)
+
+
+class _Ending(IntEnum):
+    COMPLETE = 0
+    OUT_OF_WORK = 1
+    TOO_MANY_RAISED = 2
+
+
+class _Found(NamedTuple):
+    ending: _Ending
+    level: float
+    """It is below the one asked for if a cut gives a trial more even when it is always marked."""
+    raised: FloatArray
 
 
 @dataclass(frozen=True)
-class Cuts:
-    names: IntArray
-    losses: IntArray
-    """The weight that each cuts off, up to one more than can be spared."""
-    finds: IntArray
-    sizes: IntArray
-    elements: IntArray
-    """Of each in turn."""
+class Subject(Generic[_Pilot]):
+    """What is to be searched."""
 
-    @classmethod
-    def joined(cls, parts: list["Cuts"]) -> "Cuts":
-        columns = zip(*(vars(part).values() for part in parts), strict=True)
-        both = cls(*(np.concatenate(each, dtype=np.int64, casting="unsafe") for each in columns))
-        _, firsts, kinds = np.unique(both.names, return_index=True, return_inverse=True)
-        both.finds[firsts] = np.bincount(kinds, both.finds)
-        np.maximum.at(both.losses, firsts[kinds], both.losses.copy())
-        return both.only(firsts[kinds] == np.arange(len(kinds)))
-
-    def only(self, is_kept: BoolArray) -> "Cuts":
-        *by_cut, elements = vars(self).values()
-        return Cuts(*[each[is_kept] for each in by_cut] + [elements[is_kept.repeat(self.sizes)]])
+    chances: FloatArray
+    loss: Loss
+    try_out: Callable[[_Pilot], _Pilot]
+    """Runs a pilot like this one, with the marks that have been raised since."""
+    results: Callable[[_Pilot], FloatArray]
+    """A pilot's mean result. For outages it is Stage.fatal, which begins with that."""
 
 
 class Search:
-    """`fatal` has, for each loss, the chance that the network is down once that much is lost."""
-
-    def __init__(self, contractor: Contractor, marking: Marking, watch: Watch) -> None:
-        self._contractor, self._marking, self._watch = contractor, marking, watch
-        self._cuts, self._costs = Cuts(*np.zeros((5, 0), np.int64)), np.zeros(0)
-        self._dearest = self._wanted = np.full(contractor.spare + 2, float(_DEAREST_CUT))
-        self._masks: Counter[float] = Counter()
-        self._mask_cost = 20.0 * len(marking.costs)
+    def __init__(
+        self, contractor: Contractor, context: Context, share_of_budget: float = 1
+    ) -> None:
+        self._arcs = extension().Arcs(contractor.network)
+        self._watch: Watch = context.watch
+        effort, size = context.effort, contractor.problem.element_count
+        usual = BUDGET * (2 if effort.aim and not effort.aim.is_default else 1)
+        by_clock = _SHARE_OF_TIME_LIMIT * (effort.time_limit or math.inf) * 1e9
+        self._budget = min(usual, by_clock) * share_of_budget
+        self._little_work = _LITTLE_WORK + _LITTLE_WORK_FOR_AN_ELEMENT * size
+        self._most_raised = max(_FEW_ELEMENTS, int(_MOST_RAISED * size))
+        self._most_trials = effort.trials or math.inf
+        self.precision = effort.aim.precision if effort.aim else _PRECISION_WITH_NO_AIM
+        self.raised = np.zeros(size)
+        """The least mark of each element that lies in a likely cut, and otherwise 0."""
+        self.has_certain_parts = False
+        """Whether some outages hang on parts of cuts that are always marked."""
         self.work = 0.0
 
-    @property
-    def masks(self) -> int:
-        return self._masks.total()
+    def small_room(self, mean: float) -> float:
+        return _ROOM * self.precision * mean
 
-    def look(self, masks: int, depth: float, marks_depth: float, fatal: FloatArray) -> None:
-        """For the cuts that matter where elements fail at this depth."""
-        marking, network = self._marking, self._contractor.network
-        before, self._wanted = self._wanted, np.where(fatal > 0, _DEAREST_CUT, 0.0)
-        if fatal[0] > 0:
-            dearest = (np.log(_WORTH_KEEPING * fatal) - math.log(fatal[0])) / (depth - marks_depth)
-            self._wanted = np.minimum(dearest, _DEAREST_CUT)
-        # The last two rounds have most of the masks, so they say which cuts were looked for.
-        self._dearest = np.minimum(before, self._wanted)
-        matters = self._wanted >= marking.costs[marking.costs > 0].min()
-        lightest = max(1, int(_PART_OF_A_SIDE * np.argmax(matters)))
-        wanted, parts = (marking.costs, self._wanted, lightest), [self._cuts]
-        parts.append(Cuts(*network.find_cuts(np.zeros(0, np.uint32), *wanted, 0, 0)[:-1]))
-        parts[-1].finds[:] = _ALWAYS
-        # Fewer marks leave a side whole, where more would show only the cuts within it.
-        between = math.sqrt(marking.search_depth * marks_depth)
-        for own_depth, count in (marking.search_depth, masks - masks // 4), (between, masks // 4):
-            marks, first = marking.thresholds(marking.chances(own_depth)), self.masks
-            step = max(1, min(count // 2, int(_JOB_COST / self._mask_cost)))
-            jobs = [
-                (marks, *wanted, first + i, min(step, count - i)) for i in range(0, count, step)
-            ]
-            found = self._contractor.map(lambda job: network.find_cuts(*job), jobs, self._watch)
-            parts += [Cuts(*each[:-1]) for each in found]
-            self.work += sum(each[-1] for each in found)
-            self._masks[own_depth] += count
-        self._mask_cost = self.work / self.masks
-        self._keep(Cuts.joined(parts))
+    def deepen(
+        self,
+        subject: Subject[_Pilot],
+        pilot: _Pilot,
+        proved: float = 0,
+        *,
+        is_thorough: bool = True,
+    ) -> tuple[_Pilot, float]:
+        """The last pilot, and the level that holds for its marks.
 
-    def with_known_cuts(self, depth: float, fatal: FloatArray) -> FloatArray:
-        """A pilot may have missed them. In an outage, the cuts' losses add up to too much."""
-        parts = self._chances(depth, fatal) * self._cuts.losses / (len(fatal) - 1)
-        # A cut is counted again with each that it lies within, so this errs low.
-        return np.maximum(fatal, float(parts.sum()) / 4)
+        It first tries the level that would make the trials efficient. If that takes long, it climbs
+        from below. Unless it is thorough, it stops at the first level that takes long.
+        """
+        if not subject.loss.can_be_searched:
+            return pilot, 0
+        step, ceiling = _usual_cost(subject, pilot), -math.log(LEAST_CHANCE)
+        level = min(_wanted(subject, pilot), _LARGEST_CUT * step) if not proved else proved + step
+        for tries in range(_MOST_TRIES):
+            level, left = min(level, _wanted(subject, pilot), ceiling), self._budget - self.work
+            if proved > level - _CLOSE or left <= 0:
+                break
+            needed = self._needed(subject, pilot)
+            is_needed = is_thorough and bool(proved) and proved < needed
+            found = self._reach(subject, pilot, level, left if is_needed else self._little_work)
+            ceiling = found.level if found.level < level else ceiling
+            if found.ending == _Ending.COMPLETE:
+                pilot, proved = self._adopt(subject, pilot, found)
+                level = max(level, proved) + step if tries else math.inf
+                level = min(level, max(proved, _LARGEST_CUT * step) + step)
+            elif not proved:
+                level = min(found.level - step, needed, 0.8 * level)
+            elif found.ending == _Ending.TOO_MANY_RAISED or level > proved + step:
+                ceiling = (
+                    min(ceiling, level - _CLOSE) if found.ending != _Ending.OUT_OF_WORK else ceiling
+                )
+                level = min(proved + step, (proved + level) / 2)
+            else:
+                break
+        return pilot, proved
 
-    def marks(self, depth: float, marks_depth: float, fatal: FloatArray) -> FloatArray:
-        depths = np.full(len(self._marking.costs), marks_depth)
-        own = self._own_depths(depth, marks_depth, fatal)
-        np.minimum.at(depths, self._cuts.elements, own.repeat(self._cuts.sizes))
-        costs = self._marking.costs
-        np.multiply(depths, costs, out=depths, where=np.isfinite(costs))
-        return np.where(np.isfinite(costs), np.exp(-depths), 0)
+    def _needed(self, subject: Subject[_Pilot], pilot: _Pilot) -> float:
+        """The level at which the room is small, after the trials that can be afforded."""
+        trials = min(self._most_trials, TRIALS_TO_COME / pilot.cost)
+        return -math.log(max(LEAST_CHANCE, self.small_room(subject.results(pilot)[0]) * trials))
 
-    def unseen(
-        self, depth: float, marks_depth: float, fatal: FloatArray, growth: float
-    ) -> list[tuple[float, float]]:
-        """See Tuning.unseen. It is for a search that is `growth` times as long as this one."""
-        lift, missable = depth - marks_depth, self.cheapest_missable(growth)
-        kinds = [(math.exp(-depth * missable), math.exp(-lift * missable))]
-        kinds.append((1.0, float(np.max(fatal * np.exp(-lift * self._dearest)))))
-        # Good and Turing: the cuts that were found once tell of their like that never were.
-        chances, costs = self._chances(depth, fatal), self._costs
-        like_it = (self._cuts.finds == 1) / np.minimum(1, self._expected_finds(costs)) / growth
-        totals = chances * (like_it + (self._own_depths(depth, marks_depth, fatal) == marks_depth))
-        exponents, kind = np.unique(
-            np.frexp(chances * np.exp(marks_depth * costs))[1], return_inverse=True
+    def _adopt(
+        self, subject: Subject[_Pilot], pilot: _Pilot, found: _Found
+    ) -> tuple[_Pilot, float]:
+        """New marks need a new pilot. The level falls by whatever that shows to have been missed."""
+        if np.array_equal(found.raised, self.raised):
+            return pilot, found.level
+        self.raised = found.raised
+        after = subject.try_out(pilot)
+        before = pilot.allowances() * pilot.marks.is_protected
+        thinned = np.maximum(0, after.allowances() - before)[after.marks.is_protected]
+        missed = float(np.sort(thinned)[-_LARGEST_CUT:].sum())
+        if subject.loss.spare:
+            then, now = (of_parts(found.level, subject.results(p)).costs for p in (pilot, after))
+            missed += max(0, float(np.max(now - then)))
+        return after, max(1e-9, found.level - missed)
+
+    def _reach(self, subject: Subject[_Pilot], pilot: _Pilot, level: float, work: float) -> _Found:
+        """Searches for the cuts that lose too much alone, and then for those that do so together."""
+        stop, loss = min(self._budget, self.work + work), subject.loss
+        whole = self._pass(subject, pilot, self.raised, level, loss.of_whole_cuts(level), stop)
+        if whole.ending != _Ending.COMPLETE or not loss.spare:
+            return whole
+        level = min(level, whole.level)
+        required = of_parts(level, subject.results(pilot))
+        parts = self._pass(subject, pilot, whole.raised, level, required, stop, is_of_parts=True)
+        return parts._replace(level=min(whole.level, parts.level))
+
+    def _pass(
+        self,
+        subject: Subject[_Pilot],
+        pilot: _Pilot,
+        raised: FloatArray,
+        level: float,
+        required: Requirement,
+        stop: float,
+        *,
+        is_of_parts: bool = False,
+    ) -> _Found:
+        chances, loss, allowances = subject.chances, subject.loss, pilot.allowances()
+        # Raising an element protects it from thinning, unless it was protected already.
+        lasting = allowances * pilot.marks.is_protected
+        costs = _lifts(np.maximum(pilot.marks.chances, raised), chances)
+        costs -= np.where(raised > 0, lasting, allowances)
+        units = np.ceil(required.costs * _UNITS).astype(np.int32)
+        is_new = np.diff(units, prepend=-_UNBREAKABLE) > 0
+        ending, elements, new_costs, excess, has_passed_over, work = self._arcs.search(
+            *(loss.weights, PERFECT if loss.root is None else loss.root, loss.spare or 0),
+            *(_in_units(costs), _in_units(_lifts(1, chances) - lasting), _GRAIN),
+            *(required.losses[is_new], units[is_new], is_of_parts),
+            *(self._most_raised, stop - self.work, self._watch),
         )
-        at_least = np.cumsum(np.bincount(kind, totals)[::-1])[::-1]
-        return kinds + list(zip(at_least.tolist(), np.ldexp(1.0, exponents).tolist(), strict=True))
+        self.work += work + 100 * len(chances)
+        self.has_certain_parts |= has_passed_over
+        raised, lifts = raised.copy(), np.minimum(700, new_costs / _UNITS + lasting[elements])
+        raised[elements] = np.clip(chances[elements] * np.exp(lifts), raised[elements], 1)
+        if np.count_nonzero(raised) > self._most_raised:
+            ending = _Ending.TOO_MANY_RAISED
+        level = min(level + excess / _UNITS, -math.log(LEAST_CHANCE))
+        return _Found(_Ending(ending), level, raised)
 
-    def cheapest_missable(self, growth: float = 1) -> float:
-        """The cost from which a cut may have escaped the search, or one so many times as long."""
-        costs = np.arange(0, _DEAREST_CUT, 1 / 64)
-        return float(costs[growth * self._expected_finds(costs) >= MISSES].max(initial=0))
 
-    def least_cut(self) -> int:
-        """Of alike elements. Several cuts may share the loss, and those not kept may be many."""
-        fatal_loss = len(self._dearest) - 1
-        not_kept = float(np.min((np.floor(self._dearest[1:]) + 1) / np.arange(1, fatal_loss + 1)))
-        order = np.argsort(self._costs / self._cuts.losses)
-        order = order[(self._costs / self._cuts.losses)[order] < not_kept]
-        lost = np.cumsum([0, *self._cuts.losses[order], fatal_loss])
-        spent = np.cumsum([0, *self._costs[order], not_kept * fatal_loss])
-        shared = math.ceil(np.interp(fatal_loss, lost, spent) - 1e-6)
-        return min(shared, math.floor(self.cheapest_missable()) + 1)
+def _wanted(subject: Subject[_Pilot], pilot: _Pilot) -> float:
+    return -math.log(max(LEAST_CHANCE, _SMALL_SHARE * subject.results(pilot)[0]))
 
-    def _own_depths(self, depth: float, marks_depth: float, fatal: FloatArray) -> FloatArray:
-        """Of each cut's marks. Only the likeliest get their due, since many would tangle."""
-        cuts, chances = self._cuts, self._chances(depth, fatal)
-        wanted = np.clip(_MARKS_PER_SHARE * chances / max(fatal[0], 1e-300), 1e-300, 1)
-        own = np.minimum(marks_depth, -np.log(wanted) / self._costs)
-        ranks = np.argsort(np.argsort(-chances * (own < marks_depth), kind="stable"))
-        elements, kinds = np.unique(cuts.elements, return_inverse=True)
-        first_ranks = np.full(len(elements), len(ranks))
-        np.minimum.at(first_ranks, kinds, ranks.repeat(cuts.sizes))
-        most = max(_FEW_ELEMENTS, int(_MOST_RAISED * len(self._marking.costs)))
-        return np.where(
-            ranks < np.sort(first_ranks)[most:].min(initial=len(ranks)), own, marks_depth
-        )
 
-    def _chances(self, depth: float, fatal: FloatArray) -> FloatArray:
-        """That each cut has failed, and the network is down."""
-        return np.asarray(np.exp(-depth * self._costs) * fatal[self._cuts.losses])
+def _usual_cost(subject: Subject[_Pilot], pilot: _Pilot) -> float:
+    """Of one element. Each such step up takes several times the work of the last."""
+    lifts = _lifts(pilot.marks.chances, subject.chances)
+    usual = lifts[np.isfinite(lifts)]
+    return max(2 * _CLOSE, float(np.median(usual)) if len(usual) else 0)
 
-    def _expected_finds(self, costs: FloatArray) -> FloatArray:
-        marking, finds = self._marking, np.zeros(len(costs))
-        for depth, masks in self._masks.items():
-            left = min(1, marking.at(depth).giant / marking.at(marking.depth).giant)
-            finds += masks * _CHANCE_TO_FIND * left**2 * np.exp(-depth * costs)
-        return finds
 
-    def _keep(self, cuts: Cuts) -> None:
-        owners = np.arange(len(cuts.sizes)).repeat(cuts.sizes)
-        costs = np.bincount(owners, self._marking.costs[cuts.elements], len(cuts.sizes))
-        excess, most = costs - self._wanted[cuts.losses], _SLACK
-        if np.count_nonzero(excess < most) > _MOST_CUTS:
-            most = float(np.sort(excess)[_MOST_CUTS]) - 1e-9
-            self._dearest = np.clip(self._wanted + most, 0, self._dearest)
-        is_kept = excess < most
-        self._cuts, self._costs = cuts.only(is_kept), costs[is_kept].astype(float)
+def _lifts(marks: FloatArray | float, chances: FloatArray) -> FloatArray:
+    """-ln of each element's chance of having failed once it is marked."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(chances > 0, np.log(marks) - np.log(chances), np.inf)
+
+
+def _in_units(costs: FloatArray) -> np.ndarray[tuple[int], np.dtype[np.int32]]:
+    grains = np.floor(np.maximum(0, costs) * (_UNITS / _GRAIN) + 1e-9)
+    return np.minimum(grains * _GRAIN, _UNBREAKABLE).astype(np.int32)

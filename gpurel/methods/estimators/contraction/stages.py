@@ -1,25 +1,24 @@
-"""Contraction at one set of chances: its table, and what a short pilot shows of it."""
+"""Contraction at one set of chances: its marks, its table, and what a short pilot shows of it."""
 
+import hashlib
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import numpy.typing as npt
 
 from gpurel.backends.contraction import Solved
 from gpurel.kernels.chance_tables import ContractionTable, Use
-from gpurel.kernels.tally import Table, Tuning
-from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.kernels.tally import Table, Unseen
+from gpurel.methods.estimators.contraction.thinning import SELDOM, Thinning
+from gpurel.model.arrays import BoolArray, FloatArray, IntArray
 
 MISSES = 3.7
 """What is expected this many times is never seen in 2.5% of runs."""
 LEAST_CHANCE = 1e-280
-DEPTH_OF_THINNING = -math.log(0.6)
-"""The kernels keep that share of the marks that they thin."""
-
-Steps = npt.NDArray[np.uint8]
 
 # Marks come in steps of a factor 2^(1/8), so that a table has few kinds of element.
 _STEPS_IN_A_DOUBLING = 8
@@ -29,38 +28,93 @@ _MARKS = np.append(np.exp2(-np.arange(_NEVER) / _STEPS_IN_A_DOUBLING), 0)
 _FEWEST_HITS = 4
 
 
-@dataclass(frozen=True, eq=False)
-class Stage:
-    depth: float
-    """See marking.py."""
-    fatal: FloatArray
-    """For each loss, the chance that the network is down once that much is lost."""
-    cost: float = 0
-    thinned: float = 0
-    """The share of what was left to solve."""
-    hits: float = 0
-    """This many equal trials would have told as much as its pilot did."""
-    efficiency: float = 0
-    """The same, over the pilot's trials."""
-    cut_size: float = 0
-    """The mean number of essential elements, which is the slope of ln(chance) against the depth."""
+class Marks(NamedTuple):
+    """How often each element is marked, and which elements are the last to be thinned."""
+
+    steps: npt.NDArray[np.uint8]
+    is_protected: BoolArray
 
     @classmethod
-    def of_pilot(cls, depth: float, pilot: Iterator[Solved], mask_cost: float) -> "Stage":
+    def of(cls, usual: FloatArray, raised: FloatArray | float = 0) -> "Marks":
+        """`raised` is 0 but for the elements of likely cuts. The chances are rounded up."""
+        chances = np.maximum(usual, raised)
+        steps = -_STEPS_IN_A_DOUBLING * np.log2(np.maximum(chances, _LEAST_MARK))
+        steps = np.where(chances > 0, steps + 1e-6, _NEVER).astype(np.uint8)
+        return cls(steps, np.broadcast_to(raised, steps.shape) > 0)
+
+    @property
+    def chances(self) -> FloatArray:
+        return _MARKS.take(self.steps)
+
+    @property
+    def plan(self) -> int:
+        """A name for these marks: see Experiment.plan."""
+        digest = hashlib.sha256(self.steps.tobytes() + self.is_protected.tobytes()).digest()
+        return 1 + int.from_bytes(digest[:4], "little") % (2**31 - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Pilot:
+    """What a few trials showed of some marks."""
+
+    marks: Marks
+    thinning: Thinning
+    cost: float
+    """Of one trial."""
+    thinned: float
+    """How often an element that was left to solve was thinned, on average."""
+
+    def allowances(self, share: float = SELDOM) -> FloatArray:
+        return self.thinning.allowances(self.marks.chances, self.marks.is_protected, share)
+
+    def power(self, chances: FloatArray, share: float = SELDOM) -> float:
+        """The least p for which each element is marked, and stays so, with its chance to the p."""
+        is_open = (chances > 0) & (chances < 1)
+        depths = self.allowances(share)[is_open] - np.log(self.marks.chances[is_open])
+        return float(np.clip(depths / -np.log(chances[is_open]), 0, 1).max(initial=1e-3))
+
+
+@dataclass(frozen=True, eq=False)
+class Stage(Pilot):
+    """A pilot of the chance of being down."""
+
+    depth: float
+    """A usual element has failed with the chance exp(-depth)."""
+    fatal: FloatArray
+    """For each loss, the chance that the network is down once that much is lost."""
+    hits: float = 0
+    """The pilot's effective sample size."""
+    cut_size: float = 0
+    """The mean number of essential elements, which is the slope of ln(chance) against the depth."""
+    proved: float = 0
+    """The search has shown that no cut gives a trial a chance of more than exp(-proved)."""
+
+    @classmethod
+    def of(cls, depth: float, marks: Marks, pilot: Iterator[Solved], mask_cost: float) -> "Stage":
         words = list(pilot)
         chances = np.concatenate([word.chances for word in words])
         fatal = np.cumsum(np.sum([word.by_loss for word in words], axis=0)[::-1]) / len(chances)
-        cost = mask_cost + sum(word.work for word in words) / len(chances)
-        thinned = float(np.mean([word.thinned for word in words]))
-        if fatal[0] < LEAST_CHANCE:
-            return cls(depth, np.where(fatal < LEAST_CHANCE, 0, fatal), cost, thinned)
+        stage = cls(
+            marks,
+            Thinning.of((word.thinning for word in words), len(chances)),
+            cost=mask_cost + sum(word.work for word in words) / len(chances),
+            thinned=float(np.mean([word.thinned for word in words])),
+            depth=depth,
+            fatal=np.where(fatal < LEAST_CHANCE, 0, fatal),
+        )
+        if stage.chance == 0:
+            return stage
         essential = sum(word.chances[word.lanes].sum() for word in words) / chances.sum()
         hits = float(1 / np.sum((chances / chances.sum()) ** 2))
-        return cls(depth, fatal, cost, thinned, hits, hits / len(chances), float(essential))
+        return replace(stage, hits=hits, cut_size=float(essential))
 
     @property
     def chance(self) -> float:
         return float(self.fatal[0])
+
+    @property
+    def efficiency(self) -> float:
+        return self.hits / self.thinning.trials
 
     @property
     def is_blind(self) -> bool:
@@ -68,36 +122,36 @@ class Stage:
 
 
 @dataclass(frozen=True, eq=False)
-class Marks:
+class TableRecipe:
     """All that a table is made from. It is small, since each stage keeps one."""
 
     costs: FloatArray
     depth: float
-    steps: Steps
+    marks: Marks
     hubs: IntArray
     use: Use
     draws: int
     column_of: IntArray | None = None
 
 
-def in_steps(marks: FloatArray) -> Steps:
-    """Rounded up."""
-    steps = -_STEPS_IN_A_DOUBLING * np.log2(np.maximum(marks, _LEAST_MARK))
-    return np.where(marks > 0, steps + 1e-6, _NEVER).astype(np.uint8)
-
-
-def as_chances(steps: Steps) -> FloatArray:
-    return _MARKS.take(steps)
-
-
 @lru_cache(maxsize=1)
-def table_of(plan: Marks) -> Table:
-    marks, chances = as_chances(plan.steps), np.exp(-plan.depth * plan.costs)
+def table_of(recipe: TableRecipe) -> Table:
+    marks, chances = recipe.marks.chances, np.exp(-recipe.depth * recipe.costs)
     if_marked = np.minimum(1, np.divide(chances, marks, out=chances, where=marks > 0))
-    return ContractionTable(plan.hubs, plan.use, plan.draws, if_marked).pack(marks, plan.column_of)
+    protected = np.flatnonzero(recipe.marks.is_protected)
+    own = ContractionTable(recipe.hubs, recipe.use, recipe.draws, if_marked, protected)
+    return own.pack(marks, recipe.column_of)
 
 
-def room_for_unseen(tuning: Tuning, trials: int) -> float:
-    """What one more trial could add, by a cut that neither the plan nor the trials have met."""
-    missed_by_plan = max(min(total, chance / trials) for total, chance in tuning.unseen)
-    return min(missed_by_plan, math.pow(MISSES / trials, 1 / tuning.power) / MISSES)
+def unseen_below(proved: float) -> Unseen:
+    return ((1.0, math.exp(-proved)),)
+
+
+def room_for_unseen(unseen: Unseen, power: float, trials: int) -> float:
+    """What one more trial could add, by a cut that none so far has met.
+
+    The search limits that. So do the trials themselves: a cut with the chance w is marked in a
+    share w^power of them, so only an unlikely one can have been missed.
+    """
+    by_search = max(min(total, chance / trials) for total, chance in unseen)
+    return min(by_search, math.pow(MISSES / trials, 1 / power) / MISSES)

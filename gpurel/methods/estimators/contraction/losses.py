@@ -1,0 +1,64 @@
+"""What a cut loses, and so how small a chance it may give to one trial.
+
+A level is -ln of the most that any cut may add to a trial's result. A cut's cost is -ln of the
+chance that it has failed once it is marked. Each function here turns a level into the cost that
+each loss requires.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpurel.model.arrays import FloatArray
+
+_STEPS_IN_A_DOUBLING = 8
+
+
+class Requirement(NamedTuple):
+    """A cut that loses at least losses[i] must cost at least costs[i]. Both rise."""
+
+    losses: FloatArray
+    costs: FloatArray
+
+
+class Loss(NamedTuple):
+    weights: FloatArray
+    """By node."""
+    root: int | None
+    """What is cut off from this node is lost. With none, what is cut off from the heaviest part."""
+    spare: int | None
+    """The network is down once more is lost. With None, the result is the weight that is lost."""
+
+    @classmethod
+    def of_outages(cls, weights: FloatArray, can_fail: FloatArray, spare: int) -> "Loss":
+        """A node that never fails, and is too heavy to spare, serves as the root."""
+        heaviest = int(np.argmax(weights * ~can_fail.astype(bool)))
+        is_root = weights[heaviest] > spare and not can_fail[heaviest]
+        return cls(weights, heaviest if is_root else None, spare)
+
+    @property
+    def can_be_searched(self) -> bool:
+        """Where a third may be lost, an outage need not have a cut with just two sides."""
+        return self.root is not None or 3 * (self.spare or 0) < self.weights.sum()
+
+    def of_whole_cuts(self, level: float) -> Requirement:
+        if self.spare is not None:
+            return Requirement(np.array([self.spare + 1.0]), np.array([level]))
+        least, total = self.weights[self.weights > 0].min(), self.weights.sum()
+        steps = np.arange(np.log2(least), np.log2(total) + 1, 1 / _STEPS_IN_A_DOUBLING)
+        # Each step is held to the cost of its heavier end.
+        losses = np.exp2(steps)
+        return Requirement(losses * 2 ** (-1 / _STEPS_IN_A_DOUBLING), level + np.log(losses))
+
+
+def of_parts(level: float, fatal: FloatArray) -> Requirement:
+    """For the cuts that lose too little alone. `fatal` is as in Stage.
+
+    Further losses of x raise the chance of being down by fatal[x] - fatal[0], which says what they
+    must cost together. However they are split among several cuts, they cost that if each pays its
+    share by weight. So a cut with the loss l must pay l / x of it, for every x from l up.
+    """
+    losses = np.arange(1.0, len(fatal))
+    together = np.maximum(0, level + np.log(np.maximum(fatal[1:] - fatal[0], 1e-300)))
+    costs = losses * np.maximum.accumulate((together / losses)[::-1])[::-1]
+    return Requirement(losses[:-1], np.maximum.accumulate(costs)[:-1])
