@@ -35,11 +35,12 @@ nb::tuple survey(const Network& network, Words marks, u64 mask) {
 }
 
 // Returns the fields of Findings.
-nb::tuple search(const Arcs& arcs, Floats weights, u32 root, double spare, Costs costs, Costs most_costs, i32 grain, Floats losses,
-                 Costs required, bool is_of_parts, size_t most_raised, double most_work, nb::callable look) {
-    const Brief brief{copy_of<double>(weights), root, spare, copy_of<i32>(most_costs), grain, is_of_parts, most_raised};
+nb::tuple search(const Arcs& arcs, Floats weights, u32 root, double spare, Costs costs, Costs most_costs, i32 grain, i32 extra,
+                 Floats whole_losses, Costs whole_costs, Floats part_losses, Costs part_costs, size_t most_raised, double most_work, nb::callable look) {
+    const Brief brief{copy_of<double>(weights), root, spare, copy_of<i32>(most_costs), grain, extra, most_raised};
+    const Requirement whole{copy_of<double>(whole_losses), copy_of<i32>(whole_costs)}, parts{copy_of<double>(part_losses), copy_of<i32>(part_costs)};
     const Findings found = watched(look, [&](exact::Watch& watch) {
-        return Search(arcs, brief, copy_of<i32>(costs), {copy_of<double>(losses), copy_of<i32>(required)}, most_work, watch).run();
+        return Search(arcs, brief, copy_of<i32>(costs), whole, parts, most_work, watch).run();
     });
     return nb::make_tuple(u32(found.ending), to_numpy<u32>(found.raised), to_numpy<i32>(found.costs), found.excess, found.has_passed_over_a_part, found.work);
 }

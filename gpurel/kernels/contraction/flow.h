@@ -19,8 +19,12 @@ struct Arcs {
     vector<Arc> all;
     Incidence of_element;     // the forward arcs
     vector<u32> link_counts;  // by element. Only a shared risk has more than one
+    vector<u8> is_fork;       // by vertex: whether three links or more leave it
+    vector<u8> is_failing_fork;  // by node: whether it can fail, and its exit is a fork
+    bool has_shared_risks;
 
-    explicit Arcs(const Network& network) : nodes(network.node_count()), of_element(0, [](auto) {}), link_counts(network.element_count) {
+    explicit Arcs(const Network& network)
+        : nodes(network.node_count()), of_element(0, [](auto) {}), link_counts(network.element_count), has_shared_risks(network.shares_elements) {
         std::iota(nodes.begin(), nodes.end(), 0u);
         vector<u32> exits(nodes);
         for (u32 node = 0; node < network.node_count(); ++node) {
@@ -48,6 +52,11 @@ struct Arcs {
                 if (all[arc].is_forward && all[arc].element != kNone) add(all[arc].element, arc);
             }
         });
+        is_fork.resize(nodes.size()), is_failing_fork.resize(network.node_count());
+        for (u32 node = 0; node < network.node_count(); ++node) {
+            is_fork[exits[node]] = network.links_at[node].size() > 2;
+            is_failing_fork[node] = is_fork[exits[node]] && exits[node] != node;
+        }
         for (const Link& link : network.links) {
             if (link.element != kNone && link.one != link.other) ++link_counts[link.element];
         }
@@ -59,6 +68,12 @@ struct Arcs {
 class Flow {
 public:
     static constexpr i32 kUnbreakable = 1 << 28;
+
+    struct Push {
+        u32 arc;
+        i32 amount;
+        bool begins_path;
+    };
 
     struct Snapshot {
         size_t pushes, decisions, inside;
@@ -75,6 +90,7 @@ public:
     i32 value() const { return value_; }
     // The source's side of the smallest cut, in the order in which its vertices joined.
     const vector<u32>& inside() const { return inside_; }
+    const vector<Push>& pushes() const { return pushes_; }
     bool is_inside(u32 vertex) const { return vertices_[vertex].side == kInside; }
     bool is_undecided(u32 vertex) const { return vertices_[vertex].side == kUndecided; }
 
@@ -114,7 +130,7 @@ public:
             const size_t first = pushes_.size();
             i32 amount = kUnbreakable;
             for (u32 vertex = sink; vertex != source; vertex = arcs_.all[arcs_.all[pushes_.back().arc].back].head) {
-                pushes_.push_back({vertices_[vertex].came_by, 0}), amount = std::min(amount, rooms_[pushes_.back().arc]);
+                pushes_.push_back({vertices_[vertex].came_by, 0, vertex == sink}), amount = std::min(amount, rooms_[pushes_.back().arc]);
             }
             for (size_t place = first; place < pushes_.size(); ++place) push(pushes_[place].arc, pushes_[place].amount = amount);
             value_ += amount;
@@ -138,11 +154,6 @@ private:
         u32 distance = kNone;  // in arcs, to a sink
         u32 search = 0;        // the last that reached it
         u32 came_by = 0;
-    };
-
-    struct Push {
-        u32 arc;
-        i32 amount;
     };
 
     void decide(u32 vertex, Side side) { vertices_[vertex].side = side, decisions_.push_back(vertex); }

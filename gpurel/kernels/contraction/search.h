@@ -13,9 +13,7 @@ struct Brief {
     double spare;            // with no root: the heaviest part weighs more than this
     vector<i32> most_costs;  // by element
     i32 grain;               // costs rise by multiples of this
-    // Parts of a larger cut may fall short even at their most costs. They are then passed over.
-    // A whole cut that does so lowers the requirement for all.
-    bool is_of_parts;
+    i32 extra;               // and by this much more than a cut lacks, so that its like need no search of their own
     size_t most_raised;
 };
 
@@ -31,21 +29,26 @@ struct Findings {
 
 class Search {
 public:
-    Search(const Arcs& arcs, const Brief& brief, vector<i32> costs, Requirement requirement, double most_work, exact::Watch& watch)
-        : arcs_(arcs), brief_(brief), cuts_(arcs, brief.weights.data(), std::move(costs), std::move(requirement), brief.is_of_parts, most_work, watch),
+    // `whole` is for the cuts that count alone, and `parts` for those that count only with others. It may be empty.
+    Search(const Arcs& arcs, const Brief& brief, vector<i32> costs, Requirement whole, Requirement parts, double most_work, exact::Watch& watch)
+        : arcs_(arcs), brief_(brief), whole_(std::move(whole)), parts_(std::move(parts)),
+          cuts_(arcs, brief.weights.data(), std::move(costs), !parts_.costs.empty(), most_work, watch),
           is_raised_(brief.most_costs.size()), total_weight_(std::accumulate(brief.weights.begin(), brief.weights.end(), 0.0)) {
         order_seeds();
     }
 
     Findings run() {
         try {
-            search_from_seeds(brief_.root == kNone ? search_between_hubs() : vector<u32>{brief_.root});
+            if (arcs_.has_shared_risks && !parts_.costs.empty()) search_parts_that_share_risks();
+            if (!parts_.costs.empty()) parts_.losses.push_back(whole_.losses.back()), parts_.costs.push_back(whole_.costs.back());
+            search_everywhere();
             if (found_.excess == 0) found_.excess = cuts_.slack;
         } catch (const OutOfWork&) {
             found_.ending = Findings::kOutOfWork;
         } catch (const TooManyRaised&) {
             found_.ending = Findings::kTooManyRaised;
         }
+        restore_true_costs();
         for (const u32 element : found_.raised) found_.costs.push_back(cuts_.cost_of(element));
         found_.work = cuts_.work();
         return std::move(found_);
@@ -58,8 +61,6 @@ private:
     static constexpr double kWaits = 9;
     static constexpr int kRounds = 128;
     static constexpr size_t kHubs = 3;
-    // A cut is raised by this many grains more than it needs, so that its like need no search of their own.
-    static constexpr i32 kExtraGrains = 4;
     // Once this share of the vertices are sinks, a path finds one unguided.
     static constexpr double kDenseSinks = 1.0 / 8;
 
@@ -78,6 +79,21 @@ private:
         });
     }
 
+    void search_everywhere() {
+        const Flow::Snapshot empty = cuts_.flow.snapshot();
+        search_from_seeds(brief_.root == kNone ? search_between_hubs() : vector<u32>{brief_.root});
+        cuts_.flow.restore(empty);
+    }
+
+    // The two halves of a cut may both hang on one shared risk, so each must do with half of its cost.
+    void search_parts_that_share_risks() {
+        const Requirement whole = std::exchange(whole_, {}), parts = parts_;
+        const i32 of_a_half = parts.at(std::ceil(whole.losses.back() / 2));
+        for (i32& cost : parts_.costs) cost = std::min(cost, of_a_half);
+        cuts_.split_risks(2), search_everywhere(), cuts_.split_risks(1);
+        whole_ = whole, parts_ = parts;
+    }
+
     // A side's first node to arrive has none of the earlier ones in that side, so they can all be sinks.
     // The later a side's first node arrives, the lighter the side must be, and the less is required of it.
     void search_from_seeds(vector<u32> new_sinks) {
@@ -89,7 +105,7 @@ private:
         size_t sinks = 0;
         for (int round = 0; round < kRounds; ++round) {
             const double most_loss = round == 0 ? HUGE_VAL : std::ldexp(kWaits * total_weight_, 1 - round);
-            if (cuts_.required.at(most_loss) == Requirement::kNothing) return;
+            if (std::max(whole_.at(most_loss), parts_.at(most_loss)) == Requirement::kNothing) return;
             if (seeds_[u32(round)].size() == 0) continue;
             const bool was_dense = double(sinks) > kDenseSinks * arcs_.vertex_count();
             sinks += new_sinks.size();
@@ -114,7 +130,7 @@ private:
                 search_from_hub(hubs[hub], hubs);
                 cuts_.flow.restore(empty), ++hub;
             } catch (const SinksCutOff&) {
-                cuts_.flow.restore(empty), cuts_.recover();
+                cuts_.flow.restore(empty), cuts_.reopen(), restore_true_costs();
                 hubs[hub] = grown(std::move(hubs[hub])), hub = 0;
             }
         }
@@ -150,42 +166,67 @@ private:
         return hub;
     }
 
+    // A cut may fall short even at its most costs. A part that does is always marked, so the trials
+    // allow for it, and it is passed over. A whole cut that does shows how much can be required.
     void settle(u32 node, double most_loss) {
         if (!cuts_.flow.is_undecided(node)) return;
-        while (cuts_.find(node, most_loss, cut_)) raise(cut_);
+        while (cuts_.find(node, most_loss, parts_, cut_)) {
+            if (const i32 lacking = raise(cut_); lacking > 0) is_whole_cut() ? lower(lacking) : pass_over(lacking);
+        }
+        const bool is_settled = !parts_.costs.empty() && true_costs_.empty();
+        restore_true_costs();
+        while (!is_settled && cuts_.find(node, most_loss, whole_, cut_)) {
+            if (const i32 lacking = raise(cut_); lacking > 0) lower(lacking);
+        }
         cuts_.flow.add_sink(node);
     }
 
-    // Each element rises by the same share of the way to its most cost.
-    void raise(const CheapCuts::Cut& cut) {
+    bool is_whole_cut() const { return cut_.elements.empty() || (!whole_.costs.empty() && cut_.loss >= whole_.losses.back()); }
+
+    // Each element rises by the same share of the way to its most cost. Returns what the cut still lacks.
+    i32 raise(const CheapCuts::Cut& cut) {
         const auto headroom = [&](u32 element) { return std::max(0, brief_.most_costs[element] - cuts_.cost_of(element)); };
-        double whole = 0;
+        i32 whole = 0;
         for (const u32 element : cut.elements) whole += headroom(element);
-        const double share = (cut.shortfall + kExtraGrains * brief_.grain) / std::max(1.0, whole);
+        const double share = double(cut.shortfall + brief_.extra) / std::max(1, whole);
         for (const u32 element : cut.elements) {
             const double rise = std::min<double>(headroom(element), brief_.grain * std::ceil(share * headroom(element) / brief_.grain));
             if (rise > 0 && !std::exchange(is_raised_[element], true)) found_.raised.push_back(element);
             cuts_.set_cost(element, cuts_.cost_of(element) + i32(rise));
         }
         if (found_.raised.size() > brief_.most_raised) throw TooManyRaised{};
-        if (whole >= cut.shortfall) return;
-        const i32 left = cut.shortfall - i32(whole);
-        if (!brief_.is_of_parts || cut.elements.empty()) return lower(left);
-        found_.has_passed_over_a_part = true;
-        const i32 each = brief_.grain * (1 + left / brief_.grain / i32(cut.elements.size()));
-        for (const u32 element : cut.elements) cuts_.set_cost(element, std::min(Flow::kUnbreakable, cuts_.cost_of(element) + each));
+        return cut.shortfall - whole;
     }
 
+    // Overstates the costs of the cut's elements, until the search from this node is done.
+    void pass_over(i32 lacking) {
+        found_.has_passed_over_a_part = true;
+        const i32 each = brief_.grain * (1 + lacking / brief_.grain / i32(cut_.elements.size()));
+        for (const u32 element : cut_.elements) {
+            true_costs_.push_back({element, cuts_.cost_of(element)});
+            cuts_.set_cost(element, std::min(Flow::kUnbreakable, cuts_.cost_of(element) + each));
+        }
+    }
+
+    void restore_true_costs() {
+        for (; !true_costs_.empty(); true_costs_.pop_back()) cuts_.set_cost(true_costs_.back().first, true_costs_.back().second);
+    }
+
+    // A part pays a share of the whole, so it falls by a share too.
     void lower(i32 amount) {
-        for (i32& cost : cuts_.required.costs) cost -= amount;
+        const double before = (whole_.costs.empty() ? parts_ : whole_).costs.back();
+        for (i32& cost : whole_.costs) cost -= amount;
+        for (i32& cost : parts_.costs) cost = i32(cost * std::max(0.0, before - amount) / std::max(1.0, before));
         found_.excess -= amount;
     }
 
     const Arcs& arcs_;
     const Brief& brief_;
+    Requirement whole_, parts_;
     CheapCuts cuts_;
     CheapCuts::Cut cut_;
     Findings found_;
+    vector<std::pair<u32, i32>> true_costs_;  // of the elements that are overstated for now
     vector<u8> is_raised_;
     double total_weight_;
     Incidence seeds_{0, [](auto) {}};  // by round

@@ -1,7 +1,7 @@
 """Contraction for a spectrum, at a ladder of chances. A stage tells of the levels below it."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import numpy as np
@@ -42,6 +42,8 @@ _FIRST_COST, _COST_OF_OTHER_STAGES = BUDGET / 100, BUDGET / 8
 _ORDERINGS_PER_TRIAL = 8
 _DRAWS = 2
 
+_NextStage = Callable[[Stage, float], Stage]
+
 
 class SpectrumContraction(Estimator[SpectrumTarget]):
     serves, methods, kernel = SpectrumTarget, ("rare",), "contraction"
@@ -80,8 +82,10 @@ class SpectrumContraction(Estimator[SpectrumTarget]):
             first = tuner.first_stage()
             if first is None or first.chance > _TOO_OFTEN:
                 return None
-            below = _downward(tuner, first, deepest, levels.open.start)
-            stages = [first, *_upward(tuner, first, size), *below]
+            # With rates, the run aims at the unavailability, which is the first stage's.
+            after = partial(tuner.stage_after, is_aimed_at=not chance)
+            below = _downward(after, first, deepest, max(levels.open.start, tuner.least_cut))
+            stages = [first, *_upward(after, tuner, first, size), *below]
             return tuner.experiments({level_of(s.depth): s for s in stages}, Use.LEVELS, _DRAWS)
 
     def _first_trials(self, stages: list[Experiment]) -> Trials:
@@ -115,12 +119,12 @@ def _whole(depth: float) -> float:
     return depth_of(level_of(depth))
 
 
-def _upward(tuner: Tuner, stage: Stage, size: int) -> Iterator[Stage]:
+def _upward(after: _NextStage, tuner: Tuner, stage: Stage, size: int) -> Iterator[Stage]:
     """At least as far as the levels where the first stage has its failures."""
     if stage.is_blind:
         # One more stage keeps the orderings, whose bound is far wider, out of the answer.
         if tuner.can_reach(depth := _whole(stage.depth - _BLIND_STEP)):
-            yield tuner.stage_after(stage, depth)
+            yield after(stage, depth)
         return
     usual, tries = max(_LEAST_STEP, -math.log(stage.chance) / _MOST_STAGES), 0
     step, beyond_first = usual, _depth_for(1.02 * size * math.exp(-stage.depth), size)
@@ -131,7 +135,7 @@ def _upward(tuner: Tuner, stage: Stage, size: int) -> Iterator[Stage]:
         rise = min(step, math.log(3 * _TOP / stage.chance)) / slope
         depth = _whole(stage.depth - rise if stage.chance < _TOP else beyond_first - 1e-3)
         can_reach = depth < stage.depth and tuner.can_reach(depth)
-        above = tuner.stage_after(stage, depth) if can_reach else stage
+        above = after(stage, depth) if can_reach else stage
         if stage.chance < above.chance < min(_NEARLY_ALWAYS, stage.chance * math.exp(2 * usual)):
             stage, step, tries = above, usual, 0
             yield stage
@@ -139,14 +143,11 @@ def _upward(tuner: Tuner, stage: Stage, size: int) -> Iterator[Stage]:
             step, tries = rise * slope / 2, tries + 1
 
 
-def _downward(tuner: Tuner, stage: Stage, deepest: float, fewest_failures: int) -> Iterator[Stage]:
-    least = max(fewest_failures, tuner.least_cut)
+def _downward(after: _NextStage, stage: Stage, deepest: float, least_cut: int) -> Iterator[Stage]:
     for _ in range(_MOST_LOWER_STAGES * (not stage.is_blind)):
-        if stage.depth >= _whole(deepest) or stage.cut_size < least + _SPREAD_OF_CUT_SIZES:
+        if stage.depth >= _whole(deepest) or stage.cut_size < least_cut + _SPREAD_OF_CUT_SIZES:
             return
-        stage = tuner.stage_after(
-            stage, _whole(min(deepest, stage.depth + 1.5 * _LEAST_STEP / stage.cut_size))
-        )
+        stage = after(stage, _whole(min(deepest, stage.depth + 1.5 * _LEAST_STEP / stage.cut_size)))
         if stage.is_blind:
             return
         yield stage

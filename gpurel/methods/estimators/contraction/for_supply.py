@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
 from gpurel.backends.contraction import Contractor
 from gpurel.backends.supply import Outages, Supplier
 from gpurel.kernels.chance_tables import ContractionTable, Use
+from gpurel.kernels.populations import group_sizes
 from gpurel.kernels.supply_table import Measure, Order, Total, exposures, means
 from gpurel.kernels.tally import (
     FIRST_TRY_OUT,
@@ -28,8 +29,8 @@ from gpurel.methods.estimators.base import Estimator
 from gpurel.methods.estimators.contraction.losses import Loss
 from gpurel.methods.estimators.contraction.marking import Marking
 from gpurel.methods.estimators.contraction.pooling import FEWEST_TRIALS, after_earlier_plans
-from gpurel.methods.estimators.contraction.search import Search, Subject
-from gpurel.methods.estimators.contraction.stages import Marks, Pilot, unseen_below
+from gpurel.methods.estimators.contraction.search import Search
+from gpurel.methods.estimators.contraction.stages import LEAST_CHANCE, Marks, Pilot, unseen_below
 from gpurel.methods.estimators.contraction.thinning import USUALLY, Thinning
 from gpurel.methods.targets.cases import FEWEST_MASKS
 from gpurel.methods.targets.supply import Supply
@@ -61,12 +62,6 @@ class SupplyContraction(Estimator[Supply]):
         return after_earlier_plans(wanted, runner, has_aim=bool(effort.aim))
 
 
-@dataclass(frozen=True, eq=False)
-class _SupplyPilot(Pilot):
-    cut_off: FloatArray
-    """The mean demand, and the mean customers, that lack supply."""
-
-
 class Plan:
     """Chooses the marks, by pilots and a search for cuts. They are the same under any seed."""
 
@@ -80,12 +75,12 @@ class Plan:
         self._chances = chances = target.feed.chances[core.elements, 0]
         usual = exposures(np.where(chances < 1, chances, 0))
         self._marking = Marking(contractor, usual, target.context.watch)
-        self._search, self._levels = Search(contractor, target.context), [0.0, 0.0]
+        self._levels = 0.0, 0.0
         self._usual_marks = exposures(chances) if target.has_importance else chances
         self.pilot = self._try(Marks.of(self._usual_marks), WORD)
         if target.method != "masks":
             self._raise_usual_marks(math.exp(-self._marking.usual_depth))
-            self._search_for_cuts()
+            self._search_for_cuts(Search(contractor, target.context))
 
     @classmethod
     @contextmanager
@@ -105,7 +100,7 @@ class Plan:
         )
         cost = pilot.cost + 12 * len(target.feed.demands) / every
         by_demand, by_customers = map(unseen_below, self._levels)
-        power, usual_power = pilot.power(self._chances), pilot.power(self._chances, USUALLY)
+        power, usual_power = pilot.power(), pilot.power(USUALLY)
         tuning = Tuning(cost, power, 0, by_demand, by_customers, usual_power)
         steps = min(PLAIN_MARKS - 1, math.ceil(usual_power * PLAIN_MARKS))
         scales = PLAIN_MARKS if target.method == "masks" else steps, every
@@ -131,45 +126,49 @@ class Plan:
                 return
             self.pilot, self._usual_marks = pilot, marks
 
-    def _search_for_cuts(self) -> None:
+    def _search_for_cuts(self, search: Search) -> None:
         """For the demand, and again for the customers unless they are spread in the same way."""
-        self.pilot, loads = self._try_again(self.pilot), self._order.loads[:, :2]
-        shares = loads / np.maximum(loads.sum(axis=0), 1e-300)
-        self._levels[_DEMAND] = self._level_for(_DEMAND)
-        is_alike = np.allclose(*shares.T, rtol=1e-9, atol=0)
-        self._levels[_CUSTOMERS] = (
-            self._levels[_DEMAND] if is_alike else self._level_for(_CUSTOMERS)
-        )
-        self.work += self._search.work
+        loads, root = self._order.loads[:, :2], int(self._order.nodes.argmax())
+        shares = loads / np.maximum(loads.sum(axis=0), LEAST_CHANCE)
 
-    def _level_for(self, column: int) -> float:
-        loads = self._order.loads[:, column]
-        if not (total := float(loads.sum())):
-            return 0
-        subject = Subject[_SupplyPilot](
-            self._chances,
-            Loss(loads / total, int(self._order.nodes.argmax()), None),
-            self._try_again,
-            lambda pilot: pilot.cut_off[column:] / total,
-        )
-        self.pilot, level = self._search.deepen(subject, self.pilot)
-        return level
+        losses = [Loss(np.ascontiguousarray(each), root, None) for each in shares.T]
 
-    def _try_again(self, before: _SupplyPilot) -> _SupplyPilot:
-        trials = int(np.clip(_PILOT_COST / before.cost, FEWEST_TRIALS, TRY_OUT_TRIALS))
-        return self._try(Marks.of(self._usual_marks, self._search.raised), trials // WORD * WORD)
+        def deepened(column: int, raised: FloatArray) -> Pilot:
+            try_out, is_aimed_at = partial(self._try_raised, column), column == _DEMAND
+            return search.deepen(try_out(raised), losses[column], try_out, is_aimed_at=is_aimed_at)
 
-    def _try(self, marks: Marks, trials: int) -> _SupplyPilot:
+        self.pilot = by_demand = deepened(_DEMAND, np.zeros(len(self._chances)))
+        self._levels = by_demand.proved, by_demand.proved
+        if not np.allclose(shares[:, _DEMAND], shares[:, _CUSTOMERS], rtol=1e-9, atol=0):
+            self.pilot = deepened(_CUSTOMERS, by_demand.raised)
+            level = search.confirmed(by_demand.proved, losses[_DEMAND], by_demand, self.pilot)
+            self._levels = level, self.pilot.proved
+        self.work += search.work
+
+    def _try_raised(self, column: int, raised: FloatArray) -> Pilot:
+        trials = int(np.clip(_PILOT_COST / self.pilot.cost, FEWEST_TRIALS, TRY_OUT_TRIALS))
+        return self._try(Marks.of(self._usual_marks, raised), trials // WORD * WORD, column)
+
+    def _try(self, marks: Marks, trials: int, column: int = _DEMAND) -> Pilot:
+        """Its result is the share of the core's demand, or of its customers, that is cut off."""
         (table, order), target = self._with_marks(marks), self._target
         span = Span(0, FIRST_TRY_OUT, FIRST_TRY_OUT + trials)
         batch = self._supplier.run(table, order, target.solved, span, target.context.watch)
-        totals = means(batch.tally, Measure.TOTALS, Total.FIRST_LIMIT * ROWS)
-        totals = totals.reshape(-1, ROWS).sum(axis=1)
-        cost = self._marking.mask_cost + 3 * len(order.nodes) + totals[Total.WORK]
+        by_group = means(batch.tally, Measure.TOTALS, Total.FIRST_LIMIT * ROWS).reshape(-1, ROWS)
+        cost = self._marking.mask_cost + 3 * len(order.nodes) + float(by_group[Total.WORK].sum())
         self.work += trials * cost
-        thinning = Thinning.of(batch.thinning, trials)
-        cut_off = totals[:2] + target.known_cut_off
-        return _SupplyPilot(marks, thinning, cost, totals[Total.THINNED], cut_off)
+        sizes, parts = group_sizes([span], WORD, ROWS), by_group[column]
+        mean = max(LEAST_CHANCE, parts.sum() + target.known_cut_off[column])
+        deviations = (parts - parts.sum() * sizes / sizes.sum()) / mean
+        return Pilot(
+            chances=self._chances,
+            marks=marks,
+            results=np.array([mean / max(mean, order.loads[:, column].sum())]),
+            relative_variance=trials * float(deviations @ deviations),
+            cost=cost,
+            thinning=Thinning.of(batch.thinning, trials),
+            thinned=float(by_group[Total.THINNED].sum()),
+        )
 
     def _with_marks(self, marks: Marks) -> tuple[Table, Order]:
         chances = marks.chances

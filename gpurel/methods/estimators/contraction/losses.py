@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpurel.model.arrays import FloatArray
+from gpurel.model.arrays import BoolArray, FloatArray
 
 _STEPS_IN_A_DOUBLING = 8
 
@@ -30,16 +30,17 @@ class Loss(NamedTuple):
     """The network is down once more is lost. With None, the result is the weight that is lost."""
 
     @classmethod
-    def of_outages(cls, weights: FloatArray, can_fail: FloatArray, spare: int) -> "Loss":
+    def of_outages(cls, weights: FloatArray, can_fail: BoolArray, spare: int) -> "Loss":
         """A node that never fails, and is too heavy to spare, serves as the root."""
-        heaviest = int(np.argmax(weights * ~can_fail.astype(bool)))
+        heaviest = int(np.argmax(weights * ~can_fail))
         is_root = weights[heaviest] > spare and not can_fail[heaviest]
         return cls(weights, heaviest if is_root else None, spare)
 
     @property
     def can_be_searched(self) -> bool:
         """Where a third may be lost, an outage need not have a cut with just two sides."""
-        return self.root is not None or 3 * (self.spare or 0) < self.weights.sum()
+        total = float(self.weights.sum())
+        return total > 0 and (self.root is not None or 3 * (self.spare or 0) < total)
 
     def of_whole_cuts(self, level: float) -> Requirement:
         if self.spare is not None:
@@ -50,15 +51,16 @@ class Loss(NamedTuple):
         losses = np.exp2(steps)
         return Requirement(losses * 2 ** (-1 / _STEPS_IN_A_DOUBLING), level + np.log(losses))
 
+    def of_parts(self, level: float, fatal: FloatArray) -> Requirement:
+        """For the cuts that lose too little alone. `fatal` is Pilot.results.
 
-def of_parts(level: float, fatal: FloatArray) -> Requirement:
-    """For the cuts that lose too little alone. `fatal` is as in Stage.
-
-    Further losses of x raise the chance of being down by fatal[x] - fatal[0], which says what they
-    must cost together. However they are split among several cuts, they cost that if each pays its
-    share by weight. So a cut with the loss l must pay l / x of it, for every x from l up.
-    """
-    losses = np.arange(1.0, len(fatal))
-    together = np.maximum(0, level + np.log(np.maximum(fatal[1:] - fatal[0], 1e-300)))
-    costs = losses * np.maximum.accumulate((together / losses)[::-1])[::-1]
-    return Requirement(losses[:-1], np.maximum.accumulate(costs)[:-1])
+        Further losses of x raise the chance of being down by fatal[x] - fatal[0], which says what
+        they must cost together. However they are split among several cuts, they cost that if each
+        pays its share by weight. So a cut with the loss l must pay l / x of it, for any x from l up.
+        """
+        if not self.spare:
+            return Requirement(np.zeros(0), np.zeros(0))
+        losses = np.arange(1.0, len(fatal))
+        together = np.maximum(0, level + np.log(np.maximum(fatal[1:] - fatal[0], 1e-300)))
+        costs = losses * np.maximum.accumulate((together / losses)[::-1])[::-1]
+        return Requirement(losses[:-1], np.maximum.accumulate(costs)[:-1])

@@ -53,72 +53,84 @@ class Marks(NamedTuple):
         return 1 + int.from_bytes(digest[:4], "little") % (2**31 - 1)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Pilot:
     """What a few trials showed of some marks."""
 
+    chances: FloatArray
+    """That each element has failed."""
     marks: Marks
-    thinning: Thinning
+    results: FloatArray
+    """First the trials' mean result. For outages, there follows for each loss the chance that the
+    network is down once that much is lost.
+    """
+    relative_variance: float
+    """Of one trial's result."""
     cost: float
     """Of one trial."""
+    thinning: Thinning
     thinned: float
     """How often an element that was left to solve was thinned, on average."""
+    proved: float = 0
+    """The search has shown that no cut adds more than exp(-proved) to a trial's result."""
+
+    @property
+    def raised(self) -> FloatArray:
+        return self.marks.chances * self.marks.is_protected
+
+    @property
+    def efficiency(self) -> float:
+        """The effective sample size, over the trials."""
+        return 1 / (1 + self.relative_variance)
+
+    @property
+    def is_blind(self) -> bool:
+        """Whether it has seen too little for its mean to count."""
+        return self.efficiency * self.thinning.trials < _FEWEST_HITS
 
     def allowances(self, share: float = SELDOM) -> FloatArray:
         return self.thinning.allowances(self.marks.chances, self.marks.is_protected, share)
 
-    def power(self, chances: FloatArray, share: float = SELDOM) -> float:
+    def power(self, share: float = SELDOM) -> float:
         """The least p for which each element is marked, and stays so, with its chance to the p."""
-        is_open = (chances > 0) & (chances < 1)
+        is_open = (self.chances > 0) & (self.chances < 1)
         depths = self.allowances(share)[is_open] - np.log(self.marks.chances[is_open])
-        return float(np.clip(depths / -np.log(chances[is_open]), 0, 1).max(initial=1e-3))
+        return float(np.clip(depths / -np.log(self.chances[is_open]), 0, 1).max(initial=1e-3))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Stage(Pilot):
     """A pilot of the chance of being down."""
 
     depth: float
     """A usual element has failed with the chance exp(-depth)."""
-    fatal: FloatArray
-    """For each loss, the chance that the network is down once that much is lost."""
-    hits: float = 0
-    """The pilot's effective sample size."""
     cut_size: float = 0
     """The mean number of essential elements, which is the slope of ln(chance) against the depth."""
-    proved: float = 0
-    """The search has shown that no cut gives a trial a chance of more than exp(-proved)."""
 
     @classmethod
-    def of(cls, depth: float, marks: Marks, pilot: Iterator[Solved], mask_cost: float) -> "Stage":
+    def of(cls, recipe: "TableRecipe", pilot: Iterator[Solved], mask_cost: float) -> "Stage":
         words = list(pilot)
-        chances = np.concatenate([word.chances for word in words])
-        fatal = np.cumsum(np.sum([word.by_loss for word in words], axis=0)[::-1]) / len(chances)
+        downs = np.concatenate([word.chances for word in words])
+        fatal = np.cumsum(np.sum([word.by_loss for word in words], axis=0)[::-1]) / len(downs)
         stage = cls(
-            marks,
-            Thinning.of((word.thinning for word in words), len(chances)),
-            cost=mask_cost + sum(word.work for word in words) / len(chances),
+            chances=recipe.chances,
+            marks=recipe.marks,
+            results=np.where(fatal < LEAST_CHANCE, 0, fatal),
+            relative_variance=math.inf,
+            cost=mask_cost + sum(word.work for word in words) / len(downs),
+            thinning=Thinning.of((word.thinning for word in words), len(downs)),
             thinned=float(np.mean([word.thinned for word in words])),
-            depth=depth,
-            fatal=np.where(fatal < LEAST_CHANCE, 0, fatal),
+            depth=recipe.depth,
         )
         if stage.chance == 0:
             return stage
-        essential = sum(word.chances[word.lanes].sum() for word in words) / chances.sum()
-        hits = float(1 / np.sum((chances / chances.sum()) ** 2))
-        return replace(stage, hits=hits, cut_size=float(essential))
+        essential = sum(word.chances[word.lanes].sum() for word in words) / downs.sum()
+        variance = float(np.var(downs / downs.mean()))
+        return replace(stage, relative_variance=variance, cut_size=float(essential))
 
     @property
     def chance(self) -> float:
-        return float(self.fatal[0])
-
-    @property
-    def efficiency(self) -> float:
-        return self.hits / self.thinning.trials
-
-    @property
-    def is_blind(self) -> bool:
-        return self.hits < _FEWEST_HITS
+        return float(self.results[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,10 +145,14 @@ class TableRecipe:
     draws: int
     column_of: IntArray | None = None
 
+    @property
+    def chances(self) -> FloatArray:
+        return np.exp(-self.depth * self.costs)
+
 
 @lru_cache(maxsize=1)
 def table_of(recipe: TableRecipe) -> Table:
-    marks, chances = recipe.marks.chances, np.exp(-recipe.depth * recipe.costs)
+    marks, chances = recipe.marks.chances, recipe.chances
     if_marked = np.minimum(1, np.divide(chances, marks, out=chances, where=marks > 0))
     protected = np.flatnonzero(recipe.marks.is_protected)
     own = ContractionTable(recipe.hubs, recipe.use, recipe.draws, if_marked, protected)

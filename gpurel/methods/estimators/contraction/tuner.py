@@ -14,7 +14,7 @@ from gpurel.kernels.problem import PERFECT, Problem
 from gpurel.kernels.tally import FIRST_TRY_OUT, TRY_OUT_TRIALS, Experiment, Span, Tuning
 from gpurel.methods.estimators.contraction.losses import Loss
 from gpurel.methods.estimators.contraction.marking import LEAST_DEPTH, Marking
-from gpurel.methods.estimators.contraction.search import TRIALS_TO_COME, Search, Subject
+from gpurel.methods.estimators.contraction.search import TRIALS_TO_COME, Search, carried_over
 from gpurel.methods.estimators.contraction.stages import (
     LEAST_CHANCE,
     Marks,
@@ -56,6 +56,7 @@ class Tuner:
         self._search = Search(contractor, context, share_of_budget)
         can_fail = links_and_nodes(problem)[1] != PERFECT
         self._loss = Loss.of_outages(problem.node_weights.astype(float), can_fail, contractor.spare)
+        self._raised = np.zeros(len(chances))
         self._pilot_work = 0.0
         self.least_cut = 1
         """For alike elements: no smaller cut is likely to exist."""
@@ -80,23 +81,23 @@ class Tuner:
         """At the chances that were given. None if another estimator should have the job."""
         if not self._marking.begin():
             return None
-        stage = self._searched(self._pilot(self._marking.usual_depth), is_thorough=False)
+        stage = self._searched(self._pilot(self._marking.usual_depth))
         while self._is_slow(stage) and (raised := self._with_more_marks(stage)):
             stage = raised
-        if self._is_slow(stage):
-            stage = self._searched(stage)
         is_small = len(self._marking.costs) < _FEWEST_FOR_A_BOUND
         return None if stage.is_blind and is_small else stage
 
     def can_reach(self, depth: float) -> bool:
         return depth > 0 and self._marking.is_affordable(self._marks_depth(depth))
 
-    def stage_after(self, known: Stage, depth: float) -> Stage:
+    def stage_after(self, known: Stage, depth: float, *, is_aimed_at: bool) -> Stage:
         """At another depth. It is searched too, unless its trials are enough by themselves."""
-        stage = self._pilot(depth, known)
+        stage = carried_over(known, self._pilot(depth, known), self._loss)
         has_room = self._room(stage, _PILOT_TRIALS) > self._search.small_room(stage.chance)
-        is_uneven = depth > known.depth and stage.efficiency < _GOOD_EFFICIENCY
-        return self._searched(stage, is_thorough=False) if has_room or is_uneven else stage
+        if depth > known.depth and stage.efficiency < _GOOD_EFFICIENCY:
+            # Smaller cuts have come to the fore.
+            return self._searched(stage)
+        return self._searched(stage, is_aimed_at=is_aimed_at) if has_room else stage
 
     def experiments(
         self, stages: dict[int, Stage], use: Use, draws: int, column_of: IntArray | None = None
@@ -130,22 +131,21 @@ class Tuner:
             cuts = np.split(word.notes.astype(np.int64), np.flatnonzero(word.notes == PERFECT) + 1)
             yield from (cut[:-1] for cut in cuts[:-1])
 
-    def _pilot(self, depth: float, known: Stage | None = None) -> Stage:
-        recipe = self._recipe(depth, Use.ESSENTIALS, 1)
+    def _pilot(
+        self, depth: float, known: Stage | None = None, raised: FloatArray | None = None
+    ) -> Stage:
+        recipe = self._recipe(depth, Use.ESSENTIALS, 1, self._marks(depth, raised))
         cost, guess = self._marking.at(self._marks_depth(depth)).cost, 0.0
         if known:
             cost = known.cost
             guess = known.chance * math.exp(min(0, known.depth - depth) * known.cut_size)
         words = self._try_out(recipe, cost, guess * 1e-9)
-        return Stage.of(depth, recipe.marks, words, self._marking.mask_cost)
+        return Stage.of(recipe, words, self._marking.mask_cost)
 
-    def _searched(self, stage: Stage, *, is_thorough: bool = True) -> Stage:
-        chances = self._marking.chances(stage.depth)
-        subject = Subject[Stage](
-            chances, self._loss, lambda each: self._pilot(each.depth, each), lambda each: each.fatal
-        )
-        stage, proved = self._search.deepen(subject, stage, stage.proved, is_thorough=is_thorough)
-        stage = replace(stage, proved=proved)
+    def _searched(self, stage: Stage, *, is_aimed_at: bool = True) -> Stage:
+        try_out = partial(self._pilot, stage.depth, stage)
+        stage = self._search.deepen(stage, self._loss, try_out, is_aimed_at=is_aimed_at)
+        self._raised = stage.raised
         self.least_cut = max(self.least_cut, self._least_cut(stage))
         return stage
 
@@ -158,14 +158,8 @@ class Tuner:
         return 1 + int(np.searchsorted(np.cumsum(np.maximum(0, costs)), stage.proved - 1e-6))
 
     def _is_slow(self, stage: Stage) -> bool:
-        return stage.is_blind or self._work_to_aim(stage) > TRIALS_TO_COME
-
-    def _work_to_aim(self, stage: Stage) -> float:
-        for_spread = (2 / self._search.precision) ** 2 * (1 / max(stage.efficiency, 1e-9) - 1)
-        tuning, wanted = self._tuning(stage), self._search.small_room(stage.chance)
-        counts = (int(_PILOT_TRIALS * 2 ** (step / 2)) for step in range(200))
-        enough = (n for n in counts if room_for_unseen(tuning.unseen, tuning.power, n) <= wanted)
-        return stage.cost * max(for_spread, next(enough, math.inf), TRY_OUT_TRIALS)
+        work = self._search.work_to_aim(stage, stage.chance)
+        return (stage.is_blind or work > TRIALS_TO_COME) and not self._search.is_at_its_best(stage)
 
     def _with_more_marks(self, stage: Stage) -> Stage | None:
         """There may be many cuts, each seldom marked. None if more marks would not help."""
@@ -175,20 +169,22 @@ class Tuner:
         most = _DEAREST_BLIND_TRIAL if stage.is_blind else _DEAREST_TRIAL
         if wanted < LEAST_DEPTH or marking.at(wanted).cost > most:
             return None
-        before, marking.depth = (marking.depth, search.raised), wanted
-        search.raised = np.where(search.raised > marking.chances(wanted), search.raised, 0)
-        if (raised := self._pilot(stage.depth, stage)).thinned <= _MOST_THINNED:
-            raised = self._searched(raised, is_thorough=False)
-            if stage.is_blind or self._work_to_aim(raised) < self._work_to_aim(stage):
-                return raised
-        marking.depth, search.raised = before
+        before, marking.depth = (marking.depth, self._raised), wanted
+        self._raised = np.where(self._raised > marking.chances(wanted), self._raised, 0)
+        if (after := self._pilot(stage.depth, stage)).thinned <= _MOST_THINNED:
+            after = self._searched(carried_over(stage, after, self._loss))
+            mean = max(stage.chance, after.chance)
+            if stage.is_blind or search.work_to_aim(after, mean) < search.work_to_aim(stage, mean):
+                return after
+        marking.depth, self._raised = before
         return None
 
     def _marks_depth(self, depth: float) -> float:
         return min(self._marking.depth, _MOST_POWER * depth)
 
-    def _marks(self, depth: float) -> Marks:
-        return Marks.of(self._marking.chances(self._marks_depth(depth)), self._search.raised)
+    def _marks(self, depth: float, raised: FloatArray | None = None) -> Marks:
+        usual = self._marking.chances(self._marks_depth(depth))
+        return Marks.of(usual, self._raised if raised is None else raised)
 
     def _recipe(
         self, depth: float, use: Use, draws: int, marks: Marks | None = None
@@ -199,8 +195,7 @@ class Tuner:
 
     def _tuning(self, stage: Stage) -> Tuning:
         proved = stage.proved * (stage.efficiency >= _LEAST_EFFICIENCY)
-        power = stage.power(self._marking.chances(stage.depth))
-        return Tuning(stage.cost, power, self.least_cut, unseen_below(proved))
+        return Tuning(stage.cost, stage.power(), self.least_cut, unseen_below(proved))
 
     def _room(self, stage: Stage, trials: int) -> float:
         tuning = self._tuning(stage)
