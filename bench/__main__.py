@@ -25,6 +25,7 @@ from bench import (
     supply,
     unequal,
 )
+from bench.generated import study
 from gpurel import BackendError
 
 _KERNEL_PARTS = ["speed", "hard", "growth"]
@@ -47,6 +48,7 @@ def main() -> int:
         "gpu": lambda: gpu.run(arguments.network),
         "ten-million": large.ten_million,
         "large-coverage": lambda: fooling.run(arguments.seeds),
+        "generated": lambda: study.run(arguments.seeds),
         "supply": supply.run,
         "supply-coverage": lambda: supply.cover(arguments.seeds),
         "risks": lambda: risks.run(arguments.turns),
@@ -68,7 +70,12 @@ def main() -> int:
         help="kernels, the default, is speed, hard and growth together",
     )
     parser.add_argument("--turns", type=int, default=15, help="how often each contender runs")
-    parser.add_argument("--seeds", type=int, default=400, help="for each row of `coverage`")
+    parser.add_argument(
+        "--seeds",
+        type=int,
+        default=400,
+        help="for each row of a coverage study, or networks to generate",
+    )
     parser.add_argument(
         "--backend", default="native", choices=["native", "cuda"], help="cuda adds the GPU"
     )

@@ -94,7 +94,7 @@ def _neck_chances(
     fewest = math.ceil(depth / (-1.6 * math.log(usual)))
     count = max(fewest, int(random.integers(2, 14 if random.random() < 0.3 else 8)))
     shares = random.uniform(0.6, 1.4, count) if random.random() < 0.5 else np.ones(count)
-    return np.minimum(0.3, np.exp(-depth * shares / shares.sum()))
+    return np.asarray(np.minimum(0.3, np.exp(-depth * shares / shares.sum())))
 
 
 def add_shared_risks(random: np.random.Generator, network: Joined) -> None:

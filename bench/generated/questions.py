@@ -194,7 +194,7 @@ def _pair_isolation(network: Joined) -> FloatArray:
     pairs, kind = np.unique(np.sort(ends.astype(int), axis=1), axis=0, return_inverse=True)
     between = np.exp(np.bincount(kind, np.log(chances)))
     each = (alone[pairs] / between[:, None]).prod(axis=1)
-    return 2 * np.bincount(pairs.ravel(), each.repeat(2), len(alone))
+    return np.bincount(pairs.ravel(), 2 * each.repeat(2), len(alone)).astype(float)
 
 
 def _left_out_at_necks(network: Joined) -> float:

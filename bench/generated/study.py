@@ -47,7 +47,9 @@ def run(networks: int) -> bool:
     headings += ["Worst factor", "Others that missed", "Median seconds"]
     print_table("Default runs on generated networks", headings, [*rows, _row("all", outcomes)])
     factors = np.array([each.factor for each in outcomes if each.converged])
-    are_few = verdict("the share that missed", np.mean(factors > 1), MOST_MISSED, at_most=True)
+    are_few = verdict(
+        "the share that missed", float(np.mean(factors > 1)), MOST_MISSED, at_most=True
+    )
     return verdict("the worst factor", factors.max(), WORST_FACTOR, at_most=True) and are_few
 
 

@@ -15,7 +15,7 @@ from gpurel.model.arrays import FloatArray
 from gpurel.model.chances import ElementRates
 from gpurel.model.coordinates import Coordinates
 from gpurel.model.criteria.base import Criterion
-from gpurel.model.criteria.choice import parse_criterion
+from gpurel.model.criteria.choice import named_nodes, parse_criterion
 from gpurel.model.criteria.diagnosis import direction_notices, how_split, way_to_join
 from gpurel.model.elements import Elements
 from gpurel.model.errors import InputError
@@ -37,6 +37,7 @@ from gpurel.records.record import Details, Record
 from gpurel.records.topology import Topology
 
 _WITH_RISKS = "availability", "supply", "bounds", "lifetime"
+_NODE_OPTIONS = "terminals", "sources"
 
 
 class Question:
@@ -147,7 +148,8 @@ class Question:
 
     def _parse_criterion(self, given: Given) -> Criterion:
         if self.pairs:
-            if any(map(given.get, ("terminals", "sources", "lost_nodes", "is_up"))):
+            has_nodes = any(named_nodes(self.network, given.get(k)) for k in _NODE_OPTIONS)
+            if has_nodes or given.get("is_up") or given.get("lost_nodes") not in (None, 0, "0"):
                 raise InputError(
                     "--pairs says which nodes must be joined, so --terminal, --source and "
                     "--lost-nodes cannot go with it."

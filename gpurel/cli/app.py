@@ -6,9 +6,11 @@ import io
 import logging
 import os
 import sys
+from collections import Counter
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 import gpurel
 from gpurel.cli.commands import COMMANDS, Command
@@ -18,6 +20,7 @@ from gpurel.model.errors import BackendError, InputError
 from gpurel.model.notices import LOGGER
 from gpurel.model.options import ARGUMENTS, Option
 
+_REPEATS = "gpurel.repeats"
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EPIPE)
 
 app = typer.Typer(
@@ -28,6 +31,19 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 _design = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Better topologies.")
+
+
+class _Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Notes each flag that takes one value and is given several. The last value counts."""
+        values, _, in_order = self.make_parser(ctx).parse_args(list(args))
+        ctx.meta[_REPEATS] = [
+            f"{flag.opts[0]} was given {count} times, but it takes one value. "
+            f"Only the last is used, which is {values[flag.name]}."
+            for flag, count in Counter[Any](in_order).items()
+            if count > 1 and not (flag.multiple or flag.is_flag)
+        ]
+        return super().parse_args(ctx, args)
 
 
 def _parameter(keyword: str, option: Option, is_required: bool) -> inspect.Parameter:
@@ -44,18 +60,22 @@ def _parameter(keyword: str, option: Option, is_required: bool) -> inspect.Param
 
 
 def _add(command: Command) -> None:
-    def invoke(**given: Any) -> None:
+    def invoke(context: typer.Context, **given: Any) -> None:
         chosen = {name: value for name, value in given.items() if value is not None}
-        call_and_show(command.name.replace(" ", "_"), chosen)
+        call_and_show(command.name.replace(" ", "_"), chosen, context.meta[_REPEATS])
 
     parameters = [
         _parameter(*each, each[0] in command.required) for each in command.options.items()
     ]
+    context = inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context)
+    parameters.append(context)
     # Typer reads a command's flags from these two.
     vars(invoke)["__signature__"] = inspect.Signature(parameters)
     invoke.__annotations__ = {each.name: each.annotation for each in parameters}
     *group, name = command.name.split()
-    (_design if group else app).command(name, help=inspect.cleandoc(command.help))(invoke)
+    (_design if group else app).command(name, cls=_Command, help=inspect.cleandoc(command.help))(
+        invoke
+    )
 
 
 for _command in COMMANDS:

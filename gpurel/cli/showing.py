@@ -2,12 +2,14 @@
 
 import json
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import typer
 
 import gpurel
 from gpurel.model.errors import Interrupted
+from gpurel.model.notices import Notices
 
 if TYPE_CHECKING:
     from gpurel.records.results import Shown
@@ -15,10 +17,15 @@ if TYPE_CHECKING:
 _INTERRUPTED = 130
 
 
-def call_and_show(function: str, given: dict[str, Any]) -> None:
+def call_and_show(function: str, given: dict[str, Any], about_flags: list[str]) -> None:
+    """`about_flags` has notices of the command line, which are kept with the result's own."""
     wants_json = given.pop("json", False)
+    Notices(given.get("quiet", False)).extend(about_flags)
     if function in ("inspect", "doctor"):
-        _show_query(function, getattr(gpurel, function)(**given), wants_json)
+        answer = getattr(gpurel, function)(**given)
+        if "notices" in answer:
+            answer["notices"] = [*about_flags, *answer["notices"]]
+        _show_query(function, answer, wants_json)
         return
     from gpurel.analyses.delivery import implied_by_output
     from gpurel.analyses.saving import Files
@@ -30,6 +37,8 @@ def call_and_show(function: str, given: dict[str, Any]) -> None:
         found, was_interrupted = getattr(gpurel, function)(**keywords), False
     except Interrupted as interruption:
         found, was_interrupted = interruption.result, True
+    if about_flags and hasattr(found, "notices"):
+        found = replace(found, notices=(*about_flags, *found.notices))
 
     # A full disk must not cost the printed answer, nor a closed pipe the saved one.
     with ExitStack() as afterwards:

@@ -109,7 +109,7 @@ def within(ends: FloatArray, least: FloatArray | float, most: FloatArray | float
 
 
 def margins_of_means(
-    variances: FloatArray, spikes: FloatArray, room: float, confidence: float
+    variances: FloatArray, spikes: FloatArray, room: FloatArray, confidence: float
 ) -> tuple[FloatArray, FloatArray]:
     """As Sums.margins gives them, for many means of independent trials.
 

@@ -1,6 +1,6 @@
 """Integer counts, and the trials behind them. Every way of splitting work ends in adding these."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args
 
@@ -176,15 +176,6 @@ class Tally:
         """Keeps the cells of a table that are not 0."""
         rows, columns = np.nonzero(counts)
         return cls(counts[rows, columns], spans, rows << 32 | columns)
-
-    @classmethod
-    def side_by_side(cls, tallies: Sequence["Tally"]) -> "Tally":
-        """Adds sparse tallies of independent experiments, whose trials may have the same numbers."""
-        if len(tallies) == 1:
-            return tallies[0]
-        cells = np.concatenate([each.cells for each in tallies if each.cells is not None])
-        counts = np.concatenate([each.counts for each in tallies])
-        return cls.of_cells(cells, counts, tuple(s for each in tallies for s in each.spans))
 
     @property
     def trials(self) -> int:

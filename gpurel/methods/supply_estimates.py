@@ -3,24 +3,27 @@
 An array of `Ends` has three rows: the values, the low ends and the high ends.
 """
 
+from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from gpurel.formulas.sums import Sums, margins_of_means, room_for_lopsided, within
-from gpurel.kernels.populations import group_sizes
-from gpurel.kernels.supply_table import ROUNDING, Measure, Total, exposures, means, means_by_node
-from gpurel.kernels.tally import ROWS, WORD, Experiment, Tallies, Tally
+from gpurel.formulas.sums import Sums, within
+from gpurel.kernels.supply_table import exposures
+from gpurel.kernels.tally import ROWS, Experiment, Tallies
 from gpurel.methods.case_estimates import UNSEEN_CUT_SIZE, CaseEstimates, weighted
-from gpurel.methods.estimators.contraction.pooling import poolable
-from gpurel.methods.estimators.contraction.stages import room_for_unseen
+from gpurel.methods.estimators.contraction.pooling import pooled, weights_of
+from gpurel.methods.estimators.contraction.supply_sample import (
+    ARITHMETIC,
+    Means,
+    SupplySample,
+    of_groups,
+)
 from gpurel.methods.targets.facts import CaseFacts, SupplyFacts
-from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.arrays import FloatArray
 from gpurel.model.demands import Demands
 
 Ends = FloatArray
-_ARITHMETIC = 1e-12
 
 
 class SupplyEstimates:
@@ -101,27 +104,7 @@ class SupplyEstimates:
     def _drawn(self, heaviest: FloatArray) -> Sums | None:
         if (draws := self._facts.get("draws")) is None:
             return None
-        return _of_groups(np.array(draws["by_group"]), np.ones(ROWS), heaviest / draws["count"])
-
-
-class _Rooms(NamedTuple):
-    """What one more trial could add, by a cut that none has met."""
-
-    demand: float
-    customers: float
-    """These two are shares of the core's whole."""
-    node: float
-    """To one node's chance. The search cannot limit that, since a node may weigh nothing."""
-
-    @classmethod
-    def of(cls, experiment: Experiment, tally: Tally) -> "_Rooms":
-        tuning, trials = experiment.tuning, tally.trials
-        assert tuning
-        return cls(
-            room_for_unseen(tuning.unseen, tuning.power, trials),
-            room_for_unseen(tuning.unseen_by_customers or tuning.unseen, tuning.power, trials),
-            room_for_unseen(((1, 1),), tuning.usual_power or tuning.power, trials),
-        )
+        return of_groups(np.array(draws["by_group"]), np.ones(ROWS), heaviest / draws["count"])
 
 
 class _Contracted(SupplyEstimates):
@@ -131,19 +114,15 @@ class _Contracted(SupplyEstimates):
         super().__init__(facts, confidence)
         self._own = np.array(facts["own_outages"])
         is_hung = (1 - self._down) * (self._anchors >= 0)
-        self._demand = is_hung @ self.demands.amounts
-        self._customers = is_hung @ self.demands.customers
-        chosen = poolable(tallies, self._unserved) if len(tallies) > 1 else tallies
-        self.left_out = [key for key in tallies if key not in chosen]
-        self._key, self._tally = next(iter(chosen)), Tally.side_by_side(list(chosen.values()))
-        self._has_marked_all = all(key.plan for key in chosen)
-        rooms = [np.multiply(_Rooms.of(*each), each[1].trials) for each in chosen.items()]
-        self._rooms = _Rooms(*np.max(rooms, axis=0) / self._tally.trials)
-        # How often a cut that was not seen would be repaired.
-        self._pace = UNSEEN_CUT_SIZE * facts["quickest_repair"]
-        self._sizes = group_sizes(self._tally.spans, WORD, ROWS)
-        width = Total.FIRST_LIMIT + len(facts["limits"])
-        self._by_group = means(self._tally, Measure.TOTALS, width * ROWS).reshape(width, ROWS).T
+        self._demand = float(is_hung @ self.demands.amounts)
+        wholes = self.demands.grains, self._demand, float(is_hung @ self.demands.customers)
+        pace = UNSEEN_CUT_SIZE * facts["quickest_repair"]
+        samples = {key: SupplySample(key, tally, pace) for key, tally in tallies.items()}
+        totals = {key: sample.totals(*wholes) for key, sample in samples.items()}
+        weights = weights_of(tallies, totals)
+        self._samples = [(samples[key], weight) for key, weight in weights.items()]
+        self._sampled_totals = pooled((totals[key], weight) for key, weight in weights.items())
+        self.left_out = [key for key in tallies if key not in weights]
 
     def birnbaums(self, chances: FloatArray) -> Ends:
         columns, down = np.array(self._facts["columns"]), self._core_nodes[0]
@@ -151,69 +130,37 @@ class _Contracted(SupplyEstimates):
         before = [self._core_totals().values[0] / self.demands.amounts.sum(), 0, down[2].max()]
         ups = 1 - np.column_stack([before, down])[:, np.maximum(0, -1 - columns)]
         ends, in_core = ups[[0, 2, 1]] * self._facts["birnbaum"], columns >= 0
-        ends[:, in_core] = self._core_birnbaums(columns[in_core], chances[in_core]) * self._demand
+        columns, chances = columns[in_core], chances[in_core]
+        gains = Means.pooled((each.gains(columns, chances), w) for each, w in self._samples)
+        with np.errstate(over="ignore"):
+            shares = gains.ends(self._confidence) / exposures(chances)
+        ends[:, in_core] = within(shares, 0, 1) * self._demand
         return np.asarray(ends)
 
-    def _core_birnbaums(self, columns: IntArray, chances: FloatArray) -> Ends:
-        """As shares of the core's demand."""
-        powers = [means(self._tally, Measure.GAIN + k, len(columns))[columns] for k in range(3)]
-        # The search for cuts takes no account of those that hold an element which never fails.
-        rooms = np.where(chances > 0, self._rooms.demand, self._rooms.node)
-        ends = _ends(powers[0], *self._spread(*powers), rooms, self._confidence)
-        if not self._has_marked_all:
-            ends[:, chances == 0] = [[0], [0], [np.inf]]
-        with np.errstate(over="ignore"):
-            return within(ends / exposures(chances), 0, 1)
-
-    def _unserved(self, experiment: Experiment, tally: Tally) -> Sums:
-        """What one plan's trials add to the unserved demand."""
-        parts = means(tally, Measure.TOTALS, ROWS)[:, None] / self.demands.grains
-        room = max(parts.sum() / tally.trials, _Rooms.of(experiment, tally).demand * self._demand)
-        return _of_groups(parts, group_sizes(tally.spans, WORD, ROWS), np.array([room]))
-
     def _core_totals(self) -> Sums:
-        parts = self._by_group[:, :3] * [1 / self.demands.grains, 1, 1]
-        rooms = np.array(
-            [self._rooms.demand, self._rooms.customers, self._rooms.customers * self._pace]
-        )
-        usual = np.abs(parts.sum(axis=0)) / self._tally.trials
-        rooms *= [self._demand, self._customers, self._customers]
         (down, frequency), up = _by_anchor(self._own)[:, self._anchors], 1 - self._down
-        own = [
-            self.demands.amounts @ (up * down),
-            self.demands.customers @ (up * down),
-            self.demands.customers @ (up * frequency - self._frequency * down),
-        ]
-        return _of_groups(parts, self._sizes, np.maximum(usual, rooms), np.array(own))
+        own = np.array(
+            [
+                self.demands.amounts @ (up * down),
+                self.demands.customers @ (up * down),
+                self.demands.customers @ (up * frequency - self._frequency * down),
+            ]
+        )
+        sums = self._sampled_totals
+        return replace(sums, values=sums.values + own, rooms=sums.rooms + ARITHMETIC * np.abs(own))
 
     @cached_property
     def _core_nodes(self) -> tuple[Ends, Ends]:
-        mean, square, cube, frequency, frequency_square = (
-            means_by_node(self._tally, measure, self._key.columns)
-            for measure in range(Measure.GAIN)
+        down, frequency = (
+            Means.pooled((each.nodes[row], w) for each, w in self._samples).ends(
+                self._confidence, own
+            )
+            for row, own in enumerate(self._own)
         )
-        variances, spikes = self._spread(mean, square, cube)
-        others = np.maximum(0, frequency_square - frequency**2) / self._tally.trials
-        ratios = np.sqrt(np.divide(others, variances, out=0 * others, where=variances > 0))
-        (own, own_frequency), confidence, room = self._own, self._confidence, self._rooms.node
-        return (
-            within(_ends(mean, variances, spikes, room, confidence, own), own, 1),
-            _ends(frequency, others, spikes * ratios, room * self._pace, confidence, own_frequency),
-        )
-
-    def _spread(
-        self, mean: FloatArray, square: FloatArray, cube: FloatArray
-    ) -> tuple[FloatArray, FloatArray]:
-        """The variance of each mean, and its spike: see margins_of_means."""
-        variance, trials = np.maximum(0, square - mean**2), self._tally.trials
-        third = cube - 3 * mean * variance - mean**3
-        spikes = np.divide(third, variance, out=0 * mean, where=variance > ROUNDING * square)
-        most = np.sqrt(variance * trials)
-        return variance / trials, spikes.clip(-most, most) / trials
+        return within(down, self._own[0], 1), frequency
 
     def _drawn(self, heaviest: FloatArray) -> Sums:
-        rooms = np.maximum(heaviest * self._key.scales[1] / self._tally.trials, self._rooms.node)
-        return _of_groups(self._by_group[:, Total.FIRST_LIMIT :], self._sizes, rooms)
+        return pooled((each.exceedance(heaviest), weight) for each, weight in self._samples)
 
 
 class _ByCases(SupplyEstimates):
@@ -255,32 +202,3 @@ class _ByCases(SupplyEstimates):
 def _by_anchor(ends: Ends) -> Ends:
     """The last column is for the nodes that have none."""
     return np.pad(ends, ((0, 0), (0, 1)))
-
-
-def _ends(
-    mean: FloatArray,
-    variances: FloatArray,
-    spikes: FloatArray,
-    room: FloatArray | float,
-    confidence: float,
-    known: FloatArray | float = 0,
-) -> Ends:
-    below, above = margins_of_means(variances, spikes, room, confidence)
-    value, rounding = known + mean, ROUNDING * np.abs(mean) + _ARITHMETIC * known
-    return within(np.array([value, value - rounding - below, value + rounding + above]), 0, np.inf)
-
-
-def _of_groups(
-    parts: FloatArray, sizes: FloatArray, room: FloatArray, known: FloatArray | float = 0
-) -> Sums:
-    """`parts` has what each group adds to each mean."""
-    values = parts.sum(axis=0)
-    deviations = parts - np.outer(sizes / sizes.sum(), values)
-    rounding = ROUNDING * np.abs(values) + _ARITHMETIC * np.abs(known)
-    above = np.maximum(room, room_for_lopsided(deviations.max(axis=0), values))
-    return Sums(
-        known + values,
-        deviations,
-        np.array([rounding, rounding + above]),
-        int(np.count_nonzero(sizes)),
-    )

@@ -150,8 +150,10 @@ def _parse_tally(fields: dict[str, Any], element_count: int) -> Entry:
 
 
 def _parse_tuning(fields: dict[str, Any]) -> Tuning:
-    lists = {k: tuple(map(tuple, each)) for k, each in fields.items() if isinstance(each, list)}
-    return Tuning(**fields | lists)
+    pairs: dict[str, Any] = {
+        name: tuple(map(tuple, value)) for name, value in fields.items() if isinstance(value, list)
+    }
+    return Tuning(**fields | pairs)
 
 
 def _whole(numbers: list[int]) -> IntArray:

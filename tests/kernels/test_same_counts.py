@@ -40,12 +40,14 @@ def test_larger_networks_give_numpy_counts_however_the_trials_are_cut(load, name
 
 
 @pytest.mark.parametrize("method", ["auto", "masks", "orderings", "rare"])
-@pytest.mark.usefixtures("native")
+@pytest.mark.usefixtures("native", "no_sweep")
 def test_a_seed_gives_one_result_wherever_it_runs(method):
     def run(**where):
         result = gpurel.estimate(
             GERMANY50, mtbf=400, mttr=10, method=method, trials=1237, seed=9, **where
         )
+        assert result.run.trials >= 1237
+        assert any(each.kernel != "exact" for each in result._record.tallies)
         return {key: value for key, value in result.to_dict().items() if key != "run"}
 
     expected = run(backend="numpy")

@@ -15,7 +15,7 @@ import pytest
 import gpurel
 from bench.large_networks import closed_ladder, joined, torus, torus_down
 from gpurel.backends import contraction
-from gpurel.methods.estimators.contraction import tuner
+from gpurel.methods.estimators.contraction import search
 from gpurel.runs.journal import Journal
 from tests.records.test_checkpoints import answer_of
 
@@ -125,7 +125,7 @@ def test_a_ladder_has_no_giant_and_yet_converges():
 
 @pytest.mark.slow
 def test_a_cut_that_the_search_has_missed_lies_in_the_interval(monkeypatch):
-    monkeypatch.setattr(tuner, "_USUAL_SEARCH", 1)
+    monkeypatch.setattr(search, "_MOST_TRIES", 0)
     ends = joined(TORUS, TORUS, 6)
     result = gpurel.availability(ends, lost_nodes=2, failure_probability=CHANCE, **SHORT)
     down = result.indices["unavailability"]
@@ -166,7 +166,7 @@ def test_a_stopped_run_resumes_to_the_same_answer(command, tmp_path):
 
     with mock.patch.object(Journal, "add", stop), pytest.raises(KeyboardInterrupt):
         command(TORUS, checkpoint=path, **options)
-    assert json.loads(path.read_text())["format"] == 2
+    assert json.loads(path.read_text())["format"] == 3
 
     resumed = command(TORUS, checkpoint=path, **options)
     assert answer_of(resumed) == answer_of(command(TORUS, **options))

@@ -217,7 +217,7 @@ def test_a_checkpoint_of_another_run_is_refused_and_left_alone(path, change, mes
         (lambda text: text[: len(text) // 2], "is damaged"),
         (lambda text: text.replace("[[5,0,99]]", "[[5,0,98]]"), "does not match its checksum"),
         (lambda text: text[:99] + "\0" * 20 + text[119:], "is damaged"),
-        (lambda text: text.replace('"format":1', '"format":3'), "format 3, from a newer gpurel"),
+        (lambda text: text.replace('"format":1', '"format":9'), "format 9, from a newer gpurel"),
         (lambda text: "source,target\na,b\n", "not saved by gpurel"),
         (lambda text: "[1, 2]", "is not a result or checkpoint"),
         (lambda text: (DATA / "format-1.json").read_text(), "a saved result, not a checkpoint"),

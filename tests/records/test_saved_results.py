@@ -54,7 +54,8 @@ def test_a_released_result_repeats_from_its_seed_while_the_stream_is_the_same(pa
     record = json.loads(path.read_text())["record"]
     fresh = gpurel.estimate(GERMANY50, **options_of(record)).to_dict()["record"]
     assert fresh["fingerprint"] == record["fingerprint"]
-    assert (fresh["tallies"] == record["tallies"]) == (fresh["stream"] == record["stream"])
+    # Stream 3 differs from stream 2 only in contraction, which these runs do not use.
+    assert (fresh["tallies"] == record["tallies"]) == (record["stream"] in (2, STREAM_VERSION))
 
 
 @pytest.mark.parametrize("path", RELEASED_CHECKPOINTS, ids=lambda path: path.name)
@@ -89,7 +90,7 @@ def test_the_released_files_have_every_kernel():
     records = [json.loads(path.read_text())["record"] for path in RELEASED]
     kernels = {tally["kernel"] for record in records for tally in record["tallies"]}
     assert kernels == {"exact", "masks", "orderings", "cuts", "splitting"}
-    assert STREAM_VERSION in {record["stream"] for record in records}
+    assert {record["stream"] for record in records} == {1, 2}
     assert RELEASED_CHECKPOINTS
     commands = {gpurel.load(path).to_dict()["command"] for path in RELEASED + RELEASED_OTHERS}
     assert commands == set(conclude._BY_COMMAND)

@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 import gpurel
+from gpurel.kernels.problem import STREAM_VERSION
 from tests.release.runs import RUNS, SAMPLED, STOPPED
 from tests.release.save import RELEASES
 from tests.release.surface import field_paths
@@ -35,6 +36,12 @@ def release(request, tmp_path, monkeypatch):
 
 def read(path):
     return json.loads(path.read_text())
+
+
+def must_repeat(record):
+    """Only a new random stream may change what a seed gives. Stream 3 changed only contraction."""
+    is_contracted = any("tuning" in tally for tally in record["tallies"])
+    return record["stream"] == STREAM_VERSION or (record["stream"] == 2 and not is_contracted)
 
 
 def values(result):
@@ -74,8 +81,7 @@ def test_the_same_command_has_every_field_and_column_and_the_same_counts(release
 
     assert field_paths(saved) <= field_paths(fresh)
     assert headings[: len(promised)] == promised
-    # Only a new version of the random stream may change what a seed gives.
-    if "record" in saved and fresh["record"]["stream"] == saved["record"]["stream"]:
+    if "record" in saved and must_repeat(saved["record"]):
         assert fresh["record"]["tallies"] == saved["record"]["tallies"]
         assert values(fresh) == pytest.approx(values(saved), rel=1e-9)
 
@@ -94,12 +100,12 @@ def test_a_run_that_was_stopped_within_a_step_resumes(release, name, cli):
 
 def assert_resumes(path, name, cli):
     saved = read(path.with_name(f"{name}.json"))
-    so_far, stream = gpurel.load(path).run.trials, read(path)["record"]["stream"]
+    so_far = gpurel.load(path).run.trials
     outcome = cli(*RUNS[name], "--checkpoint", path, "--json")
 
     assert 0 < so_far <= saved["run"]["trials"] == outcome.json["run"]["trials"]
     assert f"which has {so_far:,} trials" in outcome.err
-    if outcome.json["record"]["stream"] == stream:
+    if must_repeat(saved["record"]):
         assert outcome.json["record"]["tallies"] == saved["record"]["tallies"]
 
 

@@ -60,7 +60,9 @@ private:
     // A side is missed only if none of its nodes has arrived by this many times the mean wait: once in 8,000.
     static constexpr double kWaits = 9;
     static constexpr int kRounds = 128;
-    static constexpr size_t kHubs = 3;
+    // A cut that splits every hub would be missed, so there are more once a hub holds this share of the nodes.
+    static constexpr size_t kFewHubs = 3, kManyHubs = 12;
+    static constexpr double kLargeHub = 1.0 / 20;
     // Once this share of the vertices are sinks, a path finds one unguided.
     static constexpr double kDenseSinks = 1.0 / 8;
 
@@ -120,9 +122,7 @@ private:
     // from that hub's side, as long as no cheap cut closes the hub in with too little weight.
     vector<u32> search_between_hubs() {
         vector<vector<u32>> hubs;
-        for (u32 round = 0; round < kRounds; ++round) {
-            for (const u32* node = seeds_[round].begin(); node != seeds_[round].end() && hubs.size() < kHubs; ++node) hubs.push_back({*node});
-        }
+        add_hubs(hubs, kFewHubs);
         cuts_.heaviest_side = total_weight_ - brief_.spare - 0.5;
         for (size_t hub = 0; hub < hubs.size();) {
             const Flow::Snapshot empty = cuts_.flow.snapshot();
@@ -131,13 +131,21 @@ private:
                 cuts_.flow.restore(empty), ++hub;
             } catch (const SinksCutOff&) {
                 cuts_.flow.restore(empty), cuts_.reopen(), restore_true_costs();
-                hubs[hub] = grown(std::move(hubs[hub])), hub = 0;
+                hubs[hub] = grown(std::move(hubs[hub]));
+                if (double(hubs[hub].size()) > kLargeHub * double(brief_.weights.size())) add_hubs(hubs, kManyHubs);
+                hub = 0;
             }
         }
         cuts_.heaviest_side = HUGE_VAL;
         vector<u32> nodes;
         for (const vector<u32>& hub : hubs) nodes.insert(nodes.end(), hub.begin(), hub.end());
         return nodes;
+    }
+
+    // They begin as the first nodes to arrive.
+    void add_hubs(vector<vector<u32>>& hubs, size_t count) const {
+        const u32 *const first = seeds_[0].begin(), *const last = seeds_[kRounds - 1].end();
+        while (hubs.size() < count && first + hubs.size() != last) hubs.push_back({first[hubs.size()]});
     }
 
     void search_from_hub(const vector<u32>& hub, const vector<vector<u32>>& hubs) {

@@ -31,9 +31,9 @@ Terms terms_of(const Words& merges, size_t term_count) {
     return {reinterpret_cast<const Merge*>(merges.data()), count, term_count - count};
 }
 
-nb::tuple sweep(Words edges, Words block_of, Words weights, u32 spare, Words needs, const Limits& limits, nb::callable look) {
+nb::tuple sweep(Words edges, Words block_of, Words weights, u32 spare, Words needs, u32 element_count, const Limits& limits, nb::callable look) {
     Circuit circuit = circuit_of(edges, block_of, weights, spare);
-    circuit.needs = copy_of<Link>(needs);
+    circuit.needs = copy_of<Link>(needs), circuit.element_count = element_count;
     Diagram diagram;
     const Size size = watched(look, [&](Watch& watch) { return build(diagram, circuit, limits, watch); });
     return nb::make_tuple(size.fits ? nb::cast(std::move(diagram)) : nb::none(), size.states, size.bytes, size.width);

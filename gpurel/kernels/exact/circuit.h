@@ -34,6 +34,7 @@ struct Circuit {
     u32 spare = 0;
     // Pairs of an edge and an element that it needs, in one block. If there are none, each edge is an element.
     vector<Link> needs = {};
+    u32 element_count = 0;  // with needs. An element that no edge needs still counts
 
     u32 node_count() const { return u32(weights.size()); }
     u32 edge_count() const { return u32(edges.size()); }

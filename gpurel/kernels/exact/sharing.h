@@ -11,8 +11,8 @@ inline void share_elements(const Circuit& circuit, vector<Step>& steps, vector<u
     const Incidence needs(circuit.edge_count(), [&](auto add) {
         for (const auto [edge, element] : circuit.needs) add(edge, element);
     });
-    vector<u32> uses_left, elements;
-    for (const auto [edge, element] : circuit.needs) uses_left.resize(std::max<size_t>(uses_left.size(), element + 1)), ++uses_left[element];
+    vector<u32> uses_left(circuit.element_count), elements;
+    for (const auto [edge, element] : circuit.needs) ++uses_left[element];
     vector<u64> bits(uses_left.size());
     vector<Step> all;
     u64 open = 0;

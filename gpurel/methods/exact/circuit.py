@@ -21,17 +21,25 @@ class Circuit:
     spare: int
     needs: Words | None = None
     """Rows of an edge and an element that it needs. Without them, each edge is an element."""
+    element_count: int = 0
+    """Where there are needs."""
 
     @classmethod
     def of(cls, problem: Problem) -> "Circuit | None":
         """None where the exact methods do not apply, or are not installed."""
         routes, spare = problem.routes, len(problem.counted) - problem.nodes_needed
-        if routes and (routes.links is None or routes.is_directed or routes.kind.has_limit):
+        if routes and (problem.is_up or routes.is_directed or routes.kind.has_limit):
+            return None
+        # The sweep fails a node by its links, so it cannot tell a failed node from a lone one.
+        if routes and problem.nodes_needed + problem.counted.start < 2:
             return None
         if not has_extension() or is_foregone(problem):
             return None
         edges, needs = _whole_links(problem, routes) if routes else (problem.edges, None)
-        return cls(edges, np.zeros(len(edges), np.uint32), problem.node_weights, spare, needs)
+        if needs is not None and not len(needs):
+            return None
+        one_block = np.zeros(len(edges), np.uint32)
+        return cls(edges, one_block, problem.node_weights, spare, needs, problem.element_count)
 
     @property
     def arguments(self) -> tuple[Words, Words, Words, int]:
@@ -54,9 +62,10 @@ class Circuit:
 
 def _whole_links(problem: Problem, routes: Routes) -> tuple[Words, Words]:
     """Each link's ends, with its segments joined up again, and the elements that it needs."""
-    assert routes.links is not None
-    keys, counts = np.unique(routes.links[:, None] << 32 | problem.edges, return_counts=True)
-    edges = keys[counts == 1].astype(np.uint32).reshape(-1, 2)
-    links = np.append(routes.links, np.arange(edges.size) // 2)
+    edges, owners = problem.edges, np.arange(problem.edge_count)
+    if routes.links is not None:
+        keys, counts = np.unique(routes.links[:, None] << 32 | edges, return_counts=True)
+        edges, owners = keys[counts == 1].astype(np.uint32).reshape(-1, 2), routes.links
+    links = np.append(owners, np.arange(edges.size) // 2)
     elements = np.append(routes.edge_elements, routes.node_elements[edges])
     return edges, np.column_stack([links, elements])[elements != PERFECT].astype(np.uint32)

@@ -61,7 +61,7 @@ class Diagram:
         needs = np.zeros(0, np.uint32) if circuit.needs is None else circuit.needs
         self._layers: Any
         self._layers, self.states, self.memory, self.width = extension().sweep(
-            *circuit.arguments, needs, limits, watch
+            *circuit.arguments, needs, circuit.element_count, limits, watch
         )
         self.cost: float = self.states * cost
         if self._layers is None:

@@ -17,7 +17,9 @@ CRITERIA = (Criterion, HopLimit, DelayLimit, MinFlow, UsersFunction)
 
 def parse_criterion(network: Network, given: Given) -> Criterion:
     kind, fail = _kind(given), given.get("fail", "edges")
-    terminals, sources = (_nodes(network, given.get(name)) for name in ("terminals", "sources"))
+    terminals, sources = (
+        named_nodes(network, given.get(name)) for name in ("terminals", "sources")
+    )
     criterion = kind(
         _lost_nodes(given.get("lost_nodes"), len(terminals) or network.node_count - len(sources)),
         terminals,
@@ -25,7 +27,7 @@ def parse_criterion(network: Network, given: Given) -> Criterion:
         bool(network.is_one_way(bool(given.get("directed"))).any()),
         kind.parse_setting(given.get(kind.option), network),
         parse.one_of(fail, "--fail", ["edges", "nodes", "both"]),
-        _nodes(network, given.get("perfect")),
+        named_nodes(network, given.get("perfect")),
         fail != "nodes" and kind is not UsersFunction and bool(series_lengths(network).max() > 1),
         risks=len(network.risks),
     )
@@ -53,7 +55,7 @@ def _kind(given: Given) -> type[Criterion]:
     return asked[0] if asked else Criterion
 
 
-def _nodes(network: Network, names: object) -> tuple[str, ...]:
+def named_nodes(network: Network, names: object) -> tuple[str, ...]:
     """One name, or several. A tuple is one name if the network has a node that is called so."""
     if names is None:
         return ()

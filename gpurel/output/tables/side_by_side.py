@@ -1,6 +1,7 @@
 """Several results as one table, and in words."""
 
 from gpurel.formulas.estimates import Estimate, is_unresolved
+from gpurel.output.assumptions import differences_between
 from gpurel.output.numbers import duration, number, yearly
 from gpurel.output.tables.bounds import bound_table
 from gpurel.output.tables.limits import smallest_cuts
@@ -40,7 +41,7 @@ def comparison_table(comparison: ComparisonData) -> Table:
 
 
 def verdict_on(comparison: ComparisonData) -> list[str]:
-    """It names the best only if the intervals set it apart."""
+    """It names the best only if the assumptions are the same, and the intervals set it apart."""
     results = comparison.results
     downs = {name: found for name, each in results.items() if (found := _downtime(each))}
     lives = {name: each.indices["mttf"] for name, each in results.items() if "mttf" in each.indices}
@@ -50,35 +51,35 @@ def verdict_on(comparison: ComparisonData) -> list[str]:
         if each.demand and each.indices
     }
     if len(downs) > 1:
-        order, is_clear = _least_first(downs)
-        sentences = [_best(order, is_clear, "is down the least")]
-        sentences += [f"{name} is down for {_yearly(downs[name])}." for name in order]
+        (order, is_clear), claim = _least_first(downs), "is down the least"
+        figures = {name: f"is down for {_yearly(down)}" for name, down in downs.items()}
     elif len(losses) > 1:
-        order, is_clear = _least_first(losses)
-        sentences = [_best(order, is_clear, "leaves the least demand unserved")]
+        (order, is_clear), claim, figures = (
+            _least_first(losses),
+            "leaves the least demand unserved",
+            {},
+        )
     elif len(lives) > 1:
-        order = sorted(lives, key=lambda name: -lives[name].low)
+        order, claim = sorted(lives, key=lambda name: -lives[name].low), "lasts the longest"
         is_clear = all(lives[order[0]].low * (1 - 1e-9) > lives[name].high for name in order[1:])
-        sentences = [_best(order, is_clear, "lasts the longest")]
-        sentences += [
-            f"{name} lasts {duration(lives[name].value)} with no repair." for name in order
-        ]
+        figures = {name: f"lasts {duration(x.value)} with no repair" for name, x in lives.items()}
     else:
-        sentences = [f"These {len(results):,} results share no index to rank them by."]
-    criteria = {each._record.criterion for each in results.values()}
-    if len(criteria) > 1:
-        sentences.append("They differ in what counts as up, or in what can fail.")
-    return sentences
+        unranked = f"These {len(results):,} results share no index to rank them by."
+        return [unranked, *differences_between(results)]
+    if differences := differences_between(
+        {name: results[name] for name in results if name in order}
+    ):
+        first = ["These results rest on different assumptions, so none is named the best."]
+        first, order = first + differences, [name for name in results if name in order]
+    else:
+        first = [f"{order[0]} {claim}." if is_clear else f"The figures cannot tell which {claim}."]
+    return first + [f"{name} {figures[name]}." for name in order if name in figures]
 
 
 def _least_first(figures: dict[str, Estimate]) -> tuple[list[str], bool]:
     """Also whether the first lies below all the others."""
     order = sorted(figures, key=lambda name: figures[name].high)
     return order, all(figures[order[0]].high < figures[name].low * (1 - 1e-9) for name in order[1:])
-
-
-def _best(order: list[str], is_clear: bool, claim: str) -> str:
-    return f"{order[0]} {claim}." if is_clear else f"The figures cannot tell which {claim}."
 
 
 def _downtime(result: ResultData) -> Estimate | None:
@@ -98,6 +99,7 @@ def _cells(result: ResultData) -> dict[str, str]:
         cells |= {"Nodes": f"{network['nodes']:,}", "Edges": f"{network['edges']:,}"}
         cells["Edges"] += f" + {len(result.added):,}" * bool(result.added)
         cells |= {} if result.demand else {"Up while": record.criterion.describe()}
+        cells |= {"Shared risks": f"{record.criterion.risks:,}"} if record.criterion.risks else {}
     for name, label in ("failure_rate", "MTBF given"), ("repair_rate", "MTTR given"):
         if rate := record.given_rates.get(name):
             cells[label] = f"{number(1 / rate)} h"

@@ -12,9 +12,10 @@ from gpurel.kernels.tally import Experiment, Tallies, Tally, Trials
 from gpurel.methods.estimators.base import CaseSample, Estimator, Samples
 from gpurel.methods.estimators.contraction.pooling import (
     FEWEST_TRIALS,
+    Weights,
     after_earlier_plans,
-    poolable,
     pooled,
+    weights_of,
 )
 from gpurel.methods.estimators.contraction.stages import room_for_unseen
 from gpurel.methods.estimators.contraction.tuner import Tuner
@@ -65,10 +66,10 @@ class CaseContraction(Estimator[SteadyState]):
             if tally.trials >= FEWEST_TRIALS:
                 by_case[key.level][key] = tally
         for case, own in by_case.items():
-            chosen = poolable(own, partial(_sums, with_columns=False))
-            samples.left_out += own.keys() - chosen.keys()
-            newest = max(chosen, key=lambda key: key.make_table is not None)
-            samples.cases[case] = CaseSample(newest, partial(_pooled_sums, chosen))
+            weights = weights_of(own, {key: _sums(key, own[key], False) for key in own})
+            samples.left_out += own.keys() - weights.keys()
+            running = max(weights, key=lambda key: key.make_table is not None)
+            samples.cases[case] = CaseSample(running, partial(_pooled_sums, own, weights))
 
     def _is_rare(self, case: Case, runner: Runner) -> bool:
         if self.target.method in ("rare", "masks"):
@@ -77,8 +78,8 @@ class CaseContraction(Estimator[SteadyState]):
         return masks_down(masks) < _MOST_DOWN * masks.trials
 
 
-def _pooled_sums(tallies: Tallies, with_columns: bool, *_: float) -> Sums:
-    return pooled((_sums(key, tally, with_columns), tally) for key, tally in tallies.items())
+def _pooled_sums(tallies: Tallies, weights: Weights, with_columns: bool, *_: float) -> Sums:
+    return pooled((_sums(key, tallies[key], with_columns), w) for key, w in weights.items())
 
 
 def _sums(experiment: Experiment, tally: Tally, with_columns: bool) -> Sums:

@@ -12,7 +12,7 @@ from gpurel.methods.estimators.base import Estimator, Samples
 from gpurel.methods.estimators.contraction.pooling import (
     FEWEST_TRIALS,
     after_earlier_plans,
-    poolable,
+    weights_of,
 )
 from gpurel.methods.estimators.contraction.sample import (
     StagedSample,
@@ -66,9 +66,9 @@ class SpectrumContraction(Estimator[SpectrumTarget]):
     @staticmethod
     def read(tallies: Tallies, samples: Samples) -> None:
         if enough := {k: t for k, t in tallies.items() if t.trials >= FEWEST_TRIALS}:
-            chosen = poolable(enough, chance_of_stage)
-            samples.left_out += enough.keys() - chosen.keys()
-            samples.rare = partial(StagedSample, chosen)
+            weights = weights_of(enough, {key: chance_of_stage(key, enough[key]) for key in enough})
+            samples.left_out += enough.keys() - weights.keys()
+            samples.rare = partial(StagedSample, {key: enough[key] for key in weights}, weights)
 
     def _plan(self, runner: Runner) -> list[Experiment] | None:
         """The first is at the chance that was given, or else for the lowest level asked for."""

@@ -56,7 +56,7 @@ class Loss(NamedTuple):
 
         Further losses of x raise the chance of being down by fatal[x] - fatal[0], which says what
         they must cost together. However they are split among several cuts, they cost that if each
-        pays its share by weight. So a cut with the loss l must pay l / x of it, for any x from l up.
+        pays its share by weight. So a cut that loses l must pay l / x of it, for any x from l up.
         """
         if not self.spare:
             return Requirement(np.zeros(0), np.zeros(0))

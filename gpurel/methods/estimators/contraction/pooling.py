@@ -1,55 +1,47 @@
-"""Which tallies count, where a merge or a checkpoint has trials of several plans.
+"""How much each tally counts, where a merge or a checkpoint has trials of several plans.
 
-Each plan's trials are unbiased, so they may be pooled. But a plan that would widen the interval
-much is left out. So are the trials of format 2 where they disagree with newer ones: its search
-assumed that it had missed no likely cut, and sometimes it had.
+Each plan's trials are unbiased, so they may be pooled. But the trials of format 2 are left out
+where they disagree with newer ones: its search assumed that it had missed no likely cut, and
+sometimes it had. So are plain masks for supply beside rare trials, or the other way round, since
+the masks would leave far more room at every node.
 """
 
+import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping
 from functools import reduce
 from operator import add
 
 from gpurel.formulas.sums import FEWEST_GROUPS, Sums
-from gpurel.kernels.tally import WORD, Experiment, Tallies, Tally, Trials
+from gpurel.kernels.tally import WORD, Experiment, Tallies, Trials
 from gpurel.runs.runner import Runner
 
 FEWEST_TRIALS = FEWEST_GROUPS * WORD
 
-_MOST_WIDENING = 1.5
 # Two honest intervals at this confidence fail to overlap about once in 200 times.
 _CONFIDENCE = 0.95
 
+Weights = dict[Experiment, float]
 
-def poolable(tallies: Tallies, mean_of: Callable[[Experiment, Tally], Sums]) -> Tallies:
-    """`mean_of` gives the figure that a run aims at. At each level, the narrowest comes first."""
-    means = {key: mean_of(key, tally) for key, tally in tallies.items()}
+
+def weights_of(tallies: Tallies, means: Mapping[Experiment, Sums]) -> Weights:
+    """`means` has the figure that a run aims at. The weights at each level add up to 1."""
     by_level: defaultdict[int, list[Experiment]] = defaultdict(list)
-    for key in sorted(tallies, key=lambda each: (_width(means[each]), each)):
+    for key in tallies:
         by_level[key.level].append(key)
+    pairs = ((old, new) for keys in by_level.values() for old in keys for new in keys)
     has_missed_a_cut = any(
-        old.is_unproved and new.plan and not _overlap(means[old], means[new])
-        for keys in by_level.values()
-        for old in keys
-        for new in keys
+        old.is_unproved and new.plan and not _overlap(means[old], means[new]) for old, new in pairs
     )
-    chosen: list[Experiment] = []
+    weights: Weights = {}
     for keys in by_level.values():
-        pool: list[Experiment] = []
-        for key in (each for each in keys if not (has_missed_a_cut and each.is_unproved)):
-            joined = pooled((means[each], tallies[each]) for each in [*pool, key])
-            is_alike = not pool or key.has_plain_marks == pool[0].has_plain_marks
-            if not pool or (is_alike and _width(joined) <= _MOST_WIDENING * _width(means[pool[0]])):
-                pool.append(key)
-        chosen += pool
-    return {key: tallies[key] for key in chosen}
+        if trusted := [key for key in keys if not (has_missed_a_cut and key.is_unproved)]:
+            weights |= _at_one_level(trusted, tallies, means)
+    return weights
 
 
-def pooled(samples: Iterable[tuple[Sums, Tally]]) -> Sums:
-    """Each counts by its trials."""
-    means, tallies = zip(*samples, strict=True)
-    total = sum(tally.trials for tally in tallies)
-    parts: list[Sums] = [m * (t.trials / total) for m, t in zip(means, tallies, strict=True)]
+def pooled(weighted: Iterable[tuple[Sums, float]]) -> Sums:
+    parts: list[Sums] = [sums * weight for sums, weight in weighted]
     return reduce(add, parts)
 
 
@@ -61,6 +53,25 @@ def after_earlier_plans(wanted: Trials, runner: Runner, *, has_aim: bool) -> Tri
     earlier = runner.inherit(wanted)
     missing = {key: count - earlier[key.level] * (not has_aim) for key, count in wanted.items()}
     return {key: max(FEWEST_TRIALS, count) for key, count in missing.items() if count > 0}
+
+
+def _at_one_level(
+    keys: list[Experiment], tallies: Tallies, means: Mapping[Experiment, Sums]
+) -> Weights:
+    """By their trials, which adds no bias. If that would widen the best interval, by precision."""
+    widths = {key: _width(means[key]) for key in keys} if len(keys) > 1 else {keys[0]: 0.0}
+    best = min(sorted(keys), key=widths.__getitem__)
+    if widths[best] in (0, math.inf):
+        return {best: 1.0}
+    keys = [k for k in keys if k.has_plain_marks == best.has_plain_marks and widths[k] < math.inf]
+    weights = _as_shares({key: tallies[key].trials for key in keys})
+    if _width(pooled((means[key], weight) for key, weight in weights.items())) <= widths[best]:
+        return weights
+    return _as_shares({key: (widths[best] / widths[key]) ** 2 for key in keys})
+
+
+def _as_shares(amounts: Mapping[Experiment, float]) -> Weights:
+    return {key: amount / sum(amounts.values()) for key, amount in amounts.items()}
 
 
 def _width(mean: Sums) -> float:

@@ -14,6 +14,7 @@ from gpurel.formulas.levels.rare_sample import RareSample, steps_of_cut
 from gpurel.formulas.sums import Sums, room_for_lopsided, student_weight
 from gpurel.kernels.populations import group_sizes
 from gpurel.kernels.tally import ROWS, WORD, Experiment, Tallies, Tally
+from gpurel.methods.estimators.contraction.pooling import Weights
 from gpurel.methods.estimators.contraction.stages import room_for_unseen
 from gpurel.model.arrays import FloatArray
 
@@ -32,28 +33,30 @@ def depth_of(level: int) -> float:
 
 
 class StagedSample(RareSample):
-    def __init__(self, tallies: Tallies, element_count: int, fewest_failures: int) -> None:
+    def __init__(
+        self, tallies: Tallies, weights: Weights, element_count: int, fewest_failures: int
+    ) -> None:
         least = max(fewest_failures, min(key.tuning.least_cut for key in tallies if key.tuning))
         means = {key: max(least, element_count * math.exp(-depth_of(key.level))) for key in tallies}
         rooms = {key: _room(key, tally) for key, tally in tallies.items()}
+        scales = _weighted_scales(tallies, weights)
         self.reach = math.ceil(max(means.values()))
         size, expected, unseen_cuts = self.reach + 1, [], []
         steps, self._deviations = np.zeros(size), np.zeros((ROWS, size))
         self._unseen_ends = np.zeros(size)
         for key, tally in tallies.items():
-            log_units = math.log(tally.trials) + key.scales[0] * math.log(2)
+            log_units = math.log(tally.trials) + (scale := scales[key]) * math.log(2)
             expected.append(log_units + _log_at_least(element_count, key, self.reach))
-            parts = _by_group(tally, size)
+            unit = 2 ** (scale - key.scales[0])
+            parts = _by_group(tally, size) * unit
             steps += parts.sum(axis=0)
             self._deviations += _deviations(parts, tally)
 
             # One more outage might hang on the least cut or an unseen one, or end at any level.
-            usual, mean = float(tally.counts.sum()) / tally.trials, int(means[key])
+            usual, mean = float(tally.counts.sum()) * unit / tally.trials, int(means[key])
             room, cut_size = _unseen_cut(key, rooms, least)
             unseen_cuts.append(usual * self._steps_of_cut(least, mean))
-            unseen_cuts.append(
-                math.ldexp(room, key.scales[0]) * tally.trials * self._steps_of_cut(cut_size, mean)
-            )
+            unseen_cuts.append(room * 2**scale * tally.trials * self._steps_of_cut(cut_size, mean))
             rows, failures = tally.rows_and_columns()
             lowest = failures[rows < ROWS].min(initial=2 * size) // 2
             ends = self._unseen_ends[lowest : _beyond(mean, _TAIL) + 1]
@@ -79,6 +82,16 @@ class StagedSample(RareSample):
     def _steps_of_cut(self, size: int, failures: int) -> FloatArray:
         last = min(self.reach, max(size, failures))
         return np.pad(steps_of_cut(min(size, last), last), (0, self.reach - last))
+
+
+def _weighted_scales(tallies: Tallies, weights: Weights) -> dict[Experiment, float]:
+    """A stage counts by its trials times 2^scale. Plans at one depth share that by weight."""
+    scales = {}
+    for stage, tally in tallies.items():
+        beside = [key for key in tallies if key.level == stage.level]
+        share = weights[stage] * sum(tallies[key].trials for key in beside) / tally.trials
+        scales[stage] = min(key.scales[0] for key in beside) + math.log2(max(share, 1e-300))
+    return scales
 
 
 def chance_of_stage(stage: Experiment, tally: Tally) -> Sums:

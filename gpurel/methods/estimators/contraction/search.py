@@ -148,7 +148,7 @@ class Search:
     def _work_for_next_level(
         self, pilot: Pilot, ceiling: float, step: float, last_work: float
     ) -> float:
-        """A level is worth up to half of what the trials would take without it, if it is in reach."""
+        """A level in reach is worth up to half of what the trials would take without it."""
         left, needed = self._budget - self.work, min(self._needed(pilot), ceiling)
         steps = min(30, (needed - _HOPELESS - pilot.proved) / step)
         worth = self.work_to_aim(pilot, pilot.results[0]) / 2

@@ -27,7 +27,7 @@ class Thinning(NamedTuple):
         return cls(elements[order].astype(np.int64), depths[order], trials)
 
     def allowances(self, marks: FloatArray, is_protected: BoolArray, share: float) -> FloatArray:
-        """For each element, a depth that it goes beyond in under `share` of the trials that mark it.
+        """For each element, a depth that it passes in under `share` of the trials that mark it.
 
         Some element of a large network is bound to be unlucky once, so a depth must be seen twice.
         A protected element lies in a likely cut, and gets the greatest depth that was seen.

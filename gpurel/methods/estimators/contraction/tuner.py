@@ -174,7 +174,10 @@ class Tuner:
         if (after := self._pilot(stage.depth, stage)).thinned <= _MOST_THINNED:
             after = self._searched(carried_over(stage, after, self._loss))
             mean = max(stage.chance, after.chance)
-            if stage.is_blind or search.work_to_aim(after, mean) < search.work_to_aim(stage, mean):
+            is_quicker = search.work_to_aim(after, mean) < search.work_to_aim(stage, mean)
+            # While nothing is seen, the answer is a bound, and thinning can loosen that.
+            sees_more = stage.is_blind and (not after.is_blind or after.power() <= stage.power())
+            if sees_more or (is_quicker and not stage.is_blind):
                 return after
         marking.depth, self._raised = before
         return None
