@@ -238,3 +238,36 @@ class TestSavedRuns:
             for backend in ("native", "numpy")
         )
         assert native["record"] == numpy["record"]
+
+
+@pytest.mark.parametrize(
+    "given", [{"sources": 0}, {"terminals": 0}, {"sources": np.array([0, 1])}, {"lost_nodes": 1}]
+)
+def test_pairs_refuse_any_other_word_on_what_must_be_joined(given):
+    with pytest.raises(gpurel.InputError, match="--pairs says which nodes"):
+        gpurel.availability(nx.cycle_graph(4), pairs={(1, 2): 1}, failure_probability=0.1, **given)
+
+
+@pytest.mark.usefixtures("native")
+def test_the_sweep_takes_failing_nodes_with_no_shared_risks():
+    """Plain masks are the source. A bias of 2% would leave their 99.9% interval."""
+    question = {"terminals": [(0, 0), (4, 4)], "fail": "both", "mtbf": 100, "mttr": 10}
+    grid = nx.grid_2d_graph(5, 5)
+    exact = gpurel.availability(grid, method="exact", **question).indices
+    masks = gpurel.availability(
+        grid, method="masks", trials=10**6, seed=1, confidence=0.999, **question
+    ).indices
+    for name in "unavailability", "failure_frequency":
+        assert masks[name].low < exact[name].low == exact[name].high < masks[name].high
+
+
+@pytest.mark.usefixtures("native")
+def test_a_failing_node_with_no_link_has_no_importance():
+    graph = nx.path_graph(3)
+    graph.add_node("apart")
+    result = gpurel.availability(
+        graph, terminals=[0, 2], fail="nodes", failure_probability=0.1, importance=True
+    )
+    # Three nodes in series.
+    found = [row["birnbaum"]["value"] for row in result.importance]
+    assert found == pytest.approx([0.81, 0.81, 0.81, 0])

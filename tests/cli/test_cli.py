@@ -165,3 +165,14 @@ def test_help_loads_no_heavy_library():
 )
 def test_durations_are_in_everyday_units(hours, text):
     assert numbers.duration(hours) == text
+
+
+def test_a_flag_that_is_given_twice_keeps_its_last_value_and_says_so(cli):
+    words = "estimate", FIVE_NODES, "--terminal", 0, "--terminal", 3, "--terminal", 4, "--json"
+    twice = cli(*words, "--lost-nodes", 0, "--lost-nodes=1")
+    notice = "--lost-nodes was given 2 times, but it takes one value. Only the last is used"
+
+    assert twice.json["criterion"]["lost_nodes"] == 1
+    assert twice.err.count("Notice") == twice.err.count(notice) == 1
+    assert twice.json["notices"][0].startswith(notice)
+    assert not cli(*words, "--lost-nodes", 1).json["notices"]

@@ -11,6 +11,7 @@ import networkx as nx
 import pytest
 
 import gpurel
+from gpurel.output.tables.side_by_side import verdict_on
 from tests.pages import AWKWARD, Page, awkward_ring, read_page
 from tests.references import CONFIGS
 
@@ -131,6 +132,29 @@ def test_results_are_compared_side_by_side(cli):
     cli("report", "line.json", "t.json", *RATES, "--output", "both.csv")
     rows = list(csv.DictReader(Path("both.csv").read_text().splitlines()))
     assert [float(row["unavailability"]) for row in rows] == pytest.approx([0.0199, 2.98e-4])
+
+
+@pytest.mark.parametrize(
+    ("other", "difference"),
+    [
+        (
+            {"risk_table": {"duct": {"mtbf": 900, "mttr": 9}}},
+            "They differ in their shared-risk groups: first has none, second has 1.",
+        ),
+        ({"lost_nodes": 1}, "They differ in what counts as up, or in what can fail."),
+        ({"mttr": 5}, "They were given different rates."),
+    ],
+)
+def test_no_winner_is_named_among_results_with_different_assumptions(other, difference):
+    ring = nx.cycle_graph(5)
+    nx.set_edge_attributes(ring, {(0, 1): "duct", (2, 3): "duct"}, "risks")
+    usual = {"mtbf": 990, "mttr": 10, "quiet": True}
+    first, second = (gpurel.availability(ring, **usual | each) for each in ({}, other))
+    sentences = verdict_on(gpurel.report({"first": first, "second": second}, quiet=True))
+
+    assert "none is named the best" in sentences[0]
+    assert sentences[1] == difference
+    assert [each.split()[0] for each in sentences[2:]] == ["first", "second"]
 
 
 def test_a_saved_comparison_opens_again(cli):

@@ -38,9 +38,9 @@ public:
 
     // With `joins_pieces`, the pieces that one failed node cuts off count as one side.
     CheapCuts(const Arcs& arcs, const double* weights, vector<i32> costs, bool joins_pieces, double most_work, exact::Watch& watch)
-        : flow(arcs), arcs_(arcs), overloads_(arcs), weights_(weights), costs_(std::move(costs)), fates_(costs_.size(), kOpen),
+        : flow(arcs), arcs_(arcs), overloads_(arcs), weights_(weights), costs_(std::move(costs)), halves_paid_(costs_.size()), fates_(costs_.size(), kOpen),
           joins_pieces_(joins_pieces), most_work_(most_work), watch_(watch) {
-        split_risks(1);
+        discount_risks([](u32) { return 2; });
     }
 
     Flow flow;
@@ -55,11 +55,16 @@ public:
         flow.set_capacity(element, fates_[element] == kOpen ? price_of(element) : fates_[element] == kFailed ? 0 : Flow::kUnbreakable);
     }
 
-    // From now on, a cut pays for only one of this many shares of a shared risk.
-    void split_risks(i32 shares) {
-        shares_of_a_risk_ = shares;
-        for (u32 element = 0; element < costs_.size(); ++element) set_cost(element, costs_[element]);
+    // From now on a cut pays for only so many halves of each shared risk: none, one or both.
+    template <class HalvesOf>
+    void discount_risks(HalvesOf halves_of) {
+        for (u32 element = 0; element < costs_.size(); ++element) {
+            halves_paid_[element] = arcs_.link_counts[element] > 1 ? u8(halves_of(element)) : 2;
+            set_cost(element, costs_[element]);
+        }
     }
+
+    i32 price_of(u32 element) const { return costs_[element] == Flow::kUnbreakable ? Flow::kUnbreakable : costs_[element] * halves_paid_[element] / 2; }
 
     // Among the sides that hold this node and no sink, and lose at most `most_loss`. It may find a heavier one.
     bool find(u32 node, double most_loss, const Requirement& required, Cut& cut) {
@@ -103,11 +108,6 @@ private:
             if (is_overloaded && std::find(overloaded_.begin(), overloaded_.end(), risk) == overloaded_.end()) overloaded_.push_back(risk);
         });
         flow.arcs_visited += double(flow.pushes().size());
-    }
-
-    i32 price_of(u32 element) const {
-        const bool is_split = arcs_.link_counts[element] > 1 && costs_[element] < Flow::kUnbreakable;
-        return costs_[element] / (is_split ? shares_of_a_risk_ : 1);
     }
 
     // Decides on each vertex of a list from `next` on. If it finds a cut, the flow is left at that.
@@ -210,6 +210,7 @@ private:
     Overloads overloads_;
     const double* weights_;  // by node
     vector<i32> costs_;      // by element
+    vector<u8> halves_paid_;  // by element
     vector<Fate> fates_;     // by element
     vector<u32> settled_;    // the shared risks whose fate is not open
     vector<u32> overloaded_;
@@ -221,7 +222,7 @@ private:
     exact::Watch& watch_;
     const Requirement* required_ = nullptr;
     u32 node_ = 0;
-    i32 enough_ = 0, paid_ = 0, shares_of_a_risk_ = 1;
+    i32 enough_ = 0, paid_ = 0;
 };
 
 }  // namespace gpurel::contraction

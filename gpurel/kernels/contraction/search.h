@@ -33,15 +33,15 @@ public:
     Search(const Arcs& arcs, const Brief& brief, vector<i32> costs, Requirement whole, Requirement parts, double most_work, exact::Watch& watch)
         : arcs_(arcs), brief_(brief), whole_(std::move(whole)), parts_(std::move(parts)),
           cuts_(arcs, brief.weights.data(), std::move(costs), !parts_.costs.empty(), most_work, watch),
-          is_raised_(brief.most_costs.size()), total_weight_(std::accumulate(brief.weights.begin(), brief.weights.end(), 0.0)) {
+          is_raised_(brief.most_costs.size()), is_passed_over_(is_raised_),
+          total_weight_(std::accumulate(brief.weights.begin(), brief.weights.end(), 0.0)) {
         order_seeds();
     }
 
     Findings run() {
         try {
+            search_parts_and_whole_cuts();
             if (arcs_.has_shared_risks && !parts_.costs.empty()) search_parts_that_share_risks();
-            if (!parts_.costs.empty()) parts_.losses.push_back(whole_.losses.back()), parts_.costs.push_back(whole_.costs.back());
-            search_everywhere();
             if (found_.excess == 0) found_.excess = cuts_.slack;
         } catch (const OutOfWork&) {
             found_.ending = Findings::kOutOfWork;
@@ -87,13 +87,26 @@ private:
         cuts_.flow.restore(empty);
     }
 
-    // The two halves of a cut may both hang on one shared risk, so each must do with half of its cost.
+    // One search serves both requirements.
+    void search_parts_and_whole_cuts() {
+        const bool has_parts = !parts_.costs.empty();
+        if (has_parts) parts_.losses.push_back(whole_.losses.back()), parts_.costs.push_back(whole_.costs.back());
+        search_everywhere();
+        if (has_parts) parts_.losses.pop_back(), parts_.costs.pop_back();
+    }
+
+    // Parts of one cut may hang on the same shared risk, which that cut pays for only once. So each half of
+    // a cut must do with half of any risk, and each part must do without the risks of parts that were passed over.
     void search_parts_that_share_risks() {
-        const Requirement whole = std::exchange(whole_, {}), parts = parts_;
-        const i32 of_a_half = parts.at(std::ceil(whole.losses.back() / 2));
+        const Requirement parts = parts_;
+        const vector<u8> is_free = is_passed_over_;
+        const i32 of_a_half = parts.at(std::ceil(std::exchange(whole_, {}).losses.back() / 2));
         for (i32& cost : parts_.costs) cost = std::min(cost, of_a_half);
-        cuts_.split_risks(2), search_everywhere(), cuts_.split_risks(1);
-        whole_ = whole, parts_ = parts;
+        cuts_.discount_risks([](u32) { return 1; }), search_everywhere();
+        bool is_any_free = false;
+        cuts_.discount_risks([&](u32 risk) { return is_any_free |= is_free[risk] != 0, is_free[risk] ? 0 : 2; });
+        parts_ = parts;
+        if (is_any_free) search_everywhere();
     }
 
     // A side's first node to arrive has none of the earlier ones in that side, so they can all be sinks.
@@ -211,9 +224,11 @@ private:
         found_.has_passed_over_a_part = true;
         const i32 each = brief_.grain * (1 + lacking / brief_.grain / i32(cut_.elements.size()));
         for (const u32 element : cut_.elements) {
-            true_costs_.push_back({element, cuts_.cost_of(element)});
+            true_costs_.push_back({element, cuts_.cost_of(element)}), is_passed_over_[element] = true;
             cuts_.set_cost(element, std::min(Flow::kUnbreakable, cuts_.cost_of(element) + each));
         }
+        const auto is_free = [&](u32 element) { return cuts_.price_of(element) == 0; };
+        if (std::all_of(cut_.elements.begin(), cut_.elements.end(), is_free)) cuts_.set_cost(cut_.elements[0], Flow::kUnbreakable);
     }
 
     void restore_true_costs() {
@@ -235,7 +250,7 @@ private:
     CheapCuts::Cut cut_;
     Findings found_;
     vector<std::pair<u32, i32>> true_costs_;  // of the elements that are overstated for now
-    vector<u8> is_raised_;
+    vector<u8> is_raised_, is_passed_over_;  // by element
     double total_weight_;
     Incidence seeds_{0, [](auto) {}};  // by round
 };

@@ -228,6 +228,11 @@ private:
         const bool is_easy = shared.size() + (is_small ? 1 : 3) * cycles <= kMostToFactor && block.nodes.size() <= largest;
         if (!are_few) weak.insert(weak.end(), shared.begin(), shared.end());
         if (!factoring_ && !is_easy && !weak.empty()) {
+            // If all of those are protected, the block's other elements go first, which makes it small.
+            const bool are_protected = std::all_of(weak.begin(), weak.end(), [&](u32 element) { return thinning_.is_protected(element); });
+            for (const Link& link : block.links) {
+                if (are_protected && link.element != kNone && !thinning_.is_protected(link.element)) weak.push_back(link.element);
+            }
             thin(weak);
             return contract_and_solve(std::move(block));
         }

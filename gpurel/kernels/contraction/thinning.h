@@ -21,12 +21,14 @@ public:
 
     u32 count = 0;
 
+    bool is_protected(u32 element) const { return is_protected_[elements_[element]]; }
+
     // Calls divide(element, divisor) for each of these whose chance is to change. A divisor of infinity makes
     // it safe. Protected elements lie in likely cuts, so they are thinned only once no other is left.
     template <class ChanceOf, class Divide>
     void thin(const vector<u32>& candidates, ChanceOf chance_of, Divide divide) {
         const auto is_open = [&](u32 element) { return element != kNone && chance_of(element) > 0 && chance_of(element) < 1; };
-        const auto is_unprotected = [&](u32 element) { return is_open(element) && !is_protected_[elements_[element]]; };
+        const auto is_unprotected = [&](u32 element) { return is_open(element) && !is_protected(element); };
         const bool spares_protected = std::any_of(candidates.begin(), candidates.end(), is_unprotected);
         depths_.resize(elements_.size());
         for (const u32 element : candidates) {

@@ -2,7 +2,8 @@
 
 import math
 from enum import IntEnum
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import numpy.typing as npt
@@ -46,8 +47,13 @@ class Findings(NamedTuple):
 
 class CutFinder:
     def __init__(self, contractor: Contractor, watch: Watch) -> None:
-        self._arcs, self._watch = extension().Arcs(contractor.network), watch
+        self._contractor, self._watch = contractor, watch
         self._most_raised = max(_FEW_ELEMENTS, int(_MOST_RAISED * contractor.problem.element_count))
+
+    @cached_property
+    def _arcs(self) -> Any:
+        """Many large networks need no search, so this is made only for one."""
+        return extension().Arcs(self._contractor.network)
 
     def reach(
         self, level: float, loss: Loss, pilot: Pilot, most_work: float, *, may_raise: bool
@@ -56,7 +62,7 @@ class CutFinder:
 
         If it may not raise any, it finds the level that holds for them as they are.
         """
-        allowances, marks, chances = pilot.allowances(), pilot.marks, pilot.chances
+        allowances, marks, chances = pilot.allowances, pilot.marks, pilot.chances
         # Raising an element protects it from thinning, unless it was protected already.
         lasting = allowances * marks.is_protected
         present = _in_units(lifts(marks.chances, chances) - allowances)

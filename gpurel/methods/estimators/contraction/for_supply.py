@@ -31,7 +31,7 @@ from gpurel.methods.estimators.contraction.marking import Marking
 from gpurel.methods.estimators.contraction.pooling import FEWEST_TRIALS, after_earlier_plans
 from gpurel.methods.estimators.contraction.search import Search
 from gpurel.methods.estimators.contraction.stages import LEAST_CHANCE, Marks, Pilot, unseen_below
-from gpurel.methods.estimators.contraction.thinning import USUALLY, Thinning
+from gpurel.methods.estimators.contraction.thinning import Thinning
 from gpurel.methods.targets.cases import FEWEST_MASKS
 from gpurel.methods.targets.supply import Supply
 from gpurel.model.arrays import FloatArray
@@ -100,7 +100,7 @@ class Plan:
         )
         cost = pilot.cost + 12 * len(target.feed.demands) / every
         by_demand, by_customers = map(unseen_below, self._levels)
-        power, usual_power = pilot.power(), pilot.power(USUALLY)
+        power, usual_power = pilot.power, pilot.usual_power
         tuning = Tuning(cost, power, 0, by_demand, by_customers, usual_power)
         steps = min(PLAIN_MARKS - 1, math.ceil(usual_power * PLAIN_MARKS))
         scales = PLAIN_MARKS if target.method == "masks" else steps, every

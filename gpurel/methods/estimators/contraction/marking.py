@@ -27,8 +27,6 @@ _FIRST_POWERS = 0.6, 0.8
 _MORE_THAN_A_MASK, _MORE_SOLVING = 1.5, 2.5
 # For each element. Beyond it, too much is left to solve.
 _MOST_COST = 25
-# The search marks until the largest island has shrunk to this share.
-_GIANT_IN_A_SEARCH = 0.65
 
 
 class Survey(NamedTuple):
@@ -66,15 +64,11 @@ class Marking:
             return False
         solving = _MORE_SOLVING * (self.at(first).cost - self.mask_cost)
         most = min(_MORE_THAN_A_MASK * self.mask_cost + solving, _MOST_COST * len(self.costs))
-        self.depth = self._least_depth(first, most_cost=most)
+        self.depth = self._least_depth(first, most)
         return True
 
     def is_affordable(self, depth: float) -> bool:
         return depth >= self.depth or self.at(depth).cost <= _MOST_COST * len(self.costs)
-
-    @property
-    def search_depth(self) -> float:
-        return self._least_depth(self.depth, _GIANT_IN_A_SEARCH * self.at(self.depth).giant)
 
     def at(self, depth: float) -> Survey:
         if depth not in self._surveys:
@@ -97,13 +91,11 @@ class Marking:
         few = self.chances(min(_FEW_MARKS, self.usual_depth))
         return 4 * self.survey(few).giant < self._contractor.problem.node_count
 
-    def _least_depth(
-        self, enough: float, least_giant: float = 0, most_cost: float = math.inf
-    ) -> float:
+    def _least_depth(self, enough: float, most_cost: float) -> float:
         too_little = LEAST_DEPTH
         while enough > too_little * 1.04:
             middle = math.sqrt(enough * too_little)
-            if self.at(middle).giant >= least_giant and self.at(middle).cost <= most_cost:
+            if self.at(middle).cost <= most_cost:
                 enough = middle
             else:
                 too_little = middle

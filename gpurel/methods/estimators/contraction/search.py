@@ -80,7 +80,7 @@ class Search:
     def work_to_aim(self, pilot: Pilot, mean: float) -> float:
         """A guess at what its trials would take to reach the precision, if this is their mean."""
         room, most = self.small_room(mean), math.exp(-pilot.proved)
-        by_trials = math.log(MISSES) - pilot.power() * math.log(MISSES * room)
+        by_trials = math.log(MISSES) - pilot.power * math.log(MISSES * room)
         for_room = min(most / room, math.exp(by_trials))
         # The pilot may have just missed a trial with the most that a cut can add.
         unseen = min(most, room * for_room) / max(mean, LEAST_CHANCE)
@@ -131,7 +131,7 @@ class Search:
 
     def confirmed(self, level: float, loss: Loss, before: Pilot, after: Pilot) -> float:
         """What is left of a level, if new marks have made protected elements thin more deeply."""
-        deeper = after.allowances() - before.allowances() * before.marks.is_protected
+        deeper = after.allowances - before.allowances * before.marks.is_protected
         fall = np.sort(np.maximum(0, deeper[after.marks.is_protected]))[-_LARGE_CUT:].sum()
         least = max(0, level - float(fall))
         if fall <= _CLOSE or not level:
@@ -193,7 +193,7 @@ def carried_over(known: Pilot, pilot: _Pilot, loss: Loss) -> _Pilot:
 
     No cut's cost has fallen by a larger share than that of its worst element.
     """
-    then, now = (lifts(p.marks.chances, p.chances) - p.allowances() for p in (known, pilot))
+    then, now = (lifts(p.marks.chances, p.chances) - p.allowances for p in (known, pilot))
     counts = (then > 0) & np.isfinite(then)
     share = max(0, float(np.min(now[counts] / then[counts], initial=_MOST_GAIN)))
     level = min(share * known.proved, HIGHEST_LEVEL)

@@ -4,7 +4,7 @@ import hashlib
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy.typing as npt
 from gpurel.backends.contraction import Solved
 from gpurel.kernels.chance_tables import ContractionTable, Use
 from gpurel.kernels.tally import Table, Unseen
-from gpurel.methods.estimators.contraction.thinning import SELDOM, Thinning
+from gpurel.methods.estimators.contraction.thinning import OFTEN, SELDOM, Thinning
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray
 
 MISSES = 3.7
@@ -88,13 +88,25 @@ class Pilot:
         """Whether it has seen too little for its mean to count."""
         return self.efficiency * self.thinning.trials < _FEWEST_HITS
 
-    def allowances(self, share: float = SELDOM) -> FloatArray:
-        return self.thinning.allowances(self.marks.chances, self.marks.is_protected, share)
+    @property
+    def allowances(self) -> FloatArray:
+        """For each element, a depth of thinning that it seldom goes beyond."""
+        return self.thinning.allowances(self.marks.chances, self.marks.is_protected, SELDOM)
 
-    def power(self, share: float = SELDOM) -> float:
+    @cached_property
+    def power(self) -> float:
         """The least p for which each element is marked, and stays so, with its chance to the p."""
+        return self._power_with(self.allowances)
+
+    @property
+    def usual_power(self) -> float:
+        """The same, but for the thinning of a minority of the trials."""
+        marks = self.marks
+        return self._power_with(self.thinning.allowances(marks.chances, marks.is_protected, OFTEN))
+
+    def _power_with(self, allowances: FloatArray) -> float:
         is_open = (self.chances > 0) & (self.chances < 1)
-        depths = self.allowances(share)[is_open] - np.log(self.marks.chances[is_open])
+        depths = allowances[is_open] - np.log(self.marks.chances[is_open])
         return float(np.clip(depths / -np.log(self.chances[is_open]), 0, 1).max(initial=1e-3))
 
 

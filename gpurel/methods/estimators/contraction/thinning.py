@@ -8,7 +8,7 @@ import numpy as np
 from gpurel.backends.contraction import ThinningLog
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray
 
-SELDOM, USUALLY = 0.01, 0.25
+SELDOM, OFTEN = 0.01, 0.25
 """Shares of the trials that mark an element, in which it may be thinned beyond its allowance."""
 
 

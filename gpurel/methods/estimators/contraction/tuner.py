@@ -176,7 +176,7 @@ class Tuner:
             mean = max(stage.chance, after.chance)
             is_quicker = search.work_to_aim(after, mean) < search.work_to_aim(stage, mean)
             # While nothing is seen, the answer is a bound, and thinning can loosen that.
-            sees_more = stage.is_blind and (not after.is_blind or after.power() <= stage.power())
+            sees_more = stage.is_blind and (not after.is_blind or after.power <= stage.power)
             if sees_more or (is_quicker and not stage.is_blind):
                 return after
         marking.depth, self._raised = before
@@ -198,7 +198,7 @@ class Tuner:
 
     def _tuning(self, stage: Stage) -> Tuning:
         proved = stage.proved * (stage.efficiency >= _LEAST_EFFICIENCY)
-        return Tuning(stage.cost, stage.power(), self.least_cut, unseen_below(proved))
+        return Tuning(stage.cost, stage.power, self.least_cut, unseen_below(proved))
 
     def _room(self, stage: Stage, trials: int) -> float:
         tuning = self._tuning(stage)
