@@ -1,9 +1,7 @@
 """What a result takes for granted, in words."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 
-from gpurel.model.criteria.base import Criterion
 from gpurel.model.units import HOURS_A_YEAR
 from gpurel.model.words import counted, listed
 from gpurel.output.numbers import number
@@ -37,37 +35,6 @@ def assumptions(result: ResultData) -> list[str]:
             "It does not allow for errors in the network or the rates."
         )
     return sentences
-
-
-def differences_between(results: Mapping[str, ResultData]) -> list[str]:
-    """A sentence for each assumption that they do not share. Their networks may differ freely."""
-    criteria = {name: each._record.criterion for name, each in results.items()}
-    sentences = []
-    if len({each.risks for each in criteria.values()}) > 1:
-        counts = (f"{name} has {each.risks or 'none'}" for name, each in criteria.items())
-        sentences.append(f"They differ in their shared-risk groups: {', '.join(counts)}.")
-    if len({_rule_of(each) for each in criteria.values()}) > 1:
-        sentences.append("They differ in what counts as up, or in what can fail.")
-    # A rate that only some were given may be for the links that a design adds.
-    rates = [each._record.given_rates for each in results.values()]
-    if any(len({f"{each[name]:.9g}" for each in rates if name in each}) > 1 for name in _RATES):
-        sentences.append("They were given different rates.")
-    demands = (each.demand for each in results.values() if each.demand)
-    if len({(f"{each['total']:.9g}", each["unit"]) for each in demands}) > 1:
-        sentences.append("They differ in their total demand.")
-    return sentences
-
-
-def _rule_of(criterion: Criterion) -> Criterion:
-    """Less what follows from the network, such as the order of its nodes."""
-    return replace(
-        criterion,
-        terminals=tuple(sorted(criterion.terminals)),
-        sources=tuple(sorted(criterion.sources)),
-        perfect=tuple(sorted(criterion.perfect)),
-        series=False,
-        risks=0,
-    )
 
 
 def _blocks() -> Iterator[str]:

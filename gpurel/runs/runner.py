@@ -44,10 +44,12 @@ class Runner:
     def inherit(self, planned: Collection[Experiment]) -> Counter[int]:
         """Counts the checkpoint's trials of these kernels under any other plan, by their level."""
         kernels, by_level = {each.kernel for each in planned}, Counter[int]()
+        found: dict[Experiment, Tally] = {}
         for key, tally in self.journal.entries():
             if key.kernel in kernels and key not in planned:
-                add_tally(self._inherited, key, tally)
+                add_tally(found, key, tally)
                 by_level[key.level] += tally.trials
+        self._inherited |= found
         return by_level
 
     def trials(self) -> dict[Experiment, int]:

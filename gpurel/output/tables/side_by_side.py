@@ -1,9 +1,9 @@
 """Several results as one table, and in words."""
 
 from gpurel.formulas.estimates import Estimate, is_unresolved
-from gpurel.output.assumptions import differences_between
 from gpurel.output.numbers import duration, number, yearly
 from gpurel.output.tables.bounds import bound_table
+from gpurel.output.tables.differences import differences_between
 from gpurel.output.tables.limits import smallest_cuts
 from gpurel.output.tables.parts import Table
 from gpurel.output.tables.summary import interval_heading, rows_of_indices

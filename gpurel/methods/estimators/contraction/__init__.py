@@ -1,3 +1,5 @@
 """Large networks: mark some elements, contract the rest, and solve what is left.
-for_cases.py and for_spectra.py run it, and tuner.py plans it. See docs/methods/contraction.md.
+
+The three modules whose names begin with `for_` run it. tuner.py plans it, and search.py proves that
+no likely cut is missed. See docs/methods/contraction.md.
 """

@@ -52,7 +52,8 @@ def after_earlier_plans(wanted: Trials, runner: Runner, *, has_aim: bool) -> Tri
     """
     earlier = runner.inherit(wanted)
     missing = {key: count - earlier[key.level] * (not has_aim) for key, count in wanted.items()}
-    return {key: max(FEWEST_TRIALS, count) for key, count in missing.items() if count > 0}
+    to_run = [key for key in wanted if missing[key] > 0 or runner.journal.knows(key)]
+    return {key: max(FEWEST_TRIALS, missing[key]) for key in to_run}
 
 
 def _at_one_level(
