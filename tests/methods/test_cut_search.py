@@ -8,7 +8,6 @@ import pytest
 from gpurel.backends.contraction import Contractor, ThinningLog, links_and_nodes
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.kernels.encoding import encode
-from gpurel.kernels.problem import PERFECT
 from gpurel.methods.estimators.contraction.cut_finder import CutFinder, Ending, lifts
 from gpurel.methods.estimators.contraction.losses import Loss
 from gpurel.methods.estimators.contraction.stages import Marks, Pilot
@@ -74,10 +73,8 @@ def test_no_outage_costs_less_than_the_level_that_was_proved(name, may_raise):
     random, excesses = np.random.default_rng(1), []
     for _ in range(NETWORKS):
         problem = random_problem(random, *CASES[name])
-        spare = len(problem.counted) - problem.nodes_needed
-        can_fail = links_and_nodes(problem)[1] != PERFECT
-        loss = Loss.of_outages(problem.node_weights.astype(float), can_fail, spare)
-        fatal, level = np.eye(spare + 2)[-1], random.uniform(3, 20)
+        loss = Loss.of_outages(problem)
+        fatal, level = np.eye(loss.spare + 2)[-1], random.uniform(3, 20)
         found, costs, states = search(random, problem, loss, level, fatal, may_raise=may_raise)
         # With such parts, the pilot's chances of smaller losses are needed too.
         if not found.has_certain_parts:

@@ -59,6 +59,21 @@ def test_supply_loses_nothing_to_thinning_behind_a_neck_of_weak_links(seed):
 
 
 @pytest.mark.slow
+def test_nodes_that_are_always_apart_count_toward_the_loss():
+    """With 300 nodes lost from the start, the side of 300 is too much, and so is the decoy."""
+    graph = hung_on_a_core(0, (2000, 3, 1e-3), (300, 2, 1e-3, 7, 1e-3), (600, 4, 1e-3, 8, 1e-3))
+    graph.add_edges_from((f"a{n}", f"b{n}") for n in range(150))
+    options = {"lost_nodes": 500, "precision": 0.02, "levels": [7]} | SURE
+    result = gpurel.estimate(
+        nx.MultiGraph(graph.edges()), failure_probability=1e-3, seed=1, **options
+    )
+    down = result.indices["unavailability"]
+
+    assert result.run.converged
+    assert down.low <= 1e-3**7 + 1e-3**8 <= down.high
+
+
+@pytest.mark.slow
 def test_two_sides_that_count_only_together_are_found_behind_one_shared_risk():
     """Each hangs by two links in a duct and three others. The decoy is a hundredth as likely."""
     sides = (300, 4, 1e-3, 5, 1e-3), (300, 4, 1e-3, 5, 1e-3), (600, 4, 1e-3, 8, 1e-3)

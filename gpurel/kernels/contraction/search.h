@@ -18,7 +18,7 @@ struct Brief {
 };
 
 struct Findings {
-    // _Ending in search.py has the same numbers.
+    // Ending in cut_finder.py has the same numbers.
     enum Ending : u32 { kComplete, kOutOfWork, kTooManyRaised } ending = kComplete;
     vector<u32> raised;  // elements
     vector<i32> costs;   // of those
@@ -182,7 +182,7 @@ private:
                 if (!std::exchange(is_member[node], true)) hub.push_back(node), weight += brief_.weights[node];
             }
         }
-        // It is a whole component, and a light one. Nothing can be proved from there.
+        // The caller gives weight to one component only, so this cannot be. It would prove nothing.
         if (hub.size() == size) throw OutOfWork{};
         return hub;
     }

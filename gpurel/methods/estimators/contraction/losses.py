@@ -1,15 +1,18 @@
 """What a cut loses, and so how small a chance it may give to one trial.
 
 A level is -ln of the most that any cut may add to a trial's result. A cut's cost is -ln of the
-chance that it has failed once it is marked. Each function here turns a level into the cost that
-each loss requires.
+chance that it has failed once it is marked. A Loss turns a level into the cost that each
+amount lost requires.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from gpurel.model.arrays import BoolArray, FloatArray
+from gpurel.backends.contraction import links_and_nodes
+from gpurel.kernels.problem import PERFECT, Problem
+from gpurel.model import graphs
+from gpurel.model.arrays import FloatArray
 
 _STEPS_IN_A_DOUBLING = 8
 
@@ -30,11 +33,17 @@ class Loss(NamedTuple):
     """The network is down once more is lost. With None, the result is the weight that is lost."""
 
     @classmethod
-    def of_outages(cls, weights: FloatArray, can_fail: BoolArray, spare: int) -> "Loss":
-        """A node that never fails, and is too heavy to spare, serves as the root."""
-        heaviest = int(np.argmax(weights * ~can_fail))
-        is_root = weights[heaviest] > spare and not can_fail[heaviest]
-        return cls(weights, heaviest if is_root else None, spare)
+    def of_outages(cls, problem: Problem) -> "Loss":
+        """Nodes that are apart even with no failure are left out, and less can be spared for it."""
+        weights = problem.node_weights.astype(float)
+        component = graphs.components(problem.node_count, problem.edges.astype(np.int64))
+        is_apart = component != np.bincount(component, weights).argmax()
+        spare = len(problem.counted) - problem.nodes_needed - int(weights[is_apart].sum())
+        weights[is_apart] = 0
+        # A node that never fails, and is too heavy to spare, serves as the root.
+        lasting = weights * (links_and_nodes(problem)[1] == PERFECT)
+        heaviest = int(lasting.argmax())
+        return cls(weights, heaviest if lasting[heaviest] > spare else None, spare)
 
     @property
     def can_be_searched(self) -> bool:
@@ -60,6 +69,7 @@ class Loss(NamedTuple):
         """
         if not self.spare:
             return Requirement(np.zeros(0), np.zeros(0))
+        fatal = fatal[: self.spare + 2]
         losses = np.arange(1.0, len(fatal))
         together = np.maximum(0, level + np.log(np.maximum(fatal[1:] - fatal[0], 1e-300)))
         costs = losses * np.maximum.accumulate((together / losses)[::-1])[::-1]

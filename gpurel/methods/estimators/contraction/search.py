@@ -43,6 +43,7 @@ _LITTLE_WORK, _LITTLE_WORK_FOR_AN_ELEMENT = BUDGET / 100, 2000
 _SHARE_OF_TIME_LIMIT = 0.4
 # Of the work that is left, for the first level, or for any while no outage is in sight.
 _SHARE_FOR_A_GUESS = 1 / 16
+# A first level that takes too long is cut to this share.
 _STEP_DOWN = 0.7
 # Each further element in a cut takes at least this many times the work.
 _LEAST_GROWTH = 2
@@ -52,6 +53,7 @@ _HOPELESS = math.log(1e4)
 _FIRST_CUT, _LARGE_CUT = 9, 12
 # The work of the trials is only a guess, so a higher level is kept unless it is this much worse.
 _WORSE = 1.5
+# More marks can make every element cost more, but a level is carried up by at most this factor.
 _MOST_GAIN = 10
 _MOST_TRIES = 40
 

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from gpurel.backends.contraction import Contractor, Solved, links_and_nodes
+from gpurel.backends.contraction import Contractor, Solved
 from gpurel.kernels.chance_tables import Use
 from gpurel.kernels.problem import PERFECT, Problem
 from gpurel.kernels.tally import FIRST_TRY_OUT, TRY_OUT_TRIALS, Experiment, Span, Tuning
@@ -51,11 +51,10 @@ class Tuner:
     def __init__(
         self, contractor: Contractor, chances: FloatArray, context: Context, share_of_budget: float
     ) -> None:
-        self._contractor, self._watch, problem = contractor, context.watch, contractor.problem
+        self._contractor, self._watch = contractor, context.watch
         self._marking = Marking(contractor, chances, context.watch)
         self._search = Search(contractor, context, share_of_budget)
-        can_fail = links_and_nodes(problem)[1] != PERFECT
-        self._loss = Loss.of_outages(problem.node_weights.astype(float), can_fail, contractor.spare)
+        self._loss = Loss.of_outages(contractor.problem)
         self._raised = np.zeros(len(chances))
         self._pilot_work = 0.0
         self.least_cut = 1
