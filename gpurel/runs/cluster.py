@@ -62,8 +62,8 @@ class _Worker:
 
 
 def _as_plain_data(experiment: Experiment) -> tuple[Any, ...]:
-    *fields, make_table, _ = vars(experiment).values()
-    return *fields, make_table and make_table().astype("<u8").tobytes()
+    *fields, make_table, _, plan = vars(experiment).values()
+    return *fields, plan, make_table and make_table().astype("<u8").tobytes()
 
 
 class ClusterSource:

@@ -98,7 +98,7 @@ def end(run: str) -> None:
 
 
 def _experiment(*fields: Any) -> Experiment:
-    experiment = Experiment(*fields[:-1])
+    experiment = replace(Experiment(*fields[:-2]), plan=fields[-2])
     if fields[-1] is None:
         return experiment
     table = np.frombuffer(fields[-1], "<u8").astype(np.uint64)

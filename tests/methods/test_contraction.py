@@ -15,7 +15,7 @@ import pytest
 import gpurel
 from bench.large_networks import closed_ladder, joined, torus, torus_down
 from gpurel.backends import contraction
-from gpurel.methods.estimators.contraction import search
+from gpurel.methods.estimators.contraction import search, tuner
 from gpurel.runs.journal import Journal
 from tests.records.test_checkpoints import answer_of
 
@@ -126,6 +126,7 @@ def test_a_ladder_has_no_giant_and_yet_converges():
 @pytest.mark.slow
 def test_a_cut_that_the_search_has_missed_lies_in_the_interval(monkeypatch):
     monkeypatch.setattr(search, "_MOST_TRIES", 0)
+    monkeypatch.setattr(tuner.Tuner, "_is_slow", lambda *_: False)
     ends = joined(TORUS, TORUS, 6)
     result = gpurel.availability(ends, lost_nodes=2, failure_probability=CHANCE, **SHORT)
     down = result.indices["unavailability"]

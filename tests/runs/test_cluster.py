@@ -144,7 +144,7 @@ def test_contraction_reaches_the_workers(client, command):
     options = {"failure_probability": 0.02, "method": "rare", "trials": 1024, "seed": 5}
     there, here = (command(torus(45), client=each, **options) for each in (client, None))
     assert answer_of(there) == answer_of(here)
-    assert there.to_dict()["format"] == 2
+    assert there.to_dict()["format"] == 3
 
 
 @pytest.mark.slow

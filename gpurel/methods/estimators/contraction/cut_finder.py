@@ -63,8 +63,7 @@ class CutFinder:
         If it may not raise any, it finds the level that holds for them as they are.
         """
         allowances, marks, chances = pilot.allowances, pilot.marks, pilot.chances
-        # Raising an element protects it from thinning, unless it was protected already.
-        lasting = allowances * marks.is_protected
+        lasting = pilot.lasting
         present = _in_units(lifts(marks.chances, chances) - allowances)
         most = _in_units(lifts(1, chances) - lasting) if may_raise else present
         ending, elements, costs, excess, has_certain_parts, work = self._arcs.search(

@@ -133,14 +133,15 @@ class Plan:
 
         losses = [Loss(np.ascontiguousarray(each), root, None) for each in shares.T]
 
-        def deepened(column: int, raised: FloatArray) -> Pilot:
+        def deepened(column: int, raised: FloatArray, learned: FloatArray | float = 0) -> Pilot:
             try_out, is_aimed_at = partial(self._try_raised, column), column == _DEMAND
-            return search.deepen(try_out(raised), losses[column], try_out, is_aimed_at=is_aimed_at)
+            first = replace(try_out(raised), learned=learned)
+            return search.deepen(first, losses[column], try_out, is_aimed_at=is_aimed_at)
 
         self.pilot = by_demand = deepened(_DEMAND, np.zeros(len(self._chances)))
         self._levels = by_demand.proved, by_demand.proved
         if not np.allclose(shares[:, _DEMAND], shares[:, _CUSTOMERS], rtol=1e-9, atol=0):
-            self.pilot = deepened(_CUSTOMERS, by_demand.raised)
+            self.pilot = deepened(_CUSTOMERS, by_demand.raised, by_demand.lasting)
             level = search.confirmed(by_demand.proved, losses[_DEMAND], by_demand, self.pilot)
             self._levels = level, self.pilot.proved
         self.work += search.work

@@ -118,9 +118,9 @@ class Search:
                 break
             found = self._reach(level, loss, pilot, most_work)
             ceiling, last_work = found.level if found.level < level else ceiling, found.work
-            after = self._improved(pilot, loss, found, try_out)
-            was_blind, pilot = pilot.is_blind, after or pilot
-            if after and found.ending == Ending.COMPLETE:
+            was_blind = pilot.is_blind
+            pilot, is_adopted = self._improved(pilot, loss, found, try_out)
+            if is_adopted and found.ending == Ending.COMPLETE:
                 level = max(level, pilot.proved + step)
             elif found.ending != Ending.OUT_OF_WORK:
                 ceiling = min(ceiling, level - _CLOSE)
@@ -133,14 +133,22 @@ class Search:
 
     def confirmed(self, level: float, loss: Loss, before: Pilot, after: Pilot) -> float:
         """What is left of a level, if new marks have made protected elements thin more deeply."""
-        deeper = after.allowances - before.allowances * before.marks.is_protected
-        fall = np.sort(np.maximum(0, deeper[after.marks.is_protected]))[-_LARGE_CUT:].sum()
+        deeper = after.lasting - before.lasting
+        fall = np.sort(deeper[deeper > 0])[-_LARGE_CUT:].sum()
         least = max(0, level - float(fall))
         if fall <= _CLOSE or not level:
             return least
         work = min(self._budget - self.work, self._little_work + 2 * self._most_work_so_far)
         found = self._reach(level, loss, after, work, may_raise=False)
         return max(least, min(level, found.level) * (found.ending == Ending.COMPLETE))
+
+    def informed(self, pilot: _Pilot, other: Pilot, loss: Loss) -> _Pilot:
+        """Tells a pilot of the thinning that another has shown.
+
+        Otherwise the marks that show the least of it would always look the best.
+        """
+        told = replace(pilot, learned=np.maximum(pilot.lasting, other.lasting))
+        return replace(told, proved=self.confirmed(pilot.proved, loss, pilot, told))
 
     def _needed(self, pilot: Pilot) -> float:
         """The level at which the room is small, after the trials that can be afforded."""
@@ -171,23 +179,29 @@ class Search:
 
     def _improved(
         self, pilot: _Pilot, loss: Loss, found: Findings, try_out: Callable[[FloatArray], _Pilot]
-    ) -> _Pilot | None:
-        """A pilot with the marks that were found, unless they tangle more than they help."""
+    ) -> tuple[_Pilot, bool]:
+        """The pilot to go on with, and whether it has the marks that were found.
+
+        They are dropped if they tangle more than they help.
+        """
         if found.ending == Ending.TOO_MANY_RAISED:
-            return None
+            return pilot, False
         level = found.level if found.ending == Ending.COMPLETE else pilot.proved
         if np.array_equal(found.raised, pilot.raised):
-            return replace(pilot, proved=level)
-        after = try_out(found.raised)
+            return replace(pilot, proved=level), True
+        after = replace(try_out(found.raised), learned=pilot.lasting)
         # The new pilot may show that parts of cuts matter more than the last one did.
         then, now = (loss.of_parts(level, each.results).costs for each in (pilot, after))
         level = self.confirmed(level, loss, pilot, after) - float(np.max(now - then, initial=0))
         after, mean = replace(after, proved=max(0, level)), max(pilot.results[0], after.results[0])
-        is_worse = self.work_to_aim(after, mean) > _WORSE * self.work_to_aim(pilot, mean)
         has_found_more = pilot.is_blind or after.results[0] > 2 * pilot.results[0]
         # Until the room is small, there is no interval to make the trials efficient for.
         is_on_the_way = pilot.proved + _CLOSE < after.proved < self._needed(after)
-        return after if has_found_more or is_on_the_way or not is_worse else None
+        bearable = self.work_to_aim(after, mean) / _WORSE
+        if has_found_more or is_on_the_way or self.work_to_aim(pilot, mean) >= bearable:
+            return after, True
+        pilot = self.informed(pilot, after, loss)
+        return (after, True) if self.work_to_aim(pilot, mean) >= bearable else (pilot, False)
 
 
 def carried_over(known: Pilot, pilot: _Pilot, loss: Loss) -> _Pilot:

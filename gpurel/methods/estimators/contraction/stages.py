@@ -71,6 +71,10 @@ class Pilot:
     thinning: Thinning
     thinned: float
     """How often an element that was left to solve was thinned, on average."""
+    learned: FloatArray | float = 0
+    """How deeply earlier pilots thinned each element although it was protected. That may happen
+    only when a whole cut is marked, and then a pilot with fewer marks would not show it.
+    """
     proved: float = 0
     """The search has shown that no cut adds more than exp(-proved) to a trial's result."""
 
@@ -91,7 +95,13 @@ class Pilot:
     @property
     def allowances(self) -> FloatArray:
         """For each element, a depth of thinning that it seldom goes beyond."""
-        return self.thinning.allowances(self.marks.chances, self.marks.is_protected, SELDOM)
+        seen = self.thinning.allowances(self.marks.chances, self.marks.is_protected, SELDOM)
+        return np.maximum(seen, self.learned)
+
+    @property
+    def lasting(self) -> FloatArray:
+        """The part of each allowance that protecting the element would not take away."""
+        return np.maximum(self.allowances * self.marks.is_protected, self.learned)
 
     @cached_property
     def power(self) -> float:

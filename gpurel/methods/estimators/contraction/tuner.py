@@ -81,8 +81,9 @@ class Tuner:
         if not self._marking.begin():
             return None
         stage = self._searched(self._pilot(self._marking.usual_depth))
-        while self._is_slow(stage) and (raised := self._with_more_marks(stage)):
-            stage = raised
+        may_rise = True
+        while may_rise and self._is_slow(stage):
+            stage, may_rise = self._with_more_marks(stage)
         is_small = len(self._marking.costs) < _FEWEST_FOR_A_BOUND
         return None if stage.is_blind and is_small else stage
 
@@ -139,7 +140,8 @@ class Tuner:
             cost = known.cost
             guess = known.chance * math.exp(min(0, known.depth - depth) * known.cut_size)
         words = self._try_out(recipe, cost, guess * 1e-9)
-        return Stage.of(recipe, words, self._marking.mask_cost)
+        stage = Stage.of(recipe, words, self._marking.mask_cost)
+        return replace(stage, learned=known.lasting) if known else stage
 
     def _searched(self, stage: Stage, *, is_aimed_at: bool = True) -> Stage:
         try_out = partial(self._pilot, stage.depth, stage)
@@ -160,26 +162,27 @@ class Tuner:
         work = self._search.work_to_aim(stage, stage.chance)
         return (stage.is_blind or work > TRIALS_TO_COME) and not self._search.is_at_its_best(stage)
 
-    def _with_more_marks(self, stage: Stage) -> Stage | None:
-        """There may be many cuts, each seldom marked. None if more marks would not help."""
+    def _with_more_marks(self, stage: Stage) -> tuple[Stage, bool]:
+        """There may be many cuts, each seldom marked. Also whether more marks have helped."""
         marking, search = self._marking, self._search
         wanted = self._marks_depth(stage.depth)
         wanted *= _RAISING if wanted < _DEEP else _RAISING**2
         most = _DEAREST_BLIND_TRIAL if stage.is_blind else _DEAREST_TRIAL
         if wanted < LEAST_DEPTH or marking.at(wanted).cost > most:
-            return None
+            return stage, False
         before, marking.depth = (marking.depth, self._raised), wanted
         self._raised = np.where(self._raised > marking.chances(wanted), self._raised, 0)
         if (after := self._pilot(stage.depth, stage)).thinned <= _MOST_THINNED:
             after = self._searched(carried_over(stage, after, self._loss))
+            stage = search.informed(stage, after, self._loss)
             mean = max(stage.chance, after.chance)
             is_quicker = search.work_to_aim(after, mean) < search.work_to_aim(stage, mean)
             # While nothing is seen, the answer is a bound, and thinning can loosen that.
             sees_more = stage.is_blind and (not after.is_blind or after.power <= stage.power)
             if sees_more or (is_quicker and not stage.is_blind):
-                return after
+                return after, True
         marking.depth, self._raised = before
-        return None
+        return stage, False
 
     def _marks_depth(self, depth: float) -> float:
         return min(self._marking.depth, _MOST_POWER * depth)
