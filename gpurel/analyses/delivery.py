@@ -14,7 +14,7 @@ from gpurel.analyses.saving import Files, is_a_layer
 from gpurel.model.errors import Interrupted
 from gpurel.model.options import Given
 from gpurel.output.notebook import show_in_notebook
-from gpurel.readers.topohub_data import PREFIX
+from gpurel.readers.graphs.topohub_data import PREFIX
 from gpurel.records.results import ResultData
 
 _Arguments = ParamSpec("_Arguments")

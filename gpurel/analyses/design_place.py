@@ -18,7 +18,7 @@ from gpurel.model.arrays import IntArray
 from gpurel.model.errors import InputError
 from gpurel.model.options import PlacementOptions
 from gpurel.model.words import counted, find_column
-from gpurel.readers.element_laws import LawDefaults, read_laws
+from gpurel.readers.rates.element_laws import LawDefaults, read_laws
 from gpurel.records.record import Details
 from gpurel.records.results import ResultData
 from gpurel.records.topology import Topology

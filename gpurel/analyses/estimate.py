@@ -13,7 +13,7 @@ from gpurel.model import parse
 from gpurel.model.options import IsUp, ReadingOptions
 from gpurel.model.rates import parse_rates
 from gpurel.model.words import listed
-from gpurel.readers.rate_cells import RATE_COLUMNS
+from gpurel.readers.rates.rate_cells import RATE_COLUMNS
 from gpurel.records.results import ResultData
 from gpurel.runs.effort import DEFAULT_TRIALS
 

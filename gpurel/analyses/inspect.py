@@ -14,11 +14,11 @@ from gpurel.model.options import ReadingOptions
 from gpurel.model.risks import Risks
 from gpurel.model.units import KINDS, Kind
 from gpurel.output.progress import reading_progress
-from gpurel.readers.columns import idle_units
+from gpurel.readers.columns.meanings import idle_units
 from gpurel.readers.networks import read_network
-from gpurel.readers.node_table import NodeTable
 from gpurel.readers.reading import Purpose, Reading
-from gpurel.readers.risks import named_risks, read_risks
+from gpurel.readers.side_tables.node_table import NodeTable
+from gpurel.readers.side_tables.risks import named_risks, read_risks
 
 _BARE = {
     Kind.TIME: "hours (none given)",

@@ -14,7 +14,7 @@ from gpurel.model import parse
 from gpurel.model.errors import InputError
 from gpurel.model.options import LifetimeOptions
 from gpurel.model.units import Kind
-from gpurel.readers.element_laws import LawDefaults, read_laws
+from gpurel.readers.rates.element_laws import LawDefaults, read_laws
 from gpurel.records.record import Details
 from gpurel.records.results import ResultData
 

@@ -25,14 +25,14 @@ from gpurel.model.rates import Rates
 from gpurel.model.units import KINDS
 from gpurel.model.words import counted, quoted
 from gpurel.output.progress import reading_progress
-from gpurel.readers.columns import idle_units
+from gpurel.readers.columns.meanings import idle_units
 from gpurel.readers.demands import choose_sources
-from gpurel.readers.element_rates import read_rates
 from gpurel.readers.networks import read_network
-from gpurel.readers.node_table import NodeTable
-from gpurel.readers.pairs import read_pairs
+from gpurel.readers.rates.element_rates import read_rates
 from gpurel.readers.reading import Purpose, Reading
-from gpurel.readers.risks import read_risks, risk_columns, unused_risks
+from gpurel.readers.side_tables.node_table import NodeTable
+from gpurel.readers.side_tables.pairs import read_pairs
+from gpurel.readers.side_tables.risks import read_risks, risk_columns, unused_risks
 from gpurel.records.record import Details, Record
 from gpurel.records.topology import Topology
 

@@ -7,8 +7,8 @@ from typing import Any
 from gpurel.model.errors import error_at
 from gpurel.model.options import OPTIONS, OutputOptions
 from gpurel.model.words import listed, plain, quoted, suggestion
-from gpurel.readers.toml_tables import read_toml
-from gpurel.readers.topohub_data import PREFIX
+from gpurel.readers.files.toml_tables import read_toml
+from gpurel.readers.graphs.topohub_data import PREFIX
 
 _PATH_KEYS = [name for name, option in OPTIONS.items() if option.holds in ("input", "output")]
 _OUTPUT_KEYS = ("json", *OutputOptions.__annotations__)

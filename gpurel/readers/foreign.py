@@ -3,7 +3,7 @@
 import re
 
 from gpurel.model.errors import InputError
-from gpurel.readers.document import Document
+from gpurel.readers.files.document import Document
 
 _TO_JSON = "and save the network with pandapower.to_json"
 _CIM = "CIM or CGMES", f"Read it with from_cim in pandapower.converter.cim, {_TO_JSON}"

@@ -6,27 +6,27 @@ from dataclasses import dataclass
 
 from gpurel.model.errors import InputError
 from gpurel.model.parse import one_of
-from gpurel.readers.dimacs import read_dimacs
-from gpurel.readers.document import Document
-from gpurel.readers.dot import read_dot
-from gpurel.readers.epanet import read_epanet
+from gpurel.readers.files.document import Document
 from gpurel.readers.foreign import refuse_if_foreign
-from gpurel.readers.gexf import read_gexf
 from gpurel.readers.gis.sources import is_geojson, is_gis_file, read_geojson, read_gis_file
-from gpurel.readers.gml import read_gml
-from gpurel.readers.graphml import read_graphml
+from gpurel.readers.graphs.dimacs import read_dimacs
+from gpurel.readers.graphs.dot import read_dot
+from gpurel.readers.graphs.gexf import read_gexf
+from gpurel.readers.graphs.gml import read_gml
+from gpurel.readers.graphs.graphml import read_graphml
+from gpurel.readers.graphs.matrix_market import read_matrix_market
+from gpurel.readers.graphs.metis import is_metis, read_metis
+from gpurel.readers.graphs.node_link import read_node_link
+from gpurel.readers.graphs.pajek import read_pajek
+from gpurel.readers.graphs.sndlib import read_sndlib
+from gpurel.readers.graphs.tntp import read_tntp
 from gpurel.readers.links import Links
-from gpurel.readers.matpower import read_matpower
-from gpurel.readers.matrix_market import read_matrix_market
-from gpurel.readers.metis import is_metis, read_metis
-from gpurel.readers.node_link import read_node_link
-from gpurel.readers.pajek import read_pajek
-from gpurel.readers.pandapower import read_pandapower
+from gpurel.readers.power.matpower import read_matpower
+from gpurel.readers.power.pandapower import read_pandapower
 from gpurel.readers.reading import Purpose
-from gpurel.readers.sndlib import read_sndlib
 from gpurel.readers.tables import formats as tables
 from gpurel.readers.tables.end_columns import usual_end_columns
-from gpurel.readers.tntp import read_tntp
+from gpurel.readers.water.epanet import read_epanet
 
 Reader = Callable[[Document, Links], None]
 

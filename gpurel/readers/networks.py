@@ -3,13 +3,13 @@
 import os
 
 from gpurel.model.network import Network
-from gpurel.readers.columns import given_units
-from gpurel.readers.document import open_document
+from gpurel.readers.columns.meanings import given_units
+from gpurel.readers.files.document import open_document
 from gpurel.readers.formats import read_document
+from gpurel.readers.graphs.topohub_data import PREFIX, read_topohub
 from gpurel.readers.objects import read_object
 from gpurel.readers.reading import FOR_ANALYSIS, Purpose, Reading
 from gpurel.readers.rules import build_network
-from gpurel.readers.topohub_data import PREFIX, read_topohub
 
 
 def read_network(source: object, reading: Reading, purpose: Purpose = FOR_ANALYSIS) -> Network:

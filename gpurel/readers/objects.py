@@ -11,14 +11,14 @@ import numpy as np
 
 from gpurel.model.errors import InputError
 from gpurel.model.network import Direction
-from gpurel.readers.document import Document
-from gpurel.readers.epanet import read_epanet
-from gpurel.readers.frames import is_a, read_frame
+from gpurel.readers.files.document import Document
 from gpurel.readers.gis.sources import has_lines, read_geoframe
 from gpurel.readers.links import Links
-from gpurel.readers.matrices import add_matrix_entries
-from gpurel.readers.pandapower import read_net
+from gpurel.readers.power.pandapower import read_net
 from gpurel.readers.reading import Purpose, Reading
+from gpurel.readers.tables.frames import is_a, read_frame
+from gpurel.readers.tables.matrices import add_matrix_entries
+from gpurel.readers.water.epanet import read_epanet
 
 _PAIRS_AT_ONCE = 10_000
 

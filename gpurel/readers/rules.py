@@ -12,10 +12,10 @@ from gpurel.model.network import Direction, Network
 from gpurel.model.risks import lists_risks
 from gpurel.model.units import KINDS
 from gpurel.model.words import counted, listed
-from gpurel.readers.columns import named_columns
+from gpurel.readers.columns.meanings import named_columns
+from gpurel.readers.columns.service import out_of_service, stated_directions
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
-from gpurel.readers.service import out_of_service, stated_directions
 
 
 def build_network(links: Links, reading: Reading) -> Network:

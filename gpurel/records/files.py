@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from gpurel.model.errors import InputError
-from gpurel.readers.document import open_document
+from gpurel.readers.files.document import open_document
 from gpurel.readers.reading import Reading
 from gpurel.records.fields import CHECKPOINT_START, FORMAT, checksum
 

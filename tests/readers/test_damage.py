@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gpurel import InputError
-from gpurel.readers import limits
+from gpurel.readers.files import limits
 from gpurel.readers.formats import FORMATS
 from tests.readers.samples import SAMPLES
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import gpurel
 from gpurel import InputError
 from gpurel.output import progress
-from gpurel.readers import limits
+from gpurel.readers.files import limits
 from gpurel.readers.tables import bulk
 from tests.readers.helpers import links_of
 

@@ -18,9 +18,9 @@ from gpurel.model.errors import InputError
 from gpurel.model.network import Network
 from gpurel.model.rates import Rates
 from gpurel.model.words import plain
-from gpurel.readers.element_rates import read_rates
-from gpurel.readers.lengths import with_lengths
-from gpurel.readers.rate_cells import RATE_COLUMNS
+from gpurel.readers.rates.element_rates import read_rates
+from gpurel.readers.rates.lengths import with_lengths
+from gpurel.readers.rates.rate_cells import RATE_COLUMNS
 
 _COSTS = ("cost", "price")
 _TEXT = np.dtypes.StringDType()

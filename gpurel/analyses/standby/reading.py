@@ -14,7 +14,7 @@ from gpurel.model import parse
 from gpurel.model.errors import InputError
 from gpurel.model.units import KINDS
 from gpurel.model.words import counted, listed, plain, quoted, suggestion
-from gpurel.readers.toml_tables import read_toml
+from gpurel.readers.files.toml_tables import read_toml
 
 # A system may be a config file too.
 _SYSTEM_KEYS = ("block", "name", "command", "json", "output", "quiet")

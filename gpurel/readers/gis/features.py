@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from gpurel.readers.frames import cell_text
 from gpurel.readers.links import Links
+from gpurel.readers.tables.frames import cell_text
 
 Feature = Mapping[str, Any]
 

@@ -11,7 +11,7 @@ from gpurel.model import graphs
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.coordinates import SHAPE
 from gpurel.model.words import counted, find_column, listed, plain, quoted
-from gpurel.readers.columns import NODE_HEADINGS, best_heading, names_a_length
+from gpurel.readers.columns.meanings import NODE_HEADINGS, best_heading, names_a_length
 from gpurel.readers.gis.features import Feature, cells_of, laid_out_as_geojson, lines_of, point_of
 from gpurel.readers.gis.ground import Ground
 from gpurel.readers.gis.lines import Lines

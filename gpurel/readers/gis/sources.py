@@ -11,14 +11,14 @@ from typing import Any
 
 from gpurel.model.coordinates import KEYS
 from gpurel.model.words import listed, quoted
-from gpurel.readers.document import Document
-from gpurel.readers.frames import columns_of_frame, is_a
+from gpurel.readers.files.document import Document
+from gpurel.readers.files.json_text import parse_json
 from gpurel.readers.gis.features import Feature, cells_of, laid_out_as_geojson, point_of
 from gpurel.readers.gis.ground import Ground
 from gpurel.readers.gis.layer import read_features
 from gpurel.readers.links import Links
-from gpurel.readers.node_link import parse_json
 from gpurel.readers.reading import Reading
+from gpurel.readers.tables.frames import columns_of_frame, is_a
 
 _GEOPACKAGE, _SHAPEFILE = b"SQLite format 3\0", b"\0\0\x27\x0a"
 _GEOJSON = r'\A\s*+\{(?s:.*?)"type"\s*:\s*"(?:Feature(?:Collection)?|(?:Multi)?LineString)"'

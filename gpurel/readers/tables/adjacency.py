@@ -6,9 +6,9 @@ import numpy as np
 
 from gpurel.model.words import quoted
 from gpurel.readers.links import Links
-from gpurel.readers.matrices import add_matrix_entries
 from gpurel.readers.reading import Reading
 from gpurel.readers.tables.cells import clean, is_number, to_number
+from gpurel.readers.tables.matrices import add_matrix_entries
 from gpurel.readers.tables.table import Row, Table
 
 _NO_LINK = ("", "-", "0")

@@ -6,7 +6,7 @@ from itertools import chain, cycle, islice
 from operator import itemgetter
 
 from gpurel.model.words import counted, quoted
-from gpurel.readers import limits
+from gpurel.readers.files import limits
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
 from gpurel.readers.tables import margins

@@ -1,6 +1,6 @@
 """The reader for each format that is a table."""
 
-from gpurel.readers.document import Document
+from gpurel.readers.files.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
 from gpurel.readers.tables.adjacency import find_matrix, read_matrix

@@ -10,12 +10,12 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from gpurel.model.errors import InputError
-from gpurel.readers.document import Document
+from gpurel.readers.files.document import Document
+from gpurel.readers.files.text import blocks_of, lines_of
 from gpurel.readers.links import Links
 from gpurel.readers.tables.bulk import PlainText
 from gpurel.readers.tables.end_columns import find_header
 from gpurel.readers.tables.table import Row, Table
-from gpurel.readers.text import blocks_of, lines_of
 
 if TYPE_CHECKING:
     from _csv import Reader

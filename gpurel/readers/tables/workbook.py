@@ -11,8 +11,8 @@ from typing import Any
 
 from gpurel.model.errors import InputError
 from gpurel.model.words import listed, quoted
-from gpurel.readers import limits
-from gpurel.readers.document import Document
+from gpurel.readers.files import limits
+from gpurel.readers.files.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.tables.adjacency import find_matrix
 from gpurel.readers.tables.end_columns import find_header

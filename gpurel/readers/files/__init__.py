@@ -1,0 +1,1 @@
+"""Opens a file and decodes it, within limits, whatever its format is."""

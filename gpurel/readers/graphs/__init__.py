@@ -1,0 +1,1 @@
+"""The formats that hold a plain graph, such as GML, GraphML, DOT and SNDlib."""

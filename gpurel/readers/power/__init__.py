@@ -1,0 +1,1 @@
+"""The formats of power grids, which bring their own sources and loads."""

@@ -1,0 +1,1 @@
+"""The formats of water networks, which bring their own reservoirs and demands."""
