@@ -31,13 +31,17 @@ def availability(
     node_table : path, or dict of dicts, optional
         The same columns for nodes, such as `dict(graph.nodes(data=True))`. Nodes fail only with
         `fail="nodes"` or `fail="both"`.
+    link_table : path, pandas table, or dict of dicts, optional
+        More columns for the links. Each row has a link's name, or its `source` and `target`.
+    type_table : path, pandas table, or dict of dicts, optional
+        The rates of each `type`, for links and nodes that have none of their own.
     failure_rate, mtbf, repair_rate, mttr, failure_probability : float, optional
         The defaults for empty cells.
     failure_rate_per_length : float, optional
         An edge with no failure rate of its own gets this times its `length`.
     risk_table : path, pandas table, or dict of dicts, optional
         The same columns for groups that fail as one. A column `risks` of the edges or the nodes
-        lists the groups that each is in.
+        lists the groups that each is in, or this table's column `links` lists each group's.
     importance : bool
         Also give `result.importance` and `result.cuts`.
     pairs : path, or dict of pairs to weights, optional

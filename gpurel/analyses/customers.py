@@ -26,7 +26,6 @@ from gpurel.model.errors import InputError
 from gpurel.model.options import Given
 from gpurel.model.rates import parse_rates
 from gpurel.model.words import counted
-from gpurel.readers.demands import read_demands
 from gpurel.records.record import Details, Record
 from gpurel.records.results import ResultData
 
@@ -40,9 +39,7 @@ def find_supply(given: Given, demands: Demands | None = None) -> ResultData:
     session = Session("supply", given, ("auto", "exact", "masks", "rare"))
     question, importance = Question(session, is_of_supply=True), bool(given.get("importance"))
     network, criterion, elements = question.network, question.criterion, question.elements
-    demands = demands or read_demands(
-        network, question.node_cells, criterion, given, question.notices
-    )
+    demands = demands or question.demands()
     rates, exceed = question.rates(defaults), _parse_exceed(given.get("exceed"), demands)
     if rates.chances is None:
         raise InputError("Supply is about the long run, so it needs an mttr column or --mttr.")
@@ -60,6 +57,8 @@ def find_supply(given: Given, demands: Demands | None = None) -> ResultData:
         unit=demands.unit,
         limits=limits,
     )
+    if network.labels:
+        facts["labels"] = dict(network.labels)
     rows = elements.rows_with_chances(rates.chances) if importance else []
     digest = hashlib.sha256(np.array([demands.amounts, demands.customers], "<f8").tobytes())
     details = Details(

@@ -17,16 +17,14 @@ from gpurel.formulas.estimates import Estimate
 from gpurel.model import parse
 from gpurel.model.demands import Demands
 from gpurel.model.errors import InputError
-from gpurel.model.options import AdditionOptions, ReadingOptions, UtilityOptions
+from gpurel.model.options import INPUT_FILES, AdditionOptions, ReadingOptions, UtilityOptions
 from gpurel.model.rates import parse_rates
 from gpurel.model.words import counted
-from gpurel.readers.demands import read_demands
-from gpurel.readers.networks import read_network
-from gpurel.readers.reading import Reading
 from gpurel.records.record import Details
 from gpurel.records.results import ResultData
 
 _GOALS = "unavailability", "supply"
+_ALREADY_APPLIED = {*INPUT_FILES, *ReadingOptions.__annotations__}
 _MOST_LINKS = 1000
 # Of a time limit. The rest is for the two runs that measure the gain.
 _SHARE_FOR_SEARCH = 0.5
@@ -88,16 +86,11 @@ def design_add(
     index = "demand_not_served" if demands else "unavailability"
     if (chances := question.rates(defaults).chances) is None:
         raise InputError("Unavailability is about the long run, so it needs --mttr or its column.")
-    table = None
-    if candidates is not None:
-        table = read_network(
-            candidates,
-            Reading(encoding=others.get("encoding"), units=others.get("units", ()), directed=True),
-        )
-        question.notices += [f"--candidates: {text}" for text in table.notices]
     extender = Extender(
-        question.network, question.node_cells, question.criterion, table, defaults, chances
+        question.network, question.criterion, question.candidates, defaults, chances
     )
+    if extender.cost_column:
+        question.account.use_as(extender.cost_column, "cost", "candidates")
     _refuse_if_impossible(extender, count, money)
     question.keep_topology()
 
@@ -111,18 +104,17 @@ def design_add(
         found: dict[str, Any] = {
             "added": [[names[link.one], names[link.other]] for link in search.best]
         }
-        if extender.has_costs:
+        if extender.cost_column:
             found["costs"] = [link.cost for link in search.best]
         if not search.is_proved:
             notices.append("These are the best links that were found. They are not proved best.")
 
         def measure(links: Links, turn: int) -> ResultData:
-            given = {**session.given, "network": extender.network_with(links), "quiet": True}
-            given["node_table"] = None if node_table is None else question.node_cells
+            given = {k: v for k, v in session.given.items() if k not in _ALREADY_APPLIED}
+            given |= {"network": extender.network_with(links), "quiet": True}
             given["seed"] = (session.seed + turn) % 2**64
             if context.effort.time_limit:
                 given["time_limit"] = max(_LEAST_SECONDS, context.watch.seconds_left * turn / 2)
-            given = {k: v for k, v in given.items() if k not in ReadingOptions.__annotations__}
             return find_supply(given, demands) if demands else find_availability(given)
 
         if not context.watch.was_interrupted:
@@ -149,9 +141,7 @@ def _question(session: Session) -> tuple[Question, Demands | None]:
     question = Question(session, is_of_supply=True)
     if obstacle := why_not_all_at_once(question.criterion):
         raise InputError(f"--goal supply cannot be used {obstacle}.")
-    return question, read_demands(
-        question.network, question.node_cells, question.criterion, given, question.notices
-    )
+    return question, question.demands()
 
 
 def _refuse_if_impossible(extender: Extender, count: float, money: float) -> None:
@@ -159,7 +149,7 @@ def _refuse_if_impossible(extender: Extender, count: float, money: float) -> Non
     choices = (
         math.comb(size, 2) * (1 + extender.criterion.directed) if listed is None else len(listed)
     )
-    if money < math.inf and not extender.has_costs:
+    if money < math.inf and not extender.cost_column:
         raise InputError("--budget needs --candidates with a cost column.")
     if choices < count < math.inf:
         raise InputError(f"--edges is {count}, but there are only {counted(choices, 'candidate')}.")

@@ -18,7 +18,7 @@ from gpurel.model.arrays import IntArray
 from gpurel.model.errors import InputError
 from gpurel.model.options import PlacementOptions
 from gpurel.model.words import counted, find_column
-from gpurel.readers.rates.element_laws import LawDefaults, read_laws
+from gpurel.readers.rates.element_laws import LawDefaults
 from gpurel.records.record import Details
 from gpurel.records.results import ResultData
 from gpurel.records.topology import Topology
@@ -79,7 +79,7 @@ def design_place(
         spare = len(outputs) - parse.whole_number(needed, "--needed", 1, len(outputs))
         criterion = replace(criterion, lost_nodes=spare)
     question.criterion = criterion
-    laws = read_laws(question.elements, question.node_cells, defaults, question.notices)
+    laws = question.laws(defaults)
 
     def moved(parents: IntArray) -> IntArray:
         ends = tree.ends.copy()
@@ -129,7 +129,8 @@ def _hubs(
     question: Question, given: Mapping[Any, int] | Iterable[str] | str
 ) -> tuple[IntArray, IntArray]:
     """In rising order, with their ports."""
-    cells, ports = question.node_cells, {}
+    cells, ports = question.network.node_cells, {}
+    question.account.use("node", "ports")
     if (place := find_column(list(cells.columns), "ports")) is not None:
         counts = cells.floats(list(cells.columns)[place])
         ports = {int(node): counts[node] for node in np.flatnonzero(~np.isnan(counts))}

@@ -1,7 +1,7 @@
 """Z_i, and the indices that follow from it, for a network of identical elements."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any, Unpack
 
 from gpurel.analyses.delivery import delivered
@@ -12,8 +12,6 @@ from gpurel.methods.targets.levels import PLAIN_METHODS, SpectrumTarget, afforda
 from gpurel.model import parse
 from gpurel.model.options import IsUp, ReadingOptions
 from gpurel.model.rates import parse_rates
-from gpurel.model.words import listed
-from gpurel.readers.rates.rate_cells import RATE_COLUMNS
 from gpurel.records.results import ResultData
 from gpurel.runs.effort import DEFAULT_TRIALS
 
@@ -32,6 +30,7 @@ def estimate(
     fail: str = "edges",
     perfect: object = (),
     is_up: IsUp | None = None,
+    link_table: object = None,
     failure_rate: float | str | None = None,
     mtbf: float | str | None = None,
     repair_rate: float | str | None = None,
@@ -82,6 +81,8 @@ def estimate(
     is_up : function, optional
         A criterion of your own. It takes a boolean array with a row for each trial and a column
         for each element, True where that works. It returns a boolean for each row.
+    link_table : path, pandas table, or dict of dicts, optional
+        More columns for the links, such as `capacity`. Each row names a link, or its two ends.
     failure_rate, mtbf : float or str, optional
         One element's failures an hour, or its mean hours up. Either gives `mttf`. Any time or rate
         may have another unit, as "2y" or "2000 FIT", and a time may be a `timedelta`.
@@ -158,7 +159,11 @@ def estimate(
         ):
             context.effort = context.effort.with_default_aim()
         size = question.structure.problem.element_count
-        question.notices += _notices_of_columns(question)
+        if question.criterion.series:
+            question.notices.append(
+                "The series column makes some links several elements in a row. "
+                f"{size:,} elements can fail in all."
+            )
         shown = None if levels is None else parse.levels(levels, size)
         target = SpectrumTarget(question.structure, context, rates, shown)
         session.solve(target)
@@ -167,16 +172,3 @@ def estimate(
         }
         record = question.record(details, rates=rates, **session.sampling())
         return session.sample(record, [target], question.problems, SpectrumGoal(target))
-
-
-def _notices_of_columns(question: Question) -> Iterator[str]:
-    if question.criterion.series:
-        yield (
-            "The series column makes some links several elements in a row. "
-            f"{question.structure.problem.element_count:,} elements can fail in all."
-        )
-    if ignored := [name for name in RATE_COLUMNS if name in question.network.columns]:
-        yield (
-            f"`estimate` treats all elements as identical, and ignores {listed(ignored)}. "
-            "For elements with rates of their own, use `gpurel availability`."
-        )

@@ -5,29 +5,21 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from gpurel.analyses.saving import checked_path, write_file
 from gpurel.model import graphs
-from gpurel.model.cells import Cells
 from gpurel.model.criteria.diagnosis import direction_notices, how_split, way_to_join
 from gpurel.model.errors import InputError
 from gpurel.model.network import Network
-from gpurel.model.options import ReadingOptions
+from gpurel.model.options import File, ReadingOptions
 from gpurel.model.risks import Risks
-from gpurel.model.units import KINDS, Kind
+from gpurel.model.units import KINDS
+from gpurel.output.csv_rows import csv_text
+from gpurel.output.link_rows import link_rows
 from gpurel.output.progress import reading_progress
-from gpurel.readers.columns.meanings import idle_units
-from gpurel.readers.networks import read_network
+from gpurel.readers.columns.meanings import unit_taken
+from gpurel.readers.inputs import read_inputs
 from gpurel.readers.reading import Purpose, Reading
-from gpurel.readers.side_tables.node_table import NodeTable
-from gpurel.readers.side_tables.risks import named_risks, read_risks
-
-_BARE = {
-    Kind.TIME: "hours (none given)",
-    Kind.RATE: "1/hour (none given)",
-    Kind.SHARE: "0 to 1",
-    Kind.LENGTH: "that of the rate (none given)",
-    Kind.RATE_PER_LENGTH: "1/hour, for each unit of length (none given)",
-    "delay": "that of --max-delay (none given)",
-}
+from gpurel.readers.side_tables.risks import named_risks
 
 
 def inspect(
@@ -35,8 +27,11 @@ def inspect(
     *,
     nodes: Iterable[str] = (),
     directed: bool = False,
+    link_table: object = None,
     node_table: object = None,
+    type_table: object = None,
     risk_table: object = None,
+    output: File = None,
     **reading: Unpack[ReadingOptions],
 ) -> dict[str, Any]:
     """Read a network and describe it.
@@ -48,8 +43,11 @@ def inspect(
         Nodes to look up, each by its id or by a label that is unique.
     directed : bool
         Keep opposite arcs apart. Components and bridges still ignore direction.
-    node_table, risk_table : path, or dict of dicts, optional
-        For shared-risk groups. Those in the links' own `risks` column need neither.
+    link_table, node_table, type_table, risk_table : path, pandas table or dict, optional
+        As in `availability`. Groups in the links' own `risks` column need no table.
+    output : path, optional
+        A .csv file to save the links in, with their names and columns. It can be edited, and then
+        given as `link_table`.
     **reading
         `format`, `source_column` and the other options in docs/reference/input.md.
 
@@ -68,42 +66,31 @@ def inspect(
     >>> inspect([("a", "b"), ("a", "b"), ("b", "c")])["network"]
     {'nodes': 3, 'edges': 3, 'components': 1, 'bridges': 1, 'parallel_links': 1, 'columns': []}
     """
-    how = Reading(directed=directed, **reading)
-    table = NodeTable(node_table, how)
+    given = dict(locals())
+    how, path = Reading(directed=directed, **reading), checked_path("output", given, (".csv",))
     with reading_progress(quiet=False) as progress:
-        purpose = Purpose(only_looks=True, progress=progress, places_of_nodes=table.places)
-        graph = read_network(network, how, purpose)
+        inputs = read_inputs(given, how, Purpose(only_looks=True, progress=progress))
+    graph, account = inputs.network, inputs.account
+    account.use_all()
     repeats = int(np.count_nonzero(graphs.repeats(graph.ends, graph.is_one_way(directed))))
     summary = {**graph.summary(), "parallel_links": repeats, "columns": list(graph.columns)}
-    report: dict[str, Any] = {"network": summary, "units": {}, "notices": []}
-    notices = [*graph.notices, *direction_notices(graph, directed), *idle_units(how, graph.columns)]
+    notices = [*inputs.notices, *direction_notices(graph, directed), *account.notices()]
+    report: dict[str, Any] = {"network": summary, "units": {}, "notices": notices}
     for column in filter(KINDS.__contains__, graph.columns):
         try:
-            report["units"][column] = _unit_taken(graph.edge_cells, column)
+            report["units"][column] = unit_taken(graph.edge_cells, column)
         except InputError as error:
             notices.append(str(error))
     if len(graph.component_sizes) > 1:
         notices.append(f"{how_split(graph)} {way_to_join(graph)}")
-    node_cells = table.cells(graph, notices)
-    if risk_table is None:
-        risks = named_risks(graph, node_cells)
-    else:
-        risks = read_risks(risk_table, graph, node_cells, how, notices)
-    if risks:
+    report["account"] = account.rows()
+    if risks := graph.risks or named_risks(graph):
         report["risks"] = _describe_risks(graph, risks)
-    report["notices"] = notices
     if found := [_describe(graph, name) for name in ([nodes] if isinstance(nodes, str) else nodes)]:
         report["nodes"] = found
+    if path:
+        write_file(path, csv_text(link_rows(graph, how)))
     return report
-
-
-def _unit_taken(cells: Cells, column: str) -> str:
-    units = [unit.text for unit in cells.units_in_cells(column).values()]
-    if cells.is_bare(column):
-        units.append(_BARE.get(column) or _BARE[KINDS[column]])
-    elif column in cells.units and (stated := cells.unit_of(column)):
-        units.insert(0, stated.text)
-    return ", ".join(dict.fromkeys(units))
 
 
 def _describe_risks(network: Network, risks: Risks) -> list[dict[str, Any]]:

@@ -14,7 +14,7 @@ from gpurel.model import parse
 from gpurel.model.errors import InputError
 from gpurel.model.options import LifetimeOptions
 from gpurel.model.units import Kind
-from gpurel.readers.rates.element_laws import LawDefaults, read_laws
+from gpurel.readers.rates.element_laws import LawDefaults
 from gpurel.records.record import Details
 from gpurel.records.results import ResultData
 
@@ -67,7 +67,7 @@ def lifetime(
     """
     session = Session("lifetime", {**locals(), **others})
     defaults, asked_times, question = LawDefaults.parse(others), _times(times), Question(session)
-    laws = read_laws(question.elements, question.node_cells, defaults, question.notices)
+    laws = question.laws(defaults)
     is_alike = laws.kind_count == 1 and method != "masks" and not question.criterion.risks
     if method == "orderings" and not is_alike:
         question.notices.append("Orderings need identical elements, so this samples by masks.")

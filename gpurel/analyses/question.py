@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from gpurel.analyses import column_uses
 from gpurel.analyses.session import Session
 from gpurel.kernels.encoding import encode
 from gpurel.kernels.problem import STREAM_VERSION, Problem
@@ -13,30 +14,28 @@ from gpurel.methods.structure.structure import Structure
 from gpurel.methods.structure.verdict import is_down
 from gpurel.model.arrays import FloatArray
 from gpurel.model.chances import ElementRates
-from gpurel.model.coordinates import Coordinates
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.criteria.choice import named_nodes, parse_criterion
 from gpurel.model.criteria.diagnosis import direction_notices, how_split, way_to_join
+from gpurel.model.demands import Demands
 from gpurel.model.elements import Elements
 from gpurel.model.errors import InputError
+from gpurel.model.laws import Laws
 from gpurel.model.network import Network
 from gpurel.model.options import Given, ReadingOptions, flag_of, only
 from gpurel.model.rates import Rates
 from gpurel.model.units import KINDS
 from gpurel.model.words import counted, quoted
 from gpurel.output.progress import reading_progress
-from gpurel.readers.columns.meanings import idle_units
-from gpurel.readers.demands import choose_sources
-from gpurel.readers.networks import read_network
+from gpurel.readers.demands import choose_sources, read_demands
+from gpurel.readers.inputs import read_inputs
+from gpurel.readers.rates.element_laws import WEAR_COLUMNS, LawDefaults, read_laws
 from gpurel.readers.rates.element_rates import read_rates
+from gpurel.readers.rates.rate_cells import RATE_COLUMNS
 from gpurel.readers.reading import Purpose, Reading
-from gpurel.readers.side_tables.node_table import NodeTable
-from gpurel.readers.side_tables.pairs import read_pairs
-from gpurel.readers.side_tables.risks import read_risks, risk_columns, unused_risks
 from gpurel.records.record import Details, Record
 from gpurel.records.topology import Topology
 
-_WITH_RISKS = "availability", "supply", "bounds", "lifetime"
 _NODE_OPTIONS = "terminals", "sources"
 
 
@@ -47,35 +46,23 @@ class Question:
         """`needs_failing_nodes` refuses a node table that would be of no use."""
         self._session, given = session, session.given
         self._are_alike = session.command == "estimate"
+        if given.get("is_up") and given.get("risk_table") is not None:
+            raise InputError("A function of your own cannot go with --risk-table.")
         reading = Reading(directed=given.get("directed", False), **only(ReadingOptions, given))
-        pairs, node_table = given.get("pairs"), given.get("node_table")
-        table = NodeTable(node_table, reading)
         with reading_progress(session.notices.quiet) as progress:
-            purpose = Purpose(progress=progress, places_of_nodes=table.places)
-            network = read_network(given["network"], reading, purpose)
-        self.notices = list(network.notices)
-        self.pairs = [] if pairs is None else read_pairs(pairs, network, reading.encoding)
-        self.node_cells = table.cells(network, self.notices)
-        self.network, idle_risks = self._with_risks(network, reading)
+            inputs = read_inputs(given, reading, Purpose(progress=progress))
+        self.network, self.notices, self.pairs = inputs.network, inputs.notices, inputs.pairs
+        self.candidates = inputs.candidates
+        self.account = session.account = inputs.account
         if is_of_supply:
-            given = {**given, "sources": _sources_to_supply(network, given, self.notices)}
-        self.criterion, of_nodes = self._parse_criterion(given), self.node_cells.columns
-        if node_table is not None and self.criterion.fail == "edges" and needs_failing_nodes:
-            has_places = Coordinates.of_table(network.names, of_nodes) is not None
-            has_rates = KINDS.keys() & of_nodes.keys()
-            has_a_use = is_of_supply or risk_columns(self.node_cells)
-            if has_a_use and has_rates:
-                self.notices.append("The node table's rates are not used without --fail both.")
-            elif has_rates or not (has_places or has_a_use):
-                raise InputError(
-                    "--node-table is about nodes, but only edges fail. Add --fail both."
-                )
+            given = {**given, "sources": _sources_to_supply(self.network, given, self.notices)}
+            column_uses.note_demands(self.account)
+        self.criterion = self._parse_criterion(given)
+        column_uses.note_structure(self.account, session.command, self.criterion, given)
+        if self.criterion.fail == "edges" and needs_failing_nodes and not is_of_supply:
+            self._refuse_idle_node_table()
         has_sources = bool(self.criterion.sources or self.pairs)
-        idle_flags = direction_notices(network, reading.directed, has_sources)
-        idle_flags += idle_units(
-            reading, network.columns, of_nodes, self.network.risks.cells.columns
-        )
-        idle_flags += idle_risks
+        idle_flags = direction_notices(self.network, reading.directed, has_sources)
         self._last_notices = idle_flags if self._are_alike else []
         self.notices += [] if self._are_alike else idle_flags
 
@@ -112,10 +99,18 @@ class Question:
         return problems
 
     def rates(self, defaults: Rates) -> ElementRates:
-        return read_rates(self.elements, self.node_cells, defaults, self.notices)
+        self._note_rates(RATE_COLUMNS)
+        return read_rates(self.elements, defaults, self.notices)
+
+    def laws(self, defaults: LawDefaults) -> Laws:
+        self._note_rates((*RATE_COLUMNS, *WEAR_COLUMNS))
+        return read_laws(self.elements, defaults, self.notices)
+
+    def demands(self) -> Demands:
+        return read_demands(self.network, self.criterion, self._session.given, self.notices)
 
     def keep_topology(self, chances: FloatArray | None = None) -> None:
-        self._session.topology = Topology.of(self.network, self.criterion, chances, self.node_cells)
+        self._session.topology = Topology.of(self.network, self.criterion, chances)
 
     def record(
         self, details: Details, *notices: str, problem: Problem | None = None, **fields: Any
@@ -129,22 +124,22 @@ class Question:
             criterion=self.criterion,
             fingerprint=problem.fingerprint(),
             stream=STREAM_VERSION,
-            notices=(*self.notices, *self._last_notices, *notices),
+            notices=(*self.notices, *self.account.notices(), *self._last_notices, *notices),
             details=details,
             **fields,
         )
 
-    def _with_risks(self, network: Network, reading: Reading) -> tuple[Network, list[str]]:
-        """With any notice of groups that are not used."""
+    def _note_rates(self, meanings: tuple[str, ...]) -> None:
         given = self._session.given
-        if (table := given.get("risk_table")) is None:
-            way_out = "To count shared risks, give --risk-table"
-            way_out += "." if self._session.command in _WITH_RISKS else " to `gpurel availability`."
-            return network, unused_risks(network, self.node_cells, way_out)
-        if given.get("is_up"):
-            raise InputError("A function of your own cannot go with --risk-table.")
-        risks = read_risks(table, network, self.node_cells, reading, self.notices)
-        return replace(network, risks=risks), []
+        column_uses.note_rates(self.account, self.network, self.criterion, meanings, given)
+
+    def _refuse_idle_node_table(self) -> None:
+        """Where only edges fail, it can still place the nodes, or list their shared risks."""
+        meanings = {each.meaning for each in self.account.columns if each.table == "node table"}
+        if not meanings or meanings & {"risks", "node_in_service"}:
+            return
+        if meanings & KINDS.keys() or "coordinates" not in meanings:
+            raise InputError("--node-table is about nodes, but only edges fail. Add --fail both.")
 
     def _parse_criterion(self, given: Given) -> Criterion:
         if self.pairs:

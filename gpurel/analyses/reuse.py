@@ -151,7 +151,7 @@ def _pooled(
         notices=notices,
     )
     repeat = _repeat(parts, changes, function, sources)
-    run = replace(result.run, input=first.run.input, repeat=repeat)
+    run = replace(result.run, input=first.run.input, repeat=repeat, account=first.run.account)
     topology = next((part._topology for _, part in parts if part._topology), None)
     return Result._of(replace(result, run=run, _topology=topology))
 

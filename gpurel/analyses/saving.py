@@ -33,7 +33,7 @@ class Files:
     @classmethod
     def checked(cls, given: Given) -> "Files":
         """Refuses a path that would fail, or do harm, before any work is done."""
-        return cls(_checked("output", given), _checked("plot", given))
+        return cls(checked_path("output", given), checked_path("plot", given))
 
     def save(self, found: Shown) -> None:
         """Whatever goes wrong, the error has the result, and the other file is still tried."""
@@ -55,7 +55,7 @@ class Files:
 
     def save_numbers(self, found: Shown) -> None:
         if self.output and (writer := _WRITERS.get(self.output.suffix.lower())):
-            _write(self.output, writer(found))
+            write_file(self.output, writer(found))
         if is_a_layer(self.output) and isinstance(found, ResultData) and found._topology:
             for notice in gaps_in_layer(found, found._topology.network):
                 LOGGER.warning(notice)
@@ -71,9 +71,9 @@ class Files:
         chosen = _gallery(found)
         if page:
             pictures = [gallery.picture(panel) for panel in chosen.panels]
-            _write(page, report_page(found, pictures, chosen.weakest))
+            write_file(page, report_page(found, pictures, chosen.weakest))
         if self.plot:
-            _write(self.plot, gallery.encoded(gallery.sheet(chosen), self.plot.suffix))
+            write_file(self.plot, gallery.encoded(gallery.sheet(chosen), self.plot.suffix))
 
 
 def is_a_layer(output: object) -> bool:
@@ -83,10 +83,10 @@ def is_a_layer(output: object) -> bool:
 def plotted(found: Shown, file: str | os.PathLike[str] | None) -> "Figure":
     from gpurel.output.plots import gallery
 
-    path = _checked("plot", {"plot": file})
+    path = checked_path("plot", {"plot": file})
     figure = gallery.sheet(_gallery(found))
     if path:
-        _write(path, gallery.encoded(figure, path.suffix))
+        write_file(path, gallery.encoded(figure, path.suffix))
     return figure
 
 
@@ -97,13 +97,14 @@ def _gallery(found: Shown) -> "Gallery":
     return gallery.gallery(found, rank(found))
 
 
-def _checked(keyword: str, given: Given) -> Path | None:
+def checked_path(keyword: str, given: Given, suffixes: tuple[str, ...] = ()) -> Path | None:
     name, flag, checkpoint = given.get(keyword), f"--{keyword}", given.get("checkpoint")
     if name is None:
         return None
-    *usual, last = suffixes = _SUFFIXES[keyword]
+    *usual, last = suffixes = suffixes or _SUFFIXES[keyword]
     if isinstance(name, str | os.PathLike) and Path(name).suffix.lower() not in suffixes:
-        raise InputError(f"{flag} {name}: the name must end in {', '.join(usual)} or {last}.")
+        choices = " or ".join(filter(None, [", ".join(usual), last]))
+        raise InputError(f"{flag} {name}: the name must end in {choices}.")
     path = check_writable(name, flag, map(given.get, INPUT_FILES))
     is_named_twice = isinstance(checkpoint, str | os.PathLike) and (
         path.resolve() == Path(checkpoint).expanduser().resolve()
@@ -113,7 +114,7 @@ def _checked(keyword: str, given: Given) -> Path | None:
     return path
 
 
-def _write(path: Path, content: str | bytes) -> None:
+def write_file(path: Path, content: str | bytes) -> None:
     try:
         replace_file(path, content)
     except OSError as error:

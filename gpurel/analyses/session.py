@@ -20,6 +20,7 @@ from gpurel.model.errors import Interrupted
 from gpurel.model.notices import Notices
 from gpurel.model.options import INPUT_FILES, METHODS, Given
 from gpurel.output.progress import progress_bar
+from gpurel.readers.columns.account import Account
 from gpurel.records.checkpoint import open_checkpoint
 from gpurel.records.files import check_writable
 from gpurel.records.record import Record
@@ -59,6 +60,7 @@ class Session:
         """If it was stopped before any trial."""
         self.topology: Topology | None = None
         """For the result to keep, if the analysis has a network to draw."""
+        self.account = Account(())
 
     @contextmanager
     def begin(self) -> Iterator[Context]:
@@ -135,7 +137,10 @@ class Session:
                 f"The run took {seconds:.1f} s, for a --time-limit of {limit:g} s. Setting up "
                 "so large a network, and working out its answer, cannot be cut short."
             )
-        result = replace(result, notices=tuple(self.notices.texts), _topology=self.topology)
+        run = replace(result.run, account=self.account.rows() or None)
+        result = replace(
+            result, run=run, notices=tuple(self.notices.texts), _topology=self.topology
+        )
         if self.context.watch.was_interrupted:
             raise Interrupted(result)
         return result

@@ -80,7 +80,8 @@ def signature(
 
 
 def _types(question: Question, column: str | None) -> list[str]:
-    edges, nodes = question.network.edge_cells, question.node_cells
+    edges, nodes = question.network.edge_cells, question.network.node_cells
+    question.account.use_as(column or "type", "type")
     by_edge, by_node = (_cells_of(each, column or "type") for each in (edges, nodes))
     if column is not None and by_edge is None and by_node is None:
         known = [*edges.columns, *nodes.columns]

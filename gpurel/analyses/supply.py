@@ -31,10 +31,13 @@ def supply(
     network : path, NetworkX graph, pandas table, pandapower or WNTR model, matrix or pairs
         Its rates are read as by `availability`.
     sources : node or iterable of nodes, optional
-        The default is a power grid's generators and external grids, or EPANET's reservoirs.
+        The default is the file's own, such as a grid's slack buses or EPANET's reservoirs.
     node_table : path, or dict of dicts, optional
-        With the columns `demand` and `customers`. By default each is 1 at every node but the
-        sources, and MATPOWER, pandapower and EPANET have demands of their own.
+        With the columns `demand` and `customers`. The default is the demands that the network's
+        own file has, or else 1 at every node but the sources. By default a node with a demand
+        has one customer.
+    generators : bool
+        For a power grid: count every generator as a source, and not only the slack buses.
     tanks, patterns : bool
         For EPANET: count tanks as sources too, and take each demand's mean over its pattern.
     exceed : iterable of float, or str such as "0,50,10%", optional

@@ -8,6 +8,7 @@ import numpy as np
 from gpurel.analyses.steady_state import find_availability
 from gpurel.model.elements import Elements
 from gpurel.model.errors import Interrupted
+from gpurel.model.network import Network
 from gpurel.output.plots.panel import Ranking
 from gpurel.output.tables.elements import weakest_first
 from gpurel.records.results import ResultData, Rows, Shown
@@ -45,9 +46,7 @@ def rank(result: Shown) -> Ranking:
     elif topology.chances is None:
         return Ranking()
     else:
-        of_edges, of_nodes = _as_cells(topology, Elements.of(network, criterion))
-        network = replace(network, columns={**network.columns, "failure_probability": of_edges})
-        given["node_table"] = of_nodes or None
+        network = _with_chances(topology, Elements.of(network, criterion))
     try:
         found = find_availability(given | _SHORT_RUN | {"network": network, "importance": True})
     except Interrupted:
@@ -62,13 +61,13 @@ def _sure(importance: Rows) -> Rows:
     return weakest_first([row for row in seen if row["downtime_share"]["value"] >= least])
 
 
-def _as_cells(topology: Topology, elements: Elements) -> tuple[Any, dict[str, dict[str, str]]]:
+def _with_chances(topology: Topology, elements: Elements) -> Network:
     assert topology.chances is not None
     network = topology.network
     cells = np.zeros(network.edge_count + network.node_count, np.dtypes.StringDType())
     cells[elements.owners] = [f"{chance:.17e}" for chance in topology.chances.tolist()]
-    of_nodes = {
-        network.names[node]: {"failure_probability": cells[network.edge_count + node]}
-        for node in elements.nodes.tolist()
-    }
-    return cells[: network.edge_count], of_nodes
+    return replace(
+        network,
+        columns={**network.columns, "failure_probability": cells[: network.edge_count]},
+        node_columns={"failure_probability": cells[network.edge_count :]},
+    )

@@ -59,7 +59,7 @@ COMMANDS = (
 
         A node is supplied while a path of working elements joins it to a source. Protection is
         ideal, switching is instant, and there is no power flow or pressure. Rates are read as by
-        `gpurel availability`. MATPOWER, pandapower and EPANET bring sources and demands.
+        `gpurel availability`. Files of power grids and water networks bring sources and demands.
         """,
         "network node_table exceed importance method precision",
         options.SupplyOptions,
@@ -159,14 +159,15 @@ COMMANDS = (
         "inspect",
         """What was read from a network.
 
-        Shows its nodes, edges, parallel links, components, bridges, columns and notices, and each
-        shared-risk group that splits it alone.
+        Shows its nodes, edges, parallel links, components, bridges and notices, what each column is
+        taken to mean, and each shared-risk group that splits it alone.
         """,
-        "network nodes directed node_table risk_table",
+        "network nodes directed link_table node_table type_table risk_table output",
         options.ReadingOptions,
         {
             "nodes": Option("NAME", "Look up a node by its id or its label.", "text", "--node"),
-            "node_table": "A column node, then the risks that each is in.",
+            "node_table": "A column node, then the nodes' own data.",
+            "output": "Save the links as they were read, in a .csv file that --link-table takes.",
         },
     ),
     Command(

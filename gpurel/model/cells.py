@@ -10,9 +10,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from gpurel.model.arrays import FloatArray, TextArray
+from gpurel.model.arrays import BoolArray, FloatArray, IntArray, TextArray
 from gpurel.model.errors import InputError
-from gpurel.model.units import KINDS, Unit, fault_in, known_unit, split_unit
+from gpurel.model.units import KINDS, Kind, Unit, fault_in, known_unit, split_unit
 from gpurel.model.words import quoted
 
 _UNBOUNDED = ("inf", "infinity", "∞")
@@ -23,6 +23,10 @@ _THOUSANDS_MARKS = {".": ", '", ",": ". '"}
 _PER_CENT = Fraction(1, 100)
 # A bare number of these has no set unit, so they stay in the column's own.
 IN_OWN_UNIT = ("length", "delay", "failure_rate_per_length")
+UNSAVED_FORMULA = "(a formula with no saved value)"
+"""The text of such a cell in a workbook. It must not pass for an empty cell."""
+_COUNTS = ("customers",)
+_USUAL_UNITS = {Kind.TIME: "h", Kind.RATE: "/h", Kind.SHARE: ""}
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +44,39 @@ class Cells:
         cell = quoted(self.columns[column][row])
         return InputError(f"{self.row_name(row)} has the {column} {cell}. {cause}")
 
+    def is_filled(self, *columns: str) -> BoolArray:
+        """By row, whether any of these columns has a value."""
+        found = np.zeros(self.row_count, bool)
+        for cells in (self.columns[name] for name in columns if name in self.columns):
+            found |= np.logical_and.reduce([cells != empty for empty in _EMPTY])
+        return found
+
+    def spread(self, rows: IntArray, row_name: Callable[[int], str]) -> "Cells":
+        """A table whose k-th row is row `rows[k]` of this one, or is empty where that is -1."""
+        columns = {name: np.append(cells, "")[rows] for name, cells in self.columns.items()}
+        return Cells(columns, len(rows), row_name, self.units)
+
+    def spelt_out(self, column: str) -> TextArray:
+        """The column with a unit in each cell, so that it can be mixed with another table's.
+
+        A number that had no unit still has none.
+        """
+        amounts, unit = self.amounts(column, may_be_empty=True), self.unit_of(column)
+        own, factor, text = self.units_in_cells(column), Decimal(1), unit.text if unit else ""
+        if unit and KINDS[column] == Kind.RATE_PER_LENGTH:
+            text = f"/h/{unit.length}"
+            factor = unit.factor(known_unit(text))
+        elif column not in IN_OWN_UNIT:
+            text = _USUAL_UNITS[KINDS[column]]
+        texts = {
+            cell: f"{amount * factor} {text}".strip()
+            if amount.is_finite() and (column in self.units or cell in own)
+            else str(amount)
+            for cell, amount in amounts.items()
+        }
+        cells = self.columns[column]
+        return np.array([texts.get(cell, "") for cell in cells.tolist()], cells.dtype)
+
     def floats(self, column: str) -> FloatArray:
         """NaN stands for an empty cell, or for a column that is not there."""
         if column not in self.columns:
@@ -47,7 +84,8 @@ class Cells:
         cells = self.columns[column]
         with suppress(ValueError):
             values = np.where(cells == "", "nan", cells).astype(np.float64)
-            if not (values < 0).any() and (np.strings.find(cells, "_") < 0).all():
+            is_plain = not (values < 0).any() and (np.strings.find(cells, "_") < 0).all()
+            if is_plain and not (column in _COUNTS and (np.strings.find(cells, ".") > 0).any()):
                 return values * float(self._factor(self._stated_unit(column), column, None))
         amounts = self.amounts(column, may_be_empty=True)
         return np.array([float(amounts.get(cell, np.nan)) for cell in cells.tolist()])
@@ -65,6 +103,9 @@ class Cells:
             return {}
         cells: list[str] = self.columns[column].tolist()
         units = {cell: unit for cell in dict.fromkeys(cells) if (unit := split_unit(cell)[1])}
+        if KINDS[column] in (Kind.RATE, Kind.RATE_PER_LENGTH):
+            # 5% under the heading "failures a year" is the number 0.05, in the column's unit.
+            units = {cell: unit for cell, unit in units.items() if unit != "%"}
         for cell, unit in units.items():
             if fault := fault_in(unit, KINDS[column]):
                 raise self.refusal(cells.index(cell), column, fault[0].upper() + fault[1:])
@@ -100,7 +141,7 @@ class Cells:
         }
 
     def _stated_unit(self, column: str) -> Unit | None:
-        if column not in self.units:
+        if column not in self.units or column not in KINDS:
             return None
         if fault := fault_in(self.units[column], KINDS[column]):
             raise InputError(
@@ -119,7 +160,7 @@ class Cells:
     ) -> dict[str, Decimal]:
         """Without their units."""
         distinct = list(units)
-        texts = {cell: split_unit(cell)[0] if unit else cell for cell, unit in units.items()}
+        texts = {cell: _without_unit(cell, unit) for cell, unit in units.items()}
         in_per_cent = {cell for cell, unit in units.items() if unit and unit.size == _PER_CENT}
         by_point, by_comma = (
             {cell: _parse(text, mark, cell in in_per_cent) for cell, text in texts.items()}
@@ -128,6 +169,8 @@ class Cells:
         for cell in distinct:
             if by_point[cell] is None and by_comma[cell] is None:
                 way_out = " Leave the cell empty to use the default." * may_be_empty
+                if cell == UNSAVED_FORMULA:
+                    way_out = " Open the workbook in a spreadsheet program, and save it again."
                 cause = f"It must be a number, and not negative.{way_out}"
                 raise self.refusal(cells.index(cell), column, cause)
         readings = [
@@ -135,6 +178,8 @@ class Cells:
             for reading in (by_point, by_comma)
             if None not in reading.values()
         ]
+        if column in _COUNTS and len(readings) > 1:
+            readings = [_as_counts(readings[0], readings[1], texts)]
         with_comma = next((cell for cell in distinct if "," in texts[cell]), None)
         if with_comma and len(readings) != 1:
             raise self.refusal(
@@ -146,11 +191,30 @@ class Cells:
         return readings[0]
 
 
+def _without_unit(cell: str, unit: Unit | None) -> str:
+    """A percent sign stays as part of the number, unless the unit already allows for it."""
+    number, own = split_unit(cell)
+    is_plain_share = unit and own == "%" and not re.search(r"(?i)%|per ?cent|pct", unit.text)
+    return number if unit and not is_plain_share else cell
+
+
+def _as_counts(
+    by_point: dict[str, Decimal], by_comma: dict[str, Decimal], texts: Mapping[str, str]
+) -> dict[str, Decimal]:
+    """A count is a whole number, so 1,260 and 1.260 are both 1260.
+
+    The exception is a column that was written with three decimals throughout, as in 40.000.
+    """
+    if all(re.fullmatch(r"\d+\.000", text) for text in texts.values()):
+        return by_point
+    return max(by_point, by_comma, key=lambda reading: sum(reading.values()))
+
+
 def doubts_about_points(columns: Mapping[str, TextArray]) -> list[str]:
     """A notice for each column whose every point could be a thousands separator."""
     notices = []
     for name, cells in columns.items():
-        if (np.strings.find(cells, ",") >= 0).any():
+        if name in _COUNTS or (np.strings.find(cells, ",") >= 0).any():
             continue
         pointed: list[str] = cells[np.strings.find(cells, ".") >= 0].tolist()
         if pointed and all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell) for cell in pointed):

@@ -17,6 +17,8 @@ class Utility:
 
     sources: list[str] = field(default_factory=list)
     tanks: list[str] = field(default_factory=list)
+    generators: list[str] | None = None
+    """For a power grid, the nodes with generators that its own tool does not count as sources."""
     demands: dict[str, float] = field(default_factory=dict)
     mean_demands: Mapping[str, float] | None = None
     """The same over a day's patterns, if the format has those."""
@@ -24,7 +26,7 @@ class Utility:
     source_noun: str = "source"
     demand_noun: str = "demands"
     remarks: list[str] = field(default_factory=list)
-    """For a run that takes the demands."""
+    """For a run that takes the file's demands, or finds none in it."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -80,12 +80,12 @@ class Elements:
         columns = *network.ends[edges].T, self.is_one_way[edges], own_names, self._repeats[edges]
         for one, other, is_one_way, own, repeat in zip(*(c.tolist() for c in columns), strict=True):
             source, target = names[one], names[other]
-            name = f"{self._shown(source)} {'->' if is_one_way else '-'} {self._shown(target)}"
+            name = f"{network.shown(source)} {'->' if is_one_way else '-'} {network.shown(target)}"
             if own or repeat:
                 name += f" ({own or f'#{repeat + 1}'})"
             yield {"name": name, "source": source, "target": target}
         for node in (owners[len(edges) :] - network.edge_count).tolist():
-            yield {"name": self._shown(names[node]), "node": names[node]}
+            yield {"name": network.shown(names[node]), "node": names[node]}
         for group in (elements[len(owners) :] - self.first_group).tolist():
             name, (edges, nodes) = network.risks.names[group], network.risks.members(group)
             links = [[names[one], names[other]] for one, other in network.ends[edges].tolist()]
@@ -95,11 +95,6 @@ class Elements:
         """For importance: every element, with its own unavailability."""
         rows = zip(self.rows(np.arange(len(self))), chances.tolist(), strict=True)
         return [row | {"unavailability": q} for row, q in rows]
-
-    def _shown(self, node: str) -> str:
-        """A file that numbers its nodes has their real names as labels."""
-        label = self.network.labels.get(node)
-        return f"{label} [{node}]" if label else node
 
     @cached_property
     def _name_column(self) -> str | None:

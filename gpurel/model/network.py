@@ -1,7 +1,7 @@
 """A network as the user gave it: names, edges and their columns."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 from itertools import compress
@@ -12,13 +12,14 @@ import numpy.typing as npt
 from gpurel.model import graphs
 from gpurel.model.arrays import BoolArray, IntArray, TextArray
 from gpurel.model.cells import Cells
+from gpurel.model.columns import Column
 from gpurel.model.coordinates import Coordinates
 from gpurel.model.cut_labels import CutLabels
 from gpurel.model.demands import Utility
 from gpurel.model.errors import InputError
 from gpurel.model.extension import extension, has_extension
 from gpurel.model.risks import Risks
-from gpurel.model.words import listed, quoted, suggestion, whole_number_in
+from gpurel.model.words import labelled, listed, quoted, suggestion, whole_number_in
 
 
 class Direction(IntEnum):
@@ -56,6 +57,11 @@ class Network:
     utility: Utility = field(default_factory=Utility)
     risks: Risks = field(default_factory=Risks)
     """Only where a run takes them."""
+    node_columns: Mapping[str, TextArray] = field(default_factory=dict)
+    node_units: Mapping[str, str] = field(default_factory=dict)
+    """The nodes' data and its units, from the network's own source and from a node table."""
+    account: tuple[Column, ...] = ()
+    """Every column that was read, and what it was taken to mean."""
 
     @property
     def node_count(self) -> int:
@@ -88,6 +94,10 @@ class Network:
         return Cells(self.columns, self.edge_count, self.edge_name, self.units)
 
     @property
+    def node_cells(self) -> Cells:
+        return Cells(self.node_columns, self.node_count, self.node_name, self.node_units)
+
+    @property
     def directions(self) -> Directions:
         stated = self.stated_directions
         return np.zeros(self.edge_count, np.int8) if stated is None else stated
@@ -99,11 +109,18 @@ class Network:
     def has_node(self, name: str) -> bool:
         return self._spelt(name) in self._numbers or name in self._owners_of_labels
 
+    def owners_of_label(self, label: str) -> list[str]:
+        return self._owners_of_labels.get(label, [])
+
+    def shown(self, name: str) -> str:
+        """How every message and table names a node."""
+        return labelled(name, self.labels.get(name))
+
     def find_node(self, name: str) -> int:
-        """By its own name, or else by a label that no other node has."""
+        """By its own name, by a label that no other node has, or as `shown` writes it."""
         if self._spelt(name) in self._numbers:
             return self._numbers[self._spelt(name)]
-        owners = self._owners_of_labels.get(name, [])
+        owners = self.owners_of_label(name)
         if len(owners) == 1:
             return self._numbers[owners[0]]
         if owners:
@@ -119,34 +136,39 @@ class Network:
         return np.array([name in chosen for name in self.names])
 
     def node_name(self, node: int) -> str:
-        return f"The node {quoted(self.names[node])}"
+        return f"The node {quoted(self.shown(self.names[node]))}"
 
     def edge_name(self, edge: int) -> str:
         """To start a message with."""
-        tail, head = (quoted(self.names[end]) for end in self.ends[edge])
+        tail, head = (quoted(self.shown(self.names[end])) for end in self.ends[edge])
         return f"The link from {tail} to {head}"
 
-    def largest_component(self) -> "Network":
-        if len(self.component_sizes) == 1:
-            return self
-        inside = self.component_of == np.argmax(self.component_sizes)
-        kept = inside[self.ends[:, 0]]
-        names = list(compress(self.names, inside.tolist()))
-        notice = (
-            f"Kept the largest of {len(self.component_sizes):,} components: {len(names):,} of "
-            f"{self.node_count:,} nodes, and {kept.sum():,} of {self.edge_count:,} edges."
+    def with_edges(self, edges: IntArray) -> "Network":
+        """The same nodes, with only these edges."""
+        columns = {name: cells[edges] for name, cells in self.columns.items()}
+        ends, directions = self.ends.take(edges, axis=0), self.directions[edges]
+        return replace(self, ends=ends, columns=columns, stated_directions=directions)
+
+    def with_nodes(self, is_kept: BoolArray) -> "Network":
+        """Only these nodes, which must include both ends of every edge."""
+        names = list(compress(self.names, is_kept.tolist()))
+        points = self.coordinates.points
+        return replace(
+            self,
+            names=names,
+            ends=(np.cumsum(is_kept) - 1)[self.ends],
+            labels={name: self.labels[name] for name in names if name in self.labels},
+            coordinates=replace(
+                self.coordinates, points={name: points[name] for name in names if name in points}
+            ),
+            node_columns={name: cells[is_kept] for name, cells in self.node_columns.items()},
         )
-        return Network(
-            names,
-            (np.cumsum(inside) - 1)[self.ends[kept]],
-            {name: cells[kept] for name, cells in self.columns.items()},
-            (*self.notices, notice),
-            {name: self.labels[name] for name in names if name in self.labels},
-            self.coordinates,
-            self.units,
-            self.directions[kept],
-            self.utility,
-        )
+
+    def largest_component(self) -> tuple["Network", IntArray]:
+        """With the places that its edges have in this network."""
+        is_inside = self.component_of == np.argmax(self.component_sizes)
+        edges = np.flatnonzero(is_inside[self.ends[:, 0]])
+        return self.with_edges(edges).with_nodes(is_inside), edges
 
     def summary(self) -> dict[str, int]:
         return {
@@ -171,4 +193,5 @@ class Network:
         owners: dict[str, list[str]] = {}
         for node, label in self.labels.items():
             owners.setdefault(label, []).append(node)
+            owners[labelled(node, label)] = [node]
         return owners

@@ -19,7 +19,7 @@ IsUp = Callable[[Any], Any]
 
 METHODS = ("auto", "exact", "masks", "orderings", "rare")
 FORMATS = "csv tsv edgelist matrix xlsx graphml gexf sndlib tntp json dot gml mtx pajek epanet"
-FORMATS += " matpower dimacs metis adjlist pandapower geojson gpkg shp"
+FORMATS += " matpower dimacs metis adjlist pandapower pypsa psse wntr geojson gpkg shp"
 
 
 @dataclass(frozen=True)
@@ -189,7 +189,27 @@ class ReadingOptions(TypedDict, total=False):
     ]
 
 
-class NetworkOptions(CriterionOptions, OutputOptions, ReadingOptions, total=False):
+class LinkTableOptions(TypedDict, total=False):
+    link_table: Annotated[
+        object,
+        Option(
+            "FILE",
+            "More columns for the links. Each row has a link's name, or its source and target.",
+            "input",
+        ),
+    ]
+
+
+class TypeTableOptions(TypedDict, total=False):
+    type_table: Annotated[
+        object,
+        Option("FILE", "A column type, then the rates of each type of link or node.", "input"),
+    ]
+
+
+class NetworkOptions(
+    CriterionOptions, OutputOptions, ReadingOptions, LinkTableOptions, total=False
+):
     """Of every analysis of a network."""
 
 
@@ -199,28 +219,41 @@ class EstimateOptions(RateOptions, RunOptions, NetworkOptions, total=False): ...
 class RiskOptions(TypedDict, total=False):
     risk_table: Annotated[
         object,
-        Option("FILE", "A column risk, then the rates of each group that fails as one.", "input"),
+        Option(
+            "FILE",
+            "A column risk, then the rates of each group that fails as one, and any links in it.",
+            "input",
+        ),
     ]
 
 
-class AvailabilityOptions(EstimateOptions, LengthOptions, RiskOptions, total=False): ...
+class AvailabilityOptions(
+    EstimateOptions, LengthOptions, TypeTableOptions, RiskOptions, total=False
+): ...
 
 
 class UtilityOptions(TypedDict, total=False):
     tanks: Annotated[bool, Option(None, "Count an EPANET file's tanks as sources too.")]
+    generators: Annotated[
+        bool, Option(None, "Count all of a power grid's generators as sources too.")
+    ]
     patterns: Annotated[bool, Option(None, "Take each EPANET demand's mean over its pattern.")]
 
 
 class SupplyOptions(AvailabilityOptions, UtilityOptions, total=False): ...
 
 
-class _LocalRates(RateOptions, LengthOptions, LocalOptions, NetworkOptions, total=False): ...
+class _LocalRates(
+    RateOptions, LengthOptions, TypeTableOptions, LocalOptions, NetworkOptions, total=False
+): ...
 
 
 class BoundsOptions(_LocalRates, RiskOptions, total=False): ...
 
 
-class LifetimeOptions(LawOptions, RunOptions, NetworkOptions, RiskOptions, total=False): ...
+class LifetimeOptions(
+    LawOptions, TypeTableOptions, RunOptions, NetworkOptions, RiskOptions, total=False
+): ...
 
 
 class SignatureOptions(RunOptions, NetworkOptions, total=False): ...
@@ -229,7 +262,7 @@ class SignatureOptions(RunOptions, NetworkOptions, total=False): ...
 class AdditionOptions(_LocalRates, SamplingOptions, UtilityOptions, total=False): ...
 
 
-class PlacementOptions(LawOptions, TimeOptions, NetworkOptions, total=False): ...
+class PlacementOptions(LawOptions, TypeTableOptions, TimeOptions, NetworkOptions, total=False): ...
 
 
 class ReportOptions(RateOptions, ConfidenceOptions, OutputOptions, total=False):
@@ -248,7 +281,8 @@ OPTIONS = {
     # A function that takes one of these spells it out in its own signature.
     "network": Option(
         "NETWORK",
-        "A file, - for standard input, or a TopoHub key such as topohub:sndlib/germany50.",
+        "A file, a PyPSA folder, - for standard input, or a TopoHub key such as "
+        "topohub:sndlib/germany50.",
         "input",
     ),
     "system": Option("SYSTEM.toml", "See configs/ for examples.", "input"),
@@ -273,7 +307,7 @@ OPTIONS = {
     "device_memory": Option("GB", "For --plan: the GPU's free memory. Default: 8."),
     **_declared(RateOptions, LawOptions),
     "node_table": Option("FILE", "A column node, then the nodes' own data. Needs --fail.", "input"),
-    **_declared(RiskOptions),
+    **_declared(LinkTableOptions, TypeTableOptions, RiskOptions),
     "importance": Option(None, "Rank the elements, and list the likeliest cuts."),
     "pairs": Option(
         "FILE", "Give the weighted mean over its rows of source, target and weight.", "input"

@@ -44,6 +44,11 @@ def listed(texts: Sequence[str]) -> str:
     return ", ".join(map(quoted, texts[:_MOST_LISTED])) + more
 
 
+def labelled(name: str, label: str | None) -> str:
+    """A file that numbers its nodes has their real names as labels, and a user needs both."""
+    return f"{label} [{name}]" if label else name
+
+
 def plain(name: str) -> str:
     """From_Bus, fromBus and "from bus" are one name."""
     return re.sub(r"[\W_]", "", name).casefold()

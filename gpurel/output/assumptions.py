@@ -50,7 +50,7 @@ def _network(result: ResultData) -> Iterator[str]:
     named = {"Sources": criterion.sources, "Terminals": criterion.terminals}
     for role, nodes in (named | {"Nodes that never fail": criterion.perfect}).items():
         if nodes:
-            yield f"{role}: {listed(nodes)}."
+            yield f"{role}: {listed(list(map(result._shown, nodes)))}."
     yield {
         "edges": "Only edges fail on their own." if risks else "Only edges fail. Nodes never do.",
         "nodes": "Only nodes fail, and each takes its edges with it.",

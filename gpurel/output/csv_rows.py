@@ -1,6 +1,7 @@
-"""A result's main table as CSV."""
+"""Writes a table as CSV, such as a result's main one."""
 
 import csv
+from collections.abc import Iterable
 from types import SimpleNamespace
 
 from gpurel.output.flat_tables import main_table
@@ -11,7 +12,10 @@ _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def as_csv(result: Shown) -> str:
-    rows = main_table(result)
+    return csv_text(main_table(result))
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
     lines: list[str] = []
     # It quotes only the line breaks that its own rows end with, and those are \r\n.
     csv.writer(SimpleNamespace(write=lines.append)).writerows(map(_as_text, row) for row in rows)

@@ -4,7 +4,7 @@ ElementTree writes it, so all text is escaped, and none of it can be taken for m
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from importlib.resources import files
 from xml.etree.ElementTree import Element, tostring
@@ -12,6 +12,7 @@ from xml.etree.ElementTree import Element, tostring
 from gpurel.model.words import printable
 from gpurel.output.assumptions import assumptions
 from gpurel.output.plain_words import answer
+from gpurel.output.tables.account import account_table
 from gpurel.output.tables.parts import ON_A_PAGE, ON_A_SCREEN, Part, Table
 from gpurel.output.tables.side_by_side import comparison_table
 from gpurel.output.tables.spectrum import spectrum_table
@@ -65,6 +66,7 @@ def report_page(found: Shown, pictures: Sequence[Picture], weakest: Rows) -> str
         *_section("Plots", map(_figure, pictures)),
         *_section("Tables", _tables(found, ON_A_PAGE)),
         *_section("Assumptions", _list(_assumptions(named))),
+        *_section("Input", _accounts(named)),
         *_section("Notices", _list(notices) if notices else [_tag("p", "There are none.")]),
         *_section("To repeat this run", [_tag("pre", code)]),
         _tag("footer", *runs, _tag("p", f"Made with gpurel {version('gpurel')}.")),
@@ -90,6 +92,13 @@ def _assumptions(named: Mapping[str, ResultData]) -> list[str]:
     return shared + [
         _of(name, text) for name, own in each.items() for text in own if text not in shared
     ]
+
+
+def _accounts(named: Mapping[str, ResultData]) -> Iterator[Element]:
+    for name, result in named.items():
+        if result.run.account:
+            table = account_table(result.run.account)
+            yield _tag("div", _table(replace(table, title=_of(name, table.title))), css="scrolls")
 
 
 def _of(name: str, text: str) -> str:

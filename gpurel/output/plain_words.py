@@ -12,7 +12,7 @@ from gpurel.output.tables.designs import worst_blocks_first, yearly_gain
 from gpurel.output.tables.elements import as_weak_as_the_first
 from gpurel.output.tables.side_by_side import verdict_on
 from gpurel.output.tables.summary import confidence_of
-from gpurel.output.tables.supply import energy_unit, harm, worst_served
+from gpurel.output.tables.supply import energy_unit, harm, node_name, worst_served
 from gpurel.records.results import ComparisonData, ResultData, Rows, Shown
 
 _VERDICTS = {
@@ -118,7 +118,8 @@ def _supply(result: ResultData) -> Iterator[str]:
         _EXACT if is_exact else _span(result, "that", number(energy.low, 3), number(energy.high, 3))
     )
     for row in worst_served(result.nodes, 1):
-        yield f"The worst-served node is {row['name']}: {yearly(row['unavailability']['value'])}."
+        downtime = yearly(row["unavailability"]["value"])
+        yield f"The worst-served node is {node_name(row)}: {downtime}."
 
 
 def _span(result: ResultData, subject: str, low: str, high: str) -> str:
@@ -147,7 +148,7 @@ def _bounds(result: ResultData) -> Iterator[str]:
 def _design(result: ResultData) -> Iterator[str]:
     indices = result.indices
     if result.added:
-        names = [" - ".join(link) for link in result.added]
+        names = [" - ".join(map(result._shown, link)) for link in result.added]
         links = _and(names) if len(names) <= _MOST_NAMED else counted(len(names), "link")
         if indices and indices["gain"].supported:
             yield f"Adding {links} cuts the {harm(result)} by about {yearly_gain(result)}."

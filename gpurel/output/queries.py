@@ -2,8 +2,10 @@
 
 from typing import Any
 
-from gpurel.model.words import counted, listed, printable, quoted
-from gpurel.output.terminal import plain_console, plain_table
+from gpurel.model.words import counted, quoted
+from gpurel.output.tables.account import account_table
+from gpurel.output.tables.parts import Part, Table
+from gpurel.output.terminal import plain_console, plain_table, spaced
 
 _MOST_GROUPS = 50
 
@@ -79,11 +81,11 @@ def print_inspection(report: dict[str, Any]) -> None:
     network = report["network"]
     counts = ("nodes", "edges", "parallel_links", "components", "bridges")
     rows = [[name.replace("_", " ").capitalize(), f"{network[name]:,}"] for name in counts]
-    rows.append(["Columns", listed(network["columns"]) or "none"])
-    rows += [["Unit", f"{name}: {printable(unit)}"] for name, unit in report["units"].items()]
     rows += _risk_rows(report["risks"]) if "risks" in report else []
     for node in report.get("nodes", []):
         label = f", labelled {quoted(node['label'])}," if node["label"] else ""
         rows.append(["Node", f"{quoted(node['id'])}{label} has {counted(node['edges'], 'edge')}"])
     rows += [["Notice", notice] for notice in report["notices"]]
-    plain_console().print(plain_table(["", ""], rows))
+    parts: list[Part] = [Table("", ["", ""], rows)]
+    parts += [account_table(report["account"])] if report["account"] else []
+    plain_console().print(*list(spaced(parts))[:-1], sep="\n")

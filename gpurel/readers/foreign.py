@@ -9,13 +9,39 @@ _TO_JSON = "and save the network with pandapower.to_json"
 _CIM = "CIM or CGMES", f"Read it with from_cim in pandapower.converter.cim, {_TO_JSON}"
 _BY_GDAL = "Convert it with GDAL, as in `ogr2ogr new.gpkg FILE`, or save it so from QGIS"
 _BY_PANDAS = "Read it with pandas or GeoPandas, and pass that table or save it as CSV"
+_AS_RAW = "Save the case as a PSS/E RAW file, in a version from 30 to 35"
+_BY_ITS_TABLES = "Save all its links as one CSV table, with the columns source and target"
 _SAMPLE_BYTES = 2**14
 
 _BY_CONTENT = {
-    rb"\A(?:@!.*\s+)*+\s*+[01] *+,\s*+\d++\.\d*+ *+(?:,[ \d.,]*+)?/|END OF BUS DATA|\A@!IC *+,": (
-        "PSS/E RAW",
-        "Convert it with MATPOWER: psse2mpc('case.raw', 'case.m')",
+    rb'"caseid"\s*+:\s*+\{\s*+"fields"': ("PSS/E RAWX", _AS_RAW),
+    rb"\AFuP_pHyS": ("a PSS/E saved case", _AS_RAW),
+    rb'"uid"\s*+:(?s:.*?)"type"\s*+:\s*+"(?:Roadm|Transceiver|Fiber|Edfa|Fused|RamanFiber)"'
+    rb'|"from_node"\s*+:\s*+"(?:roadm|trx|fiber) |"elements"\s*+:\s*+\[\s*+\{\s*+"uid"': (
+        "a GNPy network",
+        "Save one row for each fibre route between two sites, with the columns source, target and "
+        "length_km. The sheet Links of GNPy's own workbook is such a table",
     ),
+    rb'"pandapipesNet"': ("a pandapipes network", _BY_ITS_TABLES),
+    rb'"sym_load"\s*+:|"u_rated"\s*+:': ("input for power-grid-model", _BY_ITS_TABLES),
+    rb'"f_bus"\s*+:(?s:.*?)"source_id"|"source_id"\s*+:\s*+\[\s*+"(?:bus|branch|gen)"': (
+        "PowerModels JSON",
+        "Save it with export_matpower",
+    ),
+    rb"xmlns(?::iidm)?=\"[^\"]*/iidm/": ("PowSyBl XIIDM", "Export it as PSS/E RAW or MATPOWER"),
+    rb"(?m)^\s*+object\s++(?:node|overhead_line|underground_line|triplex_\w+)(?::\S++)?\s*+\{": (
+        "a GridLAB-D model",
+        _BY_ITS_TABLES,
+    ),
+    rb"(?im)^\s*+(?:DATA\s*+\(\s*+(?:BUS|BRANCH)\s*+,|(?:Bus|Branch) \((?:Bus)?Num)": (
+        "a PowerWorld auxiliary file",
+        _AS_RAW,
+    ),
+    rb"(?m)^(?:bus|branch) data\s++\[\s*+\d++\]": ("a PSLF EPC file", _AS_RAW),
+    rb"(?m)^CYME_VERSION=": ("a CYME export", _BY_ITS_TABLES),
+    rb"gaslib\.zib\.de": ("a GasLib network", _BY_ITS_TABLES),
+    rb"matsim\.org/files/dtd/network": ("a MATSim network", _BY_ITS_TABLES),
+    rb"sumo\.dlr\.de/xsd/net_file": ("a SUMO network", _BY_ITS_TABLES),
     rb"xmlns:cim=": _CIM,
     rb"BUS DATA FOLLOWS": (
         "IEEE Common Data Format",
@@ -43,7 +69,7 @@ _BY_CONTENT = {
     ),
     rb"\A(?:\x89HDF|CDF[\x01\x02\x05])": (
         "HDF5 or NetCDF",
-        "If it is from PyPSA, save its lines, transformers and links as one CSV table",
+        "If it is from PyPSA, save it with export_to_csv_folder, and give that folder",
     ),
     rb"\APAR1[\x00-\x1f]": ("Parquet", _BY_PANDAS),
     rb"<kml[\s>]": ("KML", _BY_GDAL),

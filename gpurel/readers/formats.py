@@ -3,10 +3,12 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 from gpurel.model.errors import InputError
 from gpurel.model.parse import one_of
-from gpurel.readers.files.document import Document
+from gpurel.readers.files.document import Document, open_document
+from gpurel.readers.files.json_text import parse_json
 from gpurel.readers.foreign import refuse_if_foreign
 from gpurel.readers.gis.sources import is_geojson, is_gis_file, read_geojson, read_gis_file
 from gpurel.readers.graphs.dimacs import read_dimacs
@@ -21,12 +23,16 @@ from gpurel.readers.graphs.pajek import read_pajek
 from gpurel.readers.graphs.sndlib import read_sndlib
 from gpurel.readers.graphs.tntp import read_tntp
 from gpurel.readers.links import Links
+from gpurel.readers.power import exports
 from gpurel.readers.power.matpower import read_matpower
 from gpurel.readers.power.pandapower import read_pandapower
-from gpurel.readers.reading import Purpose
+from gpurel.readers.power.psse import read_psse
+from gpurel.readers.reading import Purpose, Reading
 from gpurel.readers.tables import formats as tables
 from gpurel.readers.tables.end_columns import usual_end_columns
+from gpurel.readers.tables.workbook import load_sheets
 from gpurel.readers.water.epanet import read_epanet
+from gpurel.readers.water.wntr import is_wntr_json, read_wntr
 
 Reader = Callable[[Document, Links], None]
 
@@ -44,17 +50,50 @@ def _xml(root: str) -> str:
     return rf"\A\s*+(?:<[?!](?:--(?s:.*?)-->|[^<>]*+>?|)[\]>\s]*+)*+<(?:\w+:)?{root}\b"
 
 
+def _read_workbook(document: Document, links: Links) -> None:
+    """A tool's export is read whole, unless the user asks for one sheet of it."""
+    sheets = load_sheets(document)
+    if document.reading.sheet is not None or not exports.read_sheets(sheets, links):
+        tables.read_sheet(sheets, document, links)
+
+
+def _read_pandapower(document: Document, links: Links) -> None:
+    if not document.is_workbook:
+        read_pandapower(document, links)
+    elif not exports.read_sheets(load_sheets(document), links):
+        raise links.error(None, "it lacks the sheets that pandapower's to_excel writes.")
+
+
+def _read_pypsa(document: Document, links: Links) -> None:
+    """For a file. A folder is no document, and `read_path` reads it."""
+    if exports.zipped_pypsa_files(document):
+        exports.read_zipped_folder(document, links)
+    elif not (document.is_workbook and exports.read_sheets(load_sheets(document), links)):
+        raise links.error(None, "a PyPSA network is a folder, a zipped folder or a workbook.")
+
+
+def _read_wntr(document: Document, links: Links) -> None:
+    read_wntr(parse_json(document, links), links)
+
+
 def _read_json(document: Document, links: Links) -> None:
     """Other tools' formats are JSON too. Their keys may come in any order."""
     text, read = document.text, read_node_link
     if '"pandas.core.frame"' in text or '"pandapowerNet"' in text:
         read = read_pandapower
+    elif is_wntr_json(text):
+        read = _read_wntr
     elif is_geojson(text):
         read = read_geojson
     read(document, links)
 
 
 _DOT_COMMENTS = r"(?:\s++|//.*+|#.*+|/\*(?s:.*?)\*/)*+"
+# Its first line is IC and SBASE, and then a comment, or the version and three more fields.
+_PSSE = (
+    r"\A(?:\s*+@!.*+)*+\s*+[01](?: *+, *+| ++)\d++(?:\.\d*+[ \d.,]*+/|(?:\.\d*+)?(?:[ ,]++\d++){3}"
+    r"[ ,]++[56]0\.?0*+ *+(?:/|$)(?!\n[ \d.,]++$))|(?i:^ *+0 *+/ *+END OF BUS DATA)|\A@!IC *+,"
+)
 
 # The first signature that matches wins.
 FORMATS = {
@@ -62,7 +101,7 @@ FORMATS = {
     "tsv": Format(tables.read_tab_separated),
     "edgelist": Format(tables.read_edge_list),
     "matrix": Format(tables.read_adjacency_matrix),
-    "xlsx": Format(tables.read_workbook),
+    "xlsx": Format(_read_workbook),
     "graphml": Format(read_graphml, _xml("graphml"), (".graphml",)),
     "gexf": Format(read_gexf, _xml("gexf"), (".gexf",)),
     "sndlib": Format(read_sndlib, _xml("network") + r"|\A\s*+\?SNDlib|^NODES *+\( *+$"),
@@ -85,7 +124,10 @@ FORMATS = {
     "dimacs": Format(read_dimacs, r"\A(?:\s++|c.*+)*+p[ \t]++[a-z]{2,}+[ \t]++\d++[ \t]++\d"),
     "metis": Format(read_metis, suffixes=(".metis",)),
     "adjlist": Format(tables.read_adjacency_list, suffixes=(".adjlist", ".adj")),
-    "pandapower": Format(read_pandapower),
+    "pandapower": Format(_read_pandapower),
+    "pypsa": Format(_read_pypsa),
+    "psse": Format(read_psse, _PSSE, (".raw",)),
+    "wntr": Format(_read_wntr),
     "geojson": Format(read_geojson, suffixes=(".geojson",)),
     "gpkg": Format(read_gis_file),
     "shp": Format(read_gis_file),
@@ -95,10 +137,16 @@ _SAMPLE_CHARACTERS = 2**18
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
-def read_document(document: Document, purpose: Purpose) -> Links:
+def read_path(path: str, reading: Reading, purpose: Purpose) -> Links:
+    """From a file, from a PyPSA folder, or for "-" from standard input."""
+    place = Path(path).expanduser()
+    if path != "-" and (files := exports.pypsa_files(place)):
+        exports.read_folder(files, reading, links := Links(path, purpose))
+        return links
+    document = open_document(path, reading)
     links = Links(document.name, purpose)
     _choose_reader(document)(document, links)
-    links.notices[:0] = document.notices
+    links.notices[:0] = document.notices + exports.notices_of_one_table(place)
     return links
 
 
@@ -110,7 +158,7 @@ def _choose_reader(document: Document) -> Reader:
         return read_gis_file
     refuse_if_foreign(document)
     if document.is_workbook:
-        return tables.read_workbook
+        return _read_pypsa if exports.zipped_pypsa_files(document) else _read_workbook
     if document.data.startswith(_OLD_EXCEL):
         raise InputError(
             f"{document.name} is an old or a protected workbook. Save it as .xlsx or CSV."

@@ -2,13 +2,17 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
+from decimal import Decimal
 from itertools import count, islice
+from typing import Any
 
 import numpy as np
 
 from gpurel.model.arrays import IntArray, TextArray
-from gpurel.model.coordinates import Coordinates
+from gpurel.model.columns import Column, RowKind
+from gpurel.model.coordinates import KEYS, Coordinates
 from gpurel.model.demands import Utility
 from gpurel.model.errors import InputError, error_at
 from gpurel.model.network import Direction, Directions
@@ -40,6 +44,13 @@ class Links:
         """Others that are left out, unless a link that is kept ends at them."""
         self.same_nodes: dict[str, str] = {}
         """Names that are other spellings, and the name to keep for each."""
+        self.loads: list[tuple[str, Mapping[str, str]]] = []
+        """For each row of a grid's table of loads: its node, and the cells that a user added."""
+        self.harmless: set[str] = set()
+        """Columns of the format's own that look like rates or times, but are none."""
+        self.explained: dict[Column, None] = {}
+        """The columns that the format's reader has used itself, in the order of reading."""
+        self._node_cells: defaultdict[str, dict[str, str]] = defaultdict(dict)
         self._numbers: defaultdict[str, int] = defaultdict(count().__next__)
         self._ends = array("q")
         self._directions = array("b")
@@ -60,6 +71,33 @@ class Links:
         if label and label != name:
             self.labels[name] = label
         self.use_node(name)
+
+    def describe_node(self, name: str, data: Mapping[Any, Any]) -> None:
+        """Takes a node's attributes, apart from its name and its label."""
+        self.coordinates.add_from(name, data)
+        for column, cell in _cells_in(data):
+            self._node_cells[column][name] = cell
+
+    def describe_graph(self, data: Mapping[Any, Any]) -> None:
+        """Takes the attributes of the graph as a whole. OSMnx keeps its lengths in metres."""
+        if "osmnx" in str(data.get("created_with")).lower():
+            self.units["length"] = "m"
+            self.coordinates.may_be_degrees = True
+
+    def add_load(self, row: Mapping[str, str], bus: str, **used: str | Sequence[str]) -> None:
+        """Takes a row of loads. Each keyword is the meaning of columns that the reader used."""
+        own = {bus}
+        for meaning, some in {"node": bus, **used}.items():
+            headings = [each for each in ([some] if isinstance(some, str) else some) if each in row]
+            self.explain("loads", "node", **{meaning: headings})
+            own.update(headings)
+        self.loads.append((row[bus], {key: cell for key, cell in row.items() if key not in own}))
+
+    def explain(self, table: str, of: RowKind, **headings: str | Sequence[str]) -> None:
+        """Puts columns that a reader has used into the account. Each keyword is a meaning."""
+        for meaning, some in headings.items():
+            for heading in [some] if isinstance(some, str) else some:
+                self.explained[Column(table, of, heading, meaning)] = None
 
     def use_node(self, name: str) -> None:
         """As a link's end does, with no declaration."""
@@ -83,11 +121,8 @@ class Links:
             if name not in self._numbers:
                 self._first_use[name] = line
             self._ends.append(self._numbers[name])
-        for column, value in (data or {}).items():
-            if isinstance(value, str | int | float | np.number | np.bool_):
-                self._cells[str(column)][len(self)] = str(value)
-            elif isinstance(value, list | tuple | set | frozenset) and lists_risks(str(column)):
-                self._cells[str(column)][len(self)] = ";".join(sorted(map(str, value)))
+        for column, cell in _cells_in(data) if data else ():
+            self._cells[column][len(self)] = cell
         self._directions.append(direction)
 
     def add_links(
@@ -154,3 +189,24 @@ class Links:
         for name, cells in self._cells.items():
             columns[name][list(cells)] = list(cells.values())
         return columns
+
+    def node_columns(self, names: Sequence[str]) -> dict[str, TextArray]:
+        """Without the coordinates, which are kept apart."""
+        placing = [column for column in self._node_cells if column.lower() in KEYS]
+        self.explain("nodes", "node", coordinates=placing)
+        return {
+            column: np.array([cells.get(name, "") for name in names], _TEXT)
+            for column, cells in self._node_cells.items()
+            if column not in placing
+        }
+
+
+def _cells_in(data: Mapping[Any, Any]) -> Iterator[tuple[str, str]]:
+    """Each attribute that holds one value, or a list of shared risks, as text."""
+    for column, value in data.items():
+        if isinstance(value, str | int | float | np.number | np.bool_ | Decimal):
+            yield str(column), str(value)
+        elif isinstance(value, timedelta):
+            yield str(column), f"{value.total_seconds()} s"
+        elif isinstance(value, list | tuple | set | frozenset) and lists_risks(str(column)):
+            yield str(column), ";".join(sorted(map(str, value)))

@@ -1,24 +1,21 @@
 """Networks that are Python objects: graphs, matrices, tables, other tools' models, and pairs."""
 
 import sys
-import tempfile
 from collections.abc import Collection, Iterable
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from gpurel.model.errors import InputError
 from gpurel.model.network import Direction
-from gpurel.readers.files.document import Document
 from gpurel.readers.gis.sources import has_lines, read_geoframe
 from gpurel.readers.links import Links
 from gpurel.readers.power.pandapower import read_net
 from gpurel.readers.reading import Purpose, Reading
 from gpurel.readers.tables.frames import is_a, read_frame
 from gpurel.readers.tables.matrices import add_matrix_entries
-from gpurel.readers.water.epanet import read_epanet
+from gpurel.readers.water.wntr import read_wntr
 
 _PAIRS_AT_ONCE = 10_000
 
@@ -36,7 +33,8 @@ def read_object(source: Any, reading: Reading, purpose: Purpose) -> Links:
         read_net(source, links := Links("the pandapower network"))
         return links
     if is_a(source, "wntr.network", "WaterNetworkModel"):
-        return _read_water_model(source, reading, purpose)
+        read_wntr(source.to_dict(), links := Links("the WNTR model", purpose))
+        return links
     if sparse and sparse.issparse(source):
         return _read_sparse(source, reading)
     if isinstance(source, Iterable) and not isinstance(source, bytes | dict):
@@ -68,20 +66,11 @@ def _read_graph(graph: Any) -> Links:
     for node, data in graph.nodes(data=True):
         label = data.get("label")
         links.add_node(names[node], label=None if label is None else str(label))
-        links.coordinates.add_from(names[node], data)
+        links.describe_node(names[node], {k: v for k, v in data.items() if k != "label"})
+    links.describe_graph(graph.graph)
     direction = Direction.of(graph.is_directed())
     for source, target, data in graph.edges(data=True):
         links.add_link(names[source], names[target], data=data, direction=direction)
-    return links
-
-
-def _read_water_model(model: Any, reading: Reading, purpose: Purpose) -> Links:
-    """By way of the file that WNTR writes for it, so that the two cannot differ."""
-    links = Links("the WNTR model", purpose)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "model.inp")
-        sys.modules["wntr.network"].write_inpfile(model, str(path), force_coordinates=True)
-        read_epanet(Document(links.name, path.read_bytes(), reading), links)
     return links
 
 

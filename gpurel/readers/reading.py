@@ -55,12 +55,12 @@ class Purpose:
     """Of a source that has demands between its nodes, read those in place of its links."""
     only_looks: bool = False
     """No analysis follows, so no memory need be left for one."""
+    lists_plans: bool = False
+    """For candidates: a link that is marked as planned is then not out of service."""
     progress: Progress = lambda done, total: None
     """Takes the rows that have been read, and about how many there are."""
-    places_of_nodes: Callable[[Callable[[str], bool]], Mapping[str, tuple[float, float]]] = (
-        lambda is_node: {}
-    )
-    """From a node table, for a layer whose lines name no nodes. See NodeTable.places."""
+    places_of_nodes: Callable[[], Mapping[str, tuple[float, float]]] = dict
+    """From a node table, for a layer whose lines name no nodes."""
 
 
 FOR_ANALYSIS = Purpose()

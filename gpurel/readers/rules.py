@@ -1,73 +1,101 @@
-"""The one set of rules that turns any source's links into a Network."""
+"""The one set of rules that turns any source's links into a Network.
 
-from collections.abc import Mapping
-from itertools import compress
+They come in two steps, so that side tables can be joined in between. The first keeps every link
+that a table could name. The second leaves out what is not in service, by the joined columns.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
 from gpurel.model import graphs
-from gpurel.model.arrays import BoolArray, IntArray, TextArray, earlier_equals
-from gpurel.model.cells import doubts_about_points
+from gpurel.model.arrays import BoolArray, IntArray
+from gpurel.model.cells import Cells
 from gpurel.model.network import Direction, Network
-from gpurel.model.risks import lists_risks
-from gpurel.model.units import KINDS
-from gpurel.model.words import counted, listed
+from gpurel.model.words import counted, listed, quoted
+from gpurel.readers import opposites
+from gpurel.readers.columns import flags, service
+from gpurel.readers.columns.layers import laid_over
+from gpurel.readers.columns.loads import summed_loads
 from gpurel.readers.columns.meanings import named_columns
-from gpurel.readers.columns.service import out_of_service, stated_directions
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
 
+_MOST_PARALLEL = 1000
 
-def build_network(links: Links, reading: Reading) -> Network:
+
+def whole_network(links: Links, reading: Reading) -> Network:
+    """With the links and the nodes that are out of service."""
     names, ends = _with_one_spelling(links) if links.same_nodes else (None, links.ends())
-    (columns, units), notices = named_columns(links.columns(), reading, links), links.notices
-    directions = stated_directions(links.directions(), columns)
-    is_link = ends[:, 0] != ends[:, 1]
-    may_pair = (directions == Direction.ONE_WAY) & (not links.are_all_distinct)
-    if reading.opposite_links == "merge" or (
-        not links.are_all_distinct and graphs.is_symmetric(*ends.T)
-    ):
-        may_pair[:] = True
-    may_pair &= (directions == Direction.TWO_WAY) | (not reading.directed)
-
-    if loops := np.count_nonzero(~is_link):
-        notices.append(
-            f"Dropped {counted(int(loops), 'loop')}: a link from a node to itself joins nothing."
+    columns, units, account = named_columns(links.columns(), reading, links, "links", "link")
+    directions = service.stated_directions(links.directions(), columns)
+    kept = np.flatnonzero(ends[:, 0] != ends[:, 1])
+    if loops := len(ends) - len(kept):
+        links.notices.append(
+            f"Dropped {counted(loops, 'loop')}: a link from a node to itself joins nothing."
         )
-    kept = np.flatnonzero(is_link)
-    if "in_service" in columns and not reading.keep_out_of_service:
-        kept = kept[_in_service(columns["in_service"][kept], notices)]
+    may_pair = opposites.may_pair(ends, directions, columns, links, reading)
     if reading.opposite_links != "parallel" and may_pair.any():
-        firsts, seconds = _opposite_rows(ends, kept[may_pair[kept]])
-        notices += _notices_of_pairs(firsts, seconds, columns)
+        is_out = is_out_of_service(Cells(columns, len(ends), str), reading)
+        groups = (kept[(may_pair & (is_out == side))[kept]] for side in (False, True))
+        firsts, seconds = np.concatenate(
+            [opposites.opposite_rows(ends, rows) for rows in groups], axis=1
+        )
+        links.notices += opposites.notices_of_pairs(firsts, seconds, columns)
         directions[firsts] = Direction.TWO_WAY
         kept = kept[~np.isin(kept, seconds)]
-    is_one_way = (directions[kept] != Direction.TWO_WAY) & reading.directed
-    ends = ends if len(kept) == len(ends) else ends.take(kept, axis=0)
+    names = names or links.names()
     links.forget_ends()
-    if not (stays := _without_merged(graphs.repeats(ends, is_one_way), reading, notices)).all():
-        kept, ends = kept[stays], ends[stays]
-    if not len(kept):
-        raise links.error(None, " ".join(["there are no links between two nodes in it.", *notices]))
-
-    columns = {name: cells[kept] for name, cells in columns.items()}
-    if links.has_semicolons:
-        notices += doubts_about_points(columns)
-    directions = directions[kept]
-    del kept
-    names, ends = _without_non_nodes(names or links.names(), ends, links)
+    of_nodes = named_columns(links.node_columns(names), reading, links, "nodes", "node")
     network = Network(
         names,
         ends,
         columns,
-        tuple(notices),
-        links.labels,
-        links.coordinates,
-        units,
-        directions,
-        links.utility,
+        labels=links.labels,
+        coordinates=links.coordinates,
+        units=units,
+        stated_directions=directions,
+        utility=links.utility,
+        node_columns=of_nodes.columns,
+        node_units=of_nodes.units,
+        account=(*links.explained, *account, *of_nodes.account),
     )
-    return network.largest_component() if reading.largest_component else network
+    network = _with_loads(network, links, reading) if links.loads else network
+    return network if len(kept) == len(ends) else network.with_edges(kept)
+
+
+def working_network(whole: Network, links: Links, reading: Reading) -> tuple[Network, IntArray]:
+    """The part that a run is about, and for each of its edges, that edge's place in `whole`."""
+    notices, chosen = links.notices, flags.chosen_columns(reading)
+    is_out = is_out_of_service(whole.edge_cells, reading)
+    notices += _notices_of_service(whole, is_out, reading)
+    if "node_in_service" in chosen and not reading.keep_out_of_service:
+        is_out |= _at_nodes_out_of_service(whole, links)
+    kept = np.flatnonzero(~is_out)
+    ends = whole.ends if len(kept) == whole.edge_count else whole.ends.take(kept, axis=0)
+    is_repeat = graphs.repeats(ends, whole.is_one_way(reading.directed)[kept])
+    if not (stays := _without_merged(is_repeat, reading, notices)).all():
+        kept = kept[stays]
+    is_same = len(kept) == whole.edge_count
+    if "parallel" in chosen and "parallel" in whole.columns:
+        kept, is_same = np.repeat(kept, _parallel_counts(whole.edge_cells)[kept]), False
+    if not len(kept):
+        raise links.error(None, " ".join(["there are no links between two nodes in it.", *notices]))
+    network = _without_non_nodes(whole if is_same else whole.with_edges(kept), links)
+    if reading.largest_component and len(sizes := network.component_sizes) > 1:
+        part, edges = network.largest_component()
+        notices.append(
+            f"Kept the largest of {len(sizes):,} components: {sizes.max():,} of "
+            f"{network.node_count:,} nodes, and {len(edges):,} of {network.edge_count:,} edges."
+        )
+        network, kept = part, kept[edges]
+    return replace(network, notices=tuple(notices)), kept
+
+
+def is_out_of_service(cells: Cells, reading: Reading) -> BoolArray:
+    if "in_service" not in cells.columns or reading.keep_out_of_service:
+        return np.zeros(cells.row_count, bool)
+    return service.says_out(cells.columns["in_service"])
 
 
 def _with_one_spelling(links: Links) -> tuple[list[str], IntArray]:
@@ -77,30 +105,85 @@ def _with_one_spelling(links: Links) -> tuple[list[str], IntArray]:
     return list(numbers), places[links.ends()]
 
 
-def _without_non_nodes(
-    names: list[str], ends: IntArray, links: Links
-) -> tuple[list[str], IntArray]:
+def _with_loads(network: Network, links: Links, reading: Reading) -> Network:
+    """A user's own demands and customers in a table of loads add up at each node."""
+    names = dict.fromkeys(name for _, cells in links.loads for name in cells)
+    table = {
+        name: np.array([cells.get(name, "") for _, cells in links.loads], np.dtypes.StringDType())
+        for name in names
+    }
+    columns, units, account = named_columns(table, reading, links, "loads", "node")
+    if stray := next((node for node, _ in links.loads if not network.has_node(node)), None):
+        raise links.error(None, f"a load is at {quoted(stray)}, an undeclared node.")
+    nodes = np.array([network.find_node(node) for node, _ in links.loads])
+    loads = Cells(columns, len(nodes), lambda row: f"A load at {links.loads[row][0]}", units)
+    sums, units = summed_loads(loads, nodes, network.node_count)
+    cells = laid_over(Cells(sums, network.node_count, network.node_name, units), network.node_cells)
+    # A load is no element, so it has no rates, type or name of its own.
+    kept = (*flags.OF_DEMANDS, "demand_unit")
+    account = [
+        replace(
+            column,
+            meaning=column.meaning if column.meaning in kept else None,
+            resembles=column.resembles if column.resembles in kept else None,
+        )
+        for column in account
+    ]
+    return replace(
+        network,
+        node_columns=cells.columns,
+        node_units=cells.units,
+        account=(*network.account, *account),
+    )
+
+
+def _without_non_nodes(network: Network, links: Links) -> Network:
     if not (doubtful := links.groups | links.not_nodes):
-        return names, ends
-    is_node = np.array([name not in doubtful for name in names])
-    is_node[ends] = True
-    names = list(compress(names, is_node.tolist()))
-    if groups := len(links.groups.difference(names)):
+        return network
+    is_node = ~network.marks(doubtful)
+    is_node[network.ends] = True
+    network = network.with_nodes(is_node)
+    if groups := len(links.groups.difference(network.names)):
         links.notices.append(f"Left out {counted(groups, 'group')}: a box around nodes is no node.")
-    for name in doubtful.difference(names):
-        links.labels.pop(name, None)
-        links.coordinates.points.pop(name, None)
-    return names, (np.cumsum(is_node) - 1)[ends]
+    return network
 
 
-def _in_service(cells: TextArray, notices: list[str]) -> BoolArray:
-    is_out = out_of_service(cells, notices)
+def _notices_of_service(network: Network, is_out: BoolArray, reading: Reading) -> list[str]:
+    if "in_service" not in network.columns or reading.keep_out_of_service:
+        return []
+    notices = service.unclear_statuses(network.columns["in_service"])
+    names = {
+        column.heading: None
+        for column in network.account
+        if column.of == "link" and column.meaning in ("in_service", "out_of_service")
+    }
     if count := int(np.count_nonzero(is_out)):
+        by = f" by {listed([*names])}" * ([*names] not in ([], ["in_service"]))
         notices.append(
-            f"Left out {counted(count, 'link')} marked as out of service. "
+            f"Left out {counted(count, 'link')} marked as out of service{by}. "
             "To count every link, give --keep-out-of-service."
         )
-    return ~is_out
+    return notices
+
+
+def _at_nodes_out_of_service(network: Network, links: Links) -> BoolArray:
+    """By edge. Those nodes are left out too."""
+    cells = network.node_columns.get("node_in_service")
+    is_out = np.zeros(network.node_count, bool) if cells is None else service.says_out(cells)
+    links.not_nodes |= {network.names[node] for node in np.flatnonzero(is_out).tolist()}
+    if count := int(is_out.sum()):
+        links.notices.append(
+            f"Left out {counted(count, 'node')} marked as out of service, with their links."
+        )
+    return np.asarray(is_out[network.ends].any(axis=1))
+
+
+def _parallel_counts(cells: Cells) -> IntArray:
+    counts = np.nan_to_num(cells.floats("parallel"), nan=1)
+    if (is_wrong := (counts != np.floor(counts)) | (counts > _MOST_PARALLEL)).any():
+        cause = f"It must be a whole number of links, from 0 to {_MOST_PARALLEL:,}."
+        raise cells.refusal(int(is_wrong.argmax()), "parallel", cause)
+    return counts.astype(np.int64)
 
 
 def _without_merged(is_repeat: BoolArray, reading: Reading, notices: list[str]) -> BoolArray:
@@ -112,31 +195,3 @@ def _without_merged(is_repeat: BoolArray, reading: Reading, notices: list[str]) 
             "If repeats are the same link, give --merge-parallel."
         )
     return ~(is_repeat & bool(reading.merge_parallel))
-
-
-def _opposite_rows(ends: IntArray, rows: IntArray) -> tuple[IntArray, IntArray]:
-    """The k-th of these rows from a to b pairs with the k-th from b to a. The earlier is first."""
-    tails, heads = ends[rows].T
-    turn = earlier_equals(tails << 32 | heads)
-    order = np.lexsort((turn, np.minimum(tails, heads) << 32 | np.maximum(tails, heads)))
-    first, second = order[:-1], order[1:]
-    paired = (tails[first] == heads[second]) & (heads[first] == tails[second])
-    paired &= turn[first] == turn[second]
-    return rows[first[paired]], rows[second[paired]]
-
-
-def _notices_of_pairs(
-    firsts: IntArray, seconds: IntArray, columns: Mapping[str, TextArray]
-) -> list[str]:
-    if not len(firsts):
-        return []
-    measures = [
-        name for name in columns if name in KINDS or name == "capacity" or lists_risks(name)
-    ]
-    unequal = [name for name in measures if (columns[name][firsts] != columns[name][seconds]).any()]
-    return [
-        f"Read {counted(len(firsts), 'pair')} of opposite rows (a to b, and b to a) as one link "
-        "each. If they are separate links, give --opposite-links parallel."
-        + f" Some pairs differ in {listed(unequal)}, and there the first row counts."
-        * bool(unequal)
-    ]

@@ -36,9 +36,10 @@ class Run:
     precision_reached: float | None
     input: str | None = None
     repeat: str | None = None
+    account: Rows | None = field(default=None, repr=False, hash=False)
 
     def _to_dict(self) -> dict[str, Any]:
-        unknown = [name for name in ("input", "repeat") if getattr(self, name) is None]
+        unknown = [name for name in ("input", "repeat", "account") if getattr(self, name) is None]
         return {name: value for name, value in asdict(self).items() if name not in unknown}
 
 
@@ -99,6 +100,10 @@ class ResultData:
             "checksum": checksum(kept),
             "record": kept,
         }
+
+    def _shown(self, node: object) -> str:
+        """How a table or a sentence names a node: with its label, if it has one."""
+        return self._topology.network.shown(str(node)) if self._topology else str(node)
 
     def _spectrum_fields(self) -> dict[str, Any]:
         return {

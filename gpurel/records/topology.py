@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from gpurel.model.arrays import FloatArray
-from gpurel.model.cells import Cells
 from gpurel.model.coordinates import SHAPE, Coordinates
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.elements import name_column
@@ -29,7 +28,6 @@ class Topology:
         network: Network,
         criterion: Criterion,
         chances: FloatArray | None = None,
-        node_cells: Cells | None = None,
     ) -> "Topology":
         """It keeps only the columns that name or draw the links, or that the criterion reads."""
         read = name_column(network), criterion.column, "series" if criterion.series else None
@@ -38,13 +36,20 @@ class Topology:
             for name, cells in network.columns.items()
             if name in read or (name == SHAPE and np.strings.startswith(cells, "{").any())
         }
-        table = node_cells.columns if node_cells else {}
+        table = network.node_columns
         # A layer's nodes stay on its lines, and in their system.
         of_table = None if SHAPE in columns else Coordinates.of_table(network.names, table)
         coordinates = of_table or network.coordinates
         if not coordinates.points:
             coordinates = _from_lines(network)
-        kept = replace(network, columns=columns, notices=(), coordinates=coordinates)
+        kept = replace(
+            network,
+            columns=columns,
+            notices=(),
+            coordinates=coordinates,
+            node_columns={},
+            account=(),
+        )
         return cls(kept, chances, criterion.directed)
 
     @property

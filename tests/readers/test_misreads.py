@@ -1,24 +1,41 @@
-"""Small inputs that are easy to misread. Each case in misreads.json has its right answer."""
+"""Small inputs that are easy to misread. Each case has its right answer, and says where from."""
 
 import json
+import shutil
 
 import pytest
 
 from tests.references import DATA
 
-CASES = json.loads((DATA / "misreads.json").read_text())
+CASES = [
+    case
+    for name in ("misreads.json", "meanings.json")
+    for case in json.loads((DATA / name).read_text())
+]
+# With both an answer and a message, either would do. These are the cases that get the message.
+ONLY_TOLD = {"tie.csv", "optical.json", "dss-lines.csv", "cut_heading.geojson"}
+# Water passes a check valve both ways unless the run is told that links have directions.
+MORE_FLAGS = {"check_valve.inp": ["--directed"]}
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["why"])
-def test_it_gives_the_right_answer_or_says_why_not(case, cli, tmp_path):
-    path = tmp_path / case["file"]
-    path.write_text(case["text"])
-    outcome = cli(case["args"][0], path, *case["args"][1:], "--json")
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
+def test_it_gives_the_right_answer_or_says_why_not(case, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    name, (command, *flags) = case["file"], case["args"]
+    if "copy" in case:
+        shutil.copy(DATA / case["copy"], name)
+    else:
+        (tmp_path / name).write_text(case["text"])
+    for other, text in case.get("more", {}).items():
+        (tmp_path / other).write_text(text)
+    outcome = cli(command, name, *flags, *MORE_FLAGS.get(name, []), "--json")
 
-    if "says" in case:
+    indices = case.get("indices", {}) | {k: case[k] for k in ["unavailability"] if k in case}
+    if name in ONLY_TOLD or not (indices or "counts" in case):
         assert case["says"] in outcome.out + outcome.err
     elif "counts" in case:
         assert case["counts"].items() <= outcome.json["network"].items()
     else:
-        found = outcome.json["indices"]["unavailability"]["value"]
-        assert found == pytest.approx(case["unavailability"], rel=1e-9)
+        found = {index: outcome.json["indices"][index]["value"] for index in indices}
+        # A length on the ground is given to three digits.
+        assert found == pytest.approx(indices, rel=1e-3 if "mercator" in name else 1e-9)

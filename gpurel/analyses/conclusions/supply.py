@@ -12,7 +12,7 @@ from gpurel.formulas.estimates import MOST_ROOM, Estimate, is_unresolved, precis
 from gpurel.formulas.sums import within
 from gpurel.methods.supply_estimates import Ends, SupplyEstimates
 from gpurel.model.arrays import FloatArray
-from gpurel.model.words import counted, listed
+from gpurel.model.words import counted, labelled, listed
 from gpurel.records.record import Record
 
 
@@ -35,6 +35,8 @@ def conclude_supply(record: Record) -> Conclusion:
         facts["customers"],
     ]
     names = "name", *figures, "demand", "customers"
+    if labels := facts.get("labels", {}):
+        names, columns = (*names, "label"), [*columns, list(map(labels.get, facts["names"]))]
     chances = dict(zip(facts["limits"], _as_dicts(found.exceedance()), strict=True))
     parts: dict[str, Any] = {
         "indices": indices,
@@ -47,7 +49,7 @@ def conclude_supply(record: Record) -> Conclusion:
         "exceedance": [{"demand": x, "probability": dict(chances[x])} for x in details["exceed"]],
         "exceedance_curve": [{"demand": x, "probability": ends} for x, ends in chances.items()],
     }
-    notices = about_trials(record, found.left_out) + _about_nodes(facts["names"], down)
+    notices = about_trials(record, found.left_out) + _about_nodes(facts["names"], labels, down)
     if elements := details["elements"]:
         parts["importance"] = _importance(elements, found, unserved)
         notices += unknown_importance(parts["importance"], demand)
@@ -83,9 +85,9 @@ def _as_dicts(ends: Ends) -> list[Row]:
     return [{"value": value, "low": low, "high": high} for value, low, high in rows]
 
 
-def _about_nodes(names: list[str], down: Ends) -> list[str]:
+def _about_nodes(names: list[str], labels: dict[str, str], down: Ends) -> list[str]:
     notices = []
-    if never := [names[node] for node in np.flatnonzero(down[1] == 1)]:
+    if never := [labelled(names[n], labels.get(names[n])) for n in np.flatnonzero(down[1] == 1)]:
         notices.append(
             f"No source ever reaches {counted(len(never), 'node')}: {listed(never)}. "
             "Each counts as always without supply. Check the links, the sources and any direction."

@@ -41,7 +41,6 @@ class Extender:
     def __init__(
         self,
         network: Network,
-        node_cells: Cells,
         criterion: Criterion,
         candidates: Network | None,
         defaults: Rates,
@@ -50,7 +49,7 @@ class Extender:
         """`chances` are those of the network's own elements."""
         self.network, self.criterion, self.chances = network, criterion, chances
         table = candidates or Network(network.names, np.array([[0, 1]]))
-        self.has_costs = False
+        self.cost_column: str | None = None
         self.listed = self._links_of(table) if candidates else None
         """None stands for all pairs."""
         if criterion.column and criterion.column not in table.columns:
@@ -62,14 +61,14 @@ class Extender:
         if by_length or defaults.failure_rate_per_length is not None:
             wanted.append("length")
             if "length" in table.columns:
-                self.network = with_lengths(network, node_cells, [])
+                self.network = with_lengths(network, [])
         self._columns: dict[str, TextArray] = {}
         self._units: dict[str, str] = {}
         for name in wanted:
             if name in self.network.columns or name in table.columns:
                 self._join_column(name, table)
         self._directions = np.append(network.directions, table.directions)
-        self.link_chances = self._link_chances(node_cells, defaults)
+        self.link_chances = self._link_chances(defaults)
 
     def network_with(self, links: Sequence[Link]) -> Network:
         size = self.network.edge_count
@@ -122,18 +121,18 @@ class Extender:
                 )
         except InputError as error:
             raise InputError(f"--candidates: {error}") from None
-        self.has_costs = column is not None
+        self.cost_column = column
         rows = enumerate(zip(nodes[table.ends].tolist(), costs.tolist(), strict=True))
         return [Link(one, other, row, cost) for row, ((one, other), cost) in rows if one != other]
 
-    def _link_chances(self, node_cells: Cells, defaults: Rates) -> FloatArray:
+    def _link_chances(self, defaults: Rates) -> FloatArray:
         links = self.listed or [Link(0, 1)]
         chances = np.zeros(links[-1].row + 1)
         if self.criterion.fail == "nodes":
             return chances
         elements = Elements.of(self.network_with(links), self.criterion)
         try:
-            found = read_rates(elements, node_cells, defaults, []).chances
+            found = read_rates(elements, defaults, []).chances
         except InputError as error:
             way_out = (
                 "New links need rates. Give --mtbf and --mttr, or --candidates with their own."

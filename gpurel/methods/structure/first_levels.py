@@ -39,7 +39,7 @@ class FirstLevels:
 
 def first_levels(network: Network, nodes_needed: int, watch: Watch) -> FirstLevels:
     """The network must be up with no failures, and down with no edges."""
-    part = network.largest_component()
+    part = network.largest_component()[0] if len(network.component_sizes) > 1 else network
     if np.count_nonzero(network.component_sizes >= nodes_needed) > 1:
         # Each of them must be split, so the largest still gives a bound.
         return FirstLevels(_splits(part, watch).fewest_failures)

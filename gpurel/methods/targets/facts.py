@@ -63,7 +63,7 @@ class Draws(TypedDict):
 
 
 class SupplyFacts(TypedDict):
-    """The first five are the question. The run fills in the others."""
+    """The first six are the question. The run fills in the others."""
 
     names: list[str]
     demands: list[float]
@@ -71,6 +71,8 @@ class SupplyFacts(TypedDict):
     unit: str
     limits: list[float]
     """On the demand that is cut off, rising."""
+    labels: NotRequired[dict[str, str]]
+    """Of the nodes that have one."""
     unavailability: NotRequired[list[float]]
     frequency: NotRequired[list[float]]
     """Each node's, were the core never down."""

@@ -46,7 +46,7 @@ def how_split(network: Network) -> str:
 def named(network: Network, is_chosen: BoolArray) -> str:
     nodes = np.flatnonzero(is_chosen)
     more = f" and {len(nodes) - _MOST_NAMED:,} more" * (len(nodes) > _MOST_NAMED)
-    return listed([network.names[node] for node in nodes[:_MOST_NAMED]]) + more
+    return listed([network.shown(network.names[node]) for node in nodes[:_MOST_NAMED]]) + more
 
 
 def way_to_join(network: Network) -> str:

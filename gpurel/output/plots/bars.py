@@ -60,7 +60,7 @@ def part_panels(result: ResultData) -> Iterator[Panel]:
     """For the parts that an analysis gives figures of their own."""
     label = _LABELS["unavailability"]
     if pairs := worst_pairs_first(result.pairs)[:_MOST_BARS]:
-        bars = [(pair_name(row), _chance(row["unavailability"])) for row in pairs]
+        bars = [(pair_name(result, row), _chance(row["unavailability"])) for row in pairs]
         yield _panel("Pairs", "Those that add most to the weighted mean come first.", label, bars)
     if blocks := worst_blocks_first(result.blocks)[:_MOST_BARS]:
         bars = [(row["name"], _chance(row["indices"]["unavailability"])) for row in blocks]

@@ -19,13 +19,13 @@ def design_parts(result: ResultData, room: int) -> list[Part]:
         parts.append(_blocks(result.blocks, room))
     if result.added:
         costs = [[f"{cost:,g}"] for cost in result.costs] or [[]] * len(result.added)
-        links = [[" - ".join(map(str, link))] for link in result.added]
+        links = [[" - ".join(map(result._shown, link))] for link in result.added]
         rows = [link + cost for link, cost in zip(links, costs, strict=True)]
         parts.append(Table("New links", ["Add", "Cost"][: len(rows[0])], rows))
     if (gain := result.indices.get("gain")) is not None:
         parts.append(_gain(result, gain))
     if result.placement:
-        rows = [[row["hub"], f"{row['count']:,}"] for row in result.placement]
+        rows = [[result._shown(row["hub"]), f"{row['count']:,}"] for row in result.placement]
         parts.append(Table("Placement", ["Hub", "Outputs"], rows))
         if before := result.indices.get("mttf_before"):
             parts.append(f"As they were, the mean time to failure is {number(before.value)} h.")

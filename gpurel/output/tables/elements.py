@@ -31,7 +31,7 @@ def element_tables(result: ResultData, room: int) -> list[Table]:
         headings = ["Share of downtime", "Chance", "Likeliest cuts"]
         tables.append(Table("What fails together", headings, rows))
     if result.pairs:
-        tables.append(_pairs(result.pairs, _MOST_ROWS * room))
+        tables.append(_pairs(result, _MOST_ROWS * room))
     if result.signature:
         tables.append(_signature(result.signature, _MOST_SIGNATURE_ROWS * room))
     return tables
@@ -51,8 +51,8 @@ def worst_pairs_first(pairs: Rows) -> Rows:
     return sorted(pairs, key=lambda row: -row["weight"] * row["unavailability"]["value"])
 
 
-def pair_name(row: Mapping[str, Any]) -> str:
-    return f"{row['source']} to {row['target']}"
+def pair_name(result: ResultData, row: Mapping[str, Any]) -> str:
+    return f"{result._shown(row['source'])} to {result._shown(row['target'])}"
 
 
 def _importance(rows: Rows, element: str, most: int) -> Table:
@@ -76,10 +76,11 @@ def _importance(rows: Rows, element: str, most: int) -> Table:
     return Table("Importance", headings, cells, rest(shown, rows, f"{element}s", "--json"))
 
 
-def _pairs(rows: Rows, most: int) -> Table:
+def _pairs(result: ResultData, most: int) -> Table:
+    rows = result.pairs
     shown = worst_pairs_first(rows)[:most]
     cells = [
-        [pair_name(row), f"{100 * row['weight']:.3g}%", figure(row["unavailability"])]
+        [pair_name(result, row), f"{100 * row['weight']:.3g}%", figure(row["unavailability"])]
         for row in shown
     ]
     return Table("Pairs", ["Pair", "Weight", "Unavailability"], cells, rest(shown, rows, "pairs"))

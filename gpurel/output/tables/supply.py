@@ -7,7 +7,7 @@ from typing import Any
 
 from gpurel.formulas.estimates import Estimate
 from gpurel.model.units import HOURS_A_YEAR
-from gpurel.model.words import counted
+from gpurel.model.words import counted, labelled
 from gpurel.output.numbers import duration, number, percent
 from gpurel.output.tables.elements import figure
 from gpurel.output.tables.parts import Part, Table, rest
@@ -79,10 +79,16 @@ def worst_served(nodes: Rows, count: int) -> Rows:
     return heapq.nlargest(count, needy, lambda row: (row["unavailability"]["value"], row["demand"]))
 
 
+def node_name(row: Mapping[str, Any]) -> str:
+    return labelled(row["name"], row.get("label"))
+
+
 def _nodes(result: ResultData, most: int) -> Table:
     shown = worst_served(result.nodes, most)
     headings = ["Worst served", "Demand", "Hours out a year"]
-    rows = [[row["name"], number(row["demand"]), _yearly(row["unavailability"])] for row in shown]
+    rows = [
+        [node_name(row), number(row["demand"]), _yearly(row["unavailability"])] for row in shown
+    ]
     if "saifi" in result.indices:
         headings += ["Outages a year", "Mean outage"]
         for cells, row in zip(rows, shown, strict=True):

@@ -1,171 +1,345 @@
-"""Gives a source's columns the names that gpurel knows them by, and finds their units."""
+"""Gives each column of a table its meaning and its unit. Every table comes through here."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 
 from gpurel.model.arrays import TextArray
+from gpurel.model.cells import Cells, doubts_about_points
+from gpurel.model.columns import Column, RowKind
+from gpurel.model.coordinates import KEYS, SHAPE
 from gpurel.model.errors import InputError
-from gpurel.model.parse import one_of
-from gpurel.model.units import KINDS, Kind, fault_in, known_unit, parse_unit
-from gpurel.model.words import find_column, listed, plain, quoted, suggestion
-from gpurel.readers.columns import headings
+from gpurel.model.risks import lists_risks
+from gpurel.model.units import KINDS, Kind, fault_in, known_unit, parse_unit, split_unit
+from gpurel.model.words import counted, plain, quoted
+from gpurel.readers.columns import flags, headings, service
+from gpurel.readers.columns.loads import load_meaning, name_and_unit
+from gpurel.readers.columns.resemblance import are_numbers, filled_sample, resemblance
+from gpurel.readers.columns.unit_columns import paired_with_units, with_units
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
 
 _OURS = [*KINDS, "capacity", "weibull_shape", "series", "in_service"]
-_OF_NODES = ["demand", "customers"]
 _BY_PLAIN_NAME = {plain(name): name for name in _OURS}
 _BY_PLAIN_NAME |= dict.fromkeys(["status", "brstatus", "active", "enabled"], "in_service")
 _BY_PLAIN_NAME["unavailability"] = "failure_probability"
-# These could mean other things, so they count only with a unit of the right kind.
 _SYNONYMS = {
-    "mtbf": "mttf meantimebetweenfailures meantimetofailure timebetweenfailures betweenfailures",
-    "mttr": "repairtime meanrepairtime meantimetorepair timetorepair repairduration repair",
+    "mtbf": "mttf meantimebetweenfailures meantimetofailure timebetweenfailures",
+    "mttr": "repairtime meanrepairtime meantimetorepair timetorepair repairduration",
+}
+# These could mean other things, so they count only with a unit of the right kind.
+_WITH_A_UNIT = {
+    "mtbf": "betweenfailures",
+    "mttr": "repair",
     "failure_rate": "failures faults outages faultrate outagerate breakrate failurefrequency",
     "repair_rate": "repairs",
     "length": "distance dist len linelength linklength pipelength",
     "delay": "latency",
 }
-_BY_SYNONYM = {word: ours for ours, words in _SYNONYMS.items() for word in words.split()}
-_COLUMN_FLAG = "--column", "OURS=THEIRS, such as length=km"
+_BY_SYNONYM, _BY_MEASURE = (
+    {word: ours for ours, words in table.items() for word in words.split()}
+    for table in (_SYNONYMS, _WITH_A_UNIT)
+)
 _PER_LENGTH = "failure_rate_per_length"
+_STATUSES = "in_service", "out_of_service"
+_ONLY_OF: dict[str, tuple[RowKind, ...]] = dict.fromkeys(
+    [*flags.OF_DEMANDS, "demand_unit", "node_in_service"], ("node",)
+)
+_ONLY_OF |= {"link": ("link",), "parallel": ("link",), "links": ("risk",), "nodes": ("risk",)}
+_ONLY_OF |= {"node": (), "risk": ()}
+_MEMBERS = {"links": "(member)?links?(ids?|names?)?|members?|edges?|lines|pipes"}
+_MEMBERS["nodes"] = "(member)?nodes?(ids?|names?)?|buses|sites"
+_BARE_UNITS = {
+    Kind.TIME: "hours (none given)",
+    Kind.RATE: "1/hour (none given)",
+    Kind.SHARE: "0 to 1",
+    Kind.LENGTH: "that of the rate (none given)",
+    Kind.RATE_PER_LENGTH: "1/hour, for each unit of length (none given)",
+    "delay": "that of --max-delay (none given)",
+}
 
-Named = tuple[dict[str, TextArray], dict[str, str]]
-"""The columns, and the units of those that have one. A wrong unit is refused where it is used."""
 NODE_HEADINGS = "node", "nodeid", "nodename", "name", "id"
 """That a column of nodes may have, the best first."""
+TYPE_HEADINGS = "type", "linktype", "nodetype", "stdtype", "kind"
+"""That a column of types may have, the most specific first."""
+LINK_NAME = re.compile(
+    "(link|edge|line|branch|pipe|cable|circuit|span|asset|object|osm|f|u)?(id|name|label)|link"
+)
+"""The headings, in plain form, of the columns that may name a link."""
+
+
+class Named(NamedTuple):
+    columns: dict[str, TextArray]
+    """By meaning, or by heading for a column that keeps its own."""
+    units: dict[str, str]
+    """Of the columns that have one. A wrong unit is refused where it is used."""
+    account: list[Column]
 
 
 def named_columns(
-    columns: dict[str, TextArray], reading: Reading, links: Links, *, of: str = "link"
+    columns: Mapping[str, TextArray], reading: Reading, links: Links, table: str, of: RowKind
 ) -> Named:
-    """A network must have every column that the user names. A table `of` nodes need not."""
-    names, needs_all = list(columns), of == "link"
-    found = _recognised(names, links.units)
-    for ours, theirs in _pairs(reading.columns, *_COLUMN_FLAG).items():
-        if needs_all and ours in _OF_NODES:
-            continue
-        if (place := _place_of(theirs, names)) is not None:
-            name = names[place]
-            kind = KINDS.get(one_of(ours, "--column", [*_OURS, *_OF_NODES, "risks"]))
-            unit = links.units.get(name) or (kind and headings.unit_in(name, names, kind))
-            # A limit on delay serves for one on length too.
-            is_distance = ours == "delay" and _fits(unit or "", Kind.LENGTH)
-            found[ours] = name, "" if is_distance else unit or ""
-        elif needs_all or (ours in _OF_NODES and of == "node" and links.name):
-            hint = suggestion(theirs, names) or f" It has {listed(names) or 'no other columns'}."
-            raise links.error(None, f"there is no column {quoted(theirs)}.{hint}")
-    units = _with_given_units(found, reading, links)
-    if _fits(units.get("failure_rate", ""), Kind.RATE_PER_LENGTH):
-        found[_PER_LENGTH], units[_PER_LENGTH] = (
-            found.pop("failure_rate"),
-            units.pop("failure_rate"),
-        )
-    renamed = {*found, *(name for name, _ in found.values())}
-    others = {name: cells for name, cells in columns.items() if name not in renamed}
-    return {ours: columns[name] for ours, (name, _) in found.items()} | others, units
+    """`links` is the source that the table came from, and `table` is its part in the input."""
+    stated = {} if table in ("nodes", "loads") else links.units
+    naming = _Naming(dict(columns), stated, reading, of, links.purpose.lists_plans)
+    units = naming.units_with(flags.given_units(reading), links)
+    named = naming.renamed()
+    if of == "node" and not named.keys().isdisjoint(flags.OF_DEMANDS):
+        _drop_idle_loads(named, links)
+    links.notices += doubts_about_points(named) if links.has_semicolons else []
+    cells = Cells(named, len(next(iter(named.values()), ())), str, units)
+    account = [naming.entry(name, cells, table) for name in columns]
+    account = [replace(c, resembles=None) if c.heading in links.harmless else c for c in account]
+    return Named(named, units, account)
 
 
-def best_heading(headings: Iterable[str], wanted: Iterable[str]) -> str | None:
+def best_heading(names: Iterable[str], wanted: Iterable[str]) -> str | None:
     """The one that is earliest in `wanted`, however it is spelt."""
-    known = {plain(heading): heading for heading in headings}
+    known = {plain(heading): heading for heading in names}
     return next((known[each] for each in wanted if each in known), None)
 
 
-def names_a_length(headings: list[str], reading: Reading) -> bool:
+def type_columns(names: Iterable[str]) -> list[str]:
+    """Those that hold types, the most specific first."""
+    found = [name for name in names if plain(name) in TYPE_HEADINGS]
+    return sorted(found, key=lambda name: TYPE_HEADINGS.index(plain(name)))
+
+
+def has_a_meaning(heading: str) -> bool:
+    return bool(_recognised(heading, [heading], "") or load_meaning(heading))
+
+
+def names_a_length(names: list[str], reading: Reading) -> bool:
     """Whether one is a length that has a unit, or that the user has pointed to."""
-    found = _recognised(headings, {}).get("length")
-    is_chosen = "length" in _pairs(reading.columns, *_COLUMN_FLAG)
-    return is_chosen or bool(found and (found[1] or "length" in given_units(reading)))
+    found = [each for name in names if (each := _recognised(name, names, ""))]
+    units = [unit for _, ours, unit in found if ours == "length"]
+    has_unit = "length" in flags.given_units(reading) or "lengthunit" in map(plain, names)
+    return "length" in flags.chosen_columns(reading) or any(units) or bool(units and has_unit)
 
 
-def given_units(reading: Reading) -> dict[str, str]:
-    units = _pairs(reading.units, "--unit", "COLUMN=UNIT, such as failure_rate=1/yr")
-    for ours, unit in units.items():
-        one_of(ours, "--unit", list(KINDS))
-        if not _suits(unit, ours):
-            raise InputError(f"--unit {ours}={unit}: {fault_in(unit, KINDS[ours])}")
-    return units
+def unit_taken(cells: Cells, column: str) -> str:
+    """In words, for a column that can have a unit."""
+    units = [unit.text for unit in cells.units_in_cells(column).values()]
+    if cells.is_bare(column):
+        units.append(_BARE_UNITS.get(column) or _BARE_UNITS[KINDS[column]])
+    elif column in cells.units and (stated := cells.unit_of(column)):
+        units.insert(0, stated.text)
+    return ", ".join(dict.fromkeys(units))
 
 
-def idle_units(reading: Reading, *tables: Mapping[str, TextArray]) -> list[str]:
-    """A notice for each --unit that no table has a column for."""
-    present = {name for table in tables for name in table}
-    present |= {"failure_rate"} if _PER_LENGTH in present else set()
-    return [
-        f"--unit {ours}={unit} is not used: no table has that column. A flag takes its unit "
-        "after the number, as in --mtbf 2y."
-        for ours, unit in given_units(reading).items()
-        if ours not in present
-    ]
+class _Naming:
+    """The user's --column comes first, and then each heading, by how plainly it names a meaning."""
 
+    def __init__(
+        self,
+        columns: dict[str, TextArray],
+        stated: Mapping[str, str],
+        how: Reading,
+        of: RowKind,
+        lists_plans: bool,
+    ) -> None:
+        self._columns, self._stated, self._of, self._names = columns, stated, of, list(columns)
+        self._chosen = {
+            ours: self._names[place]
+            for ours, theirs in flags.chosen_columns(how).items()
+            if of in _ONLY_OF.get(ours, (of,))
+            and (place := flags.place_of(theirs, self._names)) is not None
+        }
+        self._unit_columns = paired_with_units(columns)
+        self._found: dict[str, str] = {}
+        """The heading that has each meaning."""
+        self._units: dict[str, str] = {}
+        self._rivals: dict[str, str] = {}
+        """By heading, the meaning that another column has taken from it."""
+        for ours, name in self._chosen.items():
+            if ours not in (*flags.UNIT_OF, *_STATUSES):
+                self._found[ours], self._units[ours] = name, self._unit_of_chosen(ours, name)
+        for _, _, ours, name, unit in sorted(self._candidates()):
+            if ours in self._found:
+                self._rivals[name] = ours
+            else:
+                self._found[ours], self._units[ours] = name, unit
+        for meaning, ours in flags.UNIT_OF.items():
+            if meaning in self._chosen and ours in self._found:
+                self._unit_columns[self._found[ours]] = self._chosen[meaning]
+        self._statuses = self._status_columns()
+        self._lists_plans = lists_plans
+        if lists_plans:
+            self._statuses = {
+                k: v for k, v in self._statuses.items() if not service.is_about_plans(k)
+            }
 
-def _recognised(names: list[str], stated: Mapping[str, str]) -> dict[str, tuple[str, str]]:
-    """For each of ours, the heading that names it best, and its unit."""
-    ranked = []
-    for place, name in enumerate(names):
-        for measure, unit, is_bracketed in headings.readings(name, names):
-            rank, unit = (name not in _OURS) + bool(unit), stated.get(name, unit)
-            if ours := _BY_PLAIN_NAME.get(measure):
-                # An availability_year is no availability.
-                is_doubtful = KINDS.get(ours, Kind.SHARE) == Kind.SHARE and not is_bracketed
-                if rank < 2 or _suits(unit, ours) or (ours in KINDS and not is_doubtful):
-                    ranked.append((rank, place, ours, unit))
-                    break
-            elif (ours := _BY_SYNONYM.get(measure)) and unit and _suits(unit, ours):
-                ranked.append((3, place, ours, unit))
-                break
-    found: dict[str, tuple[str, str]] = {}
-    for _, place, ours, unit in sorted(ranked):
-        found.setdefault(ours, (names[place], unit))
-    return found
+    def units_with(self, given: Mapping[str, str], links: Links) -> dict[str, str]:
+        """A heading's own unit comes before one from --unit."""
+        units = {
+            # "MTBF / h" is how ISO 80000 writes it.
+            ours: text.lstrip("/ ") if KINDS.get(ours) in (Kind.TIME, Kind.LENGTH) else text
+            for ours, text in self._units.items()
+            if ours in (*KINDS, "demand") and not ((unit := parse_unit(text)) and unit.says_nothing)
+        }
+        for ours, text in given.items():
+            if ours in self._found and not flags.suits(units.get(ours, "?"), ours):
+                units[ours] = text
+            elif ours in self._found and known_unit(units[ours]).size != known_unit(text).size:
+                links.notices.append(
+                    f"{links.name} has its {ours} in {quoted(units[ours])}, so --unit "
+                    f"{ours}={text} does not apply to it."
+                )
+        if name := self._found.get("failure_rate"):
+            unit_text = units.get("failure_rate") or self._unit_in_cells(name)
+            if fault_in(unit_text, Kind.RATE_PER_LENGTH) is None:
+                self._rivals |= {self._found.get(_PER_LENGTH, ""): _PER_LENGTH}
+                self._found[_PER_LENGTH] = self._found.pop("failure_rate")
+                units.pop(_PER_LENGTH, None)
+                units = {_PER_LENGTH if k == "failure_rate" else k: v for k, v in units.items()}
+        return units
 
+    def renamed(self) -> dict[str, TextArray]:
+        columns, named = self._columns, {}
+        for ours, name in self._found.items():
+            units = self._unit_columns.get(name) if ours in flags.UNIT_OF.values() else None
+            named[ours] = with_units(columns[name], columns[units]) if units else columns[name]
+        if self._statuses:
+            named["in_service"] = self._one_status()
+        taken = {*named, *self._found.values(), *self._statuses, *self._used_unit_columns()}
+        return named | {name: cells for name, cells in columns.items() if name not in taken}
 
-def _with_given_units(
-    found: Mapping[str, tuple[str, str]], reading: Reading, links: Links
-) -> dict[str, str]:
-    units = {
-        # "MTBF / h" is how ISO 80000 writes it.
-        ours: text.lstrip("/ ") if KINDS[ours] in (Kind.TIME, Kind.LENGTH) else text
-        for ours, (_, text) in found.items()
-        if ours in KINDS and not ((unit := parse_unit(text)) and unit.says_nothing)
-    }
-    for ours, given in given_units(reading).items():
-        if ours in found and not _suits(units.get(ours, "?"), ours):
-            units[ours] = given
-        elif ours in found and known_unit(units[ours]).size != known_unit(given).size:
-            links.notices.append(
-                f"{links.name} has its {ours} in {quoted(units[ours])}, so --unit {ours}={given} "
-                "does not apply to it."
+    def entry(self, name: str, cells: Cells, table: str) -> Column:
+        own = self._columns[name]
+        meanings = {heading: ours for ours, heading in self._found.items()} | self._statuses
+        meaning = meanings.get(name) or self._used_unit_columns().get(name) or self._role(name)
+        unit = cells.units.get(meaning or "", "")
+        if meaning in KINDS:
+            # A wrong unit is refused only if the run uses the column.
+            with suppress(InputError):
+                unit = unit_taken(cells, meaning)
+        guess = None if meaning else self._guess(name)
+        return Column(table, self._of, name, meaning, unit, guess, not filled_sample(own))
+
+    def _candidates(self) -> Iterator[tuple[int, int, str, str, str]]:
+        """The rank and the place of each heading that is known, then its meaning, name and unit."""
+        for place, name in enumerate(self._names):
+            if name in self._chosen.values():
+                continue
+            unit = self._stated.get(name, "")
+            if self._of == "node" and (load := load_meaning(name)):
+                # A column called "customer" may hold names.
+                sample = filled_sample(self._columns[name])
+                if sample and (not load[0] or are_numbers(sample)):
+                    yield load[0], place, load[1], name, unit or name_and_unit(name)[1]
+            elif self._of == "risk" and (members := _members_meaning(name)):
+                yield 0, place, members, name, ""
+            else:
+                found = _recognised(name, self._names, unit, self._unit_in_cells(name))
+                if found and found[1] != "in_service":
+                    yield found[0], place, found[1], name, found[2]
+
+    def _unit_in_cells(self, name: str) -> str:
+        if units := self._unit_columns.get(name):
+            return "".join(filled_sample(self._columns[units])[:1])
+        return split_unit("".join(filled_sample(self._columns[name])[:1]))[1]
+
+    def _unit_of_chosen(self, ours: str, name: str) -> str:
+        if ours == "demand":
+            return self._stated.get(name) or name_and_unit(name)[1]
+        kind = KINDS.get(ours)
+        unit = self._stated.get(name) or (headings.unit_in(name, self._names, kind) if kind else "")
+        # A limit on delay serves for one on length too.
+        return "" if ours == "delay" and fault_in(unit, Kind.LENGTH) is None else unit
+
+    def _status_columns(self) -> dict[str, str]:
+        """The meaning of each. In a table of nodes, a status is that of the row's load."""
+        has_loads = not self._found.keys().isdisjoint(flags.OF_DEMANDS)
+        if not (self._of == "link" or (self._of == "node" and has_loads)):
+            return {}
+        if chosen := {self._chosen[ours]: ours for ours in _STATUSES if ours in self._chosen}:
+            return chosen
+        found: dict[str, str] = {}
+        for name in (name for name in self._names if name not in self._found.values()):
+            known = _recognised(name, self._names, "")
+            is_status = known and known[1] == "in_service"
+            meaning = (
+                "in_service" if is_status else service.status_meaning(name, self._columns[name])
             )
-    return units
+            found |= {name: meaning} if meaning else {}
+        return found
+
+    def _one_status(self) -> TextArray:
+        """A row is out of service if any of its columns says so."""
+        usual = [name for name, meaning in self._statuses.items() if meaning == "in_service"]
+        first = self._columns[min(usual or self._statuses, key="in_service".__ne__)]
+        cells = first.copy() if usual else np.zeros_like(first)
+        if len(self._statuses) > 1 or not usual:
+            for name, meaning in self._statuses.items():
+                cells[service.says_out(self._columns[name], meaning)] = "0"
+        if self._lists_plans:
+            cells[list(map(service.is_about_plans, first.tolist()))] = ""
+        return cells
+
+    def _used_unit_columns(self) -> dict[str, str]:
+        return {
+            self._unit_columns[name]: f"{ours}_unit"
+            for ours, name in self._found.items()
+            if name in self._unit_columns and f"{ours}_unit" in flags.UNIT_OF
+        }
+
+    def _role(self, name: str) -> str | None:
+        """The meaning of a column that keeps its own heading."""
+        of, word = self._of, plain(name)
+        if of not in ("link", "node") or name in self._found:
+            return None
+        if lists_risks(name):
+            return "risks"
+        if of == "link" and service.states_directions(name, self._columns[name]):
+            return "directed"
+        if word in TYPE_HEADINGS:
+            return "type"
+        if of == "link":
+            return "link" if LINK_NAME.fullmatch(word) else "shape" if name == SHAPE else None
+        return "coordinates" if name.lower() in KEYS else "ports" if word == "ports" else None
+
+    def _guess(self, name: str) -> str | None:
+        cells = self._columns[name]
+        guess = self._rivals.get(name) or resemblance(name, cells, self._of, self._names)
+        if guess in self._found:
+            is_same = np.array_equal(cells, self._columns[self._found[guess]])
+            # Tables often have a link's length twice, in two units or from two sources.
+            return None if is_same or guess in ("length", "delay") else guess
+        return "node_in_service" if guess in _STATUSES and self._of == "node" else guess
 
 
-def _suits(unit: str, ours: str) -> bool:
-    kinds = [KINDS[ours]] if ours in KINDS else []
-    kinds += [Kind.RATE_PER_LENGTH] * (ours == "failure_rate")
-    return any(_fits(unit, kind) for kind in kinds)
+def _drop_idle_loads(columns: dict[str, TextArray], links: Links) -> None:
+    """A row that is out of service has no demand and no customers."""
+    if "in_service" in columns and (is_out := service.says_out(columns.pop("in_service"))).any():
+        for name in filter(columns.__contains__, flags.OF_DEMANDS):
+            columns[name] = np.where(is_out, "0", columns[name])
+        links.notices.append(
+            f"{links.name} marks {counted(int(is_out.sum()), 'load')} as out of service. Such a "
+            "load has no demand and no customers, but its node stays in the network."
+        )
 
 
-def _fits(unit: str, kind: Kind) -> bool:
-    return fault_in(unit, kind) is None
+def _members_meaning(heading: str) -> str | None:
+    return next((k for k, marks in _MEMBERS.items() if re.fullmatch(marks, plain(heading))), None)
 
 
-def _place_of(theirs: str, names: list[str]) -> int | None:
-    """Its unit may be left out."""
-    place = find_column(names, f"column {theirs}" if theirs.isdecimal() else theirs)
-    if place is None:
-        measures = [next(headings.readings(name, names), (name,))[0] for name in names]
-        return find_column(measures, theirs)
-    return place
-
-
-def _pairs(given: Mapping[str, str | int] | Iterable[str], flag: str, form: str) -> dict[str, str]:
-    if isinstance(given, Mapping):
-        return {ours: str(theirs) for ours, theirs in given.items()}
-    mapping = {}
-    for text in [given] if isinstance(given, str) else given:
-        ours, equals, theirs = str(text).partition("=")
-        if not equals:
-            raise InputError(f"{flag} is {text!r}. Write it as {form}.")
-        mapping[ours.strip()] = theirs.strip()
-    return mapping
+def _recognised(
+    name: str, names: list[str], stated: str, in_cells: str = ""
+) -> tuple[int, str, str] | None:
+    """A rank that is lower for a plainer heading, then the heading's meaning and its unit."""
+    for measure, unit, is_bracketed in headings.readings(name, names):
+        rank, unit = (name not in _OURS) + bool(unit), stated or unit
+        if ours := _BY_PLAIN_NAME.get(measure):
+            # An availability_year is no availability.
+            is_doubtful = KINDS.get(ours, Kind.SHARE) == Kind.SHARE and not is_bracketed
+            if rank < 2 or flags.suits(unit, ours) or (ours in KINDS and not is_doubtful):
+                return rank, ours, unit
+        elif (ours := _BY_SYNONYM.get(measure)) and (not unit or flags.suits(unit, ours)):
+            return 3 + (not unit), ours, unit
+        elif (ours := _BY_MEASURE.get(measure)) and flags.suits(unit or in_cells, ours):
+            return 3, ours, unit
+    return None

@@ -19,6 +19,7 @@ from gpurel.readers.reading import Reading
 _GZIP = b"\x1f\x8b"
 _ZIP = b"PK\x03\x04"
 _CHUNK_BYTES = 2**22
+_NO_PYPSA_FOLDER = "Name the file in it. Only a PyPSA folder, which has buses.csv, is read whole"
 
 
 @dataclass
@@ -47,9 +48,22 @@ class Document:
             return []
         try:
             with zipfile.ZipFile(io.BytesIO(self.data)) as archive:
-                return [name for name in archive.namelist() if name.lower().endswith(suffix)]
+                # macOS adds a hidden twin of each file.
+                names = [name for name in archive.namelist() if "__MACOSX/" not in name]
+                return [name for name in names if name.lower().endswith(suffix)]
         except (zipfile.BadZipFile, NotImplementedError, ValueError):
             return []
+
+    def member(self, name: str) -> "Document":
+        """One file of a zip archive."""
+        where, limit = f"{self.name}, {name}", limits.most_unpacked_bytes(len(self.data))
+        try:
+            with zipfile.ZipFile(io.BytesIO(self.data)) as archive, archive.open(name) as file:
+                return Document(
+                    where, _read_at_most(file, limit, f"{where} unpacks to"), self.reading
+                )
+        except (zipfile.BadZipFile, EOFError, RuntimeError, zlib.error) as error:
+            raise InputError(f"{where} cannot be unpacked: {error}.") from None
 
     @property
     def last_line(self) -> int:
@@ -78,7 +92,7 @@ def open_document(path: str, reading: Reading) -> Document:
     except IsADirectoryError:
         is_geodatabase = Path(path).suffix.lower() == ".gdb"
         way_out = (
-            "Convert it with `ogr2ogr new.gpkg FOLDER`" if is_geodatabase else "Name the file in it"
+            "Convert it with `ogr2ogr new.gpkg FOLDER`" if is_geodatabase else _NO_PYPSA_FOLDER
         )
         raise InputError(f"{name} is a folder. {way_out}.") from None
     except OSError as error:

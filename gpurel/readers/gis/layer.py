@@ -9,11 +9,12 @@ import numpy as np
 
 from gpurel.model import graphs
 from gpurel.model.arrays import FloatArray, IntArray
-from gpurel.model.coordinates import SHAPE
+from gpurel.model.columns import Column
+from gpurel.model.coordinates import KEYS, SHAPE
 from gpurel.model.words import counted, find_column, listed, plain, quoted
 from gpurel.readers.columns.meanings import NODE_HEADINGS, best_heading, names_a_length
 from gpurel.readers.gis.features import Feature, cells_of, laid_out_as_geojson, lines_of, point_of
-from gpurel.readers.gis.ground import Ground
+from gpurel.readers.gis.ground import Ground, fit_degrees
 from gpurel.readers.gis.lines import Lines
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
@@ -42,9 +43,8 @@ class _Layer:
         if others:
             links.notices.append(f"Left out {counted(others, 'feature')}: each is no line.")
         points = _as_points([point for part in self._parts for point in part], links)
-        fit_degrees = bool((np.abs(points) <= [360, 90]).all())
-        ground = Ground.of(crs, fit_degrees, links.notices)
-        if ground.metres is None and not fit_degrees:
+        ground = Ground.of(crs, points, links.notices)
+        if ground.metres is None and not fit_degrees(points):
             raise links.error(None, "its system is in degrees, but its coordinates are too large.")
         self._lines = Lines(points, np.array(list(map(len, self._parts))), ground)
         links.coordinates.may_be_degrees = ground.metres is None
@@ -55,6 +55,7 @@ class _Layer:
         headings = list(dict.fromkeys(key for row in self._rows for key in row))
         if keys := self._end_columns(headings, reading):
             pieces = self._by_columns(keys, owners)
+            links.explain("links", "link", source=keys[0], target=keys[1])
             links.notices += ["--snap is not used: the layer names its own nodes."] * (
                 reading.snap is not None
             )
@@ -68,6 +69,10 @@ class _Layer:
         has_own_length = not is_split and names_a_length(headings, reading)
         replaced = [] if has_own_length else [k for k in headings if plain(k).startswith("length")]
         if replaced:
+            entries = (
+                Column("links", "link", k, replaced_by="length of each line") for k in replaced
+            )
+            links.explained |= dict.fromkeys(entries)
             links.notices.append(
                 f"The lengths are measured along the lines, and not read from {listed(replaced)}."
                 + " To use that, give its unit, as in --unit length=m." * (not is_split)
@@ -95,6 +100,8 @@ class _Layer:
         if point := point_of(feature):
             if key := best_heading(filter(row.get, row), NODE_HEADINGS):
                 self._sites[row[key]] = point
+                own = {k: v for k, v in row.items() if k != key and k.lower() not in KEYS}
+                self._links.describe_node(row[key], own)
             return True
         shape = feature.get("geometry") or {"type": "LineString", "coordinates": []}
         if parts := list(lines_of(shape)):
@@ -118,12 +125,37 @@ class _Layer:
             return [headings[place] for place in places]
         pairs = [[headings[place] for place in pair] for pair in usual_end_columns(headings)]
         pairs = [pair for pair in pairs if any(all(map(row.get, pair)) for row in self._rows)]
+        if pairs and self._is_contradicted(pairs[0], reading):
+            self._links.notices.append(
+                f"The columns {listed(pairs[0])} do not fit the places where the lines meet, so "
+                "they are not read as nodes. If they are, give --source-column and --target-column."
+            )
+            return []
         if len(pairs) > 1:
             self._links.notices.append(
                 f"The ends are read from {listed(pairs[0])}. For others, give --source-column and "
                 "--target-column."
             )
         return pairs[0] if pairs else []
+
+    def _is_contradicted(self, keys: list[str], reading: Reading) -> bool:
+        """Whether most lines that meet at one end do not share just one of these names.
+
+        Headings such as start and end may hold dates. One such as from_bus is trusted, unless the
+        user asks to join the lines by their places.
+        """
+        if reading.snap is None and plain(keys[0]) not in ("start", "from", "source", "origin"):
+            return False
+        junctions, owners = self._lines.junctions(reading.snap_metres), np.array(self._owners)
+        places = [{junctions[parts[0], 0], junctions[parts[-1], 1]} for parts in _grouped(owners)]
+        names = [{row.get(key, "") for key in keys} for row in self._rows]
+        last_at, verdicts = dict[int, int](), []
+        for line, own in enumerate(places):
+            for place in own:
+                other, last_at[place] = last_at.get(place, line), line
+                if len(own & places[other]) == 1 and other != line:
+                    verdicts.append(len(names[line] & names[other]) != 1)
+        return 2 * sum(verdicts) > len(verdicts)
 
     def _by_columns(self, keys: list[str], owners: IntArray) -> list[tuple[list[str], list[int]]]:
         pieces, lines = [], self._lines
@@ -165,7 +197,7 @@ class _Layer:
         lines, links = self._lines, self._links
         tips = lines.tips.ravel()[np.unique(junctions, return_index=True)[1]]
         names = [f"{x:.15g} {y:.15g}" for x, y in lines.points[tips].tolist()]
-        if sites := {**links.purpose.places_of_nodes(self._sites.__contains__), **self._sites}:
+        if sites := {**links.purpose.places_of_nodes(), **self._sites}:
             places = lines.ground.in_space(_as_points(list(sites.values()), links))
             gaps, nearest = KDTree(lines.in_space[lines.tips.ravel()]).query(places)
             named = dict[int, str]()

@@ -4,10 +4,13 @@ import io
 import json
 import re
 import warnings
+import zipfile
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
+
+import numpy as np
 
 from gpurel.model.coordinates import KEYS
 from gpurel.model.words import listed, quoted
@@ -21,6 +24,7 @@ from gpurel.readers.reading import Reading
 from gpurel.readers.tables.frames import columns_of_frame, is_a
 
 _GEOPACKAGE, _SHAPEFILE = b"SQLite format 3\0", b"\0\0\x27\x0a"
+_SHAPEFILE_PARTS = ".shp", ".shx", ".dbf", ".prj", ".cpg"
 _GEOJSON = r'\A\s*+\{(?s:.*?)"type"\s*:\s*"(?:Feature(?:Collection)?|(?:Multi)?LineString)"'
 
 _Layer = tuple[list[Feature], str]
@@ -58,7 +62,7 @@ def rows_of_points(document: Document, links: Links) -> list[dict[str, str]]:
     with laid_out_as_geojson(links):
         for features, crs in layers:
             points = [(each, at) for each in features if (at := point_of(each))]
-            is_in_degrees = Ground.of(crs, True, []).metres is None
+            is_in_degrees = Ground.of(crs, np.zeros((0, 2)), []).metres is None
             keys = ("longitude", "latitude") if is_in_degrees else ("x", "y")
             for feature, at in points:
                 cells = {k: v for k, v in cells_of(feature).items() if k.lower() not in KEYS}
@@ -108,17 +112,23 @@ def _through_gdal(
         raise links.error(None, cause) from None
     is_shapefile = document.data.startswith(_SHAPEFILE)
     # A shapefile's columns and system lie in other files beside it.
-    source = Path(document.name).expanduser() if is_shapefile else document.data
+    source = Path(document.name).expanduser() if is_shapefile else _flattened(document)
 
     def read(layer: str) -> _Layer:
-        about, _, shapes, cells = pyogrio.raw.read(source, layer, document.reading.encoding)
+        encoding = document.reading.encoding
+        about, ids, shapes, cells = pyogrio.raw.read(source, layer, encoding, return_fids=True)
         text, how = io.BytesIO(), {"driver": "GeoJSON", "geometry_type": "Unknown"}
         pyogrio.raw.write(text, shapes, cells, about["fields"], **how)
         if not about["crs"]:
             links.notices.append(f"{links.name} names no coordinate system. Is a .prj missing?")
         if is_shapefile and not len(about["fields"]):
             links.notices.append(f"{links.name} has no columns. Is its .dbf file missing?")
-        return json.loads(text.getvalue())["features"], about["crs"] or ""
+        features = json.loads(text.getvalue())["features"]
+        # GDAL keeps a GeoPackage's key apart from its other columns.
+        if key := pyogrio.read_info(source, layer)["fid_column"]:
+            for feature, number in zip(features, ids.tolist(), strict=True):
+                feature["properties"] = {key: number, **(feature["properties"] or {})}
+        return features, about["crs"] or ""
 
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -128,14 +138,34 @@ def _through_gdal(
         raise links.error(None, f"it cannot be read: {' '.join(str(error).split()):.300}") from None
 
 
+def _flattened(document: Document) -> bytes:
+    """GDAL finds a zipped shapefile only at the top of its archive, so folders are taken out."""
+    if not (stems := [name[:-4] for name in document.zipped(".shp")]):
+        return document.data
+    short = [PurePosixPath(stem).name for stem in stems]
+    flat = io.BytesIO()
+    with zipfile.ZipFile(flat, "w") as archive:
+        for stem, name in zip(stems, short, strict=True):
+            layer = name if short.count(name) == 1 else stem.replace("/", " ")
+            for member in document.zipped(""):
+                if member[:-4] == stem and member[-4:].lower() in _SHAPEFILE_PARTS:
+                    archive.writestr(layer + member[-4:], document.member(member).data)
+    return flat.getvalue()
+
+
 def _layer_of_lines(reading: Reading, links: Links, kinds: _Kinds) -> list[str]:
     """The one that was asked for, or else the only one that may have lines."""
-    names = [name for name, kind in kinds.items() if "Line" in kind or "Unknown" in kind]
+    names = with_lines = [n for n, kind in kinds.items() if "Line" in kind or "Unknown" in kind]
     if reading.layer is not None:
         names = [name for name in kinds if name.casefold() == reading.layer.casefold()]
     if len(names) != 1:
         choices = listed(list(kinds))
         raise links.error(None, f"choose one layer of lines with --layer. It has {choices}.")
-    if len(kinds) > 1 and reading.layer is None:
+    if others := [name for name in with_lines if name != names[0]]:
+        links.notices.append(
+            f"Read only the layer {quoted(names[0])}, but {listed(others)} may have lines too. If "
+            "those belong to the same network, this answer is for only a part of it."
+        )
+    elif len(kinds) > 1 and reading.layer is None:
         links.notices.append(f"The links are from the layer {quoted(names[0])}.")
     return names

@@ -23,6 +23,7 @@ class _Parser:
         self._next = next(self._tokens)
         self._room = self._most_links = limits.most_elements(len(document.data))
         self._labels: dict[str, str | None] = {}
+        self._node_defaults: Attributes = {}
         self._is_strict = self._is_directed = False
         self._seen: set[tuple[str, ...]] = set()
 
@@ -49,14 +50,17 @@ class _Parser:
                 self._next.line, f"braces nest more than {limits.MAX_NESTING} deep."
             )
         self._expect("{")
-        defaults, named = dict(defaults), []
+        defaults, named, outer_node_defaults = dict(defaults), [], self._node_defaults
         while not self._accept("}"):
             if self._accept("edge"):
                 defaults |= self._attributes()
-            elif self._accept("node") or self._accept("graph"):
+            elif self._accept("node"):
+                self._node_defaults = self._node_defaults | self._attributes()
+            elif self._accept("graph"):
                 self._attributes()
             elif not self._accept(";"):
                 named += self._statement(defaults, depth)
+        self._node_defaults = outer_node_defaults
         return list(dict.fromkeys(named))
 
     def _statement(self, defaults: Attributes, depth: int) -> list[str]:
@@ -70,12 +74,13 @@ class _Parser:
         attributes = self._attributes()
         named = [name for group in groups for name in group]
         for name in named:
+            own = {} if name in self._labels else self._node_defaults
+            own = own | attributes if len(groups) == 1 else own
+            self._links.describe_node(name, {k: v for k, v in own.items() if k != "label"})
             label = attributes.get("label") if len(groups) == 1 else None
             self._labels[name] = label or self._labels.get(name)
-        if len(groups) == len(named) == 1:
-            self._links.coordinates.add_from(named[0], attributes)
-            if "invis" in attributes.get("style", ""):
-                self._links.not_nodes.add(named[0])
+        if len(groups) == len(named) == 1 and "invis" in attributes.get("style", ""):
+            self._links.not_nodes.add(named[0])
         for sources, targets in pairwise(groups):
             self._join(sources, targets, defaults | attributes, line)
         return named

@@ -13,6 +13,7 @@ def read_gexf(document: Document, links: Links) -> None:
     titles: dict[str, str] = {}
     node_titles: dict[str, str] = {}
     defaults: dict[str, str] = {}
+    node_defaults: dict[str, str] = {}
     timed = 0
     for element in elements(document.text, ("attribute", "node", "edge"), links):
         attributes = element.attributes
@@ -22,7 +23,7 @@ def read_gexf(document: Document, links: Links) -> None:
             links.groups.update(_parents(element))
             for position in element.all("position"):
                 links.coordinates.add_from(name, position.attributes)
-            links.coordinates.add_from(name, _values(element, node_titles))
+            links.describe_node(name, node_defaults | _values(element, node_titles))
         elif element.tag == "edge":
             source, target = element.require("source", links), element.require("target", links)
             kind = attributes.get("type") or element.inherited("defaultedgetype")
@@ -30,6 +31,7 @@ def read_gexf(document: Document, links: Links) -> None:
                 key: attributes[key] for key in ("label", "weight") if key in attributes
             }
             data |= _values(element, titles)
+            data |= {"edge_id": attributes["id"]} if "id" in attributes else {}
             links.add_link(source, target, element.line, data, Direction.of(kind == "directed"))
             timed += bool(_TIMES.intersection(attributes) or element.all("spells"))
         elif element.inherited("class") == "edge":
@@ -39,6 +41,8 @@ def read_gexf(document: Document, links: Links) -> None:
                 defaults[titles[key]] = element.all("default")[0].text
         elif key := attributes.get("id", ""):
             node_titles[key] = attributes.get("title", key)
+            for default in element.all("default"):
+                node_defaults[node_titles[key]] = default.text
     links.require_declared_ends()
     if timed:
         links.notices.append(

@@ -28,15 +28,19 @@ def read_gml(document: Document, links: Links) -> None:
             links.groups.add(name)
         for drawn in node.lists("graphics"):
             links.coordinates.add(name, drawn.get("x"), drawn.get("y"), y_falls=True)
-        links.coordinates.add_from(name, {k: v for k, v in node if isinstance(v, str)})
+        links.describe_node(name, _attributes(node, "id", "label", "isGroup"))
     for edge in graph.lists("edge"):
         source, target = edge.require("source", links), edge.require("target", links)
-        data: dict[str, object] = {k: v for k, v in edge if k not in ("source", "target")}
-        # A list is a key that is repeated. NetworkX begins one of a single item with a marker.
-        for name in filter(lists_risks, [*data]):
-            data[name] = [v for k, v in edge if k == name and v != "_networkx_list_start"]
-        links.add_link(source, target, edge.line, data, direction)
+        links.add_link(source, target, edge.line, _attributes(edge, "source", "target"), direction)
     links.require_declared_ends()
+
+
+def _attributes(record: "_List", *own: str) -> dict[str, object]:
+    data: dict[str, object] = {k: v for k, v in record if k not in own and isinstance(v, str)}
+    # A list is a key that is repeated. NetworkX begins one of a single item with a marker.
+    for name in filter(lists_risks, [*data]):
+        data[name] = [v for k, v in record if k == name and v != "_networkx_list_start"]
+    return data
 
 
 class _List(list[tuple[str, "str | _List"]]):

@@ -14,6 +14,7 @@ _DIRECTIONS |= {"false": False, "0": False, "undirected": False}
 def read_graphml(document: Document, links: Links) -> None:
     names: dict[str, str] = {}
     edge_defaults: dict[str, str] = {}
+    node_defaults: dict[str, str] = {}
     groups = []
     graphs = 0
     for element in elements(document.text, _TAGS, links):
@@ -21,14 +22,16 @@ def read_graphml(document: Document, links: Links) -> None:
         if element.tag == "key":
             key = element.require("id", links)
             names[key] = attributes.get("attr.name", key)
-            if attributes.get("for", "all") in ("edge", "all") and element.all("default"):
-                edge_defaults[names[key]] = element.all("default")[0].text
+            for owner, defaults in ("edge", edge_defaults), ("node", node_defaults):
+                if attributes.get("for", "all") in (owner, "all") and element.all("default"):
+                    defaults[names[key]] = element.all("default")[0].text
         elif element.tag == "graph" and parent is not None and parent.tag == "node":
             groups.append(parent.require("id", links))
         elif element.tag == "graph":
             graphs += 1
             if graphs > 1:
                 raise links.error(element.line, "a second graph starts here. Keep one to a file.")
+            links.describe_graph(_data(element, names))
         elif element.tag == "node":
             name = element.require("id", links)
             # A box drawn around other nodes is a node only if some link ends at it.
@@ -36,13 +39,13 @@ def read_graphml(document: Document, links: Links) -> None:
                 links.allow_node(name)
                 links.groups.add(name)
             else:
-                data = _data(element, names)
-                links.add_node(name, element.line, data.get("label") or data.get("name"))
+                data = node_defaults | _data(element, names)
+                links.add_node(name, element.line, data.pop("label", "") or data.pop("name", ""))
                 # yEd keeps a box for each node.
                 for box in element.below("Geometry"):
                     x, y = box.attributes.get("x"), box.attributes.get("y")
                     links.coordinates.add(name, x, y, y_falls=True)
-                links.coordinates.add_from(name, data)
+                links.describe_node(name, data)
         elif element.tag == "edge":
             source, target = element.require("source", links), element.require("target", links)
             direction = _DIRECTIONS.get(
@@ -54,6 +57,7 @@ def read_graphml(document: Document, links: Links) -> None:
                 source, target = (target, source) if back > forward else (source, target)
                 direction = back != forward
             data = edge_defaults | _data(element, names)
+            data |= {"edge_id": attributes["id"]} if "id" in attributes else {}
             links.add_link(source, target, element.line, data, Direction.of(direction))
         else:
             raise links.error(element.line, "a hyperedge is not a link. Replace it with a node.")

@@ -13,6 +13,7 @@ from gpurel.readers.tables.end_columns import usual_end_columns
 
 Record = dict[str, Any]
 
+_NAME_KEYS = ("id", "key", "name", "label")
 _PARENT_KEYS = ("parent", "parentid", "parentnode")
 
 
@@ -25,6 +26,7 @@ def read_node_link(document: Document, links: Links) -> None:
     graph = _find_graph(top, links)
     if links.purpose.wants_demands and add_demands(graph, links):
         return
+    links.describe_graph(graph["graph"] if isinstance(graph.get("graph"), dict) else {})
     names = _add_nodes(graph.get("nodes"), links)
     rows = [
         _link_ends(_record(row), document, links, at) for at, row in enumerate(graph["edges"], 1)
@@ -71,8 +73,21 @@ def _find_graph(top: Any, links: Links) -> Record:
                 graph = {plain(key): value for key, value in candidate.items()}
                 for key in ("edges", "links"):
                     if isinstance(graph.get(key), list):
+                        links.notices += _other_lists_of_links(graph, key)
                         return graph | {"edges": graph[key]}
     raise links.error(None, 'there is no list called "edges" or "links" in it.')
+
+
+def _other_lists_of_links(graph: Record, key: str) -> list[str]:
+    others = [
+        name
+        for name, items in graph.items()
+        if name != key and isinstance(items, list) and items and isinstance(items[0], dict)
+        if usual_end_columns(list(items[0]))
+    ]
+    notice = f"The links are those in {key!r}. The rows of {listed(others)} have two ends too, "
+    notice += "but are left out."
+    return [notice] * bool(others)
 
 
 def _record(item: Any) -> Record:
@@ -97,8 +112,8 @@ def _name(value: Any) -> str | None:
 def _add_nodes(nodes: Any, links: Links) -> list[str]:
     if isinstance(nodes, dict):
         nodes = [_record(data) | {"id": name} for name, data in nodes.items()]
-    records = [_record(node) for node in nodes] if isinstance(nodes, list) else []
-    records = [{plain(key): value for key, value in record.items()} for record in records]
+    written = [_record(node) for node in nodes] if isinstance(nodes, list) else []
+    records = [{plain(key): value for key, value in record.items()} for record in written]
     names = [str(place) for place in range(len(records))]
     for key in ("id", "key", "name"):
         found = [name for record in records if (name := _name(record.get(key)))]
@@ -106,9 +121,11 @@ def _add_nodes(nodes: Any, links: Links) -> list[str]:
             names = found
             break
     known = set(names)
-    for name, record in zip(names, records, strict=True):
+    for name, record, data in zip(names, records, written, strict=True):
         links.add_node(str(name), label=_name(record.get("label", record.get("name"))))
-        links.coordinates.add_from(str(name), record)
+        links.describe_node(
+            str(name), {k: v for k, v in data.items() if plain(k) not in _NAME_KEYS}
+        )
         links.groups |= {_name(record.get(key)) or "" for key in _PARENT_KEYS} & known
     return names
 

@@ -39,14 +39,13 @@ def read_matpower(document: Document, links: Links) -> None:
         links.add_node(bus := _bus(row[0], links, line), line)
         if number_at(row, 1) == _ISOLATED and not document.reading.keep_out_of_service:
             isolated.add(bus)
-    has_others = bool(script.matrices.get("dcline") or script.matrices.get("switch"))
     for kind, describe in ("branch", _branch), ("dcline", _dc_line), ("switch", _switch):
         for line, row in _even(script.matrices.get(kind, []), kind, links):
             ends = [_bus(word, links, line) for word in row[:2]]
             data, direction = describe(row)
             if kind == "dcline" and number_at(row, 9) < 0 >= number_at(row, 10):
                 ends.reverse()
-            data |= {"kind": kind} if has_others else {}
+            data["kind"] = kind
             data |= {} if isolated.isdisjoint(ends) else {"in_service": "0"}
             links.add_link(ends[0], ends[1], line, data, direction)
     links.require_declared_ends()

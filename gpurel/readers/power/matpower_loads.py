@@ -2,13 +2,15 @@
 
 import math
 import re
+from collections import defaultdict
 
 from gpurel.model.demands import Utility
 from gpurel.model.words import quoted
 from gpurel.readers.power.matlab import Script, number_at
 from gpurel.readers.tables.cells import is_number
 
-_LOAD, _STATUS, _MOST_POWER = 2, 7, 8
+_LOAD, _REFERENCE = 2, 3
+_POWER, _STATUS, _MOST_POWER, _LEAST_POWER = 1, 7, 8, 9
 _CONSTANT = re.compile(r"(\w+)=([-+.\w]+)")
 _EDIT = re.compile(r"(?:\w+\.)?(bus|gen)\((.*?)\)=(?!=)")
 _SCALING = re.compile(r"((?:\w+\.)?bus\(:,[^()]*\))=\1\.?([*/])([-+.\w]+)")
@@ -16,13 +18,22 @@ _COLUMNS = {"bus": {":", "3", "PD"}, "gen": {":", "1", "8", "GEN_BUS", "GEN_STAT
 
 
 def read_utility(script: Script) -> Utility:
-    """A generator that can give no real power, such as a condenser, is no source."""
-    running = [
-        row
-        for _, row in script.matrices.get("gen", [])
-        if not (number_at(row, _STATUS) <= 0 or number_at(row, _MOST_POWER) <= 0)
-    ]
-    utility = Utility(list(dict.fromkeys(map(_name, running))), unit="MW")
+    """A generator that can give no real power is a condenser, unless it is at the reference bus.
+
+    One that can only take power is a load, as in MATPOWER's `isload`.
+    """
+    running = [row for _, row in script.matrices.get("gen", []) if not number_at(row, _STATUS) <= 0]
+    references = {
+        _name(row) for _, row in script.matrices["bus"] if number_at(row, 1) == _REFERENCE
+    }
+    sources, flexible = dict[str, None](), defaultdict[str, float](float)
+    for row in running:
+        most, least = number_at(row, _MOST_POWER), number_at(row, _LEAST_POWER)
+        if least < 0 == most:
+            flexible[_name(row)] -= least
+        elif not most <= 0 or number_at(row, _POWER) > 0 or _name(row) in references:
+            sources[_name(row)] = None
+    utility = Utility([*sources], generators=[], unit="MW")
     utility.source_noun, utility.demand_noun = "generator site", "loads (PD)"
     factor = _run_scalings(script, utility.remarks)
     loads = ((_name(row), number_at(row, _LOAD)) for _, row in script.matrices["bus"])
@@ -32,6 +43,9 @@ def read_utility(script: Script) -> Utility:
         for bus, load in loads
         if math.isfinite(load)
     }
+    for bus, load in flexible.items():
+        utility.demands[bus] = utility.demands.get(bus, 0) + load
+        utility.demand_noun = "loads (PD) and dispatchable loads"
     return utility
 
 

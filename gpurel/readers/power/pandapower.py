@@ -6,22 +6,21 @@ Its file names classes to build. Here it is only read as JSON, so nothing that i
 import json
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from itertools import combinations
 from typing import Any
 
 from gpurel.model.coordinates import SHAPE
 from gpurel.model.demands import Utility
-from gpurel.model.errors import InputError
 from gpurel.model.network import Direction
 from gpurel.model.words import counted, listed
 from gpurel.readers.files.document import Document
 from gpurel.readers.files.json_text import parse_json
 from gpurel.readers.links import Links
+from gpurel.readers.power.named_tables import Row, is_on, laid_out_by, number_in
 from gpurel.readers.tables.frames import cell_text, columns_of_frame
 
-Row = dict[str, str]
 Tables = Callable[[str], dict[str, Row]]
 """A table's rows, by their index."""
 
@@ -37,6 +36,15 @@ _ENDS = {
 _SWITCHED = {"l": "line", "t": "trafo", "t3": "trafo3w"}
 _POINT = re.compile(r"\[\s*([^\s,\[]+)\s*,\s*([^\s,\]]+)")
 _POWERS = {"load": ["p_mw"], "asymmetric_load": ["p_a_mw", "p_b_mw", "p_c_mw"]}
+_POWERS["motor"] = ["pn_mech_mw"]
+_EFFICIENCY = "efficiency_percent"
+_NOT_COUNTED = {
+    "sgen": "Static generators (the table sgen) are not counted as sources, since they cannot "
+    "supply an island alone.",
+    "storage": "Storage (the table storage) is counted as neither a source nor a demand.",
+    "ward": "Equivalents of outside grids (the table ward) are not counted as demands.",
+    "xward": "Equivalents of outside grids (the table xward) are not counted as demands.",
+}
 
 
 def read_net(net: Any, links: Links) -> None:
@@ -47,7 +55,7 @@ def read_net(net: Any, links: Links) -> None:
         rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
         return dict(zip(map(cell_text, net[name].index), rows, strict=True))
 
-    _read(cache(table), links)
+    read_tables(table, links)
 
 
 def read_pandapower(document: Document, links: Links) -> None:
@@ -68,13 +76,14 @@ def read_pandapower(document: Document, links: Links) -> None:
             for index, row in by_index.items()
         }
 
-    try:
-        _read(cache(table), links)
-    except InputError:
-        raise
-    except (AttributeError, KeyError, RecursionError, TypeError, ValueError) as error:
-        cause = f"it is not laid out as pandapower saves a network ({error!r:.100})."
-        raise links.error(None, cause) from None
+    with laid_out_by("pandapower", links):
+        read_tables(table, links)
+
+
+def is_pandapower(headers: Mapping[str, list[str]]) -> bool:
+    """By the header of each sheet of a workbook. Each of its tables starts with a bare index."""
+    has_links = any({*keys} <= {*headers.get(kind, ())} for kind, keys in _ENDS.items())
+    return has_links and "vn_kv" in headers.get("bus", ()) and headers["bus"][0] in ("", "index")
 
 
 def _unwrapped(value: Any) -> Any:
@@ -83,85 +92,99 @@ def _unwrapped(value: Any) -> Any:
     return json.loads(value) if isinstance(value, str) else value
 
 
-def _read(table: Tables, links: Links) -> None:
+def read_tables(table: Tables, links: Links) -> None:
+    table = cache(table)
     links.are_all_distinct, buses = True, table("bus")
+    links.explain("nodes", "node", label="name", node_in_service="in_service")
     for bus, row in buses.items():
         links.add_node(bus, label=row.get("name"))
+        own = {key: cell for key, cell in row.items() if key not in ("name", "in_service", "geo")}
+        links.describe_node(bus, {"kind": "bus"} | own)
         if match := _POINT.search(row.get("geo", "")):
             links.coordinates.add(bus, *match.groups())
+            links.explain("nodes", "node", coordinates="geo")
     for bus, row in table("bus_geodata").items():
         links.coordinates.add_from(bus, row)
     links.coordinates.may_be_degrees = True
-    links.not_nodes = {bus for bus, row in buses.items() if not _is_on(row)}
+    links.not_nodes = {bus for bus, row in buses.items() if not is_on(row)}
     if links.not_nodes:
         links.notices.append(f"It has {counted(len(links.not_nodes), 'node')} out of service.")
+    for _, (source, *targets) in filter(lambda each: table(each[0]), _ENDS.items()):
+        links.explain("links", "link", source=source, target=targets)
+    links.explain("links", "link", in_service=["closed"] * bool(table("switch")))
     for ends, data in _branches(table):
-        is_on = _is_on(data) and links.not_nodes.isdisjoint(ends)
-        links.add_link(*ends, None, data | {"in_service": is_on}, Direction.TWO_WAY)
+        works = is_on(data) and links.not_nodes.isdisjoint(ends)
+        links.add_link(*ends, None, data | {"in_service": works}, Direction.TWO_WAY)
     links.require_declared_ends()
     links.notices += _doubts(table)
-    links.utility = _utility(table)
+    links.utility = _utility(table, links)
 
 
 def _branches(table: Tables) -> Iterator[tuple[tuple[str, str], Row]]:
     """An open switch stops a whole line or transformer, but only its own one of three windings."""
     opened = defaultdict[tuple[str, str], set[str]](set)
     for row in table("switch").values():
-        if row["et"] in _SWITCHED and not _is_on(row, "closed"):
+        if row["et"] in _SWITCHED and not is_on(row, "closed"):
             opened[_SWITCHED[row["et"]], row["element"]].add(row["bus"])
     for kind, keys in _ENDS.items():
         for index, row in table(kind).items():
             if kind == "switch" and row["et"] != "b":
                 continue
-            data = {key: cell for key, cell in row.items() if key not in (*keys, "geo")}
+            data = {key: cell for key, cell in row.items() if key not in (*keys, "geo", "closed")}
             data |= {"id": f"{kind} {index}", "name": row.get("name") or f"{kind} {index}"}
-            data |= {"kind": kind} | ({SHAPE: row["geo"]} if row.get("geo") else {})
+            data |= {"kind": kind} | _shape(row)
             for ends in combinations((row[key] for key in keys), 2):
                 open_at = (
                     opened[kind, index] & {*ends} if kind == "trafo3w" else opened[kind, index]
                 )
-                is_on = _is_on(row, "closed" if kind == "switch" else "in_service") and not open_at
-                yield ends, data | {"in_service": str(is_on)}
+                works = is_on(row, "closed" if kind == "switch" else "in_service") and not open_at
+                yield ends, data | {"in_service": str(works)}
 
 
 def _doubts(table: Tables) -> Iterator[str]:
     if count := len(_running(table, "trafo3w")):
         yield (
             f"Read {counted(count, 'three-winding transformer')} as three links each, which fail "
-            "on their own. To make them fail as one, give each a group in a column risks."
+            "on their own. To make them fail as one, list them as a group in --risk-table."
         )
-    rows = [*_running(table, "line"), *_running(table, "trafo")]
-    if count := sum(row.get("parallel", "1") not in ("1", "") for row in rows):
-        yield f"Counted {counted(count, 'link')} once, though its column parallel says more."
     if others := [name for name in ("vsc", "line_dc") if _running(table, name)]:
         yield f"Left out the DC grid in {listed(others)}, as pandapower's topology does."
 
 
-def _utility(table: Tables) -> Utility:
-    """A generator that can give no real power, such as a condenser, is no source."""
-    generators = [row for row in _running(table, "gen") if float(row.get("max_p_mw") or 1) > 0]
-    sources = dict.fromkeys(row["bus"] for row in _running(table, "ext_grid") + generators)
+def _utility(table: Tables, links: Links) -> Utility:
+    """The sources are those of pandapower's `unsupplied_buses`: whatever can hold up an island."""
+    slacks = [row for row in _running(table, "gen") if row.get("slack") and is_on(row, "slack")]
+    slacks += [row for row in _running(table, "vsc") if row.get("control_mode_ac") == "slack"]
+    sources = dict.fromkeys(row["bus"] for row in _running(table, "ext_grid") + slacks)
+    # A generator that can give no real power, such as a condenser, is never a source.
+    others = [row["bus"] for row in _running(table, "gen") if number_in(row, "max_p_mw", 1) > 0]
     utility = Utility(
-        [*sources], unit="MW", source_noun="grid or generator site", demand_noun="loads"
+        [*sources],
+        generators=[bus for bus in dict.fromkeys(others) if bus not in sources],
+        unit="MW",
+        source_noun="external grid or slack site",
+        demand_noun="loads and motors" if _running(table, "motor") else "loads",
     )
     for name, keys in _POWERS.items():
         for row in _running(table, name):
-            power = sum(float(row[key] or 0) for key in keys) * float(row.get("scaling") or 1)
+            power = sum(number_in(row, key, 0) for key in keys) * number_in(row, "scaling", 1)
+            if name == "motor":
+                power *= number_in(row, "loading_percent", 100) / (
+                    number_in(row, _EFFICIENCY, 100) or 100
+                )
             utility.demands[row["bus"]] = utility.demands.get(row["bus"], 0) + power
-    others = [
-        name for name in ("sgen", "storage", "motor", "ward", "xward") if _running(table, name)
-    ]
-    if others:
-        utility.remarks.append(
-            f"The tables {listed(others)} give no source and no demand. Give --source for one that "
-            "can run an island."
-        )
+            scales = ["scaling", "loading_percent", _EFFICIENCY]
+            links.add_load(row, bus="bus", demand=[*keys, *scales], in_service="in_service")
+    utility.remarks += [remark for name, remark in _NOT_COUNTED.items() if _running(table, name)]
     return utility
 
 
 def _running(table: Tables, name: str) -> list[Row]:
-    return list(filter(_is_on, table(name).values()))
+    return list(filter(is_on, table(name).values()))
 
 
-def _is_on(row: Row, key: str = "in_service") -> bool:
-    return row.get(key) not in ("False", "0")
+def _shape(row: Row) -> Row:
+    """A workbook has each shape as JSON within JSON, and a missing one as null."""
+    text = row.get("geo", "")
+    text = json.loads(text) if text.startswith('"') else text
+    return {SHAPE: text} if text.startswith("{") else {}

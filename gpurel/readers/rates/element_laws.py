@@ -8,7 +8,6 @@ import numpy as np
 
 from gpurel.model import parse
 from gpurel.model.arrays import BoolArray, FloatArray
-from gpurel.model.cells import Cells
 from gpurel.model.elements import Elements
 from gpurel.model.errors import InputError
 from gpurel.model.laws import NO_DISTRIBUTION, Laws
@@ -16,9 +15,9 @@ from gpurel.model.options import Given, flag_of
 from gpurel.model.rates import Rates, parse_rates
 from gpurel.model.series import series_lengths
 from gpurel.model.units import KINDS
-from gpurel.readers.rates.element_rates import known_figures
+from gpurel.readers.rates.element_rates import about_types, known_figures
 
-_WEAR = ("weibull_scale", "weibull_shape")
+WEAR_COLUMNS = "weibull_scale", "weibull_shape"
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class LawDefaults:
     def parse(cls, given: Given) -> "LawDefaults":
         wear = {
             name: parse.positive_number(value, flag_of(name), KINDS.get(name))
-            for name in _WEAR
+            for name in WEAR_COLUMNS
             if (value := given.get(name)) is not None
         }
         distribution = given.get("distribution")
@@ -43,12 +42,10 @@ class LawDefaults:
         return self.rates.given() | self.wear
 
 
-def read_laws(
-    elements: Elements, node_cells: Cells, defaults: LawDefaults, notices: list[str]
-) -> Laws:
-    rates = known_figures(elements, node_cells, defaults.rates, notices)[2]
+def read_laws(elements: Elements, defaults: LawDefaults, notices: list[str]) -> Laws:
+    rates = known_figures(elements, defaults.rates, notices)[2]
     scales, shapes = (
-        _wear(elements, node_cells, name, defaults.wear.get(name, np.nan)) for name in _WEAR
+        _wear(elements, name, defaults.wear.get(name, np.nan)) for name in WEAR_COLUMNS
     )
     frozen: dict[int, Any] = {}
     is_group = np.arange(len(elements)) >= elements.first_group
@@ -73,7 +70,8 @@ def read_laws(
     refuse(
         is_blank,
         "no mtbf, failure_rate or weibull_scale. Fill one in, or give a default with --mtbf, or "
-        "with --weibull-scale and --weibull-shape.",
+        "with --weibull-scale and --weibull-shape."
+        + (about_types(elements, is_blank) if is_blank.any() else ""),
     )
     copies = np.ones(len(elements))
     copies[: len(elements.edges)] = series_lengths(elements.network)[elements.edges]
@@ -82,11 +80,11 @@ def read_laws(
     return Laws.of(np.column_stack(columns), frozen)
 
 
-def _wear(elements: Elements, node_cells: Cells, column: str, default: float) -> FloatArray:
+def _wear(elements: Elements, column: str, default: float) -> FloatArray:
     parts, risks = [], elements.network.risks
     for cells, rows, usual in (
         (elements.network.edge_cells, elements.edges, default),
-        (node_cells, elements.nodes, default),
+        (elements.network.node_cells, elements.nodes, default),
         (risks.cells, np.arange(len(risks)), np.nan),
     ):
         values = cells.floats(column) if len(rows) else np.zeros(0)

@@ -7,9 +7,10 @@ import numpy as np
 from gpurel.model.arrays import BoolArray, FloatArray
 from gpurel.model.cells import Cells
 from gpurel.model.errors import InputError
+from gpurel.model.options import flag_of
 from gpurel.model.rates import OFTEN_DOWN, Rates, doubt_about_units
-from gpurel.model.units import KINDS, Kind
-from gpurel.model.words import counted, listed, plain, quoted
+from gpurel.model.units import HOURS_A_YEAR, KINDS, Kind
+from gpurel.model.words import counted, listed
 
 RATE_COLUMNS = (
     "failure_rate",
@@ -23,6 +24,13 @@ RATE_COLUMNS = (
 
 # Two cells that say the same thing may differ by this share, since people round.
 _ROUNDING = 0.05
+# Each column's unit if it is for a year, and the failures a year from which that seems likely.
+# Published rates start near 0.001 a year, which is 8.8 a year if it is read as hourly.
+_IF_YEARLY = {
+    "failure_rate": ("1/yr", 8),
+    "failure_rate_per_length": ("1/km/yr", 8),
+    "mtbf": ("years", 100),
+}
 
 
 def figures_in(cells: Cells, defaults: Rates, by_length: FloatArray) -> FloatArray:
@@ -112,15 +120,9 @@ def columns_of(cells: Cells) -> str:
     return f"The network has {listed(list(cells.columns)) or 'no columns but its ends'}."
 
 
-def doubts(cells: Cells, defaults: Rates, chances: FloatArray, noun: str) -> list[str]:
-    """Notices of columns that look like ours, and of rates that look to be in another unit."""
-    notices = [
-        f"The column {quoted(name)} is not used. If it is the {ours}, give "
-        f"--column {quoted(f'{ours}={name}')}, and --unit if it needs one."
-        for ours in (*RATE_COLUMNS, "weibull_scale", "weibull_shape")
-        for name in cells.columns
-        if ours not in cells.columns and plain(ours) in plain(name) and name not in KINDS
-    ]
+def doubts(cells: Cells, defaults: Rates, figures: FloatArray, noun: str) -> list[str]:
+    """A notice of rates that look to be in another unit. `figures` are those of `figures_in`."""
+    chances = figures[0]
     is_often_down = chances > OFTEN_DOWN
     if is_often_down.any():
         is_often_down &= np.isnan(_own_chance(cells)[0]) & (chances != defaults.failure_probability)
@@ -131,5 +133,32 @@ def doubts(cells: Cells, defaults: Rates, chances: FloatArray, noun: str) -> lis
             subject = (
                 f"{counted(count, noun)} of {cells.row_count:,} {'are' if count > 1 else 'is'}"
             )
-            notices.append(doubt_about_units(subject, chance, bare, defaults.bare_flags))
-    return notices
+            return [doubt_about_units(subject, chance, bare, defaults.bare_flags)]
+    return _doubts_about_years(cells, defaults, figures[2], noun)
+
+
+def _doubts_about_years(
+    cells: Cells, defaults: Rates, failure_rates: FloatArray, noun: str
+) -> list[str]:
+    """Outage data is mostly published for a year, beside repair times in hours.
+
+    With a bare repair rate, the user has more likely chosen one abstract unit for both.
+    """
+    failing = failure_rates[failure_rates > 0]
+    if not len(failing) or cells.is_bare("repair_rate") or "--repair-rate" in defaults.bare_flags:
+        return []
+    if defaults.repair_rate is None and "mttr" not in cells.columns:
+        return []
+    yearly = float(np.median(failing)) * HOURS_A_YEAR
+    for column, (unit, most) in _IF_YEARLY.items():
+        is_own = cells.is_bare(column)
+        if yearly >= most and (is_own or flag_of(column) in defaults.bare_flags):
+            subject = f"the {column} column" if is_own else flag_of(column)
+            way_out = (
+                f"--unit {column}={unit}" if is_own else f"the unit after it: {unit.lstrip('1')}"
+            )
+            return [
+                f"A typical {noun} fails {yearly:,.0f} times a year, since {subject} has no unit "
+                f"and is taken to be in hours. If it is in years, give {way_out}."
+            ]
+    return []

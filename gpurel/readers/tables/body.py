@@ -12,8 +12,14 @@ from gpurel.readers.reading import Reading
 from gpurel.readers.tables import margins
 from gpurel.readers.tables.cells import clean, is_number
 from gpurel.readers.tables.dialects import find_dialect
+from gpurel.readers.tables.header import read_header
 from gpurel.readers.tables.layout import Layout, find_layout
-from gpurel.readers.tables.lookalikes import MOST_NAMES, join_whole_numbers, lookalike_notices
+from gpurel.readers.tables.lookalikes import (
+    MOST_NAMES,
+    join_phases,
+    join_whole_numbers,
+    lookalike_notices,
+)
 from gpurel.readers.tables.margins import NOT_NAMES
 from gpurel.readers.tables.table import Row, Table
 
@@ -30,24 +36,26 @@ def read_edge_rows(table: Table, reading: Reading, links: Links) -> None:
     ):
         raise links.error(None, cause)
     links.purpose.progress(0, table.row_count)
-    _Body(table, layout, links).read()
+    _Body(table, layout, links, reading.source_column is not None).read()
 
 
 class _Body:
-    def __init__(self, table: Table, layout: Layout, links: Links) -> None:
+    def __init__(self, table: Table, layout: Layout, links: Links, are_ends_chosen: bool) -> None:
+        self._are_ends_chosen = are_ends_chosen
         self._table, self._layout, self._links = table, layout, links
         self._dialect = find_dialect(table)
         self._ends_of = itemgetter(layout.source, layout.target)
         top = layout.header or next(row for index, row in table.head if index >= layout.first_row)
         self._width = max(len(top), layout.source + 1, layout.target + 1)
-        self._headings = _unique_headings(layout.header or [])
+        self._headings: dict[int, str] = {}
         self._totals: list[int] = []
 
     def read(self) -> None:
-        self._take_row_of_units()
+        self._take_header()
         if not self._add_in_bulk():
             self._add_by_rows()
         join_whole_numbers(self._links)
+        join_phases(self._links, self._end_headings())
         if not self._links.same_nodes:
             self._links.notices += lookalike_notices(self._links.names(MOST_NAMES + 1))
         if self._totals:
@@ -66,21 +74,21 @@ class _Body:
                 f"{len(self._links):,}. Check that it is not cut off."
             )
 
-    def _take_row_of_units(self) -> None:
-        layout = self._layout
-        rows = [(at, row) for at, row in self._table.head if at >= layout.first_row]
-        if layout.header is None or not rows:
+    def _take_header(self) -> None:
+        layout, links = self._layout, self._links
+        if layout.header is None:
             return
-        (index, row), below = rows[0], [row for _, row in rows[1:]]
-        units = margins.units_in_row(row, below, (layout.source, layout.target))
-        if units is not None:
-            self._links.units |= {
-                self._headings[at]: units[at] for at in units if at in self._headings
-            }
-            self._links.notices.append(
-                f"Read line {self._table.line_of(index)} as the columns' units."
-            )
-            self._layout = replace(layout, first_row=index + 1)
+        ends = layout.source, layout.target
+        header = read_header(self._table, layout.header, layout.first_row, ends, links)
+        self._headings, self._layout = header.names, replace(layout, first_row=header.first_row)
+        self._width = max(self._width, max(header.names, default=0) + 1)
+        source, target = (header.names.get(end, f"column {end + 1}") for end in ends)
+        links.explain("links", "link", source=source, target=target)
+
+    def _end_headings(self) -> list[str]:
+        """Empty if the user has chosen the columns, whose names are then taken as they are."""
+        header = None if self._are_ends_chosen else self._layout.header
+        return list(self._ends_of(header)) if header else []
 
     def _first_row_could_be_sizes(self) -> bool:
         layout, others = self._layout, len(self._links) - 1
@@ -193,14 +201,3 @@ class _Body:
     def _refuse(self, index: int, row: Row, cause: str) -> None:
         found = ", ".join(map(quoted, row[:8]))
         raise self._links.error(self._table.line_of(index), f"{cause}, but found {found}.")
-
-
-def _unique_headings(header: Row) -> dict[int, str]:
-    """Columns with no heading are left out, and a repeated heading gets its column's number."""
-    headings: dict[int, str] = {}
-    seen = set()
-    for place, heading in enumerate(header):
-        if heading:
-            headings[place] = f"{heading} {place + 1}" if heading in seen else heading
-            seen.add(heading)
-    return headings

@@ -1,5 +1,7 @@
 """The reader for each format that is a table."""
 
+from collections.abc import Mapping
+
 from gpurel.readers.files.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
@@ -9,15 +11,15 @@ from gpurel.readers.tables.end_columns import find_header
 from gpurel.readers.tables.neighbours import is_adjacency_list, read_neighbours
 from gpurel.readers.tables.table import Table
 from gpurel.readers.tables.text_tables import DelimitedTable, SpacedTable, split_text
-from gpurel.readers.tables.workbook import choose_sheet
+from gpurel.readers.tables.workbook import Sheet, choose_sheet, load_sheets
 
 
 def read_any_table(document: Document, links: Links) -> None:
     _read(split_text(document, links), document.reading, links, plain_matrix=None)
 
 
-def read_workbook(document: Document, links: Links) -> None:
-    _read(choose_sheet(document, links), document.reading, links, plain_matrix=None)
+def read_sheet(sheets: Mapping[str, Sheet], document: Document, links: Links) -> None:
+    _read(choose_sheet(sheets, document, links), document.reading, links, plain_matrix=None)
 
 
 def read_delimited(document: Document, links: Links) -> None:
@@ -37,7 +39,11 @@ def read_adjacency_list(document: Document, links: Links) -> None:
 
 
 def read_adjacency_matrix(document: Document, links: Links) -> None:
-    table = choose_sheet(document, links) if document.is_workbook else split_text(document, links)
+    table = (
+        choose_sheet(load_sheets(document), document, links)
+        if document.is_workbook
+        else split_text(document, links)
+    )
     layout = find_matrix(table, links, plain=True)
     if layout is None:
         raise links.error(None, "a matrix needs at least two rows.")

@@ -11,6 +11,7 @@ from gpurel.model.words import quoted
 from gpurel.readers.links import Links
 from gpurel.readers.reading import Reading
 from gpurel.readers.tables.cells import clean
+from gpurel.readers.tables.header import unique
 from gpurel.readers.tables.layout import find_layout
 from gpurel.readers.tables.matrices import add_matrix_entries
 from gpurel.readers.tables.workbook import Sheet
@@ -40,10 +41,9 @@ def columns_of_frame(frame: Any) -> dict[str, list[str]]:
     parts = [(name, index.get_level_values(at)) for at, name in enumerate(index.names) if name]
     parts = [part for part in parts if part[0] not in frame.columns] + list(frame.items())
     columns: dict[str, list[str]] = {}
-    for name, values in parts:
+    for name, (_, values) in zip(unique(clean(str(name)) for name, _ in parts), parts, strict=True):
         cells = zip(values.tolist(), values.isna().tolist(), strict=True)
-        texts = ["" if is_missing else cell_text(value) for value, is_missing in cells]
-        columns.setdefault(clean(str(name)), texts)
+        columns[name] = ["" if is_missing else cell_text(value) for value, is_missing in cells]
     return columns
 
 
@@ -64,6 +64,7 @@ def read_frame(frame: Any, reading: Reading, links: Links) -> None:
     if "" in ends:
         row = quoted(str(frame.index[ends.index("") // 2]))
         raise links.error(None, f"a link needs two ends, but the row {row} lacks one.")
+    links.explain("links", "link", source=headings[layout.source], target=headings[layout.target])
     links.add_links(ends, columns)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
+from gpurel.model.cells import UNSAVED_FORMULA
 from gpurel.model.units import parse_unit, split_unit
 from gpurel.model.words import plain
 from gpurel.readers.tables.cells import is_number, to_number
@@ -16,7 +17,8 @@ TOTAL_LABELS = frozenset(
     for spelt in (label, label.upper(), label.title(), label.capitalize())
     for colon in ("", ":")
 )
-NOT_NAMES = frozenset(["", "-", "\N{EN DASH}", "\N{EM DASH}", "#N/A", "#REF!", "#VALUE!", "#NAME?"])
+_ERRORS = "#N/A", "#REF!", "#VALUE!", "#NAME?", UNSAVED_FORMULA
+NOT_NAMES = frozenset(["", "-", "\N{EN DASH}", "\N{EM DASH}", *_ERRORS])
 """What a spreadsheet shows where there is no value."""
 _OVER_NAMES = ("", "unit", "units", "id", "name", "text", "string", "node", "bus", "no", "na")
 

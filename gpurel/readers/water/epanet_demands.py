@@ -6,7 +6,7 @@ from statistics import fmean
 from gpurel.model.demands import Utility
 from gpurel.readers.tables.cells import is_number, to_number
 
-Sections = defaultdict[str, list[tuple[int, list[str]]]]
+Sections = defaultdict[str, list[tuple[int | None, list[str]]]]
 """By its first four letters, each one's lines and their words."""
 
 
@@ -38,4 +38,6 @@ def read_utility(sections: Sections) -> Utility:
         demands[name] = sum(amount for amount, _ in parts)
         mean_demands[name] = sum(amount * mean for amount, mean in parts)
     reservoirs, tanks = ([words[0] for _, words in sections[name]] for name in ("RESE", "TANK"))
-    return Utility(reservoirs, tanks, demands, mean_demands, unit, "reservoir", "base demands")
+    return Utility(
+        reservoirs, tanks, None, demands, mean_demands, unit, "reservoir", "base demands"
+    )
