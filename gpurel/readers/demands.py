@@ -9,7 +9,7 @@ from gpurel.model.demands import Demands
 from gpurel.model.errors import InputError
 from gpurel.model.network import Network
 from gpurel.model.options import Given
-from gpurel.model.words import counted, listed, quoted
+from gpurel.model.words import counted, listed, plain, quoted
 from gpurel.readers.columns.loads import load_amounts
 
 _FAR_FROM_THE_MEAN = 1.2
@@ -97,6 +97,8 @@ def _of_a_column(
         notices += _about_injections(network, is_negative)
         own = {meaning: np.where(is_negative, "0", cells.columns[meaning])}
         cells = Cells(own, cells.row_count, cells.row_name, cells.units)
+    elif columns and not plain(columns[-1].heading).startswith(meaning):
+        notices.append(f"The node table's {quoted(columns[-1].heading)} is read as the {meaning}.")
     values, unit = load_amounts(cells, meaning)
     if (blank := np.flatnonzero(np.isnan(values) & is_expected)).size:
         notices.append(

@@ -75,6 +75,7 @@ def read_inputs(given: Given, reading: Reading, purpose: Purpose) -> Inputs:
     if types:
         notices += types.notices()
         network, candidates = types.given_to(network), candidates and types.given_to(candidates)
+        notices += types.notices_of_gaps(network, given.get("fail"))
     if risks:
         members = Members(
             whole, link_finder(whole, reading), network, origins, reading.merge_parallel

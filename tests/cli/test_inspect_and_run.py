@@ -30,9 +30,9 @@ def test_inspect_shows_what_was_read(cli, tmp_path):
     counts = {"nodes": 4, "edges": 3, "components": 2, "bridges": 1, "parallel_links": 1}
     assert report["network"] == counts | {"columns": ["[red]km"]}
     assert report["nodes"] == [{"id": "b", "label": None, "edges": 3}]
-    assert "'[red]km'" in cli("inspect", path).out
+    assert "[red]km" in cli("inspect", path).out
     assert shown.split()[:2] == ["Nodes", "3"]
-    assert "'length'" in shown
+    assert "[red]km  length" in shown
     assert "Dropped 1 loop" in shown
 
 

@@ -1,5 +1,6 @@
 """Units in flags, headings and cells. Expected values are by hand, with a year of 8,766 hours."""
 
+import re
 from datetime import timedelta
 
 import pytest
@@ -221,7 +222,7 @@ def test_inspect_shows_the_units_that_it_took(cli, table):
 
     assert found["units"] == {"mtbf": "years", "mttr": "min, hours (none given)", "length": "m"}
     assert "'moons' is not known" in found["notices"][0]
-    assert "mtbf: years" in cli("inspect", links).out
+    assert re.search(r"mtbf +years", cli("inspect", links).out)
 
 
 def test_bare_rates_that_leave_elements_often_down_get_a_notice(table):

@@ -126,7 +126,7 @@ def test_results_are_compared_side_by_side(cli):
         line.split() for line in shown.splitlines()
     ]
     page = read_page(Path("both.html"))
-    assert page.texts["th"] == ["", "line.json", "t.json"]
+    assert page.texts["th"][:3] == ["", "line.json", "t.json"]
     assert all({"line.json", "t.json"} <= set(texts) for texts in page.pictures)
 
     cli("report", "line.json", "t.json", *RATES, "--output", "both.csv")

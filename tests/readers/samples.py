@@ -4,6 +4,7 @@ Formats that cannot declare a node lack the lone one. Each sample has its format
 """
 
 import io
+import json
 
 import openpyxl
 
@@ -24,6 +25,36 @@ def workbook(**sheets):
             sheet.append(row)
     book.save(saved)
     return saved.getvalue()
+
+
+def psse_case(version, buses, branches, transformers="", loads=(), generators=()):
+    """A PSS/E RAW file. Each version has its own fields before the ones that matter here."""
+    is_old, is_new = version == 30, version >= 34
+    rating = "'', 50.0" + ", 0" * 11 if is_new else "50.0, 0, 0"
+    limits = "0, " * (version == 35) + "100, 0, 1, 0, 0, 1"
+    sections = [
+        *[("SYSTEM-WIDE", "GENERAL, THRSHZ=0.0001\n")] * is_new,
+        ("BUS", each("{0},'BUS, {0}/A', 138.0, {1}, 1, 1\n", buses.items())),
+        ("LOAD", each("{},'{n}', {}, 1, 1, {}, 0, 0, 0, 0, 0, 1\n", loads)),
+        *[("FIXED SHUNT", "")] * (not is_old),
+        (
+            "GENERATOR",
+            each(f"{{}},'1', 0, 0, 9, -9, 1, 0, {limits}, {{}}, 100, 80, 0\n", generators),
+        ),
+        (
+            "BRANCH",
+            each(
+                f"{{}}, {{}},'{{n}}', 0.01, 0.1, 0, {rating}, 0, 0, 0, 0, {{}}, "
+                f"{'1, ' * (not is_old)}12.5, 1, 1.0\n",
+                branches,
+            ),
+        ),
+        *[("SYSTEM SWITCHING DEVICE", "")] * is_new,
+        ("TRANSFORMER", transformers),
+    ]
+    first = "0, 100.0 / PSS/E-30.0" if is_old else f"0, 100.0, {version}, 0, 1, 60.0 / a comment"
+    body = "".join(f"{rows}0 / END OF {name} DATA\n" for name, rows in sections)
+    return f"{first}\nA title\n\n{body}Q\n"
 
 
 WITHOUT_LONE_NODE = {
@@ -117,6 +148,18 @@ WITH_LONE_NODE = {
         THEN PUMP p STATUS IS OPEN
         [END]
     """,
+    "psse": psse_case(33, dict.fromkeys(NODES, 1), [(*link, 1) for link in LINKS] + [(4, 5, 0)]),
+    "wntr": json.dumps(
+        {
+            "nodes": [{"name": name, "node_type": "Junction"} for name in NODES],
+            "links": [
+                {"name": f"p{n}", "link_type": "Pipe", "start_node_name": a, "end_node_name": b}
+                | {"initial_status": "Closed" if b == "5" else "Open"}
+                for n, (a, b) in enumerate([*LINKS, ("4", "5")])
+            ],
+        },
+        indent=1,
+    ),
     "tntp": "<NUMBER OF NODES> 5\n<NUMBER OF LINKS> 10\n<END OF METADATA>\n~ init term ;\n"
     + each("\t{}\t{}\t900\t2\t;\n", ARCS),
 }

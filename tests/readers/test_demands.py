@@ -123,5 +123,5 @@ def test_a_node_table_keeps_the_unit_in_its_heading(supply, tmp_path, table, uni
 def test_a_column_by_another_name_is_pointed_out_and_can_be_chosen(supply, tmp_path):
     (path := tmp_path / "nodes.csv").write_text("node,peak\nb,3\nc,2\n")
     arguments, keywords = ("links.csv", "from,to\na,b\nb,c\n"), {"sources": "a", "node_table": path}
-    assert "only 'peak'. To use one" in supply(*arguments, **keywords)[3]
+    assert "If it is a demand, give --column demand=peak." in supply(*arguments, **keywords)[3]
     assert supply(*arguments, **keywords, columns={"demand": "peak"})[1] == {"b": 3, "c": 2}

@@ -96,8 +96,7 @@ def test_estimate_says_that_it_ignores_rate_columns(tmp_path):
 
 def test_points_that_could_separate_thousands_get_a_notice(chances):
     assert chances("mtbf;mttr", "4.000;1", "900;1.5") == pytest.approx([0.2, 1.5 / 901.5])
-    (notice,) = chances.result.notices
-    assert notice.startswith("The mtbf '4.000' is read as 4.")
+    assert chances.result.notices[0].startswith("The mtbf '4.000' is read as 4.")
 
 
 def test_a_series_that_could_be_1_or_1000_is_refused(chances):

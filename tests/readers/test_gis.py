@@ -110,7 +110,6 @@ def test_its_own_length_counts_only_with_a_unit(read):
         (layer(feature(A, ["x", 1])), "not two finite numbers"),
         (layer(7), "not laid out as in GeoJSON"),
         (layer(feature(A, C), crs="EPSG:4326"), "too large"),
-        ("0, 100.00, 33, 0, 1, 60.00 / PSS(R)E-33.0\n", "is PSS/E RAW.*psse2mpc"),
         (f"{json.dumps(feature(A, B))}\n" * 2, "a sequence of GeoJSON texts.*ogr2ogr"),
         ('<?xml version="1.0"?><rdf:RDF xmlns:cim="x">', "is CIM or CGMES.*from_cim"),
         ("Clear\nNew Circuit.feeder basekv=11\n", "is OpenDSS"),
@@ -213,7 +212,7 @@ def test_a_node_table_may_be_a_pipe(monkeypatch):
     [
         (sites(("farm", [1200, 0], 2)), "'farm' 1,200 m from the nearest line end"),
         (sites(("farm", B, 2), ("mill", B, 1)), "'mill' and 'farm' on the same line end"),
-        (sites(("", B, 2)), "each point needs a name"),
+        (sites(("", B, 2)), "row 1: this row names no node"),
         (layer(feature(A, B)), "no points"),
         ('{"type": "FeatureCollection", "features": [3]}', "not laid out"),
     ],
@@ -256,3 +255,20 @@ def test_every_kind_of_layer_gives_the_same_network(name, native):
     assert back["name"][0].endswith("(Süd)")
     rates = [1 / 500, *(1e-3 * feet * 1.2 / 3937 for feet in (4000, 5000))]
     assert back["unavailability"][:3].tolist() == pytest.approx([r / (1 + r) for r in rates])
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+def test_a_geopackage_keeps_its_key_and_a_shapefile_may_be_zipped_in_a_folder(native):
+    geopandas = pytest.importorskip("geopandas", reason="needs the test-tools extra")
+    Path("in").write_text(layer(feature(A, B, pipe_id=70), feature(B, C, pipe_id=80)))
+    frame = geopandas.read_file("in")
+    frame.to_file("pipes.gpkg", layer_options={"FID": "pipe_id"})
+    Path("export/water").mkdir(parents=True)
+    frame.to_file("export/water/pipes.shp")
+    shutil.make_archive("pipes", "zip", "export")
+
+    table = {"70": {"availability": 0.9}, "80": {"availability": 0.8}}
+    for name in "pipes.gpkg", "pipes.zip":
+        result = gpurel.availability(name, link_table=table, quiet=True)
+        assert result.indices["availability"].value == pytest.approx(0.72)

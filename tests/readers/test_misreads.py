@@ -13,7 +13,11 @@ CASES = [
     for case in json.loads((DATA / name).read_text())
 ]
 # With both an answer and a message, either would do. These are the cases that get the message.
-ONLY_TOLD = {"tie.csv", "optical.json", "dss-lines.csv", "cut_heading.geojson"}
+ONLY_TOLD = {"edited.m", "sewer.inp", "tie.csv", "optical.json", "dss-lines.csv"}
+ONLY_TOLD |= {"cut_heading.geojson"}
+# The first is given to three digits. The second sums each link's rate times its repair time, which
+# is 1e-4 more than the exact chance of being down.
+TOLERANCES = {"world_mercator.geojson": 1e-3, "mw-load1.csv": 2e-4}
 # Water passes a check valve both ways unless the run is told that links have directions.
 MORE_FLAGS = {"check_valve.inp": ["--directed"]}
 
@@ -37,5 +41,4 @@ def test_it_gives_the_right_answer_or_says_why_not(case, cli, tmp_path, monkeypa
         assert case["counts"].items() <= outcome.json["network"].items()
     else:
         found = {index: outcome.json["indices"][index]["value"] for index in indices}
-        # A length on the ground is given to three digits.
-        assert found == pytest.approx(indices, rel=1e-3 if "mercator" in name else 1e-9)
+        assert found == pytest.approx(indices, rel=TOLERANCES.get(name, 1e-9))

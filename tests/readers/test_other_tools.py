@@ -34,7 +34,8 @@ def assert_is_its_topology(net, folder, **keywords):
     keeps = {"respect_switches": False, "include_out_of_service": True} if keywords else {}
     graph = tool("pandapower.topology").create_nxgraph(net, **keeps)
     expected = Counter((*sorted(map(str, ends)), f"{kind} {n}") for *ends, (kind, n) in graph.edges)
-    for source in net, path:
+    tool("pandapower").to_excel(net, str(book := folder / "net.xlsx"))
+    for source in net, path, book:
         network = read_network(source, Reading(**keywords))
         rows = zip(links_of(network), network.columns["id"].tolist(), strict=True)
         assert Counter((*sorted(ends), name) for ends, name in rows) == expected
@@ -67,6 +68,51 @@ def test_supply_takes_a_grids_sources_loads_and_rates():
     assert result.importance[0]["unavailability"] == pytest.approx(10 / (10 + 20 * 8766))
 
 
+@pytest.mark.parametrize("name", GRIDS)
+def test_only_a_bus_with_a_load_has_a_customer_and_only_a_count_is_doubted(name, tmp_path):
+    net = getattr(tool("pandapower.networks"), name)()
+    tool("pandapower").to_excel(net, str(book := tmp_path / "net.xlsx"))
+    for source in net, book:
+        result = gpurel.supply(source, **RATES, precision=0.5)
+        assert result.demand["customers"] == net.load.bus[net.load.p_mw > 0].nunique()
+        doubted = [row["column"] for row in result.run.account if "may be" in str(row["remark"])]
+        assert doubted == ["parallel"] * int((net.line.parallel > 1).any())
+
+
+def test_a_generator_is_a_source_only_if_it_is_a_slack_or_the_flag_says_so():
+    pandapower, net = tool("pandapower"), tool("pandapower.networks").case33bw()
+    net.line.loc[[20, 23, 30], "in_service"] = False
+    pandapower.create_gen(net, 21, 0.01)
+    pandapower.create_gen(net, 24, 0.01, slack=True)
+
+    def never(**keywords):
+        rows = gpurel.supply(net, **RATES, **keywords).nodes
+        return {int(row["name"]) for row in rows if row["unavailability"]["value"] == 1}
+
+    assert never() == tool("pandapower.topology").unsupplied_buses(net) == {21, 31, 32}
+    assert never(generators=True) == {31, 32}
+
+
+def test_columns_added_to_loads_are_read():
+    net = tool("pandapower.networks").case33bw()
+    net.load["NumCust"] = net.load.index + 1
+    assert gpurel.supply(net, **RATES).demand["customers"] == net.load.NumCust.sum()
+
+
+def test_attributes_added_to_a_wntr_model_are_read(tmp_path):
+    wntr = tool("wntr")
+    model = wntr.network.WaterNetworkModel()
+    model.add_reservoir("R", 50)
+    model.add_junction("J", 0.001)
+    model.add_pipe("P", "R", "J")
+    model.get_link("P").failure_probability, model.get_node("J").customers = 0.1, 40
+    wntr.network.write_json(model, str(path := tmp_path / "model.json"))
+    for source in model, path:
+        result = gpurel.supply(source, quiet=True)
+        assert result.indices["asai"].value == pytest.approx(0.9)
+        assert result.demand["customers"] == 40
+
+
 def test_a_file_is_read_with_no_pandapower_and_nothing_that_it_names_is_run(tmp_path):
     saved = json.loads(tool("pandapower").to_json(tool("pandapower.networks").case9()))
     saved["_object"]["name"] = {
@@ -86,10 +132,13 @@ def test_a_file_is_read_with_no_pandapower_and_nothing_that_it_names_is_run(tmp_
 
 
 @pytest.mark.parametrize("name", ["Net1", "Net3", "Net6", "ky10"])
-def test_a_wntr_model_gives_the_network_of_its_file(name):
+@pytest.mark.parametrize("as_json", [False, True])
+def test_a_wntr_model_gives_the_network_of_its_file(name, as_json, tmp_path):
     wntr = tool("wntr")
     path = Path(wntr.__file__).parent / "library" / "networks" / f"{name}.inp"
-    sources = wntr.network.WaterNetworkModel(str(path)), path
+    model = wntr.network.WaterNetworkModel(str(path))
+    wntr.network.write_json(model, str(saved := tmp_path / "model.json"))
+    sources = saved if as_json else model, path
     ours, theirs = (read_network(each, Reading(directed=True)) for each in sources)
 
     assert (ours.names, links_of(ours)) == (theirs.names, links_of(theirs))

@@ -38,7 +38,7 @@ def test_repeats_are_parallel_unless_merged(read):
 
 @pytest.mark.parametrize("name", ["matpower", "epanet"])
 def test_links_out_of_service_are_left_out_unless_kept(read, name):
-    assert "--keep-out-of-service" in read("network", SAMPLES[name]).notices[0]
+    assert "--keep-out-of-service" in " ".join(read("network", SAMPLES[name]).notices)
     kept = read("network", SAMPLES[name], keep_out_of_service=True)
     assert ("4", "5") in links_of(kept)
 

@@ -192,9 +192,9 @@ def test_a_workbook_shows_numbers_as_its_user_sees_them(read):
             CLEAN.replace("\n007", "\nSubtotal,,3.5\n007") + "Total length,,6.5\n",
             "2 rows of totals",
         ),
-        (CLEAN.replace("length\n", "length\n-,-,km\n"), "line 2 as the columns' units"),
-        (CLEAN.replace("length\n", "length\nid,id,[km]\n"), "line 2 as the columns' units"),
-        (CLEAN.replace("length\n", "length\n,,(km)\n"), "line 2 as the columns' units"),
+        (CLEAN.replace("length\n", "length\n-,-,km\n"), "links.csv as the columns' units"),
+        (CLEAN.replace("length\n", "length\nid,id,[km]\n"), "links.csv as the columns' units"),
+        (CLEAN.replace("length\n", "length\n,,(km)\n"), "links.csv as the columns' units"),
     ],
     ids=range(8),
 )

@@ -30,13 +30,14 @@ _DESCRIPTIONS = {
     "node_in_service": "a mark for the nodes that are in service",
 } | {meaning: f"the unit of the {ours}" for meaning, ours in UNIT_OF.items()}
 _MOST_EXPLAINED = 4
+_ORDER = {"links": 0, "nodes": 1, "loads": 2}
 
 
 class Account:
     """An analysis says here which meanings it uses, as it reads them."""
 
     def __init__(self, columns: Iterable[Column]) -> None:
-        self.columns = list(columns)
+        self.columns = sorted(columns, key=lambda each: _ORDER.get(each.table, len(_ORDER)))
         self._used: set[tuple[RowKind, str]] = set()
         self._advice: dict[tuple[RowKind, str], str] = {}
 

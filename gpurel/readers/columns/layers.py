@@ -11,9 +11,9 @@ from gpurel.model.units import KINDS
 from gpurel.model.words import plain
 from gpurel.readers.columns.flags import OF_DEMANDS
 
-_FAILURE = "failure_rate", "mtbf", "failure_rate_per_length"
-_REPAIR = "repair_rate", "mttr"
-_CHANCE = "availability", "failure_probability"
+FAILURE = "failure_rate", "mtbf", "failure_rate_per_length"
+REPAIR = "repair_rate", "mttr"
+CHANCE = "availability", "failure_probability"
 
 
 def laid_over(upper: Cells, lower: Cells) -> Cells:
@@ -41,10 +41,10 @@ def uncovered(upper: Cells, lower: Cells) -> Cells:
     Any two of a failure rate, a repair rate and a chance of being down fix the third. So a row
     keeps only as many of the lower table's as it still needs, and no two tables can contradict.
     """
-    failure, repair, chance = (upper.is_filled(*each) for each in (_FAILURE, _REPAIR, _CHANCE))
-    covered = dict.fromkeys(_REPAIR, repair | (failure & chance))
-    covered |= dict.fromkeys(_FAILURE, failure | (chance & (repair | lower.is_filled(*_REPAIR))))
-    covered |= dict.fromkeys(_CHANCE, chance | failure | (repair & lower.is_filled(*_FAILURE)))
+    failure, repair, chance = (upper.is_filled(*each) for each in (FAILURE, REPAIR, CHANCE))
+    covered = dict.fromkeys(REPAIR, repair | (failure & chance))
+    covered |= dict.fromkeys(FAILURE, failure | (chance & (repair | lower.is_filled(*REPAIR))))
+    covered |= dict.fromkeys(CHANCE, chance | failure | (repair & lower.is_filled(*FAILURE)))
     # Two tables may give their demands in different units, so those are never mixed.
     covered |= {name: np.ones_like(chance) for name in OF_DEMANDS if name in upper.columns}
     columns = {}

@@ -17,6 +17,7 @@ from gpurel.model.risks import lists_risks
 from gpurel.model.units import KINDS, Kind, fault_in, known_unit, parse_unit, split_unit
 from gpurel.model.words import counted, plain, quoted
 from gpurel.readers.columns import flags, headings, service
+from gpurel.readers.columns.layers import CHANCE, FAILURE, REPAIR
 from gpurel.readers.columns.loads import load_meaning, name_and_unit
 from gpurel.readers.columns.resemblance import are_numbers, filled_sample, resemblance
 from gpurel.readers.columns.unit_columns import paired_with_units, with_units
@@ -92,7 +93,7 @@ def named_columns(
         _drop_idle_loads(named, links)
     links.notices += doubts_about_points(named) if links.has_semicolons else []
     cells = Cells(named, len(next(iter(named.values()), ())), str, units)
-    account = [naming.entry(name, cells, table) for name in columns]
+    account = [entry for name in columns for entry in naming.entries(name, cells, table)]
     account = [replace(c, resembles=None) if c.heading in links.harmless else c for c in account]
     return Named(named, units, account)
 
@@ -208,25 +209,30 @@ class _Naming:
         taken = {*named, *self._found.values(), *self._statuses, *self._used_unit_columns()}
         return named | {name: cells for name, cells in columns.items() if name not in taken}
 
-    def entry(self, name: str, cells: Cells, table: str) -> Column:
-        own = self._columns[name]
-        meanings = {heading: ours for ours, heading in self._found.items()} | self._statuses
-        meaning = meanings.get(name) or self._used_unit_columns().get(name) or self._role(name)
-        unit = cells.units.get(meaning or "", "")
-        if meaning in KINDS:
-            # A wrong unit is refused only if the run uses the column.
-            with suppress(InputError):
-                unit = unit_taken(cells, meaning)
-        guess = None if meaning else self._guess(name)
-        return Column(table, self._of, name, meaning, unit, guess, not filled_sample(own))
+    def entries(self, name: str, cells: Cells, table: str) -> Iterator[Column]:
+        """The column's part of the account: an entry for each meaning that it has."""
+        is_empty = not filled_sample(self._columns[name])
+        other = self._statuses.get(name) or self._used_unit_columns().get(name) or self._role(name)
+        found: list[str | None] = [ours for ours, theirs in self._found.items() if theirs == name]
+        for meaning in found or [other]:
+            unit = cells.units.get(meaning or "", "")
+            if meaning in KINDS:
+                # A wrong unit is refused only if the run uses the column.
+                with suppress(InputError):
+                    unit = unit_taken(cells, meaning)
+            guess = None if meaning else self._guess(name)
+            yield Column(table, self._of, name, meaning, unit, guess, is_empty)
 
     def _candidates(self) -> Iterator[tuple[int, int, str, str, str]]:
         """The rank and the place of each heading that is known, then its meaning, name and unit."""
         for place, name in enumerate(self._names):
-            if name in self._chosen.values():
-                continue
             unit = self._stated.get(name, "")
-            if self._of == "node" and (load := load_meaning(name)):
+            if chosen := [ours for ours, theirs in self._chosen.items() if theirs == name]:
+                # With --column delay=length, the column is still the length too.
+                found = _recognised(name, self._names, unit)
+                if found and all(_can_be_both(found[1], ours) for ours in chosen):
+                    yield found[0], place, found[1], name, found[2]
+            elif self._of == "node" and (load := load_meaning(name)):
                 # A column called "customer" may hold names.
                 sample = filled_sample(self._columns[name])
                 if sample and (not load[0] or are_numbers(sample)):
@@ -321,6 +327,12 @@ def _drop_idle_loads(columns: dict[str, TextArray], links: Links) -> None:
             f"{links.name} marks {counted(int(is_out.sum()), 'load')} as out of service. Such a "
             "load has no demand and no customers, but its node stays in the network."
         )
+
+
+def _can_be_both(own: str, chosen: str) -> bool:
+    """A --column that restates a rate corrects the column's heading, and does not add to it."""
+    is_restated = any({own, chosen} <= {*each, *CHANCE} for each in (FAILURE, REPAIR))
+    return own not in (chosen, "in_service") and not is_restated
 
 
 def _members_meaning(heading: str) -> str | None:

@@ -62,7 +62,11 @@ def read_risks(table: SideTable, network: Network, members: Members, notices: li
     groups, where = Names(), table.name
     places = np.array(list(map(groups.add, table.names)), np.int64)
     if not (names := groups.names):
-        raise table.error(None, "There is no row for any group.")
+        raise table.error(
+            None,
+            "There is no row for any group. The table needs a header: risk, and then columns "
+            "such as mtbf.",
+        )
     cells = table.combined(places, len(names), str, MEMBER_COLUMNS)
 
     def groups_in(cell: str, subject: str) -> list[int]:

@@ -189,7 +189,10 @@ class SideTable:
                 continue
             self._indices.append(index)
             has_name = keys.name is not None and row[keys.name]
-            if any(row[width:]) or not (has_name or (keys.ends and all(row[k] for k in keys.ends))):
+            if not (has_name or (keys.ends and all(row[k] for k in keys.ends))):
+                cause = f"this row names no {noun}. It has {listed(row)}."
+                raise self.error(len(self._indices) - 1, cause)
+            if any(row[width:]):
                 cause = f"expected a {noun} and {counted(width - len(places), 'cell')}"
                 raise self.error(len(self._indices) - 1, f"{cause}, but found {listed(row)}.")
             yield row

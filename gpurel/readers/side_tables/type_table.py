@@ -9,7 +9,7 @@ from gpurel.model.errors import InputError
 from gpurel.model.network import Network
 from gpurel.model.units import KINDS
 from gpurel.model.words import counted, listed
-from gpurel.readers.columns.layers import laid_over
+from gpurel.readers.columns.layers import CHANCE, FAILURE, laid_over
 from gpurel.readers.columns.meanings import TYPE_HEADINGS, type_columns
 from gpurel.readers.reading import Reading
 from gpurel.readers.side_tables.keys import Subject
@@ -68,6 +68,21 @@ class TypeTable:
             f"No link or node has {counted(len(idle), 'type')} of {table.name}: {listed(idle)}."
         )
         return table.notices + [f"{notice} {theirs}"] * bool(idle)
+
+    def notices_of_gaps(self, network: Network, fail: object) -> list[str]:
+        """Of the elements that can fail, and that `given_to` has left with no rate."""
+        notices = []
+        failing = {"link": network.edge_cells} if fail != "nodes" else {}
+        failing |= {"node": network.node_cells} if fail in ("nodes", "both") else {}
+        for noun, cells in failing.items():
+            if (rows := np.flatnonzero(~cells.is_filled(*FAILURE, *CHANCE, "weibull_scale"))).size:
+                types = list(dict.fromkeys(_types_in(cells.spread(rows, str))))
+                which = f"of the types {listed(types)}" if types else "which have no type"
+                notices.append(
+                    f"{self._table.name} gives no failure rate to {counted(len(rows), noun)}, "
+                    f"{which}. Only a default such as --mtbf can stand in for it."
+                )
+        return notices
 
     def _under(self, cells: Cells) -> Cells:
         """A pandapower line can be of the type "ol" and the kind "line". The first counts more."""
