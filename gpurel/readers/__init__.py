@@ -1,3 +1,4 @@
-"""Files and Python objects to a Network, and their cells to rates and laws.
-networks.py is the way in. Each format has a module, and formats.py lists them.
+"""Turns files and Python objects into a Network, and their cells into rates and laws.
+
+inputs.py is the way in. formats.py lists the formats, whose readers are in the folders here.
 """
