@@ -71,9 +71,10 @@ def working_network(whole: Network, links: Links, reading: Reading) -> tuple[Net
     notices += _notices_of_service(whole, is_out, reading)
     if "node_in_service" in chosen and not reading.keep_out_of_service:
         is_out |= _at_nodes_out_of_service(whole, links)
+    # On a large network, each copy of the ends adds to the peak of memory.
+    ends = whole.ends[~is_out] if is_out.any() else whole.ends
+    is_repeat = graphs.repeats(ends, whole.is_one_way(reading.directed)[~is_out])
     kept = np.flatnonzero(~is_out)
-    ends = whole.ends if len(kept) == whole.edge_count else whole.ends.take(kept, axis=0)
-    is_repeat = graphs.repeats(ends, whole.is_one_way(reading.directed)[kept])
     if not (stays := _without_merged(is_repeat, reading, notices)).all():
         kept = kept[stays]
     is_same = len(kept) == whole.edge_count
