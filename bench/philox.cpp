@@ -7,7 +7,7 @@
 #define GPUREL_PARTS 4
 #endif
 
-#include "../gpurel/kernels/random.h"
+#include "../gpurel/kernels/cpp/random.h"
 
 // Draws this many 32-bit numbers, or a few more.
 extern "C" unsigned draw(unsigned long long numbers) {

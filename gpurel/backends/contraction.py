@@ -38,14 +38,14 @@ _Answer = TypeVar("_Answer")
 
 
 class ThinningLog(NamedTuple):
-    """See kernels/contraction/thinning.h."""
+    """See kernels/cpp/contraction/thinning.h."""
 
     elements: Words
     depths: FloatArray
 
 
 class Solved(NamedTuple):
-    """One word of trials: see kernels/contraction/trials.h."""
+    """One word of trials: see kernels/cpp/contraction/trials.h."""
 
     chances: FloatArray
     thinned: FloatArray
@@ -89,7 +89,7 @@ class Contractor:
 
     @cached_property
     def network(self) -> Any:
-        """See kernels/contraction/binding.cpp."""
+        """See kernels/cpp/contraction/binding.cpp."""
         problem = self.problem
         return extension().Contraction(
             *links_and_nodes(problem), problem.node_weights, self.spare, problem.element_count

@@ -107,7 +107,7 @@ class NativeBackend:
 
     @cached_property
     def _plan(self) -> Words:
-        """See kernels/host/elimination.h. It is empty unless the network is narrow."""
+        """See kernels/cpp/host/elimination.h. It is empty unless the network is narrow."""
         problem, routes = self._problem, self._problem.routes
         has_labels = not (routes and (routes.is_directed or routes.kind.has_limit))
         if not has_labels or problem.edge_count > _MOST_PLANNED:

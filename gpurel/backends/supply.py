@@ -1,4 +1,4 @@
-"""Runs kernels/supply/: exact where a network is narrow, and by contraction in its core."""
+"""Runs kernels/cpp/supply/: exact where a network is narrow, and by contraction in its core."""
 
 import math
 from typing import Any, NamedTuple
@@ -47,7 +47,7 @@ def solve_narrow_blocks(
     states_a_step: float = 0,
     left_out: Words | None = None,
 ) -> Any:
-    """See Solved in kernels/supply/binding.cpp. Any block may take `states_a_step`, at no cost."""
+    """See Solved in kernels/cpp/supply/binding.cpp. Any block may take `states_a_step`, at no cost."""
     flags = np.zeros(0 if left_out is None else len(feed.demands), np.uint8)
     flags[slice(0) if left_out is None else left_out] = 1
     limits = cost / STATE_COST, memory, states_a_step
@@ -55,7 +55,7 @@ def solve_narrow_blocks(
 
 
 def own_outages(feed: Feed, core: Core) -> FloatArray:
-    """Two rows, by node of the core: see kernels/supply/remnant.h."""
+    """Two rows, by node of the core: see kernels/cpp/supply/remnant.h."""
     root, chances = int(core.nodes.argmax()), feed.chances[core.elements]
     found = extension().own_outages(*links_and_nodes(core.problem), root, chances)
     return np.reshape(found, (-1, 2)).T

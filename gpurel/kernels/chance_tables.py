@@ -1,4 +1,4 @@
-"""Packs the tables that tell a kernel how unequal elements fail: see kernels/unequal/.
+"""Packs the tables that tell a kernel how unequal elements fail: see kernels/cpp/unequal/.
 
 The kernels read only integers in them, so every backend and worker draws the same masks from one.
 """

@@ -92,7 +92,7 @@ class Problem:
 
     @cached_property
     def rule(self) -> Words:
-        """The criterion in one array, which kernels/rule.h unpacks."""
+        """The criterion in one array, which kernels/cpp/rule.h unpacks."""
         header = [self.element_count, self.counted.start, len(self.counted)]
         if (routes := self.routes) is None:
             return np.array([*header, 0, 0, 0], dtype=np.uint32)

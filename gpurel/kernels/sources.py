@@ -8,6 +8,7 @@ import numpy as np
 
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import Experiment, Table
+from gpurel.model.extension import CPP_FOLDER
 
 CUDA_MODULES = ("plain", "routed", "unequal", "plain_checks", "routed_checks", "labels", "teams")
 """Each is compiled only when one of its kernels is needed."""
@@ -15,7 +16,6 @@ CUDA_MODULES = ("plain", "routed", "unequal", "plain_checks", "routed_checks", "
 LARGEST_SEGMENT = 4096
 """Masks of more elements are drawn a segment at a time: see segments.h."""
 
-_FOLDER = Path(__file__).parent
 _SMALL_ROWS = 32
 _SEGMENT_ROWS = 32 * 22
 _KERNEL = re.compile(r'^(?:DEFINE_KERNEL\(|extern "C" .* )(\w+)[,(]', re.MULTILINE)
@@ -65,7 +65,7 @@ def cuda_kernels(module: str) -> list[str]:
 @cache
 def cuda_source(module: str = "plain") -> str:
     """Its kernels as one string, since CuPy's cache ignores what included files contain."""
-    joined = {path.resolve() for path in _FOLDER.glob("host/*.h")}
+    joined = {path.resolve() for path in CPP_FOLDER.glob("host/*.h")}
 
     def expand(path: Path) -> str:
         if path in joined:
@@ -74,4 +74,4 @@ def cuda_source(module: str = "plain") -> str:
         text = path.read_text(encoding="utf-8").replace("#pragma once\n", "")
         return _INCLUDE.sub(lambda match: expand((path.parent / match[1]).resolve()), text)
 
-    return expand((_FOLDER / "cuda" / f"{module}.cu").resolve())
+    return expand((CPP_FOLDER / "cuda" / f"{module}.cu").resolve())

@@ -1,4 +1,4 @@
-"""The arrays that go to kernels/supply/, and the sums that come back."""
+"""The arrays that go to kernels/cpp/supply/, and the sums that come back."""
 
 import io
 from dataclasses import dataclass
@@ -102,7 +102,7 @@ class Core:
 
     @classmethod
     def of(cls, feed: Feed, anchors: Words, links: Words) -> "Core":
-        """From kernels/supply/binding.cpp's find_core."""
+        """From kernels/cpp/supply/binding.cpp's find_core."""
         nodes = np.append(np.flatnonzero(anchors == np.arange(len(anchors))), len(anchors) - 1)
         places = np.full(len(anchors), len(nodes) - 1)
         places[nodes] = np.arange(len(nodes))
@@ -124,7 +124,7 @@ class Core:
 
 @dataclass(frozen=True, eq=False)
 class Order:
-    """All that the host needs for trials: see Job in kernels/supply/trials.h."""
+    """All that the host needs for trials: see Job in kernels/cpp/supply/trials.h."""
 
     feed: Feed
     nodes: Words
@@ -164,7 +164,7 @@ def exposures(chances: FloatArray) -> FloatArray:
 
 
 def means(tally: Tally, measure: int, columns: int) -> FloatArray:
-    """Over the trials: see kernels/supply/ledger.h."""
+    """Over the trials: see kernels/cpp/supply/ledger.h."""
     assert tally.cells is not None
     start, stop = np.searchsorted(tally.cells, np.array([measure, measure + 1]) * _BANDS << 32)
     cells, counts = tally.cells[start:stop], tally.counts[start:stop].astype(np.float64)

@@ -71,7 +71,7 @@ class Experiment:
     scales: tuple[int, ...] = ()
     """At each stage, a population's weight is tallied in units of 2^-scale."""
     columns: int = 0
-    """The counts that follow those of the stages: see kernels/unequal/chance_table.h."""
+    """The counts that follow those of the stages: see kernels/cpp/unequal/chance_table.h."""
     make_table: Callable[[], Table] | None = field(default=None, compare=False, repr=False)
     """Makes its table, which can be large. Saved experiments have none."""
     tuning: Tuning | None = field(default=None, compare=False, repr=False)
@@ -117,7 +117,7 @@ class Experiment:
         return self.unit > 1 or self.kernel == "cuts"
 
     def no_counts(self, element_count: int, trials: int) -> IntArray:
-        """Room for what the kernel counts: see kernels/trials.h and kernels/unequal/passes.h."""
+        """Room for what the kernel counts: see kernels/cpp/trials.h and kernels/cpp/unequal/passes.h."""
         width = max(1, len(self.ladder)) + self.columns
         if self.kernel in ("orderings", "splitting"):
             width = element_count + 1

@@ -1,6 +1,7 @@
 """The compiled module, which every layer can do without."""
 
 import hashlib
+import re
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -8,7 +9,10 @@ from types import ModuleType
 
 from gpurel.model.errors import BackendError
 
-_SOURCES = "*.h", "unequal/*.h", "host/*", "exact/*", "contraction/*", "networks/*", "supply/*"
+CPP_FOLDER = Path(__file__).parents[1] / "kernels" / "cpp"
+
+# An editor's swap, lock and backup files do not match, and nor does the source that only GPUs run.
+_SOURCE = re.compile(r"(?!cuda/|teams/)[a-z0-9_/]+\.(h|cpp)")
 
 
 def extension() -> ModuleType:
@@ -41,9 +45,9 @@ def load() -> ModuleType | str:
     return module
 
 
-def source_digest() -> str:
-    """Names its source. CMakeLists.txt computes the same and builds it in."""
-    folder = Path(__file__).parents[1] / "kernels"
-    files = [path for pattern in _SOURCES for path in folder.glob(pattern)]
+def source_digest(folder: Path = CPP_FOLDER) -> str:
+    """A hash of the C++ source. Its CMakeLists.txt computes the same and builds it in."""
+    paths = folder.rglob("*")
+    files = (path for path in paths if _SOURCE.fullmatch(path.relative_to(folder).as_posix()))
     digests = sorted(hashlib.sha256(path.read_bytes()).hexdigest() for path in files)
     return hashlib.sha256(";".join(digests).encode()).hexdigest()

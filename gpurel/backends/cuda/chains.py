@@ -1,4 +1,4 @@
-"""The launches that make up a batch, where elements are not alike: see kernels/host/entry.cpp."""
+"""The launches that make up a batch, where elements are not alike: see kernels/cpp/host/entry.cpp."""
 
 from itertools import pairwise
 from typing import NamedTuple

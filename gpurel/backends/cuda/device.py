@@ -63,7 +63,7 @@ class Device:
         self._stream.synchronize()
 
     def task(self, trials: range, level: int) -> tuple[Any, ...]:
-        """The arguments that a Task is made of: see kernels/task.h."""
+        """The arguments that a Task is made of: see kernels/cpp/task.h."""
         problem, job = self.problem, self.job
         sizes = problem.edge_count, problem.node_count, problem.nodes_needed, level
         numbers = job.seed, trials.start, trials.stop, job.trials.start

@@ -1,4 +1,4 @@
-"""Runs tiles with a block of threads for each word of trials: see kernels/teams/."""
+"""Runs tiles with a block of threads for each word of trials: see kernels/cpp/teams/."""
 
 from collections.abc import Callable
 from functools import cached_property

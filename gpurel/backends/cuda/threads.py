@@ -1,4 +1,4 @@
-"""Runs tiles with a thread for each word of trials: see kernels/cuda/launch.h."""
+"""Runs tiles with a thread for each word of trials: see kernels/cpp/cuda/launch.h."""
 
 from collections import defaultdict
 from collections.abc import Callable

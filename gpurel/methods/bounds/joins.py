@@ -1,4 +1,4 @@
-"""Lower bounds from disjoint paths to a set that grows from the root: see kernels/exact/paths.h."""
+"""Lower bounds from disjoint paths to a set that grows from the root: see kernels/cpp/exact/paths.h."""
 
 from collections.abc import Iterator
 

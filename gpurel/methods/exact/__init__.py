@@ -1,3 +1,3 @@
 """Exact answers: reductions, the frontier sweep, truth tables and trees.
-The heavy work is host C++, in kernels/exact/.
+The heavy work is host C++, in kernels/cpp/exact/.
 """

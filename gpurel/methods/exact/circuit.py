@@ -1,4 +1,4 @@
-"""A problem as the reductions and the sweep see it: see kernels/exact/circuit.h."""
+"""A problem as the reductions and the sweep see it: see kernels/cpp/exact/circuit.h."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The frontier sweep, within limits of time and memory: see kernels/exact/diagram.h."""
+"""The frontier sweep, within limits of time and memory: see kernels/cpp/exact/diagram.h."""
 
 import math
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""Reductions that keep the answer: see kernels/exact/reduction.h.
+"""Reductions that keep the answer: see kernels/cpp/exact/reduction.h.
 
 They leave a core in series with a factor. Each edge of the core, and each part of the factor, is a
 term: an element, or a merge of two earlier terms.

@@ -80,7 +80,7 @@ class Supply(Target):
 
     @property
     def loads(self) -> FloatArray:
-        """By node of the core: see Load in kernels/supply/trials.h."""
+        """By node of the core: see Load in kernels/cpp/supply/trials.h."""
         assert self.core
         up, customers = 1 - np.array(self.facts["unavailability"]), self.demands.customers
         demands = self.feed.demands[: len(up)]

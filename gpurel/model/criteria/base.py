@@ -31,7 +31,7 @@ class Criterion:
     column: ClassVar[str | None] = None
     """Of the edges, if it reads one."""
     code: ClassVar[int] = 1
-    """Its number in kernels/rule.h, and in cpu_fallback/routes.py."""
+    """Its number in kernels/cpp/rule.h, and in cpu_fallback/routes.py."""
     has_limit: ClassVar[bool] = False
     """If so, a network can be down while it is connected."""
     limits_length: ClassVar[bool] = False

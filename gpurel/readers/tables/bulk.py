@@ -1,4 +1,4 @@
-"""The quick way through a long, plain table: see kernels/networks/splitter.h."""
+"""The quick way through a long, plain table: see kernels/cpp/networks/splitter.h."""
 
 from collections.abc import Iterable
 from typing import NamedTuple

@@ -15,7 +15,7 @@ import numpy as np
 from gpurel.backends.cuda.compiler import COMPILE_OPTIONS
 
 Launch = namedtuple("Launch", "device kernel blocks threads arguments")
-# Places in the kernels' parameter list: see kernels/cuda/launch.h.
+# Places in the kernels' parameter list: see kernels/cpp/cuda/launch.h.
 EDGES, START, STOP, FIRST_STEP, STOP_STEP, ROW_THREADS = 1, 6, 7, 12, 13, 15
 NOT_READY = 600
 LONGEST_QUEUE = 1024

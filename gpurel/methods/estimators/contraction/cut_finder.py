@@ -1,4 +1,4 @@
-"""One pass of the search for cuts, at one level. kernels/contraction/search.h does the work."""
+"""One pass of the search for cuts, at one level. kernels/cpp/contraction/search.h does the work."""
 
 import math
 from enum import IntEnum

@@ -1,4 +1,4 @@
-// Marks elements, and labels all that the unmarked ones join to a hub. kernels/contraction/ does
+// Marks elements, and labels all that the unmarked ones join to a hub. kernels/cpp/contraction/ does
 // the rest, on the host.
 #pragma once
 

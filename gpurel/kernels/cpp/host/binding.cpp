@@ -10,6 +10,9 @@
 
 using namespace nb::literals;
 
+// CMakeLists.txt writes its definition.
+extern const char* gpurel_source_digest;
+
 namespace gpurel {
 namespace {
 
@@ -86,7 +89,7 @@ void bind_supply(nb::module_& module);
 
 NB_MODULE(_gpurel_native, module) {
     using namespace gpurel;
-    module.attr("source_digest") = GPUREL_SOURCE_DIGEST;
+    module.attr("source_digest") = gpurel_source_digest;
     nb::class_<Kernels>(module, "Kernels").def_ro("parts", &Kernels::parts);
     module.def("supported_kernels", supported_kernels);
     module.def("plan_elimination", [](Array<const u32> edges, u32 node_count) {
