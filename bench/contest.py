@@ -11,24 +11,26 @@ from bench.networks import Case
 from bench.timing import Timing, Trials, fastest, race
 from gpurel.backends.base import Backend
 from gpurel.backends.native import NativeBackend
-from gpurel.kernels.tally import ORDERINGS, Experiment
+from gpurel.kernels.experiments.kernel import KernelExperiment
+from gpurel.kernels.experiments.masks import MaskTrials
+from gpurel.kernels.experiments.orderings import ORDERINGS
 from gpurel.model.arrays import IntArray
 
 KERNELS = "masks", "orderings"
 
 
-def experiment_for(case: Case, kernel: str) -> Experiment:
+def experiment_for(case: Case, kernel: str) -> KernelExperiment:
     """Masks with no level of their own are drawn where half are down, which is the hardest."""
     if kernel == "orderings":
         return ORDERINGS
     if case.level:
-        return Experiment("masks", case.level)
-    return Experiment("masks", int(np.searchsorted(_some_orderings(case).cumsum(), 128)))
+        return MaskTrials(case.level)
+    return MaskTrials(int(np.searchsorted(_some_orderings(case).cumsum(), 128)))
 
 
 def contest(
     case: Case,
-    experiment: Experiment,
+    experiment: KernelExperiment,
     backends: Mapping[str, Backend],
     turns: int,
     others: Mapping[str, Trials] | None = None,
@@ -53,7 +55,7 @@ def contest(
     return {name: timings[name].microseconds for name in (*ours, "union-find", *slow)}
 
 
-def trials_on(backend: Backend, experiment: Experiment) -> Trials:
+def trials_on(backend: Backend, experiment: KernelExperiment) -> Trials:
     def run_trials(trials: int) -> float:
         counts = backend.count(experiment, 1, range(trials))
         return float(counts @ np.arange(len(counts)) if experiment == ORDERINGS else counts[0])
@@ -66,7 +68,7 @@ def _some_orderings(case: Case) -> IntArray:
         return backend.count(ORDERINGS, 2, range(256))
 
 
-def _check_agreement(case: Case, experiment: Experiment, timings: dict[str, Timing]) -> None:
+def _check_agreement(case: Case, experiment: KernelExperiment, timings: dict[str, Timing]) -> None:
     """A ratio means nothing unless both sides did the same job."""
     longest = max(timings.values(), key=lambda timing: timing.trials)
     mean = longest.mean_outcome

@@ -10,7 +10,8 @@ from bench.networks import Case, benchmark_cases
 from bench.timing import Trials, print_table, race, verdict
 from gpurel.backends.native import NativeBackend
 from gpurel.kernels.encoding import encode
-from gpurel.kernels.tally import Experiment
+from gpurel.kernels.experiments.kernel import KernelExperiment
+from gpurel.kernels.experiments.masks import MaskTrials
 from gpurel.model import graphs
 from gpurel.model.criteria.choice import parse_criterion
 
@@ -58,12 +59,12 @@ def _ratios(case: Case, turns: int) -> dict[str, float]:
         for name, options in criteria.items():
             problem = encode(network, parse_criterion(network, options))
             backend = stack.enter_context(closing(NativeBackend(problem, threads=1)))
-            masks = Experiment("masks", case.level * problem.element_count // network.edge_count)
+            masks = MaskTrials(case.level * problem.element_count // network.edge_count)
             contenders[name] = _trials(backend, masks), backend.smallest_batch(masks)
         timings = race(contenders, turns)
     usual = timings.pop("all connected").microseconds
     return {name: timing.microseconds / usual for name, timing in timings.items()}
 
 
-def _trials(backend: NativeBackend, masks: Experiment) -> Trials:
+def _trials(backend: NativeBackend, masks: KernelExperiment) -> Trials:
     return lambda trials: float(backend.count(masks, 1, range(trials))[0])

@@ -21,7 +21,7 @@ from bench.timing import print_table, verdict
 from gpurel.backends.native import NativeBackend
 from gpurel.kernels import chance_tables
 from gpurel.kernels.encoding import encode
-from gpurel.kernels.tally import Experiment
+from gpurel.kernels.experiments.states import StateTrials
 from gpurel.methods.estimators.contraction.for_cases import CaseContraction
 from gpurel.methods.estimators.contraction.for_spectra import SpectrumContraction
 from gpurel.methods.targets.steady_state import MeanLife
@@ -103,7 +103,7 @@ def _seeds_of_a_plan(study: Study, order: int) -> dict[str, list[float]]:
             found["width"].append(
                 (down.high - down.low) / 2 / down.value if down.value else math.inf
             )
-            found["used"].append(any(key.tuning for key in result._record.tallies))
+            found["used"].append(any(key.is_importance_sampled for key in result._record.tallies))
             for name, values in study.truth.items():
                 ends = (
                     (rows.low, rows.high)
@@ -213,6 +213,6 @@ def _by_masks(usual: float, criterion: dict[str, Any], name: str) -> Study:
         problem = encode(network, parse_criterion(network, criterion))
         table = partial(chance_tables.for_states, chances[problem.owners], None)
         with closing(NativeBackend(problem)) as backend:
-            down = backend.count(Experiment("states", make_table=table), 0, range(_MASKS)).sum()
+            down = backend.count(StateTrials(make_table=table), 0, range(_MASKS)).sum()
         study.truth["unavailability"] = [down / _MASKS]
     return study

@@ -6,7 +6,7 @@ The peer is the layout with a thread for each word, which the rarer criteria use
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 from unittest import mock
@@ -17,14 +17,18 @@ import numpy as np
 from bench.large_networks import matpower_case
 from bench.networks import case, grid_edges
 from bench.timing import print_table, verdict
-from gpurel.backends.contraction import labelling
 from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.plan import plan_masks
 from gpurel.kernels import chance_tables, patches
 from gpurel.kernels.encoding import plain_problem
+from gpurel.kernels.experiments.contraction.marks import Labelling
+from gpurel.kernels.experiments.kernel import KernelExperiment, UnequalExperiment
+from gpurel.kernels.experiments.masks import MaskTrials
+from gpurel.kernels.experiments.orderings import ORDERINGS
+from gpurel.kernels.experiments.states import StateTrials
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.sweep_order import prepare
-from gpurel.kernels.tally import ORDERINGS, WORD, Experiment
+from gpurel.kernels.tally import WORD
 from gpurel.model.arrays import IntArray
 from gpurel.model.network import Network
 
@@ -41,7 +45,7 @@ _MEMORY = 8e9
 class Work(NamedTuple):
     name: str
     problem: Problem
-    experiment: Experiment
+    experiment: KernelExperiment
     goal: float | None = 1 / 3
     """For the traffic, over the peer's."""
 
@@ -88,7 +92,9 @@ def run(other: Path | None) -> bool:
 
 def compare(gpu: Any, work: Work) -> tuple[Counted, Counted]:
     words = min(_WARP, max(4, _EDGE_WORDS_FOR_TEAMS // work.problem.edge_count))
-    ours = _count(gpu, work, _WORDS_FOR_UNEQUAL if work.experiment.is_unequal else words)
+    ours = _count(
+        gpu, work, _WORDS_FOR_UNEQUAL if isinstance(work.experiment, UnequalExperiment) else words
+    )
     with mock.patch.object(patches, "FEWEST_EDGES", 2**32):
         peer = _count(gpu, work, _WARP)
     return ours, peer
@@ -127,16 +133,20 @@ def _works(other: Path | None) -> Iterator[Work]:
     problem = prepare(grid, grid.node_count)
     chances = _USUAL * np.exp(np.random.default_rng(3).normal(0, 0.7, grid.edge_count))
     table = partial(chance_tables.for_states, chances, np.zeros(len(chances), np.int64))
-    yield Work("the same, unequal rates", problem, Experiment("states", 0, (), (), 1, table))
+    yield Work("the same, unequal rates", problem, StateTrials(columns=1, make_table=table))
     marks = np.full(grid.edge_count, 0.15)
-    own = chance_tables.ContractionTable(np.arange(8), chance_tables.Use.CUTS, 0, marks)
-    yield Work("the same, contraction's labels", problem, labelling(problem, 0, own.pack(marks)))
+    labels = cache(partial(chance_tables.for_labels, marks, np.arange(8)))
+    yield Work(
+        "the same, contraction's labels",
+        problem,
+        Labelling(0, problem.node_count, make_table=labels),
+    )
     yield Work("the same, orderings", problem, ORDERINGS, None)
 
 
 def _masks(name: str, network: Network, failed: float, lost: float = 0) -> Work:
     problem = prepare(network, network.node_count - int(lost * network.node_count))
-    return Work(name, problem, Experiment("masks", round(failed * network.edge_count)))
+    return Work(name, problem, MaskTrials(round(failed * network.edge_count)))
 
 
 def _shuffled(ends: IntArray) -> Network:

@@ -15,8 +15,8 @@ from bench.memory import measure
 from bench.networks import case, grid_edges
 from bench.timing import print_table, verdict
 from gpurel.backends.native import NativeBackend
+from gpurel.kernels.experiments.masks import MaskTrials
 from gpurel.kernels.sweep_order import prepare
-from gpurel.kernels.tally import Experiment
 
 _RATES = ["--mtbf", "4000", "--mttr", "10"]
 _CHANCE = 10 / 4010
@@ -126,9 +126,7 @@ def _seconds_for_masks(job: Job, found: Run) -> float:
     """On all cores, with as many failures in each as there usually are."""
     network = case("", job.path).network
     problem = prepare(network, network.node_count - found.lost_nodes)
-    masks = Experiment(
-        "masks", 10 if "--levels" in job.flags else round(_CHANCE * problem.edge_count)
-    )
+    masks = MaskTrials(10 if "--levels" in job.flags else round(_CHANCE * problem.edge_count))
     with closing(NativeBackend(problem)) as backend:
         backend.count(masks, 0, range(backend.smallest_batch(masks)))
         started = time.perf_counter()

@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from bench.timing import Trials
+from gpurel.kernels.experiments.kernel import KernelExperiment
+from gpurel.kernels.experiments.orderings import ORDERINGS
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import Experiment
 from gpurel.model.network import Network
 
 
@@ -30,14 +31,14 @@ def philox_alone(numbers: int) -> float:
     return float(_compiled("philox").draw(ctypes.c_uint64(numbers)))
 
 
-def union_find(network: Network, problem: Problem, experiment: Experiment) -> list[Trials]:
+def union_find(network: Network, problem: Problem, experiment: KernelExperiment) -> list[Trials]:
     """Every forest, on the edges both as given and in gpurel's own order."""
     library, size = _compiled("union_find"), ctypes.c_uint32
     library.run.restype = ctypes.c_uint64
     library.run.argtypes = [size, ctypes.c_bool, ctypes.c_char_p, *[size] * 4, ctypes.c_uint64]
-    sizes = problem.edge_count, problem.node_count, problem.nodes_needed, experiment.level
+    sizes = problem.edge_count, problem.node_count, problem.nodes_needed, experiment.argument
     return [
-        partial(library.run, variant, experiment.kernel == "orderings", edges.tobytes(), *sizes)
+        partial(library.run, variant, experiment == ORDERINGS, edges.tobytes(), *sizes)
         for variant in range(
             library.variant_count() if problem.nodes_needed == problem.node_count else 1
         )
@@ -45,7 +46,7 @@ def union_find(network: Network, problem: Problem, experiment: Experiment) -> li
     ]
 
 
-def igraph_loop(network: Network, experiment: Experiment) -> Trials:
+def igraph_loop(network: Network, experiment: KernelExperiment) -> Trials:
     import igraph
 
     graph = igraph.Graph(network.node_count, network.ends.tolist())
@@ -53,7 +54,9 @@ def igraph_loop(network: Network, experiment: Experiment) -> Trials:
 
     def mask() -> int:
         damaged = graph.copy()
-        damaged.delete_edges(generator.choice(edge_count, experiment.level, replace=False).tolist())
+        damaged.delete_edges(
+            generator.choice(edge_count, experiment.argument, replace=False).tolist()
+        )
         return int(not damaged.is_connected())
 
     def ordering() -> int:
@@ -62,11 +65,11 @@ def igraph_loop(network: Network, experiment: Experiment) -> Trials:
         tree = graph.spanning_tree(weights.tolist(), return_tree=False)
         return edge_count - int(weights[tree].max())
 
-    trial = ordering if experiment.kernel == "orderings" else mask
+    trial = ordering if experiment == ORDERINGS else mask
     return lambda trials: sum(trial() for _ in range(trials))
 
 
-def scipy_loop(network: Network, experiment: Experiment) -> Trials:
+def scipy_loop(network: Network, experiment: KernelExperiment) -> Trials:
     """It takes no parallel edges, which the benchmark networks do not have."""
     from scipy.sparse import csgraph, csr_array
 
@@ -76,7 +79,7 @@ def scipy_loop(network: Network, experiment: Experiment) -> Trials:
 
     def mask() -> int:
         damaged = whole.copy()
-        damaged.data[generator.choice(edge_count, experiment.level, replace=False)] = 0
+        damaged.data[generator.choice(edge_count, experiment.argument, replace=False)] = 0
         damaged.eliminate_zeros()
         return int(csgraph.connected_components(damaged, directed=False)[0] > 1)
 
@@ -84,7 +87,7 @@ def scipy_loop(network: Network, experiment: Experiment) -> Trials:
         whole.data[:] = 1 + generator.permutation(edge_count)
         return edge_count + 1 - int(csgraph.minimum_spanning_tree(whole).data.max())
 
-    trial = ordering if experiment.kernel == "orderings" else mask
+    trial = ordering if experiment == ORDERINGS else mask
     return lambda trials: sum(trial() for _ in range(trials))
 
 

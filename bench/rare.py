@@ -17,7 +17,7 @@ from bench.timing import print_table, verdict
 from gpurel.backends.native import NativeBackend
 from gpurel.formulas import reliability
 from gpurel.kernels.encoding import encode
-from gpurel.kernels.tally import Experiment
+from gpurel.kernels.experiments.masks import MaskTrials
 from gpurel.output.numbers import duration
 from gpurel.readers.networks import read_network
 from gpurel.readers.reading import Reading
@@ -117,5 +117,5 @@ def _plain_seconds(case: Case, source: object, result: gpurel.Result) -> float:
         level = levels[np.argmax(chances * z)]
     problem = encode(network, result._record.criterion)
     with closing(NativeBackend(problem)) as backend:
-        seconds = seconds_per_trial(backend, Experiment("masks", int(level)), 2**30)
+        seconds = seconds_per_trial(backend, MaskTrials(int(level)), 2**30)
     return float(seconds * relative_variance * (1.96 / PRECISION) ** 2)

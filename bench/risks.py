@@ -23,8 +23,8 @@ from bench.timing import Trials, print_table, race, verdict
 from gpurel.backends.native import NativeBackend
 from gpurel.kernels import chance_tables
 from gpurel.kernels.encoding import encode
+from gpurel.kernels.experiments.states import StateTrials
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import Experiment
 from gpurel.methods.estimators.contraction.for_cases import CaseContraction
 from gpurel.methods.targets.steady_state import MeanLife
 from gpurel.model.arrays import IntArray
@@ -83,7 +83,7 @@ def _mask_cost(ends: IntArray, members: IntArray, lost: int, turns: int) -> floa
             assert problem.owners is not None
             backend = stack.enter_context(closing(NativeBackend(problem, threads=1)))
             chances = np.where(problem.owners < len(ends), 10 / 4010, 24 / 400_024)
-            masks = Experiment("states", make_table=chance_tables.for_states(chances, None).view)
+            masks = StateTrials(make_table=chance_tables.for_states(chances, None).view)
             return lambda count: float(backend.count(masks, 1, range(count))[0])
 
         problems = encode(plain, Criterion(lost)), encode(grouped, Criterion(lost, risks=_GROUPS))

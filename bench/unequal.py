@@ -19,8 +19,10 @@ from bench.networks import Case, benchmark_cases
 from bench.timing import Trials, print_table, race, verdict
 from gpurel.backends.native import NativeBackend
 from gpurel.kernels import chance_tables
+from gpurel.kernels.experiments.kernel import KernelExperiment
+from gpurel.kernels.experiments.masks import MaskTrials
+from gpurel.kernels.experiments.states import StateTrials
 from gpurel.kernels.sweep_order import prepare
-from gpurel.kernels.tally import Experiment
 
 _DATA = Path(__file__).parent.parent / "tests" / "data"
 _MEASURES = ["unavailability", "failure_frequency", "mean_up_time", "mean_down_time", "mttf"]
@@ -48,13 +50,13 @@ def _chances(case: Case) -> np.ndarray:
 
 def _mask_ratios(case: Case, turns: int) -> dict[str, float]:
     size, problem = case.network.edge_count, prepare(case.network, case.network.node_count)
-    experiments = {"identical": Experiment("masks", case.level)}
+    experiments: dict[str, KernelExperiment] = {"identical": MaskTrials(case.level)}
     for name, columns in ("unequal", 3), ("importance", size):
         table = chance_tables.for_states(_chances(case), np.arange(size) % columns)
-        experiments[name] = Experiment("states", columns=columns, make_table=table.view)
+        experiments[name] = StateTrials(columns=columns, make_table=table.view)
     with closing(NativeBackend(problem, threads=1)) as backend:
 
-        def trials(experiment: Experiment) -> Trials:
+        def trials(experiment: KernelExperiment) -> Trials:
             return lambda count: float(backend.count(experiment, 1, range(count))[0])
 
         timings = race({name: (trials(each), 512) for name, each in experiments.items()}, turns)

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from gpurel import BackendError
-from gpurel.backends import contraction
 from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.runtime import device_count
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.native import NativeBackend, vector_widths
+from gpurel.kernels.experiments.contraction import base as contraction
 from gpurel.runs import effort
 
 pytest_plugins = ["tests.command_line", "tests.backends.cuda.fixtures", "tests.readers.helpers"]

@@ -10,7 +10,7 @@ import numpy as np
 import gpurel
 from bench.generated.questions import KINDS, question
 from bench.timing import print_table, verdict
-from gpurel.backends.contraction import FEWEST_ELEMENTS
+from gpurel.kernels.experiments.contraction.base import FEWEST_ELEMENTS
 
 MOST_MISSED, WORST_FACTOR = 0.05, 2
 # Where the bounds on the truth are this close, a miss on either side would show.

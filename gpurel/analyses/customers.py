@@ -8,9 +8,8 @@ import numpy as np
 
 from gpurel.analyses.question import Question
 from gpurel.analyses.session import Session
-from gpurel.backends.supply import why_not_all_at_once
 from gpurel.kernels.encoding import encode
-from gpurel.kernels.supply_table import Feed
+from gpurel.kernels.feed import Feed, why_not_all_at_once
 from gpurel.methods.exact import reduction
 from gpurel.methods.goals import CasesGoal, SupplyGoal
 from gpurel.methods.targets.case import Case
@@ -18,7 +17,7 @@ from gpurel.methods.targets.cases import FEWEST_MASKS
 from gpurel.methods.targets.facts import SupplyFacts, no_cases
 from gpurel.methods.targets.solver import Solver
 from gpurel.methods.targets.steady_state import SteadyState
-from gpurel.methods.targets.supply import Supply
+from gpurel.methods.targets.supply import SupplyTarget
 from gpurel.model import parse
 from gpurel.model.chances import ElementRates
 from gpurel.model.demands import Demands
@@ -78,12 +77,13 @@ def find_supply(given: Given, demands: Demands | None = None) -> ResultData:
         context.effort = replace(effort, trials=effort.trials and max(effort.trials, FEWEST_MASKS))
         if obstacle:
             question.notices.append(f"Each node is solved on its own, as it must be {obstacle}.")
-        record = question.record(details, problem=encode(network, criterion), **session.sampling())
+        whole = encode(network, criterion)
+        record = question.record(details, problem=whole, **session.sampling())
         if obstacle:
             return _node_by_node(session, question, record, rates)
         is_source = criterion.roles(network)[0]
         feed = Feed.of(elements, rates, is_source, demands.in_grains(demands.amounts))
-        target = Supply(
+        target = SupplyTarget(
             feed, demands, facts, context, asked=exceed, importance=importance, seed=session.seed
         )
         session.solve(target)
@@ -91,7 +91,8 @@ def find_supply(given: Given, demands: Demands | None = None) -> ResultData:
         exact = dict(zip(facts["limits"], facts.get("exceedance", ()), strict=False))
         if "draws" in facts and None in map(exact.get, exceed):
             details["sample_size"] = facts["draws"]["count"]
-        return session.sample(record, [target], [target.problem], SupplyGoal(target))
+        problem = target.core.problem if target.core else whole
+        return session.sample(record, [target], [problem], SupplyGoal(target))
 
 
 def _node_by_node(

@@ -12,8 +12,8 @@ from gpurel.analyses.designs.links import Extender, Links
 from gpurel.analyses.question import Question
 from gpurel.analyses.session import Session
 from gpurel.analyses.steady_state import find_availability
-from gpurel.backends.supply import why_not_all_at_once
 from gpurel.formulas.estimates import Estimate
+from gpurel.kernels.feed import why_not_all_at_once
 from gpurel.model import parse
 from gpurel.model.demands import Demands
 from gpurel.model.errors import InputError

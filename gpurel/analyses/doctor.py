@@ -25,8 +25,9 @@ from gpurel.backends.selfcheck import (
     experiments_for_teams,
     sample_problem,
 )
+from gpurel.kernels.experiments.kernel import KernelExperiment
 from gpurel.kernels.sweep_order import prepare
-from gpurel.kernels.tally import WORD, Experiment
+from gpurel.kernels.tally import WORD
 from gpurel.model import parse
 from gpurel.model.arrays import IntArray
 from gpurel.model.errors import BackendError, InputError
@@ -167,7 +168,7 @@ def _races() -> list[dict[str, Any]]:
     return rows
 
 
-def _timed(backend: Backend, experiment: Experiment, trials: range) -> tuple[IntArray, int]:
+def _timed(backend: Backend, experiment: KernelExperiment, trials: range) -> tuple[IntArray, int]:
     """The counts, and the trials a second. A first word pays for setting up."""
     backend.count(experiment, 1, trials[:WORD])
     started = time.perf_counter()

@@ -4,7 +4,7 @@ import math
 import secrets
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -27,7 +27,6 @@ from gpurel.records.record import Record
 from gpurel.records.results import ResultData
 from gpurel.records.topology import Topology
 from gpurel.runs.context import Context
-from gpurel.runs.cost import Workload
 from gpurel.runs.effort import parse_effort
 from gpurel.runs.runner import Runner
 from gpurel.runs.stopping import Goal
@@ -67,7 +66,10 @@ class Session:
         """Starts the clock, takes the checkpoint, and settles the seed."""
         self._started = time.perf_counter()
         self.context.watch = Watchman(self.context.effort.time_limit)
-        with open_checkpoint(self._path, self.notices.add) as self._checkpoint:
+        with (
+            closing(self.context),
+            open_checkpoint(self._path, self.notices.add) as self._checkpoint,
+        ):
             saved = self._checkpoint.saved if self._checkpoint else None
             usual = saved.seeds[0] if saved else secrets.randbits(_SEED_BITS)
             self.seed = usual if self._seed is None else self._seed
@@ -110,9 +112,9 @@ class Session:
         if checkpoint:
             checkpoint.begin(record)
         self.notices.extend(record.notices)
-        with context.source(problems, cost) as source, self.stoppable() as progress:
-            journal, workload = checkpoint.journal if checkpoint else None, Workload.of(problems[0])
-            runner = Runner(source, workload, self.seed, progress, context.watch, journal)
+        with context.source(problems[0], cost) as source, self.stoppable() as progress:
+            journal = checkpoint.journal if checkpoint else None
+            runner = Runner(source, problems, self.seed, progress, context.watch, journal)
             try:
                 ending = self.ending or planner.run(targets, goal, context.effort, runner)
                 record = replace(record, ending=ending, tallies=runner.all_tallies)

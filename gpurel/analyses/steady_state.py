@@ -6,7 +6,7 @@ from gpurel.analyses.conclusions.availability import weights_of
 from gpurel.analyses.conclusions.lifetime import life_goal
 from gpurel.analyses.question import Question
 from gpurel.analyses.session import Session
-from gpurel.backends.supply import why_not_all_at_once
+from gpurel.kernels.feed import why_not_all_at_once
 from gpurel.methods.exact import reduction
 from gpurel.methods.goals import CasesGoal
 from gpurel.methods.targets.case import Case

@@ -2,26 +2,30 @@
 
 from typing import Protocol
 
-from gpurel.kernels.tally import Experiment
+from gpurel.kernels.experiments.kernel import KernelExperiment
+from gpurel.kernels.problem import Problem
 from gpurel.model.arrays import IntArray
 from gpurel.model.ending import Watch, carry_on
 
 
 class Backend(Protocol):
-    """Runs trials on one problem. Counts depend on the seed and the trial numbers alone."""
+    """Runs trials on one problem at a time. Counts depend only on the seed and trial numbers."""
 
     name: str
+
+    def load(self, problem: Problem) -> None:
+        """Puts another problem in the place of the one that it was opened with."""
 
     def describe(self) -> str:
         """The hardware in use, in a few words."""
 
-    def smallest_batch(self, experiment: Experiment) -> int:
+    def smallest_batch(self, experiment: KernelExperiment) -> int:
         """The fewest trials that keep it busy."""
 
     def count(
-        self, experiment: Experiment, seed: int, trials: range, watch: Watch = carry_on
+        self, experiment: KernelExperiment, seed: int, trials: range, watch: Watch = carry_on
     ) -> IntArray:
-        """Run these trials. Only the counts, laid out by Experiment.no_counts, grow with them."""
+        """Run these trials. Only the counts, laid out by `no_counts`, grow with them."""
 
     def close(self) -> None:
         """Give back its threads and memory."""

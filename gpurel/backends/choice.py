@@ -13,8 +13,9 @@ from gpurel.backends.cuda.runtime import chosen_devices, cupy_is_installed
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.native import NativeBackend, usable_cores
 from gpurel.backends.selfcheck import CheckedBackend, WrongCountsError
+from gpurel.kernels.experiments.kernel import KernelExperiment
+from gpurel.kernels.experiments.masks import MaskTrials
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import Experiment
 from gpurel.model import parse
 from gpurel.model.arrays import IntArray
 from gpurel.model.ending import Watch, carry_on
@@ -28,6 +29,8 @@ _COMPILE_SECONDS = 8
 _NUMPY_SLOWDOWN = 50
 _MOST_THREADS = 4096
 _MOST_DEVICES = 1024
+
+_FindGpu = Callable[[Problem], Backend | None]
 
 
 @dataclass(frozen=True)
@@ -70,19 +73,19 @@ def open_backend(
         seconds = core_seconds / min(usable_cores(), placement.threads or _MOST_THREADS)
     except BackendError as error:
         why_not_native, seconds = str(error), core_seconds * _NUMPY_SLOWDOWN
-    find_gpu: Callable[[], Backend | None] | None = partial(_try_gpu, problem, placement, notify)
+    find_gpu: _FindGpu | None = partial(_try_gpu, placement, notify)
     if find_gpu and seconds > _COMPILE_SECONDS:
-        if gpu := find_gpu():
+        if gpu := find_gpu(problem):
             return gpu
         find_gpu = None
     if not native:
         notify(f"Falling back to NumPy, which is many times slower. {why_not_native}")
     processor = native or NumpyBackend(problem)
-    return _UntilItIsLong(processor, find_gpu) if find_gpu else processor
+    return _UntilItIsLong(processor, problem, find_gpu) if find_gpu else processor
 
 
 def _try_gpu(
-    problem: Problem, placement: Placement, notify: Callable[[str], None]
+    placement: Placement, notify: Callable[[str], None], problem: Problem
 ) -> Backend | None:
     try:
         return open_named("cuda", problem, placement) if cupy_is_installed() else None
@@ -96,22 +99,27 @@ def _try_gpu(
 class _UntilItIsLong:
     """A job that looked short moves to a GPU, once it has taken as long as compiling would."""
 
-    def __init__(self, backend: Backend, find_gpu: Callable[[], Backend | None]) -> None:
+    def __init__(self, backend: Backend, problem: Problem, find_gpu: _FindGpu) -> None:
+        self._problem = problem
         self.name, self._backend, self._find_gpu = backend.name, backend, find_gpu
         self._move_at = time.monotonic() + _COMPILE_SECONDS
+
+    def load(self, problem: Problem) -> None:
+        self._problem = problem
+        self._backend.load(problem)
 
     def describe(self) -> str:
         return self._backend.describe()
 
-    def smallest_batch(self, experiment: Experiment) -> int:
+    def smallest_batch(self, experiment: KernelExperiment) -> int:
         return self._backend.smallest_batch(experiment)
 
     def count(
-        self, experiment: Experiment, seed: int, trials: range, watch: Watch = carry_on
+        self, experiment: KernelExperiment, seed: int, trials: range, watch: Watch = carry_on
     ) -> IntArray:
         if time.monotonic() > self._move_at:
             self._move_at = math.inf
-            if gpu := self._find_gpu():
+            if gpu := self._find_gpu(self._problem):
                 self._backend.close()
                 self.name, self._backend = gpu.name, gpu
         return self._backend.count(experiment, seed, trials, watch)
@@ -128,7 +136,7 @@ def open_named(name: str, problem: Problem, placement: Placement) -> Backend:
             backend = CheckedBackend(CudaBackend(problem, devices), problem, alone)
             on_failure.callback(backend.close)
             # One kernel is tried now, while `auto` can still turn to the processor.
-            backend.check(Experiment("masks"))
+            backend.check(MaskTrials(0))
             on_failure.pop_all()
         return backend
     if name == "native":

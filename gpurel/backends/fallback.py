@@ -1,14 +1,13 @@
 """The NumPy backend: cpu_fallback behind the Backend protocol."""
 
-from functools import partial
-
 import numpy as np
 
 import cpu_fallback
 from cpu_fallback.bits import pack, unpack
 from gpurel.backends.custom import CustomGraph
+from gpurel.kernels.experiments.kernel import KernelExperiment
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import WORD, Experiment
+from gpurel.kernels.tally import WORD
 from gpurel.model.arrays import BoolArray, IntArray
 from gpurel.model.ending import Watch, carry_on
 
@@ -17,6 +16,9 @@ class NumpyBackend:
     name = "numpy"
 
     def __init__(self, problem: Problem) -> None:
+        self.load(problem)
+
+    def load(self, problem: Problem) -> None:
         basics = problem.node_count, problem.edges, problem.nodes_needed, problem.counted
         if problem.is_up:
             self._graph: cpu_fallback.Graph = CustomGraph(problem, problem.is_up)
@@ -31,40 +33,16 @@ class NumpyBackend:
     def describe(self) -> str:
         return "1 thread"
 
-    def smallest_batch(self, experiment: Experiment) -> int:
-        if experiment.ladder:
+    def smallest_batch(self, experiment: KernelExperiment) -> int:
+        if experiment.unit > WORD:
             return experiment.unit
         return 8192 if self._graph.element_count < 10_000 else 256
 
     def count(
-        self, experiment: Experiment, seed: int, trials: range, watch: Watch = carry_on
+        self, experiment: KernelExperiment, seed: int, trials: range, watch: Watch = carry_on
     ) -> IntArray:
-        graph = self._graph
-        graph.watch = watch
-        match experiment.kernel:
-            case "exact":
-                return np.array([cpu_fallback.count_exact(graph, experiment.level, trials)])
-            case "masks":
-                return np.array([cpu_fallback.count_masks(graph, experiment.level, seed, trials)])
-            case "orderings":
-                return cpu_fallback.count_orderings(graph, seed, trials)
-            case "cuts":
-                return cpu_fallback.count_cuts(graph, seed, trials)
-            case "splitting":
-                return cpu_fallback.count_splitting(graph, experiment.ladder, seed, trials)
-            case "truth":
-                return cpu_fallback.truth_table(graph, trials)
-        assert experiment.make_table
-        table = cpu_fallback.ChanceTable(experiment.make_table(), graph.element_count)
-        if experiment.ladder:
-            lists_cuts = experiment.kernel == "listing"
-            return cpu_fallback.count_tempering(graph, table, seed, trials, lists_cuts=lists_cuts)
-        draw = partial(table.arrivals, experiment.level, seed)
-        if experiment.kernel == "labels":
-            return cpu_fallback.label(graph, table, draw, trials)
-        if experiment.kernel == "types":
-            draw = partial(table.by_type, seed)
-        return cpu_fallback.count_states(graph, table, draw, trials)
+        self._graph.watch = watch
+        return experiment.count_in_numpy(self._graph, seed, trials)
 
     def is_down(self, failed: BoolArray) -> bool:
         """For one state, by element."""

@@ -2,17 +2,18 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cached_property
+from functools import cache, partial
 
 import numpy as np
 import numpy.typing as npt
 
-from gpurel.kernels import sources
+from gpurel.kernels.experiments.kernel import KernelExperiment
+from gpurel.kernels.experiments.orderings import ORDERINGS
 from gpurel.kernels.problem import Problem, Words
-from gpurel.kernels.tally import ORDERINGS, WORD, Experiment
+from gpurel.kernels.tally import WORD
 from gpurel.model.arrays import IntArray
 from gpurel.model.ending import Watch, carry_on
-from gpurel.model.extension import extension
+from gpurel.model.extension import compiled
 
 WATCH_SECONDS = 0.05
 
@@ -27,7 +28,7 @@ _MOST_PLANNED = 200_000
 
 def vector_widths() -> list[str]:
     """The instruction sets that work here, widest first."""
-    return list(extension().supported_kernels())
+    return list(compiled.supported_kernels())
 
 
 def usable_cores() -> int:
@@ -40,26 +41,30 @@ class NativeBackend:
     name = "native"
 
     def __init__(self, problem: Problem, threads: int | None = None, width: str | None = None):
-        self._problem = problem
-        self._width, self._threads = _fit_memory(problem, threads, width)
-        self._kernels = extension().supported_kernels()[self._width]
-        self._trials_per_vector: int = self._kernels.parts * WORD
+        self._most_threads, self._asked_width = threads, width
         self._scratch: dict[int, npt.NDArray[np.uint32]] = {}
-        self._pool = ThreadPoolExecutor(self._threads, thread_name_prefix="gpurel")
+        self._pool = ThreadPoolExecutor(threads or usable_cores(), thread_name_prefix="gpurel")
+        self.load(problem)
+
+    def load(self, problem: Problem) -> None:
+        self._problem, self._elimination_plan = problem, cache(partial(_plan_elimination, problem))
+        self._width, self._threads = _fit_memory(problem, self._most_threads, self._asked_width)
+        self._kernels = compiled.supported_kernels()[self._width]
+        self._trials_per_vector = self._kernels.parts * WORD
 
     def describe(self) -> str:
         return f"{self._width}, {self._threads} thread{'s' if self._threads > 1 else ''}"
 
-    def smallest_batch(self, experiment: Experiment) -> int:
+    def smallest_batch(self, experiment: KernelExperiment) -> int:
         return self._threads * max(self._trials_per_vector, experiment.unit)
 
     def count(
-        self, experiment: Experiment, seed: int, trials: range, watch: Watch = carry_on
+        self, experiment: KernelExperiment, seed: int, trials: range, watch: Watch = carry_on
     ) -> IntArray:
         problem = self._problem
         trials_at_once = max(self._trials_per_vector, experiment.unit)
         words = trials_at_once // WORD
-        batch = extension().Batch(
+        batch = compiled.Batch(
             self._kernels,
             experiment.kernel,
             problem.edges,
@@ -67,17 +72,17 @@ class NativeBackend:
             problem.nodes_needed,
             problem.rule,
             problem.routes is not None,
-            experiment.level,
+            experiment.argument,
             seed,
             trials.start,
             trials.stop,
-            sources.lookup_table(problem, experiment),
+            experiment.table(problem),
             words,
-            self._plan,
+            self._elimination_plan(),
         )
         total = experiment.no_counts(problem.element_count, len(trials))
         # Sized for the hungriest kernel. Pages that a kernel never touches cost nothing.
-        rows = max(sources.scratch_rows(problem, each) for each in (ORDERINGS, experiment))
+        rows = max(each.scratch_rows(problem) for each in (ORDERINGS, experiment))
         threads = min(self._threads, -(-len(trials) // trials_at_once))
         if trials_at_once > self._trials_per_vector:
             threads = max(1, min(threads, _threads_that_fit(problem, words)))
@@ -105,16 +110,6 @@ class NativeBackend:
         self._pool.shutdown()
         self._scratch.clear()
 
-    @cached_property
-    def _plan(self) -> Words:
-        """See kernels/cpp/host/elimination.h. It is empty unless the network is narrow."""
-        problem, routes = self._problem, self._problem.routes
-        has_labels = not (routes and (routes.is_directed or routes.kind.has_limit))
-        if not has_labels or problem.edge_count > _MOST_PLANNED:
-            return np.zeros(0, np.uint32)
-        plan: Words = extension().plan_elimination(problem.edges, problem.node_count)
-        return plan
-
     def _scratch_for(self, thread: int, size: int) -> npt.NDArray[np.uint32]:
         if len(self._scratch.get(thread, ())) < size:
             memory = np.empty(size + _CACHE_LINE // 4, dtype=np.uint32)
@@ -122,15 +117,24 @@ class NativeBackend:
         return self._scratch[thread]
 
 
+def _plan_elimination(problem: Problem) -> Words:
+    """See kernels/cpp/host/elimination.h. It is empty unless the network is narrow."""
+    routes = problem.routes
+    has_labels = not (routes and (routes.is_directed or routes.kind.has_limit))
+    if not has_labels or problem.edge_count > _MOST_PLANNED:
+        return np.zeros(0, np.uint32)
+    return compiled.plan_elimination(problem.edges, problem.node_count)
+
+
 def _threads_that_fit(problem: Problem, words_each: int) -> int:
     budget = max(_LEAST_SCRATCH_BYTES, _SCRATCH_BYTES_PER_EDGE * problem.edge_count)
-    return budget // (4 * words_each * sources.scratch_rows(problem, ORDERINGS))
+    return budget // (4 * words_each * ORDERINGS.scratch_rows(problem))
 
 
 def _fit_memory(problem: Problem, threads: int | None, width: str | None) -> tuple[str, int]:
     """Keep a huge network's scratch in budget: narrower vectors first, then fewer threads."""
     wanted = threads or usable_cores()
-    supported = extension().supported_kernels()
+    supported = compiled.supported_kernels()
     for candidate in [width] if width else supported:
         parts = supported[candidate].parts
         room = _threads_that_fit(problem, parts)

@@ -11,14 +11,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpurel.backends.base import Backend
-from gpurel.backends.contraction import labelling
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.kernels import chance_tables
 from gpurel.kernels.encoding import encode
+from gpurel.kernels.experiments.contraction.marks import Labelling
+from gpurel.kernels.experiments.kernel import KernelExperiment
+from gpurel.kernels.experiments.last_cuts import CUTS
+from gpurel.kernels.experiments.masks import EveryMask, MaskTrials
+from gpurel.kernels.experiments.orderings import ORDERINGS, OrderingTrials
+from gpurel.kernels.experiments.splitting import SplittingTrials
+from gpurel.kernels.experiments.states import EveryState, StateTrials, TypeTrials
+from gpurel.kernels.experiments.tempering import CutListing, TemperingTrials
 from gpurel.kernels.patches import suits_teams
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import CUTS, ORDERINGS, WORD, Experiment
-from gpurel.model.arrays import IntArray
+from gpurel.kernels.tally import POPULATION, WORD
+from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.criteria.choice import CRITERIA, restore_criterion
 from gpurel.model.ending import Watch, carry_on
@@ -26,13 +33,7 @@ from gpurel.model.errors import BackendError
 from gpurel.model.network import Network
 
 # At these levels some trials are down and some are up, so a wrong count shows.
-EXPERIMENTS = (
-    Experiment("exact", 30),
-    Experiment("masks", 17),
-    ORDERINGS,
-    CUTS,
-    Experiment("splitting", ladder=(50, 19, 16)),
-)
+EXPERIMENTS = EveryMask(30), MaskTrials(17), ORDERINGS, CUTS, SplittingTrials((50, 19, 16))
 
 _WITHOUT_ROUTES: tuple[dict[str, Any], ...] = {}, {"lost_nodes": 9}
 # For teams and segments: a torus's side, its criterion, and the share of elements that fail.
@@ -53,7 +54,7 @@ class WrongCountsError(BackendError):
     """Unlike a missing backend, this is never a reason to try another."""
 
     @classmethod
-    def of(cls, backend: Backend, experiment: Experiment, peer: str) -> "WrongCountsError":
+    def of(cls, backend: Backend, experiment: KernelExperiment, peer: str) -> "WrongCountsError":
         return cls(
             f"The {experiment.kernel} kernel on {backend.name} ({backend.describe()}) "
             f"does not give {peer}'s counts, so its results cannot be trusted. "
@@ -73,47 +74,46 @@ def sample_problem(side: int = 5, **criterion: Any) -> Problem:
     return encode(network, restore_criterion(criterion))
 
 
-def unequal_experiments(problem: Problem) -> tuple[Experiment, ...]:
+def unequal_experiments(problem: Problem) -> tuple[KernelExperiment, ...]:
     """One of each kernel. A sample that is harder to bring down gets more failures."""
     size = problem.element_count
     is_sturdy = problem.routes is None and problem.nodes_needed < problem.node_count
     chances, columns = np.linspace(0, 1, size) ** (0.7 if is_sturdy else 2), np.arange(size) % 3
     failures = [9, size // 4, 8] if is_sturdy else [2, size // 4, 5]
     ladder = partial(chance_tables.for_tempering, chances, [0.7, 1], [0, 1])
-    hubs = chance_tables.ContractionTable(np.array([7, 3]), chance_tables.Use.CUTS, 0, chances)
+    states, cuts = (
+        partial(chance_tables.for_states, chances, columns),
+        CutListing.words_of_cuts(size),
+    )
     return (
-        labelling(problem, 9, hubs.pack(chances)),
-        Experiment(
-            "states", 9, columns=3, make_table=partial(chance_tables.for_states, chances, columns)
-        ),
-        Experiment("types", make_table=partial(chance_tables.for_types, columns, failures)),
-        Experiment("truth"),
-        Experiment("tempering", 0, (0, 0), columns=3, make_table=partial(ladder, columns)),
-        Experiment(
-            "listing", 0, (0, 0), columns=16 * size, make_table=partial(ladder, None, 16 * size)
-        ),
+        _labelling(problem, chances),
+        StateTrials(9, columns=3, make_table=states),
+        TypeTrials(make_table=partial(chance_tables.for_types, columns, failures)),
+        EveryState(),
+        TemperingTrials(0, (0, 0), columns=3, make_table=partial(ladder, columns)),
+        CutListing(0, (0, 0), make_table=partial(ladder, None, cuts)),
     )
 
 
-def experiments_for_teams(problem: Problem, share: float) -> tuple[Experiment, ...]:
+def experiments_for_teams(problem: Problem, share: float) -> tuple[KernelExperiment, ...]:
     """With about this share of the elements failed."""
     size = problem.element_count
     chances = share * np.linspace(0.5, 1.5, size)
     # Under the other criteria, NumPy would take seconds to find the essential elements.
     width = 3 if problem.nodes_needed == problem.node_count else 0
     table = partial(chance_tables.for_states, chances, np.arange(size) % 3 if width else None)
-    hubs = chance_tables.ContractionTable(np.array([7, 3]), chance_tables.Use.CUTS, 0, chances)
-    return (
-        Experiment("masks", int(share * size)),
-        ORDERINGS,
-        Experiment("states", 9, columns=width, make_table=cache(table)),
-        labelling(problem, 9, hubs.pack(chances)),
-    )
+    states = StateTrials(9, columns=width, make_table=cache(table))
+    return MaskTrials(int(share * size)), ORDERINGS, states, _labelling(problem, chances)
+
+
+def _labelling(problem: Problem, marks: FloatArray) -> Labelling:
+    table = chance_tables.for_labels(marks, np.array([7, 3]))
+    return Labelling(9, problem.node_count, make_table=lambda: table)
 
 
 class Sample(NamedTuple):
     problem: Problem
-    experiment: Experiment
+    experiment: KernelExperiment
     trials: range
 
     def run_on(self, backend: Backend) -> IntArray:
@@ -132,14 +132,18 @@ class CheckedBackend:
         self._backend, self._problem, self._loads = backend, problem, loads
         self._checked: set[_Path] = set()
 
-    def check(self, experiment: Experiment) -> None:
+    def load(self, problem: Problem) -> None:
+        self._problem = problem
+        self._backend.load(problem)
+
+    def check(self, experiment: KernelExperiment) -> None:
         if (path := _path(self._problem, experiment)) not in self._checked:
             for load in self._loads:
                 check_against_numpy(load, [each for each in samples() if _path(*each[:2]) == path])
             self._checked.add(path)
 
     def count(
-        self, experiment: Experiment, seed: int, trials: range, watch: Watch = carry_on
+        self, experiment: KernelExperiment, seed: int, trials: range, watch: Watch = carry_on
     ) -> IntArray:
         self.check(experiment)
         return self._backend.count(experiment, seed, trials, watch)
@@ -174,24 +178,24 @@ def _small_samples(kind: type[Criterion] | None) -> Iterator[Sample]:
         # The criteria with routes all share one set of kernels, so one of them tries the ladders.
         has_ladders = not kind or (not kind.has_limit and not place)
         for each in *EXPERIMENTS, *unequal_experiments(problem):
-            if (has_ladders or not each.ladder) and not (kind and each == CUTS):
+            if (has_ladders or each.unit < POPULATION) and not (kind and each == CUTS):
                 start, stop = (0, max(128, each.unit)) if each.unit > 1 else (5, 140)
                 yield Sample(problem, each, range(_FIRST + start, _FIRST + stop))
 
 
 def _large_samples(side: int, criterion: dict[str, Any], share: float) -> Iterator[Sample]:
     problem = sample_problem(side, **criterion)
-    size, spans = problem.element_count, {"labels": (0, WORD), "orderings": (28, 36)}
+    size, spans = problem.element_count, {Labelling: (0, WORD), OrderingTrials: (28, 36)}
     for each in experiments_for_teams(problem, share):
-        if each.kernel == "masks" or suits_teams(problem, each):
-            start, stop = spans.get(each.kernel, (20, 44))
+        if isinstance(each, MaskTrials) or suits_teams(problem, each):
+            start, stop = spans.get(type(each), (20, 44))
             yield Sample(problem, each, range(_FIRST + start, _FIRST + stop))
     if not criterion:
         # With all but two edges failed, it is up only if those two meet.
-        yield Sample(replace(problem, nodes_needed=3), Experiment("exact", size - 2), range(5, 140))
+        yield Sample(replace(problem, nodes_needed=3), EveryMask(size - 2), range(5, 140))
 
 
-def _path(problem: Problem, experiment: Experiment) -> _Path:
+def _path(problem: Problem, experiment: KernelExperiment) -> _Path:
     """Equal for two experiments that run the same code on a GPU."""
     if suits_teams(problem, experiment):
         return experiment.kernel, "teams"

@@ -1,6 +1,5 @@
 """Confidence bounds for a proportion, and for a weighted sum of sampled proportions."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -40,30 +39,51 @@ class SampledSum:
 
 
 def upper_bound(sums: Sequence[SampledSum], confidence: float) -> float:
-    """The upper end of a two-sided interval for the total of independent sums.
+    """The upper end of a two-sided interval for the total of independent sums."""
+    frequencies = np.concatenate([part.frequencies for part in sums])
+    deviations = np.concatenate([part.deviations for part in sums])
+    moments = spread_and_spike(
+        deviations[frequencies > 0, None], frequencies[frequencies > 0, None]
+    )
+    headroom = np.array([max(part.headroom for part in sums)], float)
+    return sum(part.mean for part in sums) + float(gamma_margin(*moments, headroom, confidence)[0])
+
+
+def gamma_margin(
+    spread: FloatArray, spike: FloatArray, room: FloatArray, confidence: float
+) -> FloatArray:
+    """How far above each estimate its two-sided interval ends. For the other end, negate `spike`.
+
+    `spread` is the standard error, and `spike` is the third cumulant over the variance. `room` is
+    the most that one more trial could add.
 
     Clopper and Pearson's bound for a rare event gives each hit a weight drawn from Exp(1), adds
     one more hit, and takes a quantile. This does the same for outcomes of unequal worth, as Fay
     and Feuer (1997) do, with the extra trial as bad as can be. That trial is what covers outcomes
     that were never seen. The quantile is that of a gamma law with the same three cumulants.
     """
-    headroom = float(max(part.headroom for part in sums))
-    mean = sum(part.mean for part in sums) + headroom
-    frequencies = np.concatenate([[1.0], *(part.frequencies for part in sums)])
-    deviations = np.concatenate([[headroom], *(part.deviations for part in sums)])
-    deviations, frequencies = deviations[frequencies > 0], frequencies[frequencies > 0]
+    extra = np.where(np.isinf(room), 0, room)
     # Scaled, since the square of 1e-300 is 0.
-    scale = float(np.abs(deviations).max())
-    if scale == 0:
-        return mean
-    variance = float(np.sum(frequencies * (deviations / scale) ** 2))
-    skewness = 2 * float(np.sum(frequencies * (deviations / scale) ** 3)) / variance**1.5
-    return mean + scale * math.sqrt(variance) * float(
-        standard_quantiles((1 - confidence) / 2, np.array([skewness]))[0]
-    )
+    scale = np.maximum(spread, np.abs(extra))
+    spread, spike, extra = np.array([spread, spike, extra]) / np.where(scale > 0, scale, 1)
+    variance = spread**2 + extra**2
+    skewness = 2 * (spike * spread**2 + extra**3) / np.where(variance > 0, variance, 1) ** 1.5
+    quantiles = _standard_quantiles((1 - confidence) / 2, skewness)
+    return np.asarray(room + scale * np.sqrt(variance) * quantiles)
 
 
-def standard_quantiles(tail: float, skewness: FloatArray) -> FloatArray:
+def spread_and_spike(
+    deviations: FloatArray, frequencies: FloatArray | float
+) -> tuple[FloatArray, FloatArray]:
+    """For `gamma_margin`. `deviations` has a row for each outcome and a column for each sum."""
+    scale = np.abs(deviations).max(axis=0, initial=0)
+    scaled = deviations / np.where(scale > 0, scale, 1)
+    squares = frequencies * scaled * scaled
+    variance, third = squares.sum(axis=0), (squares * scaled).sum(axis=0)
+    return scale * np.sqrt(variance), scale * third / np.where(variance > 0, variance, 1)
+
+
+def _standard_quantiles(tail: float, skewness: FloatArray) -> FloatArray:
     """The point with `tail` above it, in each gamma law with mean 0, variance 1 and such a skew."""
     from scipy.special import gammainccinv, gammaincinv, ndtri
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpurel.formulas.estimates import Estimate
-from gpurel.formulas.intervals import standard_quantiles
+from gpurel.formulas.intervals import gamma_margin, spread_and_spike
 from gpurel.model.arrays import FloatArray, IntArray
 
 _MOST_GROUPS = 32
@@ -73,7 +73,7 @@ class Sums:
         return Estimate(*self.ends(confidence, most)[:, 0].tolist())
 
     def margins(self, confidence: float) -> tuple[FloatArray, FloatArray]:
-        """intervals.upper_bound has the method."""
+        """How far below and above each value its interval ends."""
         if self.groups < FEWEST_GROUPS:
             return np.full_like(self.values, math.inf), np.full_like(self.values, math.inf)
         if not (self.deviations.any() or self.rooms.any()):
@@ -83,18 +83,11 @@ class Sums:
             parts = [self[i : i + _COLUMNS_AT_ONCE].margins(confidence) for i in starts]
             below, above = np.concatenate(parts, axis=1)
             return below, above
-        tail, weight = (1 - confidence) / 2, student_weight(self.groups, confidence)
-        margins = []
-        for sign, rooms in zip((-1, 1), self.rooms, strict=True):
-            room = np.where(np.isinf(rooms), 0, rooms)
-            # Scaled, since the square of 1e-300 is 0.
-            scale = np.maximum(np.abs(self.deviations).max(axis=0), room)
-            divisor = np.where(scale > 0, scale, 1)
-            scaled, extra = sign * self.deviations / divisor, room / divisor
-            variance = weight * (scaled * scaled).sum(axis=0) + extra**2
-            third = weight * (scaled * scaled * scaled).sum(axis=0) + extra**3
-            margins.append(np.maximum(0, rooms + scale * _reach(variance, third, tail)))
-        return margins[0], margins[1]
+        spread, spike = spread_and_spike(self.deviations, student_weight(self.groups, confidence))
+        below = gamma_margin(spread, -spike, self.rooms[0], confidence)
+        return np.maximum(0, below), np.maximum(
+            0, gamma_margin(spread, spike, self.rooms[1], confidence)
+        )
 
 
 def within(ends: FloatArray, least: FloatArray | float, most: FloatArray | float) -> FloatArray:
@@ -116,21 +109,9 @@ def margins_of_means(
     A spike is the third cumulant over the variance. It is what each of a few rare trials adds.
     """
     # A sample that falls short has missed the largest trials. bench/supply.py checks the factor.
-    margins, above = [], np.maximum(room, 3 * spikes)
-    for sign, rooms in (-1, np.maximum(0, -spikes)), (1, above):
-        scale = np.maximum(np.sqrt(variances), rooms)
-        spread, spike, extra = np.array([np.sqrt(variances), spikes, rooms]) / np.where(
-            scale, scale, 1
-        )
-        third = sign * spike * spread**2 + extra**3
-        reach = _reach(spread**2 + extra**2, third, (1 - confidence) / 2)
-        margins.append(np.maximum(0, rooms + scale * reach))
-    return margins[0], margins[1]
-
-
-def _reach(variance: FloatArray, third: FloatArray, tail: float) -> FloatArray:
-    skewness = 2 * third / np.where(variance > 0, variance, 1) ** 1.5
-    return np.asarray(np.sqrt(variance) * standard_quantiles(tail, skewness))
+    above = gamma_margin(np.sqrt(variances), spikes, np.maximum(room, 3 * spikes), confidence)
+    below = gamma_margin(np.sqrt(variances), -spikes, np.maximum(0, -spikes), confidence)
+    return np.maximum(0, below), np.maximum(0, above)
 
 
 def student_weight(groups: int, confidence: float) -> float:

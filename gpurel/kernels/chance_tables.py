@@ -4,9 +4,7 @@ The kernels read only integers in them, so every backend and worker draws the sa
 """
 
 from collections.abc import Mapping, Sequence
-from enum import IntEnum
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 
@@ -40,49 +38,11 @@ def for_states(chances: FloatArray, column_of: IntArray | None) -> Table:
     return _pack(starts[kind], column_of, _width(column_of), 1, 0, [data])
 
 
-class Use(IntEnum):
-    """What is noted of each outage that contraction draws."""
-
-    ESSENTIALS = 0
-    LEVELS = 1
-    CUTS = 2
-
-
-class ContractionTable(NamedTuple):
-    """The host's part, which follows a table of the chances of being marked."""
-
-    hubs: IntArray
-    """Labels start at the first of these nodes that is not marked."""
-    use: Use
-    draws: int
-    """Of outages, for each trial."""
-    chances: FloatArray
-    """Of each element having failed, if it is marked."""
-    protected: IntArray = np.zeros(0, np.int64)
-    """The elements that are the last to be thinned."""
-
-    def pack(self, marks: FloatArray, column_of: IntArray | None = None) -> Table:
-        front = for_states(marks, column_of)
-        front[2] = len(front) - _HEADER - len(marks)
-        parts = (
-            np.resize(self.hubs, HUBS),
-            self.protected,
-            [len(self.protected), self.use, self.draws],
-        )
-        numbers = np.concatenate(parts).astype(np.uint64)
-        return np.concatenate([front, numbers, self.chances.view(np.uint64)])
-
-    @classmethod
-    def unpack(cls, table: Table, element_count: int) -> "ContractionTable":
-        stop = len(table) - element_count - 3
-        protected_count, use, draws = table[stop : stop + 3].tolist()
-        numbers = table[stop - protected_count - HUBS : stop].astype(np.int64)
-        chances = table[-element_count:].view(np.float64)
-        return cls(numbers[:HUBS], Use(use), draws, chances, numbers[HUBS:])
-
-
-def columns_in(table: Table, elements: IntArray) -> IntArray:
-    return (table[_HEADER + elements] >> np.uint64(32)).astype(np.int64)
+def for_labels(marks: FloatArray, hubs: IntArray) -> Table:
+    """Each element is marked with its chance. Labels start at the first hub that is not marked."""
+    table = for_states(marks, None)
+    table[2] = len(table) - _HEADER - len(marks)
+    return np.concatenate([table, np.resize(hubs, HUBS).astype(np.uint64)])
 
 
 def for_types(type_of: IntArray, failures: Sequence[int]) -> Table:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpurel.kernels.experiments.kernel import KernelExperiment
 from gpurel.kernels.problem import Problem, Words
-from gpurel.kernels.tally import Experiment
 from gpurel.model import graphs
 from gpurel.model.arrays import IntArray
 
@@ -21,8 +21,6 @@ PATCH_SIZE = 2048
 
 FEWEST_EDGES = 512
 """On a smaller network most of a team would be idle, and a thread takes a word alone."""
-
-TEAM_KERNELS = ("masks", "exact", "orderings", "states", "labels")
 
 _PROGRESS_ROWS = 16
 # Cells vary in size, and most should fit a patch.
@@ -48,25 +46,22 @@ class Patches:
         return sum(each.nbytes for each in vars(self).values() if isinstance(each, np.ndarray))
 
 
-def suits_teams(problem: Problem, experiment: Experiment) -> bool:
+def suits_teams(problem: Problem, experiment: KernelExperiment) -> bool:
     routes = problem.routes
     if routes and (routes.is_directed or routes.kind.has_limit):
         return False
-    if routes and experiment.kernel == "states" and experiment.columns:
-        # Only edges are tried for being essential.
-        return False
     return (
-        experiment.kernel in TEAM_KERNELS
+        experiment.can_run_in_teams(problem)
         and problem.edge_count >= FEWEST_EDGES
         and problem.nodes_needed + problem.counted.start >= 2
     )
 
 
-def team_rows(problem: Problem, experiment: Experiment) -> int:
+def team_rows(problem: Problem, experiment: KernelExperiment) -> int:
     """Words of global memory for each word of trials."""
     elements, edges, nodes = problem.element_count, problem.edge_count, problem.node_count
     planes = [edges, nodes, nodes + 1, edges]
-    planes += [elements] * (bool(problem.routes) + (experiment.kernel == "orderings"))
+    planes += [elements] * (bool(problem.routes) + experiment.team_planes_of_elements)
     return _PROGRESS_ROWS + sum(rows + -rows % 8 for rows in planes)
 
 

@@ -110,6 +110,13 @@ class Problem:
             routes = Routes(kind, bool(is_directed), limit, by_edge, by_node, weights)
         return cls(node_count, edges, nodes_needed, range(first, first + counted), routes)
 
+    def links_and_nodes(self) -> tuple[Words, Words]:
+        """Rows of two ends and an element, and each node's element."""
+        routes = self.routes
+        by_edge = routes.edge_elements if routes else np.arange(self.edge_count, dtype="u4")
+        by_node = routes.node_elements if routes else np.full(self.node_count, PERFECT, "u4")
+        return np.column_stack([self.edges, by_edge]), by_node
+
     def places_among(self, elements: Elements) -> IntArray:
         """For each element, its place in the user's order."""
         assert self.owners is not None

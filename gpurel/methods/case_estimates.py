@@ -6,8 +6,8 @@ from functools import reduce
 import numpy as np
 
 from gpurel.formulas.sums import Sums
-from gpurel.kernels.tally import Tallies
-from gpurel.methods import planner
+from gpurel.kernels.experiments.base import Tallies
+from gpurel.kernels.experiments.catalogue import read_samples
 from gpurel.methods.targets.facts import CaseFacts, Figures, Frame
 
 # A trial that was not seen is taken to have a cut of this many of the quickest elements to repair.
@@ -17,7 +17,7 @@ UNSEEN_CUT_SIZE = 4
 class CaseEstimates:
     def __init__(self, facts: CaseFacts, tallies: Tallies, confidence: float) -> None:
         self._facts, self._confidence = facts, confidence
-        samples, exact = planner.read(tallies), facts["exact"]
+        samples, exact = read_samples(tallies), facts["exact"]
         self._samples, self.left_out = samples.cases, samples.left_out
         self.used = {
             case: sample.experiment

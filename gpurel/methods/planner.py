@@ -1,12 +1,11 @@
 """The one planner. For any target it solves what it can, and then chooses the estimators."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from gpurel.kernels.tally import Experiment, Tallies, Tally, Trials
-from gpurel.methods.estimators.base import Estimator, Samples
+from gpurel.kernels.experiments.base import Trials
+from gpurel.methods.estimators.base import Estimator
 from gpurel.methods.estimators.contraction.for_cases import CaseContraction
 from gpurel.methods.estimators.contraction.for_spectra import SpectrumContraction
 from gpurel.methods.estimators.contraction.for_supply import SupplyContraction
@@ -14,7 +13,7 @@ from gpurel.methods.estimators.enumeration import Enumeration
 from gpurel.methods.estimators.last_cuts import LastCuts
 from gpurel.methods.estimators.masks import Masks
 from gpurel.methods.estimators.orderings import Orderings
-from gpurel.methods.estimators.pilot import Pilot
+from gpurel.methods.estimators.pilot import PlainStart
 from gpurel.methods.estimators.splitting.estimator import Splitting
 from gpurel.methods.estimators.states import States
 from gpurel.methods.estimators.tempering.estimator import Tempering
@@ -29,7 +28,7 @@ ESTIMATORS: tuple[type[Estimator[Any]], ...] = (
     Enumeration,
     Masks,
     Orderings,
-    Pilot,
+    PlainStart,
     SpectrumContraction,
     LastCuts,
     Splitting,
@@ -39,14 +38,14 @@ ESTIMATORS: tuple[type[Estimator[Any]], ...] = (
     TypeMasks,
     SupplyContraction,
 )
-"""The first that suits is taken. Their tallies are read in this order too."""
+"""The first that suits is taken."""
 
 
-def choose(target: Target, method: str) -> Estimator[Any]:
+def _choose(target: Target, method: str) -> Estimator[Any]:
     return next(_suitable(target, method))
 
 
-def start(target: Target, method: str, runner: Runner) -> Trials:
+def _start(target: Target, method: str, runner: Runner) -> Trials:
     starts = (each.start(runner) for each in _suitable(target, method))
     return next(trials for trials in starts if trials is not None)
 
@@ -56,19 +55,8 @@ def _suitable(target: Target, method: str) -> Iterator[Estimator[Any]]:
     return (each for kind in kinds if method in kind.methods and (each := kind(target)).suits())
 
 
-def read(tallies: Tallies) -> Samples:
-    samples = Samples()
-    by_kernel: defaultdict[str | None, dict[Experiment, Tally]] = defaultdict(dict)
-    for experiment, tally in tallies.items():
-        by_kernel[experiment.kernel][experiment] = tally
-    for estimator in ESTIMATORS:
-        if own := by_kernel[estimator.kernel]:
-            estimator.read(own, samples)
-    return samples
-
-
 def cost(targets: Sequence[Target]) -> float:
-    return sum(choose(target, target.method).cost() for target in targets)
+    return sum(_choose(target, target.method).cost() for target in targets)
 
 
 def solve(targets: Sequence[Target], progress: Progress) -> None:
@@ -77,19 +65,21 @@ def solve(targets: Sequence[Target], progress: Progress) -> None:
 
 
 def run(targets: Sequence[Target], goal: Goal | None, effort: Effort, runner: Runner) -> Ending:
+    """`goal` is about the first target."""
+    start_rare = partial(_start, targets[0], "rare", runner)
     try:
         for target in targets:
             target.prepare(runner)
             if target.is_open:
                 _begin(target, runner)
-        return run_to_goal(goal, effort, runner) if goal else Ending.DONE
+        return run_to_goal(goal, effort, runner, start_rare) if goal else Ending.DONE
     except StopRequestError as stop:
         return stop.ending
 
 
 def _begin(target: Target, runner: Runner) -> None:
     """Runs the first trials, and rare ones if those see too few failures."""
-    runner.run_all(start(target, target.method, runner))
-    beside = choose(target, target.method).beside_rare(runner)
-    if beside is not None and (rare := start(target, "rare", runner)):
+    runner.run_all(_start(target, target.method, runner))
+    beside = _choose(target, target.method).beside_rare(runner)
+    if beside is not None and (rare := _start(target, "rare", runner)):
         runner.run_all(beside | rare)

@@ -9,16 +9,18 @@ from functools import cached_property
 import numpy as np
 
 from gpurel.formulas.sums import Sums, within
-from gpurel.kernels.supply_table import exposures
-from gpurel.kernels.tally import ROWS, Experiment, Tallies
-from gpurel.methods.case_estimates import UNSEEN_CUT_SIZE, CaseEstimates, weighted
-from gpurel.methods.estimators.contraction.pooling import pooled, weights_of
-from gpurel.methods.estimators.contraction.supply_sample import (
+from gpurel.kernels.experiments.base import Experiment, Tallies
+from gpurel.kernels.experiments.contraction.pooling import pooled, weights_of
+from gpurel.kernels.experiments.contraction.supply import SupplyTrials
+from gpurel.kernels.experiments.contraction.supply_sample import (
     ARITHMETIC,
     Means,
     SupplySample,
     of_groups,
 )
+from gpurel.kernels.feed import exposures
+from gpurel.kernels.tally import ROWS
+from gpurel.methods.case_estimates import UNSEEN_CUT_SIZE, CaseEstimates, weighted
 from gpurel.methods.targets.facts import CaseFacts, SupplyFacts
 from gpurel.model.arrays import FloatArray
 from gpurel.model.demands import Demands
@@ -110,13 +112,14 @@ class SupplyEstimates:
 class _Contracted(SupplyEstimates):
     """From the trials on the core."""
 
-    def __init__(self, facts: SupplyFacts, tallies: Tallies, confidence: float) -> None:
+    def __init__(self, facts: SupplyFacts, all_tallies: Tallies, confidence: float) -> None:
         super().__init__(facts, confidence)
         self._own = np.array(facts["own_outages"])
         is_hung = (1 - self._down) * (self._anchors >= 0)
         self._demand = float(is_hung @ self.demands.amounts)
         wholes = self.demands.grains, self._demand, float(is_hung @ self.demands.customers)
         pace = UNSEEN_CUT_SIZE * facts["quickest_repair"]
+        tallies = SupplyTrials.among(all_tallies)
         samples = {key: SupplySample(key, tally, pace) for key, tally in tallies.items()}
         totals = {key: sample.totals(*wholes) for key, sample in samples.items()}
         weights = weights_of(tallies, totals)

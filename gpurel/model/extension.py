@@ -6,6 +6,7 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from gpurel.model.errors import BackendError
 
@@ -15,10 +16,19 @@ CPP_FOLDER = Path(__file__).parents[1] / "kernels" / "cpp"
 _SOURCE = re.compile(r"(?!cuda/|teams/)[a-z0-9_/]+\.(h|cpp)")
 
 
-def extension() -> ModuleType:
-    if isinstance(found := load(), str):
-        raise BackendError(found)
-    return found
+if TYPE_CHECKING:
+    import _gpurel_native as compiled
+else:
+
+    class _LoadedWhenUsed:
+        def __getattr__(self, name: str) -> object:
+            if isinstance(module := load(), str):
+                raise BackendError(module)
+            return getattr(module, name)
+
+    compiled = _LoadedWhenUsed()
+
+__all__ = ["CPP_FOLDER", "compiled", "has_extension", "load", "source_digest"]
 
 
 def has_extension() -> bool:

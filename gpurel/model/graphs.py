@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray, earlier_equals
-from gpurel.model.extension import extension, has_extension
+from gpurel.model.extension import compiled, has_extension
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -38,7 +38,7 @@ def among(matrix: "csr_array[np.float64]", nodes: IntArray) -> "csr_array[np.flo
 def components(node_count: int, ends: IntArray) -> IntArray:
     """Each node's component, numbered from 0 in the order of their first nodes."""
     if has_extension():
-        return np.asarray(extension().components(node_count, ends))
+        return np.asarray(compiled.components(node_count, ends))
     from scipy.sparse.csgraph import connected_components
 
     matrix = _matrix(node_count, ends[:, 0] << 32 | ends[:, 1])
@@ -139,5 +139,5 @@ def depths(parents: IntArray) -> IntArray:
 def hops(order: IntArray, parents: IntArray) -> IntArray:
     """The depths after a search, and 0 where it did not reach."""
     if has_extension():
-        return np.asarray(extension().hops(order, parents))
+        return np.asarray(compiled.hops(order, parents))
     return depths(parents)

@@ -17,7 +17,7 @@ from gpurel.model.coordinates import Coordinates
 from gpurel.model.cut_labels import CutLabels
 from gpurel.model.demands import Utility
 from gpurel.model.errors import InputError
-from gpurel.model.extension import extension, has_extension
+from gpurel.model.extension import compiled, has_extension
 from gpurel.model.risks import Risks
 from gpurel.model.words import labelled, listed, quoted, suggestion, whole_number_in
 
@@ -86,7 +86,7 @@ class Network:
     @cached_property
     def bridge_count(self) -> int:
         if has_extension():
-            return int(extension().count_bridges(self.node_count, self.ends))
+            return int(compiled.count_bridges(self.node_count, self.ends))
         return self.cut_labels.bridge_count
 
     @property

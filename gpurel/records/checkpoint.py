@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gpurel.kernels.tally import Entry
+from gpurel.kernels.experiments.base import Entry
 from gpurel.model.errors import InputError
 from gpurel.records.fields import checkpoint_text, parse_record
 from gpurel.records.files import read_saved, replace_file
@@ -24,11 +24,12 @@ class Checkpoint:
         self._record: Record | None = None
         self._next_save = 0.0
         self._is_failing = False
-        entries: list[Entry] = []
+        entries, plans = list[Entry](), None
         if path.exists():
             with read_saved(path, must_be_checkpoint=True) as fields:
                 self.saved, entries = parse_record(fields)
-        self.journal = Journal(entries, self._save_if_due)
+                plans = fields["record"].get("plans")
+        self.journal = Journal(entries, plans, self._save_if_due)
 
     def begin(self, record: Record) -> None:
         """Refuse a file from another run. `record` describes this one, and has no tallies yet."""
@@ -51,7 +52,7 @@ class Checkpoint:
         """If it cannot be written, the run goes on: its answer is worth more than the file."""
         assert self._record
         started = time.perf_counter()
-        text = checkpoint_text(self._record, self.journal.entries())
+        text = checkpoint_text(self._record, self.journal)
         try:
             # Only the lock's holder writes, so one name serves, and a kill leaves no litter behind.
             replace_file(self._path, text, temporary_name=f".{self._path.resolve().name}.tmp")

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from gpurel.kernels.tally import Experiment, Span, Tally, add_tally
+from gpurel.kernels.experiments.base import Experiment, add_tally
+from gpurel.kernels.tally import Span, Tally
 from gpurel.model.ending import Ending
 from gpurel.model.errors import InputError
 from gpurel.records.record import Record
@@ -74,8 +75,8 @@ def _refuse_shared_trials(named: Sequence[Named]) -> None:
     spans: defaultdict[tuple[str, int], list[tuple[Span, int]]] = defaultdict(list)
     for place, (_, record) in enumerate(named):
         for experiment, tally in record.tallies.items():
-            if experiment.kernel != "exact":
-                spans[experiment.kernel, experiment.level] += [(s, place) for s in tally.spans]
+            if experiment.is_random:
+                spans[experiment.estimand] += [(s, place) for s in tally.spans]
     for found in spans.values():
         for (span, one), (later, other) in pairwise(sorted(found)):
             if one != other and span.holds_start_of(later):
@@ -89,7 +90,7 @@ def _add_tallies(records: Sequence[Record]) -> dict[Experiment, Tally]:
     tallies: dict[Experiment, Tally] = {}
     for record in records:
         for experiment, tally in record.tallies.items():
-            if experiment.kernel == "exact" and experiment in tallies:
+            if not experiment.is_random and experiment in tallies:
                 # Every run enumerates the same masks.
                 tallies[experiment] = max(tallies[experiment], tally, key=lambda each: each.trials)
             else:

@@ -7,8 +7,8 @@ from typing import Any, TypedDict
 
 import numpy as np
 
+from gpurel.kernels.experiments.base import Tallies
 from gpurel.kernels.problem import STREAM_VERSION
-from gpurel.kernels.tally import Tallies
 from gpurel.methods.structure.first_levels import FirstLevels
 from gpurel.methods.targets.curve import ANY_RATE
 from gpurel.methods.targets.facts import CaseFacts, Course, SupplyFacts
@@ -108,8 +108,8 @@ class Record:
         """Of the largest sample. If there is none, 0."""
         samples: Counter[tuple[str, int]] = Counter()
         for experiment, tally in self.tallies.items():
-            if experiment.kernel != "exact":
-                samples[experiment.kernel, experiment.level] += tally.trials
+            if experiment.is_random:
+                samples[experiment.estimand] += tally.trials
         return max(samples.values(), default=self.details.get("sample_size", 0))
 
     @property

@@ -3,7 +3,7 @@
 from collections import deque
 
 from gpurel.kernels.tally import POPULATION
-from gpurel.runs.cost import Workload, trial_cost
+from gpurel.kernels.workload import Workload
 from gpurel.runs.source import Job
 
 _TASK_SECONDS = 2.0
@@ -21,7 +21,7 @@ class Backlog:
 
     def cost_of(self, job: Job) -> float:
         experiment, span = job
-        return span.size * trial_cost(experiment, self._workload)
+        return span.size * experiment.cost(self._workload)
 
     def add(self, job: Job) -> None:
         self._jobs.append(job)
@@ -35,7 +35,7 @@ class Backlog:
         """Tasks shrink toward the end, so that the workers finish together."""
         seconds = min(_TASK_SECONDS, max(_LEAST_TASK_SECONDS, self._cost / total_speed / 3))
         experiment, span = self._jobs.popleft()
-        size = int(speed * seconds / trial_cost(experiment, self._workload))
+        size = int(speed * seconds / experiment.cost(self._workload))
         stop = min(span.stop, span.start + max(POPULATION, size - size % POPULATION))
         if stop < span.stop:
             self._jobs.appendleft((experiment, span._replace(start=stop)))

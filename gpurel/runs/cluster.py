@@ -13,13 +13,16 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from gpurel.backends.choice import Placement
+from gpurel.kernels.experiments.base import Entry
+from gpurel.kernels.experiments.catalogue import as_message
+from gpurel.kernels.experiments.kernel import KernelExperiment
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import Experiment, Tally
+from gpurel.kernels.tally import Tally
+from gpurel.kernels.workload import Workload
 from gpurel.model.ending import Watch
 from gpurel.model.errors import BackendError
 from gpurel.model.words import counted
 from gpurel.runs.backlog import Backlog
-from gpurel.runs.cost import Workload, trial_cost
 from gpurel.runs.scheduler import Scheduler
 from gpurel.runs.source import Job
 
@@ -47,7 +50,7 @@ class _Task:
 @dataclass
 class _Worker:
     greeting: "Future[Any] | None"
-    """Until this is answered, the worker has no backend open."""
+    """Until this is answered, the worker does not have the problem."""
     speed: float = 0.0
     tasks: list[_Task] = field(default_factory=list)
     last_heard: float = field(default_factory=time.monotonic)
@@ -59,11 +62,6 @@ class _Worker:
             bool(self.tasks)
             and time.monotonic() - self.last_heard > _PATIENCE_SECONDS + 20 * expected
         )
-
-
-def _as_plain_data(experiment: Experiment) -> tuple[Any, ...]:
-    *fields, make_table, _, plan = vars(experiment).values()
-    return *fields, plan, make_table and make_table().astype("<u8").tobytes()
 
 
 class ClusterSource:
@@ -78,16 +76,13 @@ class ClusterSource:
         batch_size: int | None,
         notify: Callable[[str], None],
     ) -> None:
-        self._scheduler, self._workload, self._notify = scheduler, Workload.of(problem), notify
-        self._run = secrets.token_hex(8)
-        self._job = asdict(placement) | {
-            "edges": problem.edges.astype("<u4").tobytes(),
-            "rule": problem.rule.astype("<u4").tobytes(),
-            "node_count": problem.node_count,
-            "nodes_needed": problem.nodes_needed,
+        self._scheduler, self._notify, self._run = scheduler, notify, secrets.token_hex(8)
+        self._settings = asdict(placement) | {
             "core_seconds": core_seconds,
             "batch_size": batch_size,
         }
+        self._problem, self._problem_number = problem, 0
+        self._workload = Workload.of(problem)
         self._workers: dict[str, _Worker] = {}
         self._hardware: dict[str, str] = {}
         self._notices: set[str] = set()
@@ -102,7 +97,8 @@ class ClusterSource:
         kinds = Counter(self._hardware.values())
         return "; ".join(f"{counted(n, 'worker')}: {kind}" for kind, n in kinds.items()) or "unused"
 
-    def tallies(self, jobs: Iterable[Job], watch: Watch) -> Iterator[tuple[Experiment, Tally]]:
+    def tallies(self, problem: Problem, jobs: Iterable[Job], watch: Watch) -> Iterator[Entry]:
+        self._load(problem)
         for job in jobs:
             self._waiting.add(job)
         self._last_roll_call = self._last_had_workers = time.monotonic()
@@ -115,13 +111,16 @@ class ClusterSource:
                 self._hand_out()
             self._wait_for_news()
 
-    def seconds_per_trial(self, experiment: Experiment, first: int) -> float:
+    def seconds_per_trial(
+        self, problem: Problem, experiment: KernelExperiment, first: int
+    ) -> float:
+        self._load(problem)
         while not self._has_started():
             self._call_the_roll()
             for address, worker in list(self._workers.items()):
                 self._hear_greeting(address, worker)
             self._wait_for_news()
-        return trial_cost(experiment, self._workload) / self._total_speed()
+        return experiment.cost(self._workload) / self._total_speed()
 
     def close(self) -> None:
         self._roll_call.cancel()
@@ -131,6 +130,29 @@ class ClusterSource:
         goodbyes = [self._scheduler.call_at_once(each, "end", self._run) for each in addresses]
         for late in wait(goodbyes, timeout=_GOODBYE_SECONDS).not_done:
             late.cancel()
+
+    def _load(self, problem: Problem) -> None:
+        """No task is under way. Each worker keeps its backend, and gives it the new problem."""
+        if problem is self._problem:
+            return
+        self._problem, self._problem_number = problem, self._problem_number + 1
+        self._workload = Workload.of(problem)
+        self._waiting = Backlog(self._workload)
+        for address, worker in self._workers.items():
+            if worker.greeting:
+                worker.greeting.cancel()
+            worker.greeting = self._greet(address)
+
+    def _greet(self, address: str) -> "Future[Any]":
+        problem = self._problem
+        job = self._settings | {
+            "problem_number": self._problem_number,
+            "edges": problem.edges.astype("<u4").tobytes(),
+            "rule": problem.rule.astype("<u4").tobytes(),
+            "node_count": problem.node_count,
+            "nodes_needed": problem.nodes_needed,
+        }
+        return self._scheduler.call(address, "begin", self._run, job)
 
     def _has_started(self) -> bool:
         """At first, all workers get a moment to answer, so that a wrong one is always reported."""
@@ -162,8 +184,7 @@ class ClusterSource:
             raise BackendError(f"{where} gets no batch done: {self._last_error}.")
         for address in present:
             if address not in self._workers:
-                greeting = self._scheduler.call(address, "begin", self._run, self._job)
-                self._workers[address] = _Worker(greeting)
+                self._workers[address] = _Worker(self._greet(address))
         if any(worker.greeting is None for worker in self._workers.values()):
             self._last_had_workers = now
         patience = _PATIENCE_SECONDS if present or self._hardware else _FIRST_WORKER_SECONDS
@@ -184,13 +205,13 @@ class ClusterSource:
                 return
             worker.greeting = None
             threads = answer["threads"] if answer["backend"] == "native" else 1
-            worker.speed = _FIRST_SPEEDS[answer["backend"]] * threads
+            worker.speed = worker.speed or _FIRST_SPEEDS[answer["backend"]] * threads
             self._hardware[address] = f"{answer['backend']}, {answer['hardware']}"
             for notice in set(answer["notices"]) - self._notices:
                 self._notices.add(notice)
                 self._notify(f"On the worker {address}: {notice}")
 
-    def _collect(self, address: str, worker: _Worker) -> Iterator[tuple[Experiment, Tally]]:
+    def _collect(self, address: str, worker: _Worker) -> Iterator[Entry]:
         self._hear_greeting(address, worker)
         finished = [task for task in worker.tasks if task.answer.done()]
         if finished:
@@ -219,9 +240,8 @@ class ClusterSource:
                     if not worker.tasks:
                         worker.last_heard = time.monotonic()
                     experiment, span = job = self._waiting.take(worker.speed, self._total_speed())
-                    answer = self._scheduler.call(
-                        address, "count", self._run, _as_plain_data(experiment), tuple(span)
-                    )
+                    task = self._run, self._problem_number, as_message(experiment), tuple(span)
+                    answer = self._scheduler.call(address, "count", *task)
                     worker.tasks.append(_Task(job, self._waiting.cost_of(job), answer))
 
     def _drop(self, address: str) -> None:

@@ -1,13 +1,18 @@
 """Takes experiments as far as a plan asks, and adds up their tallies."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import groupby
 
-from gpurel.kernels.tally import FIRST_TRY_OUT, MAX_TRIALS, Experiment, Span, Tally, add_tally
+from gpurel.kernels.experiments.base import Entry, Experiment, add_tally
+from gpurel.kernels.experiments.kernel import KernelExperiment
+from gpurel.kernels.problem import Problem
+from gpurel.kernels.tally import FIRST_TRY_OUT, MAX_TRIALS, Span, Tally
+from gpurel.kernels.workload import Workload
 from gpurel.model.ending import Progress, Watch, carry_on
-from gpurel.runs.cost import Workload, total_cost, trial_cost
+from gpurel.runs.cost import total_cost
 from gpurel.runs.journal import Journal
-from gpurel.runs.source import Source
+from gpurel.runs.source import Job, Source
 
 
 class Runner:
@@ -16,19 +21,21 @@ class Runner:
     def __init__(
         self,
         source: Source,
-        workload: Workload,
+        problems: Sequence[Problem],
         seed: int,
         progress: Progress,
         watch: Watch = carry_on,
         journal: Journal | None = None,
     ) -> None:
-        self.workload = workload
-        self.element_count = workload.element_count
+        """With several problems, each experiment says which one it is for."""
+        self._problems = problems
+        self.workload = Workload.of(problems[0])
+        self.element_count = self.workload.element_count
         self.tallies: dict[Experiment, Tally] = {}
         self._inherited: dict[Experiment, Tally] = {}
         self.planning = 0.0
         """The work of plans that took much, and left no tally."""
-        self.source = source
+        self._source = source
         self._seed = seed
         self._progress = progress
         self.watch = watch
@@ -41,16 +48,16 @@ class Runner:
         """Also those that were inherited from a checkpoint, which cannot be taken further."""
         return self._inherited | self.tallies
 
-    def inherit(self, planned: Collection[Experiment]) -> Counter[int]:
-        """Counts the checkpoint's trials of these kernels under any other plan, by their level."""
-        kernels, by_level = {each.kernel for each in planned}, Counter[int]()
+    def inherit(self, planned: Collection[Experiment]) -> Counter[tuple[str, int]]:
+        """Counts the checkpoint's trials of these kinds under any other plan, by estimand."""
+        kinds, by_estimand = set(map(type, planned)), Counter[tuple[str, int]]()
         found: dict[Experiment, Tally] = {}
         for key, tally in self.journal.entries():
-            if key.kernel in kernels and key not in planned:
+            if type(key) in kinds and key not in planned:
                 add_tally(found, key, tally)
-                by_level[key.level] += tally.trials
+                by_estimand[key.estimand] += tally.trials
         self._inherited |= found
-        return by_level
+        return by_estimand
 
     def trials(self) -> dict[Experiment, int]:
         """How far each experiment has come."""
@@ -74,8 +81,7 @@ class Runner:
         self.expect(max(self.cost_to_reach(trials), self._expected - self._done))
         done = self.trials()
         spans = {
-            # Enumeration draws nothing, so its trials are the same under any seed.
-            key: Span(0 if key.kernel == "exact" else self._seed, done.get(key, 0), count)
+            key: Span(self._seed if key.is_random else 0, done.get(key, 0), count)
             for key, count in trials.items()
         }
         self._fill(spans, self.tallies)
@@ -88,16 +94,28 @@ class Runner:
         self._fill(dict.fromkeys(experiments, span), tallies)
         return [tallies[experiment] for experiment in experiments]
 
+    def seconds_per_trial(self, experiment: KernelExperiment, first: int) -> float:
+        """About how long the trials between `first` and twice that take."""
+        problem = self._problems[self._problem_number(experiment)]
+        return self._source.seconds_per_trial(problem, experiment, first)
+
+    def _problem_number(self, experiment: Experiment) -> int:
+        return experiment.problem_number if len(self._problems) > 1 else 0
+
+    def _batches(self, jobs: list[Job]) -> Iterator[Entry]:
+        for number, some in groupby(jobs, lambda job: self._problem_number(job[0])):
+            yield from self._source.tallies(self._problems[number], some, self.watch)
+
     def _fill(self, spans: Mapping[Experiment, Span], tallies: dict[Experiment, Tally]) -> None:
         jobs = []
         for experiment, span in spans.items():
             whole = span._replace(stop=span.stop + -span.stop % experiment.unit)
             if saved := self.journal.begin_step(experiment, whole):
                 add_tally(tallies, experiment, saved)
-                self._expected -= saved.trials * trial_cost(experiment, self.workload)
+                self._expected -= saved.trials * experiment.cost(self.workload)
             jobs += [(experiment, hole) for hole in whole.without(saved.spans if saved else ())]
-        for experiment, batch in self.source.tallies(jobs, self.watch):
+        for experiment, batch in self._batches(jobs):
             add_tally(tallies, experiment, batch)
             self.journal.add(experiment, batch)
-            self._done += batch.trials * trial_cost(experiment, self.workload)
+            self._done += batch.trials * experiment.cost(self.workload)
             self._progress(self._done, max(self._done, self._expected))

@@ -2,8 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
 
-from gpurel.kernels.tally import MAX_TRIALS, Tallies, Trials
+from gpurel.kernels.experiments.base import Tallies, Trials
+from gpurel.kernels.tally import MAX_TRIALS
 from gpurel.model.ending import Ending
 from gpurel.runs.cost import total_cost
 from gpurel.runs.effort import Effort
@@ -18,6 +21,12 @@ _SMALLEST_STEP = 0.02
 _SHARE_OF_PLANNING = 0.6
 
 
+class Step(NamedTuple):
+    trials: Trials
+    prefers_rare: bool = False
+    """If so, a rare estimator should begin in place of these trials, where one can."""
+
+
 class Goal(ABC):
     """What the aim is for. It sees counts and never the clock, so a seed repeats its result."""
 
@@ -26,7 +35,7 @@ class Goal(ABC):
         """So far, of what more trials would narrow."""
 
     @abstractmethod
-    def next_step(self, runner: Runner, shortfall: float, budget: float) -> Trials:
+    def next_step(self, runner: Runner, shortfall: float, budget: float) -> Step:
         """While the interval is `shortfall` times too wide. It may be empty.
 
         A step that costs more than `budget` is cut down to it, unless it is an enumeration.
@@ -38,7 +47,9 @@ def growth(shortfall: float) -> float:
     return min(4.0, max(1.3, 1.15 * min(shortfall, 2) ** 2))
 
 
-def run_to_goal(goal: Goal, effort: Effort, runner: Runner) -> Ending:
+def run_to_goal(
+    goal: Goal, effort: Effort, runner: Runner, start_rare: Callable[[], Trials]
+) -> Ending:
     aim = effort.aim
     while aim and (shortfall := goal.precision(runner.all_tallies) / aim.precision) > 1:
         spent = total_cost(runner.trials(), runner.workload)
@@ -50,7 +61,8 @@ def run_to_goal(goal: Goal, effort: Effort, runner: Runner) -> Ending:
         is_hopeless = shortfall * aim.precision > _HOPELESS_PRECISION
         if is_hopeless and spent > _PATIENCE and not (effort.time_limit or effort.trials):
             return Ending.NO_HITS
-        wanted = goal.next_step(runner, shortfall, budget)
+        wanted, prefers_rare = goal.next_step(runner, shortfall, budget)
+        wanted = (start_rare() or wanted) if prefers_rare else wanted
         step = _within_limits(wanted, runner, effort.trials or MAX_TRIALS, budget)
         if not runner.cost_to_reach(step):
             return Ending.TRIALS if wanted else Ending.DONE
@@ -67,6 +79,6 @@ def _within_limits(step: Trials, runner: Runner, most_trials: int, budget: float
         return min(most_trials, start + math.ceil(share * (count - start)))
 
     return {
-        key: count if key.kernel == "exact" else cut_down(count, done.get(key, 0))
+        key: cut_down(count, done.get(key, 0)) if key.is_random else count
         for key, count in step.items()
     }

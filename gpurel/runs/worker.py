@@ -3,14 +3,19 @@
 import threading
 from collections import deque
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import reduce
+from operator import add
 from typing import Any
 
 import numpy as np
 
 from gpurel.backends import choice
+from gpurel.backends.machine import LocalMachine
 from gpurel.kernels import problem
-from gpurel.kernels.tally import Experiment, Span
+from gpurel.kernels.experiments.base import Fields
+from gpurel.kernels.experiments.catalogue import from_message
+from gpurel.kernels.tally import Span
 from gpurel.model.ending import Ending, StopRequestError
 from gpurel.runs.local import LocalSource
 
@@ -20,7 +25,10 @@ _MOST_RUNS = 4
 
 @dataclass
 class _Run:
+    machine: LocalMachine
     source: LocalSource
+    problem_number: int
+    """A task that comes late may be for an earlier problem."""
     # A backend uses all of the worker's threads, so tasks take turns on it.
     turn: threading.Lock = field(default_factory=threading.Lock)
     is_over: bool = False
@@ -33,13 +41,13 @@ class _Run:
         """A task that is under way gives up."""
         self.is_over = True
         with self.turn:
-            self.source.close()
+            self.machine.close()
 
 
 _runs: dict[tuple[str, str], _Run] = {}
 # The end of a run can overtake its beginning.
 _ended: deque[str] = deque(maxlen=1000)
-_runs_lock = threading.Lock()
+_runs_lock, _opening = threading.Lock(), threading.Lock()
 
 
 def stream_version() -> int:
@@ -47,7 +55,7 @@ def stream_version() -> int:
 
 
 def begin(run: str, job: dict[str, Any]) -> dict[str, Any]:
-    """Take the network, and open this worker's best backend on it."""
+    """Loads a problem. For a run's first, it opens this worker's best backend."""
     from distributed import get_worker
 
     worker, notices = get_worker(), list[str]()
@@ -56,36 +64,37 @@ def begin(run: str, job: dict[str, Any]) -> dict[str, Any]:
         job["node_count"], edges.reshape(-1, 2), job["nodes_needed"], rule
     )
     threads = job["threads"] or worker.state.nthreads
-    backend = choice.open_backend(
-        given,
-        choice.Placement(job["backend"], threads, job["devices"]),
-        job["core_seconds"],
-        notices.append,
-    )
-    opened = _Run(LocalSource(backend, given, job["batch_size"], threads))
-    _close([(run, worker.address)])
-    with _runs_lock:
-        _runs[run, worker.address] = opened
-        stale = [key for key in _runs if key[1] == worker.address][:-_MOST_RUNS]
-        stale += [(run, worker.address)] * (run in _ended)
-    _close(stale)
+    key, number = (run, worker.address), job["problem_number"]
+    with _opening:
+        if (found := _runs.get(key)) is None:
+            placement = choice.Placement(job["backend"], threads, job["devices"])
+            backend = choice.open_backend(given, placement, job["core_seconds"], notices.append)
+            machine = LocalMachine(backend, given, threads)
+            _keep(key, found := _Run(machine, LocalSource(machine, job["batch_size"]), number))
+    with found.turn:
+        if number > found.problem_number and not found.is_over:
+            found.machine.load(given)
+            found.problem_number = number
+    backend = found.machine.backend
     description = {"backend": backend.name, "hardware": backend.describe(), "threads": threads}
     return description | {"notices": notices}
 
 
-def count(run: str, experiment: tuple[Any, ...], span: tuple[int, int, int]) -> Any:
-    """A tally's counts and cells, or "forgotten" if this worker has let go of the network."""
+def count(
+    run: str, problem_number: int, message: tuple[str, Fields], span: tuple[int, int, int]
+) -> Any:
+    """A tally's counts and cells, or "forgotten" if this worker has let go of the problem."""
     from distributed import get_worker
 
     if (found := _runs.get((run, get_worker().address))) is None:
         return "forgotten"
     with found.turn, suppress(StopRequestError):
         found.watch()
-        batches = found.source.tallies([(_experiment(*experiment), Span(*span))], found.watch)
-        _, total = next(batches)
-        for _, tally in batches:
-            total += tally
-        return total.counts, total.cells
+        if problem_number == found.problem_number:
+            jobs = [(from_message(*message), Span(*span))]
+            batches = found.source.tallies(found.machine.problem, jobs, found.watch)
+            total = reduce(add, (tally for _, tally in batches))
+            return total.counts, total.cells
     return "forgotten"
 
 
@@ -97,12 +106,13 @@ def end(run: str) -> None:
     threading.Thread(target=_close, args=(keys,)).start()
 
 
-def _experiment(*fields: Any) -> Experiment:
-    experiment = replace(Experiment(*fields[:-2]), plan=fields[-2])
-    if fields[-1] is None:
-        return experiment
-    table = np.frombuffer(fields[-1], "<u8").astype(np.uint64)
-    return replace(experiment, make_table=lambda: table)
+def _keep(key: tuple[str, str], opened: _Run) -> None:
+    run, address = key
+    with _runs_lock:
+        _runs[key] = opened
+        stale = [each for each in _runs if each[1] == address][:-_MOST_RUNS]
+        stale += [key] * (run in _ended)
+    _close(stale)
 
 
 def _close(keys: list[tuple[str, str]]) -> None:

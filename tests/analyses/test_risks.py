@@ -16,8 +16,8 @@ import gpurel
 from bench import risks as studies
 from bench.large_networks import closed_ladder, torus
 from bench.networks import grid_edges
-from gpurel.backends import contraction
-from gpurel.backends import supply as supply_backend
+from gpurel.kernels import feed
+from gpurel.kernels.experiments.contraction import base as contraction
 from gpurel.runs import effort
 from tests.analyses.test_supply import check_exact, holds, values
 from tests.criteria_oracle import KINDS, cases, is_up
@@ -189,7 +189,7 @@ def test_supply_is_that_of_every_state(monkeypatch, data, fail, method):
 
     keywords |= {"sources": source, "fail": fail, "importance": True, "method": method or "auto"}
     with monkeypatch.context() as patch:
-        patch.setattr(supply_backend, "has_extension", lambda: bool(method))
+        patch.setattr(feed, "has_extension", lambda: bool(method))
         result = gpurel.supply(**keywords, trials=2048, seed=1, exceed=[2] * bool(method))
     for row in result.exceedance:
         assert holds(row["probability"], truth.chances @ (truth.losses > 2))

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import gpurel
 from bench import supply as studies
 from bench.large_networks import torus
-from gpurel.backends import supply as supply_backend
+from gpurel.kernels import feed
 from tests.oracles import multigraphs
 from tests.records.test_checkpoints import answer_of
 from tests.references import CONFIGS, DATA
@@ -110,7 +110,7 @@ def test_directions_are_followed(question):
 @given(questions())
 @settings(max_examples=10)
 def test_without_the_compiled_kernels_each_node_is_solved_alone(monkeypatch, question):
-    monkeypatch.setattr(supply_backend, "has_extension", lambda: False)
+    monkeypatch.setattr(feed, "has_extension", lambda: False)
     check_exact(gpurel.supply(**question[0]), question[1])
 
 

@@ -8,14 +8,16 @@ import numpy as np
 import pytest
 
 import cpu_fallback
-from gpurel.backends.contraction import Contractor, labelling
 from gpurel.backends.fallback import NumpyBackend
+from gpurel.backends.machine import LocalMachine
 from gpurel.backends.native import NativeBackend
 from gpurel.formulas.levels.rare_sample import steps_of_cut
-from gpurel.kernels.chance_tables import ContractionTable, Use
 from gpurel.kernels.encoding import encode
+from gpurel.kernels.experiments.contraction.marks import Marks
+from gpurel.kernels.experiments.contraction.outages import Notes, OutageSetup
+from gpurel.kernels.experiments.contraction.stages import StageTrials
 from gpurel.kernels.problem import PERFECT
-from gpurel.kernels.tally import Experiment, Span
+from gpurel.kernels.tally import Span
 from gpurel.model.criteria.choice import parse_criterion
 from gpurel.model.ending import carry_on
 from gpurel.model.network import Network
@@ -48,11 +50,15 @@ def random_problem(random, options):
     return problem_of(tree + more, options)
 
 
-def solve(problem, marks, chances, trials, use=Use.ESSENTIALS, draws=0):
-    table = ContractionTable(np.array([2, 0]), use, draws, chances / marks).pack(marks)
-    with closing(NativeBackend(problem, 1)) as backend:
-        words = Contractor(problem, backend, 1).solve(table, 3, Span(5, 0, trials), 1e-99, carry_on)
-        return table, list(words)
+def setup_of(marks, chances, notes=Notes.ESSENTIALS, draws=0, hubs=(2, 0)):
+    with np.errstate(divide="ignore"):
+        return OutageSetup(Marks.of(marks), np.array(hubs), -np.log(chances), 1, notes, draws)
+
+
+def solve(problem, marks, chances, trials, notes=Notes.ESSENTIALS, draws=0):
+    setup = setup_of(marks, chances, notes, draws)
+    with closing(LocalMachine(NativeBackend(problem, 1), problem, 1)) as machine:
+        return setup, list(setup.words(machine, 3, Span(5, 0, trials), 1e-99, carry_on))
 
 
 def all_states(problem, chances):
@@ -71,10 +77,10 @@ def test_each_trial_has_the_chance_that_brute_force_gives(options):
     for _ in range(4):
         problem = random_problem(random, options)
         size, numpy = problem.element_count, NumpyBackend(problem)
-        marks = random.choice([0.4, 0.7, 1], size)
+        marks = random.choice([0.25, 0.5, 1], size)
         if_marked = random.choice([0, 0.01, 0.3, 0.5, 0.9, 1], size, p=[0.04, *[0.23] * 4, 0.04])
-        table, (word,) = solve(problem, marks, if_marked * marks, 32)
-        unmarked = numpy.count(labelling(problem, 3, table), 5, range(32)).view(np.uint32)[:size]
+        setup, (word,) = solve(problem, marks, if_marked * marks, 32)
+        unmarked = numpy.count(setup.labelling(problem, 3), 5, range(32)).view(np.uint32)[:size]
         for lane in np.flatnonzero(word.thinned == 0)[:12].tolist():
             expected = cpu_fallback.chance_of_outage(
                 numpy._graph, unmarked >> lane & 1 == 0, if_marked
@@ -126,7 +132,7 @@ def test_outages_give_the_law_of_the_critical_level(options):
     at_least = np.cumsum(np.bincount(levels, weights)[::-1])[::-1]
 
     _, words = solve(
-        problem, chances ** np.linspace(0.1, 0.9, size), chances, 32 * 400, Use.LEVELS, 1
+        problem, chances ** np.linspace(0.1, 0.9, size), chances, 32 * 400, Notes.LEVELS, 1
     )
     by_word = np.zeros((len(words), size + 1))
     for row, word in zip(by_word, words, strict=True):
@@ -141,7 +147,7 @@ def test_outages_give_the_law_of_the_critical_level(options):
 def test_listed_cuts_are_minimal(options):
     problem = tangled_problem(options)
     size, numpy = problem.element_count, NumpyBackend(problem)
-    _, words = solve(problem, np.full(size, 0.95), np.full(size, 0.85), 96, Use.CUTS, 2)
+    _, words = solve(problem, np.full(size, 0.95), np.full(size, 0.85), 96, Notes.CUTS, 2)
     notes = np.concatenate([word.notes for word in words])
     cuts = np.split(notes, np.flatnonzero(notes == PERFECT) + 1)[:-1]
     assert len(cuts) > 5
@@ -155,14 +161,14 @@ def test_listed_cuts_are_minimal(options):
 def test_tallies_are_the_same_on_every_backend_and_in_any_batches(load, name):
     problem = problem_of(list(nx.circular_ladder_graph(9).edges), CRITERIA[name])
     marks = np.linspace(0.1, 1, problem.element_count)
-    table = ContractionTable(np.array([5, 1]), Use.LEVELS, 2, marks / 3).pack(marks)
-    experiment = Experiment("contraction", 4, scales=(30,), make_table=lambda: table)
-    whole = Contractor(problem, NumpyBackend(problem), 1).tally(
-        experiment, Span(9, 32, 160), carry_on
+    setup = setup_of(marks, marks**2 / 3, Notes.LEVELS, 2, hubs=(5, 1))
+    experiment = StageTrials(depth_step=4, scale=30, plan=1, tuning=None, setup=setup)
+    whole = experiment.run(
+        LocalMachine(NumpyBackend(problem), problem, 1), Span(9, 32, 160), carry_on
     )
-    contractor = Contractor(problem, load(problem), 2)
+    machine = LocalMachine(load(problem), problem, 2)
     first, second = (
-        contractor.tally(experiment, Span(9, *ends), carry_on) for ends in [(32, 64), (64, 160)]
+        experiment.run(machine, Span(9, *ends), carry_on) for ends in [(32, 64), (64, 160)]
     )
     assert whole.counts.sum() > 0
     assert np.array_equal((first + second).cells, whole.cells)

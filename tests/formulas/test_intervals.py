@@ -10,8 +10,10 @@ from scipy import stats
 import gpurel
 from gpurel.formulas.indices import estimate_indices
 from gpurel.formulas.levels.estimate import SpectrumEstimate
-from gpurel.kernels.tally import ORDERINGS, Experiment, Span, Tally
-from gpurel.methods import planner
+from gpurel.kernels.experiments.catalogue import read_samples
+from gpurel.kernels.experiments.masks import EveryMask, MaskTrials
+from gpurel.kernels.experiments.orderings import ORDERINGS
+from gpurel.kernels.tally import Span, Tally
 from gpurel.model.rates import Rates
 from tests.references import GERMANY50, INDEX_NAMES, SPECTRA, rates_of, true_z
 
@@ -36,11 +38,11 @@ def simulated_tallies(case, method, trials, generator):
     z, done = true_z(case), (Span(1, 0, trials),)
     if method == "masks":
         down = generator.binomial(trials, z)
-        return {Experiment("masks", i): Tally(down[i : i + 1], done) for i in range(1, len(z))}
+        return {MaskTrials(i): Tally(down[i : i + 1], done) for i in range(1, len(z))}
     tallies = {ORDERINGS: Tally(generator.multinomial(trials, np.diff(z, prepend=0)), done)}
     for level in (1, 2) if method == "auto" else ():
         every = (Span(0, 0, math.comb(len(z) - 1, level)),)
-        tallies[Experiment("exact", level)] = Tally(np.array([int(case["counts"][level])]), every)
+        tallies[EveryMask(level)] = Tally(np.array([int(case["counts"][level])]), every)
     return tallies
 
 
@@ -49,7 +51,7 @@ def study(case, method, trials, runs):
     edge_count, found = len(case["counts"]) - 1, []
     for _ in range(runs):
         tallies = simulated_tallies(case, method, trials, generator)
-        evidence = SpectrumEstimate(edge_count, range(1, edge_count), planner.read(tallies))
+        evidence = SpectrumEstimate(edge_count, range(1, edge_count), read_samples(tallies))
         indices = estimate_indices(evidence, Rates(**rates_of(expected)), 0.95)
         found.append([list(vars(indices[name]).values()) for name in INDEX_NAMES])
     value, low, high = np.moveaxis(found, 2, 0)

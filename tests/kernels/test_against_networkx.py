@@ -8,8 +8,9 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from gpurel.kernels.experiments.masks import EveryMask, MaskTrials
+from gpurel.kernels.experiments.orderings import ORDERINGS
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import ORDERINGS, Experiment
 from tests import oracles
 from tests.oracles import FIRST_TRIALS, SEEDS, is_down, problems
 
@@ -21,7 +22,7 @@ def one_by_one(backend, experiment, seed, trials):
 @given(problems(), SEEDS, FIRST_TRIALS, st.data())
 def test_each_mask_gets_networkx_verdict(load, problem, seed, first, data):
     level = data.draw(st.integers(0, problem.edge_count))
-    trials, masks, backend = range(first, first + 9), Experiment("masks", level), load(problem)
+    trials, masks, backend = range(first, first + 9), MaskTrials(level), load(problem)
     failures = [oracles.failed_edges(problem.edge_count, level, seed, trial) for trial in trials]
     expected = [is_down(problem, failed) for failed in failures]
 
@@ -32,7 +33,7 @@ def test_each_mask_gets_networkx_verdict(load, problem, seed, first, data):
 @given(problems(most_nodes=7, most_edges=10), st.data())
 def test_each_enumerated_mask_gets_networkx_verdict(load, problem, data):
     level = data.draw(st.integers(0, problem.edge_count))
-    exact, backend = Experiment("exact", level), load(problem)
+    exact, backend = EveryMask(level), load(problem)
     failures = oracles.enumerated_failures(problem.edge_count, level)
     expected = [is_down(problem, failed) for failed in failures]
     ranks = range(math.comb(problem.edge_count, level))
@@ -60,7 +61,7 @@ def test_root_in_a_small_component_near_the_percolation_threshold(load, lost_nod
     expected = sum(is_down(problem, failed) for failed in failures)
 
     assert 0 < expected < 150
-    assert load(problem).count(Experiment("masks", level), 3, range(150))[0] == expected
+    assert load(problem).count(MaskTrials(level), 3, range(150))[0] == expected
 
 
 @pytest.mark.parametrize(("level", "needed"), [(1, 400), (2, 300), (6, 150)])
@@ -69,4 +70,4 @@ def test_edges_in_an_order_that_defeats_sweeps(load, level, needed):
     problem = Problem(400, np.random.default_rng(1).permutation(ring), needed)
     expected = sum(is_down(problem, oracles.failed_edges(400, level, 5, t)) for t in range(70))
 
-    assert load(problem).count(Experiment("masks", level), 5, range(70))[0] == expected
+    assert load(problem).count(MaskTrials(level), 5, range(70))[0] == expected

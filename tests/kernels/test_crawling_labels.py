@@ -13,7 +13,8 @@ import pytest
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.native import NativeBackend, vector_widths
 from gpurel.kernels.encoding import encode
-from gpurel.kernels.tally import ORDERINGS, Experiment
+from gpurel.kernels.experiments.masks import MaskTrials
+from gpurel.kernels.experiments.orderings import ORDERINGS
 from gpurel.model.criteria.choice import parse_criterion
 from gpurel.readers.networks import read_network
 from gpurel.readers.reading import Reading
@@ -40,7 +41,7 @@ def numpy_counts(name):
     network = read_network(graph, Reading())
     problem = encode(network, parse_criterion(network, options))
     orderings = NumpyBackend(problem).count(ORDERINGS, 7, TRIALS)
-    masks = Experiment("masks", int(np.searchsorted(np.cumsum(orderings), len(TRIALS) / 2)))
+    masks = MaskTrials(int(np.searchsorted(np.cumsum(orderings), len(TRIALS) / 2)))
     return problem, {ORDERINGS: orderings, masks: NumpyBackend(problem).count(masks, 7, TRIALS)}
 
 

@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.kernels.encoding import encode
-from gpurel.kernels.tally import ORDERINGS, Experiment
+from gpurel.kernels.experiments.masks import EveryMask, MaskTrials
+from gpurel.kernels.experiments.orderings import ORDERINGS
+from gpurel.kernels.experiments.splitting import SplittingTrials
 from gpurel.methods.structure.structure import Structure
 from gpurel.model.criteria.choice import parse_criterion
 from gpurel.readers.networks import read_network
@@ -28,7 +30,7 @@ def test_enumeration_gives_the_counts_of_networkx(load, kind, data):
     assume(problem.nodes_needed > 0)
     size, backend = problem.element_count, load(problem)
     levels = sorted({0, 1, min(2, size), size - 1})
-    found = [backend.count(Experiment("exact", i), 0, range(math.comb(size, i)))[0] for i in levels]
+    found = [backend.count(EveryMask(i), 0, range(math.comb(size, i)))[0] for i in levels]
     assert found == down_counts(network, criterion, levels)
 
 
@@ -70,9 +72,9 @@ def numpy_counts(name):
     numpy = NumpyBackend(problem)
     counts = {(ORDERINGS, range(5, 90)): numpy.count(ORDERINGS, 7, range(5, 90))}
     level = int(np.searchsorted(np.cumsum(counts[ORDERINGS, range(5, 90)]), 40))
-    runs = [(Experiment("masks", level), range(5, 200))]
+    runs = [(MaskTrials(level), range(5, 200))]
     if name in ("terminals", "nodes"):
-        runs.append((Experiment("splitting", ladder=(problem.element_count, level)), range(512)))
+        runs.append((SplittingTrials(ladder=(problem.element_count, level)), range(512)))
     return problem, counts | {run: numpy.count(run[0], 7, run[1]) for run in runs}
 
 

@@ -12,9 +12,11 @@ from hypothesis import strategies as st
 from gpurel.backends import native
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.kernels.encoding import encode
-from gpurel.kernels.tally import CUTS, ORDERINGS, Experiment
+from gpurel.kernels.experiments.last_cuts import CUTS
+from gpurel.kernels.experiments.masks import MaskTrials
+from gpurel.kernels.experiments.orderings import ORDERINGS
 from gpurel.model.criteria.choice import parse_criterion
-from gpurel.model.extension import extension
+from gpurel.model.extension import compiled
 from gpurel.readers.networks import read_network
 from gpurel.readers.reading import Reading
 
@@ -62,7 +64,7 @@ def numpy_counts(name):
     numpy, few = NumpyBackend(problem), range(12) if problem.routes else trials
     counts = {(ORDERINGS, few): numpy.count(ORDERINGS, 3, few)}
     levels = np.searchsorted(np.cumsum(counts[ORDERINGS, few]) / len(few), [0.1, 0.66])
-    others = [Experiment("masks", int(level)) for level in levels] + [CUTS] * (not CASES[name][1])
+    others = [MaskTrials(int(level)) for level in levels] + [CUTS] * (not CASES[name][1])
     return problem, counts | {(each, trials): numpy.count(each, 3, trials) for each in others}
 
 
@@ -83,7 +85,7 @@ def test_every_width_gives_numpy_counts(name, most_planned, monkeypatch):
 def test_a_flow_that_is_sent_round_closed_edges(seed, directed, least, level):
     graph = nx.gnm_random_graph(9, 30, seed=seed, directed=directed)
     options = {"sources": 0, "terminals": 8, "min_flow": least, "directed": directed}
-    problem, masks = weighted(graph, options, seed), Experiment("masks", level)
+    problem, masks = weighted(graph, options, seed), MaskTrials(level)
     with closing(native.NativeBackend(problem, 1)) as backend:
         found = backend.count(masks, seed, range(128))
     assert found == NumpyBackend(problem).count(masks, seed, range(128))
@@ -92,4 +94,4 @@ def test_a_flow_that_is_sent_round_closed_edges(seed, directed, least, level):
 @pytest.mark.parametrize(("name", "is_narrow"), [("twins", True), ("grid", True), ("dense", False)])
 def test_only_a_narrow_network_gets_a_plan(name, is_narrow):
     problem = weighted(*CASES[name])
-    assert (len(extension().plan_elimination(problem.edges, problem.node_count)) > 0) == is_narrow
+    assert (len(compiled.plan_elimination(problem.edges, problem.node_count)) > 0) == is_narrow

@@ -11,8 +11,9 @@ from scipy import stats
 
 from cpu_fallback.philox import philox
 from gpurel.backends.native import NativeBackend
+from gpurel.kernels.experiments.masks import MaskTrials
+from gpurel.kernels.experiments.orderings import ORDERINGS
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import ORDERINGS, Experiment
 from tests import oracles
 from tests.oracles import SEEDS, probe
 
@@ -39,17 +40,17 @@ def test_philox_gives_the_known_answers(counter, key, output):
 @settings(max_examples=15)
 @given(st.integers(1, 30), SEEDS, st.data())
 def test_every_mask_has_exactly_i_failures(load, edge_count, seed, data):
-    masks = Experiment("masks", data.draw(st.integers(0, edge_count)))
+    masks = MaskTrials(data.draw(st.integers(0, edge_count)))
     first = data.draw(st.integers(0, 1000))
     by_edge = [load(probe(edge_count, [edge])) for edge in range(edge_count)]
     for trials in (range(first, first + 1), range(first, first + 45)):
         failures = sum(backend.count(masks, seed, trials)[0] for backend in by_edge)
-        assert failures == masks.level * len(trials)
+        assert failures == masks.failures * len(trials)
 
 
 @pytest.mark.parametrize("level", [2, 3, 5])
 def test_every_set_of_i_edges_is_equally_likely(load, level):
-    trials, masks = range(20_011), Experiment("masks", level)
+    trials, masks = range(20_011), MaskTrials(level)
     subsets = itertools.combinations(range(7), level)
     seen = [load(probe(7, subset)).count(masks, 11, trials)[0] for subset in subsets]
 
@@ -77,7 +78,7 @@ def test_a_mask_is_the_one_that_the_manual_gives_even_where_bits_are_rejected(lo
     trial = next(t for t in itertools.count() if oracles.draws(seed, t, first_bounds, level)[1])
     backend = load(probe(edge_count, oracles.failed_edges(edge_count, level, seed, trial)))
 
-    assert backend.count(Experiment("masks", level), seed, range(trial, trial + 1))[0] == 1
+    assert backend.count(MaskTrials(level), seed, range(trial, trial + 1))[0] == 1
 
 
 @pytest.mark.parametrize(
@@ -88,9 +89,7 @@ def test_a_large_mask_is_the_one_that_the_manual_gives(load, edge_count, level):
     failed = oracles.failed_edges(edge_count, level, 3, trial)
     spare = min(set(range(edge_count)) - failed)
     downs = [
-        load(probe(edge_count, watched)).count(
-            Experiment("masks", level), 3, range(trial, trial + 1)
-        )
+        load(probe(edge_count, watched)).count(MaskTrials(level), 3, range(trial, trial + 1))
         for watched in (failed, {*failed, spare})
     ]
     assert (len(failed), *downs) == (level, 1, 0)
@@ -109,7 +108,7 @@ def test_large_masks_favour_no_segment_and_no_place_in_one(level):
         edges = np.zeros((edge_count, 2), np.uint32)
         edges[watched] = np.column_stack([np.arange(size), np.arange(size) + 1])
         with closing(NativeBackend(Problem(size + 1, edges, size + 1))) as backend:
-            (down,) = backend.count(Experiment("masks", level), 5, trials)
+            (down,) = backend.count(MaskTrials(level), 5, trials)
         chance = stats.hypergeom.sf(0, edge_count, level, size)
         # About half are down, so a bias of 3% in these edges' failures fails this.
         assert stats.binomtest(down, len(trials), chance).pvalue > 1e-3

@@ -8,8 +8,9 @@ import pytest
 from hypothesis import assume, given, settings
 
 from gpurel.backends.fallback import NumpyBackend
+from gpurel.kernels.experiments.last_cuts import CUTS
+from gpurel.kernels.experiments.splitting import SplittingTrials
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import CUTS, Experiment
 from tests import oracles
 from tests.oracles import FIRST_TRIALS, SEEDS, problem_of, problems
 
@@ -58,7 +59,7 @@ def small_population(name):
 @pytest.mark.parametrize("name", SMALL_LADDERS)
 def test_a_population_ends_where_networkx_says(load, name):
     problem, ladder, expected = small_population(name)
-    splitting = Experiment("splitting", ladder=ladder)
+    splitting = SplittingTrials(ladder=ladder)
 
     assert sum(expected) > 512
     assert load(problem).count(splitting, 2**63 + 1, range(2**37, 2**37 + 512)).tolist() == expected
@@ -67,7 +68,7 @@ def test_a_population_ends_where_networkx_says(load, name):
 @cache
 def grid_counts():
     problem = problem_of(nx.grid_2d_graph(9, 11), 3)
-    experiments = CUTS, Experiment("splitting", ladder=(178, 45, 30))
+    experiments = CUTS, SplittingTrials(ladder=(178, 45, 30))
     return problem, {key: NumpyBackend(problem).count(key, 7, range(1024)) for key in experiments}
 
 
@@ -75,6 +76,6 @@ def test_a_larger_network_gives_numpy_counts_however_the_trials_are_cut(load):
     problem, counts = grid_counts()
     backend = load(problem)
     for experiment, expected in counts.items():
-        split = 512 if experiment.ladder else 45
+        split = max(45, experiment.unit)
         pieces = [backend.count(experiment, 7, part) for part in (range(split), range(split, 1024))]
         assert np.concatenate(pieces).tolist() == expected.tolist()

@@ -7,7 +7,8 @@ import pytest
 
 import gpurel
 from gpurel.backends.fallback import NumpyBackend
-from gpurel.kernels.tally import ORDERINGS, Experiment
+from gpurel.kernels.experiments.masks import EveryMask, MaskTrials
+from gpurel.kernels.experiments.orderings import ORDERINGS
 from tests.oracles import problem_of
 from tests.references import GERMANY50
 
@@ -23,7 +24,7 @@ def numpy_counts(name, share_lost):
     problem = problem_of(NETWORKS[name], int(share_lost * len(NETWORKS[name])))
     reference = NumpyBackend(problem)
     counts = {ORDERINGS: reference.count(ORDERINGS, 7, range(5, 613))}
-    for experiment in Experiment("masks", int(counts[ORDERINGS].argmax())), Experiment("exact", 3):
+    for experiment in MaskTrials(int(counts[ORDERINGS].argmax())), EveryMask(3):
         counts[experiment] = reference.count(experiment, 7, range(5, 613))
     return problem, counts
 
@@ -47,7 +48,7 @@ def test_a_seed_gives_one_result_wherever_it_runs(method):
             GERMANY50, mtbf=400, mttr=10, method=method, trials=1237, seed=9, **where
         )
         assert result.run.trials >= 1237
-        assert any(each.kernel != "exact" for each in result._record.tallies)
+        assert any(each.is_random for each in result._record.tallies)
         return {key: value for key, value in result.to_dict().items() if key != "run"}
 
     expected = run(backend="numpy")

@@ -13,7 +13,9 @@ from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.selfcheck import check_against_numpy, samples
 from gpurel.kernels import chance_tables
 from gpurel.kernels.encoding import encode
-from gpurel.kernels.tally import Experiment
+from gpurel.kernels.experiments.kernel import UnequalExperiment
+from gpurel.kernels.experiments.states import EveryState, StateTrials, TypeTrials
+from gpurel.kernels.experiments.tempering import CutListing
 from tests.criteria_oracle import KINDS, cases, is_up
 from tests.oracles import probe, problem_of
 
@@ -21,7 +23,7 @@ from tests.oracles import probe, problem_of
 def states(chances, column_of=None):
     columns = 0 if column_of is None else max(column_of) + 1
     make_table = partial(chance_tables.for_states, np.array(chances, float), column_of)
-    return Experiment("states", columns=columns, make_table=make_table)
+    return StateTrials(columns=columns, make_table=make_table)
 
 
 def failed_by_name(network, problem, failed):
@@ -78,16 +80,14 @@ def test_the_truth_table_has_the_verdicts_of_networkx(load, kind, data):
     word = data.draw(st.integers(0, 2 ** max(0, len(bits) - 5) - 1))
     numbers = range(32 * word, 32 * word + 32)
 
-    (found,) = load(problem).count(Experiment("truth"), 0, numbers)
+    (found,) = load(problem).count(EveryState(), 0, numbers)
     expected = [not is_up_without(number >> bits & 1 == 1) for number in numbers]
     assert [bool(found >> lane & 1) for lane in range(32)] == expected
 
 
 def test_a_set_number_of_each_type_fails(load):
     make_table = partial(chance_tables.for_types, np.arange(12) % 2, [2, 3])
-    down = load(probe(12, [4, 1, 7])).count(
-        Experiment("types", make_table=make_table), 1, range(50_000)
-    )
+    down = load(probe(12, [4, 1, 7])).count(TypeTrials(make_table=make_table), 1, range(50_000))
     # Hypergeometric: 2/6 · (3/6 · 2/5), to four standard errors.
     assert down.sum() / 50_000 == pytest.approx(1 / 15, abs=0.0045)
 
@@ -97,7 +97,7 @@ def listed_cuts():
     problem = problem_of(nx.grid_2d_graph(4, 5))
     chances, width = np.linspace(0.01, 0.1, 31), 31 * 16
     make_table = partial(chance_tables.for_tempering, chances, [0.4, 0.7], [0, 2], None, width)
-    listing = Experiment("listing", 0, (0, 0), columns=width, make_table=make_table)
+    listing = CutListing(0, (0, 0), make_table=make_table)
     return problem, listing, NumpyBackend(problem).count(listing, 5, range(512))
 
 
@@ -117,5 +117,5 @@ def test_every_listed_cut_leaves_networkx_two_components_that_each_member_joins(
 
 
 def test_every_kernel_gives_numpy_counts_under_every_kind_of_criterion(load):
-    unequal = [each for each in samples() if each.experiment.is_unequal]
+    unequal = [each for each in samples() if isinstance(each.experiment, UnequalExperiment)]
     assert check_against_numpy(load, unequal) is None

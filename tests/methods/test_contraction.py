@@ -14,8 +14,9 @@ import pytest
 
 import gpurel
 from bench.large_networks import closed_ladder, joined, torus, torus_down
-from gpurel.backends import contraction
-from gpurel.methods.estimators.contraction import search, tuner
+from gpurel.kernels.experiments.contraction import base as contraction
+from gpurel.methods.estimators.contraction import outage_tuner, plans, search
+from gpurel.methods.estimators.contraction.tuner import Tuner
 from gpurel.runs.journal import Journal
 from tests.records.test_checkpoints import answer_of
 
@@ -38,9 +39,7 @@ def kernels_of(result):
 
 
 @both_commands
-@pytest.mark.parametrize(
-    ("lost", "cut_size"), [(0, 4), pytest.param(1, 6.03, marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize(("lost", "cut_size"), [(0, 4), (1, 6.03)])
 def test_a_torus_has_the_indices_of_its_small_cuts(command, lost, cut_size):
     result = command(TORUS, lost_nodes=lost, **RATES, **QUICK | {"method": "auto", "trials": 8192})
 
@@ -60,7 +59,6 @@ def test_each_level_is_found_with_no_rates():
         assert low <= -math.expm1(-(SIDE**2) * (one + 2 * two)) <= high < 1.35 * low
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("other_side", "links"),
     [(TORUS, 3), (TORUS, 6), (torus(4), 5)],
@@ -87,7 +85,6 @@ def test_a_neck_of_very_strong_links_is_found():
     assert_holds(result.indices["unavailability"], 1e-27)
 
 
-@pytest.mark.slow
 def test_terminals_and_failing_nodes():
     """A terminal is cut off once each of its four links has failed, or the node beyond it."""
     ends = [0, 1000]
@@ -97,7 +94,6 @@ def test_terminals_and_failing_nodes():
     assert_holds(result.indices["unavailability"], 2 * (1 - (1 - CHANCE) ** 2) ** 4)
 
 
-@pytest.mark.slow
 def test_sources_and_unequal_rates_agree_with_plain_masks():
     graph = nx.barabasi_albert_graph(2200, 2, seed=1)
     chances = 0.008 * np.exp(np.random.default_rng(1).normal(0, 0.5, len(graph.edges)))
@@ -123,10 +119,9 @@ def test_a_ladder_has_no_giant_and_yet_converges():
     assert_holds(result.indices["unavailability"], 700**2 * 1e-16 + 2e-12)
 
 
-@pytest.mark.slow
 def test_a_cut_that_the_search_has_missed_lies_in_the_interval(monkeypatch):
     monkeypatch.setattr(search, "_MOST_TRIES", 0)
-    monkeypatch.setattr(tuner.Tuner, "_is_slow", lambda *_: False)
+    monkeypatch.setattr(outage_tuner.OutageTuner, "_is_slow", lambda *_: False)
     ends = joined(TORUS, TORUS, 6)
     result = gpurel.availability(ends, lost_nodes=2, failure_probability=CHANCE, **SHORT)
     down = result.indices["unavailability"]
@@ -146,7 +141,6 @@ def test_outages_that_no_trial_sees_get_a_bound(command):
     assert 0 < down.high < 1e-9
 
 
-@pytest.mark.slow
 @both_commands
 def test_threads_and_batches_leave_the_result_as_it_is(command):
     options = {"failure_probability": 0.02, "lost_nodes": 1} | SHORT
@@ -154,7 +148,6 @@ def test_threads_and_batches_leave_the_result_as_it_is(command):
     assert answer_of(command(TORUS, threads=1, batch_size=96, **options)) == answer_of(usual)
 
 
-@pytest.mark.slow
 @both_commands
 def test_a_stopped_run_resumes_to_the_same_answer(command, tmp_path):
     options = {"failure_probability": CHANCE, "batch_size": 320} | SHORT
@@ -162,7 +155,7 @@ def test_a_stopped_run_resumes_to_the_same_answer(command, tmp_path):
 
     def stop(journal, experiment, batch):
         add(journal, experiment, batch)
-        if experiment.tuning:
+        if experiment.is_importance_sampled:
             raise KeyboardInterrupt
 
     with mock.patch.object(Journal, "add", stop), pytest.raises(KeyboardInterrupt):
@@ -174,7 +167,27 @@ def test_a_stopped_run_resumes_to_the_same_answer(command, tmp_path):
     assert any("Resuming" in notice for notice in resumed.notices)
 
 
-@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("command", "question"),
+    [
+        (gpurel.estimate, {"network": TORUS}),
+        (gpurel.availability, {"network": TORUS, "importance": True}),
+        (gpurel.supply, {"network": torus(12), "sources": 0}),
+    ],
+)
+def test_a_checkpoint_keeps_the_plan_for_the_same_effort(command, question, tmp_path):
+    options, path = question | SHORT | {"failure_probability": CHANCE}, tmp_path / "run"
+    stopping = mock.patch.object(plans.Runner, "inherit", side_effect=KeyboardInterrupt)
+    with stopping, pytest.raises(KeyboardInterrupt):
+        command(checkpoint=path, **options)
+    expected = answer_of(command(**options))
+
+    with mock.patch.object(Tuner, "__init__", side_effect=RuntimeError("planned again")):
+        assert answer_of(command(checkpoint=path, **options)) == expected
+        with pytest.raises(RuntimeError, match="planned again"):
+            command(checkpoint=path, **options | {"trials": 2048})
+
+
 def test_saved_runs_merge_and_report_at_other_rates(tmp_path):
     paths = [tmp_path / f"{seed}.json" for seed in (1, 2)]
     one, _ = (
@@ -196,7 +209,6 @@ def test_saved_runs_merge_and_report_at_other_rates(tmp_path):
     assert_holds(again.indices["unavailability"], torus_down(SIDE**2, 10 / 1010, 0))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "kernel"), [(gpurel.estimate, "cuts"), (gpurel.availability, "tempering")]
 )

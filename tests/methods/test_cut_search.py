@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gpurel.backends.contraction import Contractor, ThinningLog, links_and_nodes
 from gpurel.backends.fallback import NumpyBackend
+from gpurel.backends.machine import LocalMachine
 from gpurel.kernels.encoding import encode
-from gpurel.methods.estimators.contraction.cut_finder import CutFinder, Ending, lifts
+from gpurel.kernels.experiments.contraction.base import ThinningLog
+from gpurel.kernels.experiments.contraction.marks import Marks
+from gpurel.methods.estimators.contraction.cut_finder import CutFinder, Outcome, lifts
 from gpurel.methods.estimators.contraction.losses import Loss
-from gpurel.methods.estimators.contraction.stages import Marks, Pilot
+from gpurel.methods.estimators.contraction.pilots import Pilot
 from gpurel.methods.estimators.contraction.thinning import Thinning
 from gpurel.model import graphs
 from gpurel.model.criteria.choice import parse_criterion
@@ -58,9 +60,9 @@ def search(random, problem, loss, level, results, *, may_raise=True):
     marks = Marks.of(chances**0.6)
     figures = {"relative_variance": 0, "cost": 1, "thinning": NO_THINNING, "thinned": 0}
     pilot = Pilot(chances=chances, marks=marks, results=results, **figures)
-    finder = CutFinder(Contractor(problem, NumpyBackend(problem), 1), carry_on)
+    finder = CutFinder(LocalMachine(NumpyBackend(problem), problem, 1), carry_on)
     found = finder.reach(level, loss, pilot, 1e12, may_raise=may_raise)
-    assert found.ending == Ending.COMPLETE
+    assert found.outcome == Outcome.COMPLETE
     costs = lifts(np.maximum(marks.chances, found.raised), chances)
     return found, costs, np.arange(2**size)[:, None] >> np.arange(size) & 1 == 1
 
@@ -97,7 +99,7 @@ def test_no_cut_adds_more_unserved_demand_than_the_level_allows(risk_count):
         demands[0] = 0
         loss, level = Loss(demands, 0, None), random.uniform(5, 20)
         found, costs, states = search(random, problem, loss, level, np.ones(1))
-        elements, values = links_and_nodes(problem)[0][:, 2], []
+        elements, values = problem.links_and_nodes()[0][:, 2], []
         for state in states:
             works = ~np.append(state, False).take(elements, mode="clip")
             parts = graphs.components(problem.node_count, problem.edges[works].astype(np.int64))

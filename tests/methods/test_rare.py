@@ -12,8 +12,9 @@ import gpurel
 from bench.coverage import Study, investigate
 from bench.flowers import Flowers
 from bench.rare import reference_cases
-from gpurel.kernels.populations import group_sizes, tally_populations
-from gpurel.kernels.tally import Experiment, Span
+from gpurel.kernels.experiments.populations import group_sizes
+from gpurel.kernels.experiments.splitting import SplittingTrials
+from gpurel.kernels.tally import Span
 from tests.oracles import multigraphs
 from tests.references import FIVE_NODES, GERMANY50, SPECTRA, network_of, true_z
 
@@ -157,9 +158,9 @@ def test_splitting_gives_one_result_wherever_it_runs():
 
 def test_a_populations_weight_is_exact_however_large():
     # 128 lanes of 512 survive the first stage, so each on the second stands for a quarter.
-    experiment = Experiment("splitting", ladder=(3, 1), scales=(10, 80))
+    experiment = SplittingTrials(ladder=(3, 1), scales=(10, 80))
     counts, trials = np.array([0, 512, 284, 100]), Span(1, 65 * 512, 66 * 512)
-    tally = tally_populations(experiment, counts, trials)
+    tally = experiment.tally(counts, trials)
 
     assert [part.tolist() for part in tally.rows_and_columns()] == [[1, 1, 1], [1, 2, 3]]
     assert tally.counts.tolist() == [2**87, 284 << 10, 100 << 10]

@@ -14,8 +14,8 @@ import pytest
 
 import gpurel
 from gpurel.backends.fallback import NumpyBackend
+from gpurel.kernels.experiments.kernel import KernelExperiment
 from gpurel.records import checkpoint
-from gpurel.runs import local
 from tests.command_line import COMMAND
 from tests.references import DATA, GERMANY50
 
@@ -58,14 +58,14 @@ def batches(monkeypatch):
         def before(self):
             pass
 
-    run, tally = Batches(), local._tally
+    run, run_batch = Batches(), KernelExperiment.run
 
-    def counting(experiment, counts, batch):
+    def counting(experiment, machine, batch, watch):
         run.before()
         run.append(batch.size)
-        return tally(experiment, counts, batch)
+        return run_batch(experiment, machine, batch, watch)
 
-    monkeypatch.setattr(local, "_tally", counting)
+    monkeypatch.setattr(KernelExperiment, "run", counting)
     return run
 
 

@@ -58,7 +58,7 @@ def test_old_trials_that_missed_a_cut_are_left_out(cli):
     """Halving their counts makes them look as if they had missed half of the outages."""
     old = gpurel.load(SECOND / "availability-contraction.json")
     tallies = {
-        key: replace(tally, counts=tally.counts // 2) if key.tuning else tally
+        key: replace(tally, counts=tally.counts // 2) if key.is_importance_sampled else tally
         for key, tally in old._record.tallies.items()
     }
     old = replace(old, _record=replace(old._record, tallies=tallies))

@@ -13,9 +13,10 @@ import gpurel
 from gpurel.analyses.conclusions import conclude
 from gpurel.formulas.indices import estimate_indices
 from gpurel.formulas.levels.estimate import SpectrumEstimate
+from gpurel.kernels.experiments.catalogue import read_samples
+from gpurel.kernels.experiments.orderings import ORDERINGS
+from gpurel.kernels.experiments.splitting import SplittingTrials
 from gpurel.kernels.problem import STREAM_VERSION
-from gpurel.kernels.tally import ORDERINGS
-from gpurel.methods import planner
 from gpurel.model.rates import Rates
 from tests.formulas.test_intervals import simulated_tallies
 from tests.references import DATA, FIVE_NODES, GERMANY50, INDEX_NAMES, SPECTRA, rates_of, true_z
@@ -172,7 +173,7 @@ def test_splitting_on_different_ladders_merges():
     )
     merged = gpurel.merge(deep, shallow)
 
-    assert len([key for key in merged._record.tallies if key.ladder]) == 2
+    assert len(SplittingTrials.among(merged._record.tallies)) == 2
     assert (merged.run.trials, merged.spectrum.levels.tolist()) == (32768, [5, 12])
     # Its standard error is about 3%.
     exact = true_z(SPECTRA["sndlib/germany50 lost 2"])[12]
@@ -194,9 +195,9 @@ def test_intervals_from_masks_and_orderings_together_cover_and_match_the_spread(
     expected = case["indices"][0]
     for _ in range(60):
         tallies = simulated_tallies(case, "masks", 10**6, generator)
-        tallies = {key: tally for key, tally in tallies.items() if key.level % 3}
+        tallies = {key: tally for key, tally in tallies.items() if key.argument % 3}
         tallies[ORDERINGS] = simulated_tallies(case, "orderings", 10**6, generator)[ORDERINGS]
-        evidence = SpectrumEstimate(88, range(1, 40), planner.read(tallies))
+        evidence = SpectrumEstimate(88, range(1, 40), read_samples(tallies))
         indices = estimate_indices(evidence, Rates(**rates_of(expected)), 0.95)
         found.append([list(vars(indices[name]).values()) for name in INDEX_NAMES])
     value, low, high = np.moveaxis(found, 2, 0)

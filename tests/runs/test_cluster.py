@@ -20,6 +20,7 @@ from gpurel.runs.journal import Journal
 from tests.analyses.test_availability import MESH
 from tests.analyses.test_supply import GRID
 from tests.records.test_checkpoints import CUBE, RUNS, answer_of
+from tests.runs.test_one_backend import NODE_BY_NODE
 
 distributed = pytest.importorskip("distributed", reason="needs Dask, from the dask extra")
 pytestmark = pytest.mark.usefixtures("native", "no_sweep")
@@ -129,6 +130,17 @@ def test_shared_risks_reach_the_workers(client):
     options = question(torus(45), 300, 4e6, method="rare", trials=1024, seed=5)
     there, here = (gpurel.availability(**options, client=each) for each in (client, None))
     assert answer_of(there) == answer_of(here)
+
+
+@pytest.mark.slow
+def test_a_problem_for_each_node_takes_one_client(cluster, client, calls):
+    options = NODE_BY_NODE | {"failure_probability": 0.3, "method": "masks", "seed": 5}
+    with mock.patch.object(scheduler, "_connect", wraps=scheduler._connect) as connect:
+        there = gpurel.supply(**options, trials=1024, scheduler=cluster.address)
+
+    assert answer_of(there) == answer_of(gpurel.supply(**options, trials=1024))
+    assert connect.call_count == 1
+    assert [function for _, function, _ in calls].count("begin") == 5
 
 
 @pytest.mark.slow

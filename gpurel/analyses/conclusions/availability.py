@@ -131,7 +131,7 @@ def unknown_importance(rows: list[Row], most: float = 1) -> list[str]:
 
 
 def _method(record: Record, cases: CaseEstimates) -> str:
-    if any(experiment.ladder or experiment.tuning for experiment in cases.used.values()):
+    if any(experiment.is_importance_sampled for experiment in cases.used.values()):
         return "rare"
     is_solved = all(record.details["findings"]["exact"])
     is_exact = is_solved if record.details["has_steady_state"] else not record.tallies

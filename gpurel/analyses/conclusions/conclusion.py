@@ -5,7 +5,11 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gpurel.kernels.tally import Experiment
+from gpurel.kernels.experiments.base import Experiment
+from gpurel.kernels.experiments.contraction.base import ContractionTrials
+from gpurel.kernels.experiments.last_cuts import LastCutTrials
+from gpurel.kernels.experiments.splitting import SplittingTrials
+from gpurel.kernels.experiments.tempering import TemperingTrials
 from gpurel.model.ending import Ending
 from gpurel.model.words import share
 from gpurel.records.record import Record
@@ -38,8 +42,9 @@ class Conclusion:
 def about_trials(record: Record, left_out: Collection[Experiment]) -> list[str]:
     """Notices of the trials that a merge or a checkpoint has brought, and that count for less."""
     used, notices = record.tallies.keys() - left_out, []
-    kernels = {experiment.kernel for experiment in used}
-    if "contraction" in kernels and kernels & {"cuts", "splitting", "tempering"}:
+    contracted = {each for each in record.tallies if isinstance(each, ContractionTrials)}
+    slower = LastCutTrials, SplittingTrials, TemperingTrials
+    if used & contracted and any(isinstance(each, slower) for each in used):
         notices.append(
             "The trials of a slower rare method are kept, but the answer rests on the others."
         )
@@ -49,8 +54,9 @@ def about_trials(record: Record, left_out: Collection[Experiment]) -> list[str]:
             f"{count:,} trials were drawn in another way, and would make the answer less reliable. "
             "They are kept, but the answer and the number of trials are those of the others."
         )
-    checked = {each.level for each in record.tallies if each.plan}
-    if (old := {each.level for each in used if each.is_unproved}) and old.isdisjoint(checked):
+    checked = {each.estimand for each in contracted if each.plan}
+    old = {each.estimand for each in contracted if each.is_unproved and each in used}
+    if old and old.isdisjoint(checked):
         notices.append(
             "These trials come from an earlier release, which could miss a likely cut and still "
             "give a narrow interval. Run the analysis again to rule that out."

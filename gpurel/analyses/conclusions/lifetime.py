@@ -12,7 +12,7 @@ from gpurel.formulas.estimates import Estimate, precision_of
 from gpurel.formulas.indices import Bounds
 from gpurel.formulas.order_statistics import all_waits
 from gpurel.formulas.sums import ratio_bounds
-from gpurel.methods import planner
+from gpurel.kernels.experiments.catalogue import read_samples
 from gpurel.methods.case_estimates import CaseEstimates
 from gpurel.methods.goals import LifeGoal
 from gpurel.methods.targets.facts import Alike
@@ -59,7 +59,7 @@ def mean_life(record: Record) -> Estimate | None:
         life = CaseEstimates(record.details["findings"], record.tallies, confidence).mean_life()
         return life.estimate(confidence) if life else None
     known, waits = (
-        record.levels.estimate(planner.read(record.tallies)),
+        record.levels.estimate(read_samples(record.tallies)),
         np.array(alike["waits"], float),
     )
     waits = all_waits(
@@ -74,7 +74,7 @@ def mean_life(record: Record) -> Estimate | None:
 
 def _through_the_spectrum(record: Record, alike: Alike) -> Iterator[_Row]:
     """An element's hazard takes the place of λ, so the failure frequency is the density."""
-    known = record.levels.estimate(planner.read(record.tallies))
+    known = record.levels.estimate(read_samples(record.tallies))
     bounds = Bounds(known, record.confidence)
     for exposure, hazard in zip(alike["exposures"], alike["hazards"], strict=True):
         exposure = math.inf if exposure is None else exposure

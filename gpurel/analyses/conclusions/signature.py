@@ -7,7 +7,7 @@ import numpy as np
 
 from gpurel.analyses.conclusions.conclusion import Conclusion, shortfall
 from gpurel.formulas.intervals import clopper_pearson
-from gpurel.methods import planner
+from gpurel.kernels.experiments.catalogue import read_samples
 from gpurel.records.record import Record
 
 
@@ -20,7 +20,7 @@ def conclude_signature(record: Record) -> Conclusion:
     cells = list(np.ndindex(*(size + 1 for size in sizes)))
     states = [math.prod(map(math.comb, sizes, cell)) for cell in cells]
     down, tried = np.zeros((2, len(cells)), dtype=np.int64)
-    for level, sample in planner.read(record.tallies).masks.items():
+    for level, sample in read_samples(record.tallies).masks.items():
         down[level], tried[level] = sample
     is_exact = (np.array([count == 1 for count in states]) & (tried > 0)) | bool(down_counts)
     values = (tried - down) / np.maximum(tried, 1)

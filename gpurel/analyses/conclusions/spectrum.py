@@ -6,7 +6,7 @@ from gpurel.analyses.conclusions.conclusion import Conclusion, about_trials, sho
 from gpurel.formulas import limits
 from gpurel.formulas.estimates import Estimate, is_unresolved
 from gpurel.formulas.indices import estimate_indices
-from gpurel.methods import planner
+from gpurel.kernels.experiments.catalogue import read_samples
 from gpurel.model.rates import OFTEN_DOWN, doubt_about_units
 from gpurel.records.record import Record
 
@@ -25,10 +25,10 @@ def conclude_spectrum(record: Record) -> Conclusion:
 class _Spectrum:
     def __init__(self, record: Record) -> None:
         self._record, self._levels, aim = record, record.levels, record.aim
-        self._samples = planner.read(record.tallies)
+        self._samples = read_samples(record.tallies)
         self.left_out = self._samples.left_out
         self._sampled = self._levels.estimate(self._samples)
-        self._may_miss_a_cut = any(key.ladder or key.tuning for key in record.tallies)
+        self._may_miss_a_cut = any(key.is_importance_sampled for key in record.tallies)
         confidence = record.confidence if aim and aim.is_default else record.confidence_of_indices
         self.rows = self._sampled.spectrum(self._levels.shown, confidence)
         if record.method in ("auto", "mixed"):

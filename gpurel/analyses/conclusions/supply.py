@@ -59,7 +59,7 @@ def conclude_supply(record: Record) -> Conclusion:
     if is_unresolved(unserved):
         doubts.append("Few or no failures were seen, so rely on the intervals, not the values.")
     used = record.tallies.keys() - found.left_out
-    is_rare = any((key.tuning and not key.has_plain_marks) or key.ladder for key in used)
+    is_rare = any(key.is_importance_sampled for key in used)
     method = "exact" if found.is_exact else "rare" if is_rare else "masks"
     return Conclusion(parts, notices + doubts, not doubts, reached, method, found.left_out)
 

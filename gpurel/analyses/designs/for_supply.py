@@ -7,12 +7,11 @@ import numpy as np
 from gpurel.analyses.designs.judge import Judge
 from gpurel.analyses.designs.links import Extender, Link, Links
 from gpurel.analyses.designs.outages import Outages
-from gpurel.backends.supply import solve_narrow_blocks
-from gpurel.kernels.supply_table import Feed
-from gpurel.methods.estimators.contraction.for_supply import Plan
+from gpurel.kernels.feed import Feed
+from gpurel.methods.estimators.contraction.supply_tuner import SupplyTuner
 from gpurel.methods.targets.case import Steady
 from gpurel.methods.targets.facts import SupplyFacts
-from gpurel.methods.targets.supply import Supply
+from gpurel.methods.targets.supply import SupplyTarget
 from gpurel.model import graphs
 from gpurel.model.arrays import BoolArray, FloatArray
 from gpurel.model.demands import Demands
@@ -30,7 +29,7 @@ class SupplyJudge(Judge):
 
     def _solve(self, links: Links, allowance: Allowance) -> Steady | None:
         feed, amounts = self._feed(links), self._demands.amounts
-        solved = solve_narrow_blocks(feed, *allowance, self._watch)
+        solved = feed.solve_blocks(*allowance, self._watch)
         if len(solved.core()[1]):
             return None
         down = float(solved.outages()[:-2:2] @ amounts / amounts.sum())
@@ -39,16 +38,15 @@ class SupplyJudge(Judge):
     def _outages(self, chosen: Links) -> Outages:
         feed = self._feed(chosen)
         facts = SupplyFacts(names=[], demands=[], customers=[], unit="", limits=[])
-        target = Supply(
+        target = SupplyTarget(
             feed, self._demands, facts, self._context, asked=[], importance=False, seed=self._seed
         )
         target.solve_nodes()
         count = Outages.affordable(self._extender, len(feed.chances), len(feed.links))
         if target.core:
-            with Plan.made(target) as plan:
-                groups = plan.outages(count, self._seed)
+            groups = SupplyTuner(target).drawn_states(count, self._seed)
         else:
-            groups = target.outages(count, self._seed, with_failures=True)
+            groups = target.drawn_states(count, self._seed, with_failures=True)
         failed = np.zeros((len(groups), len(groups[0].losses), len(feed.chances)), bool)
         for rows, group in zip(failed, groups, strict=True):
             rows[group.failures[::2], group.failures[1::2]] = True

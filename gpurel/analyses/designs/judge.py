@@ -7,13 +7,13 @@ import numpy as np
 
 from gpurel.analyses.designs.links import Extender, Links
 from gpurel.analyses.designs.outages import Outages
+from gpurel.kernels.workload import Workload
 from gpurel.methods.estimators.tempering.ladder import Tempered
 from gpurel.methods.estimators.tempering.listing import sampled_cuts
 from gpurel.methods.structure.verdict import is_down
 from gpurel.methods.targets.case import Case, Steady
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.runs.context import Context
-from gpurel.runs.cost import Workload
 from gpurel.runs.effort import Allowance
 from gpurel.runs.local import LocalSource
 from gpurel.runs.runner import Runner
@@ -80,7 +80,7 @@ class Judge:
         if is_down(problem, chances == 1) or not is_down(problem, chances > 0):
             return
         tempered, workload = Tempered(0, chances, None), Workload.of(problem)
-        with self._context.here(problem, 0) as backend:
-            runner = Runner(LocalSource(backend, problem), workload, 0, lambda *_: None, watch)
-            ladder = tempered.choose_ladder(runner)[0].ladder
-            yield from sampled_cuts(tempered, ladder, backend, workload, watch, populations=8)
+        machine = self._context.machine(problem)
+        runner = Runner(LocalSource(machine), [problem], 0, lambda *_: None, watch)
+        ladder = tempered.choose_ladder(runner)[0].ladder
+        yield from sampled_cuts(tempered, ladder, machine, workload, watch, populations=8)

@@ -11,7 +11,7 @@ from gpurel.analyses.standby.repair import LAWS, RepairLaw
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray
 
 
-class Unit(NamedTuple):
+class BlockUnit(NamedTuple):
     failure_rate: float
     mttr: float
     repair: str
@@ -41,7 +41,7 @@ class Block:
     name: str
     standby: str
     needed: int
-    kinds: list[Unit]
+    kinds: list[BlockUnit]
     kind_of: IntArray
     """By unit, in the order in which they are called on."""
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gpurel.analyses.standby.block import Block, Unit
+from gpurel.analyses.standby.block import Block, BlockUnit
 from gpurel.analyses.standby.repair import LAWS
 from gpurel.model import parse
 from gpurel.model.errors import InputError
@@ -54,7 +54,7 @@ def _block(table: Mapping[str, Any], name: str, where: str) -> Block:
     with _at(where):
         given = _known(table, _BLOCK_KEYS)
         tables = _tables(given.get("unit"), "[[block.unit]]")
-    kinds: dict[Unit, int] = {}
+    kinds: dict[BlockUnit, int] = {}
     kind_of, counts = [], []
     for place, each in enumerate(tables, 1):
         with _at(f"{where}, unit {place}"):
@@ -73,7 +73,7 @@ def _block(table: Mapping[str, Any], name: str, where: str) -> Block:
     return Block(name, standby, needed, list(kinds), np.repeat(kind_of, counts))
 
 
-def _unit(cells: Mapping[str, Any]) -> Unit:
+def _unit(cells: Mapping[str, Any]) -> BlockUnit:
     repair, shape = _choice(cells.get("repair", "exponential"), "repair", list(LAWS)), 1.0
     if LAWS[repair].has_shape != ("repair_shape" in cells):
         raise InputError(
@@ -88,7 +88,7 @@ def _unit(cells: Mapping[str, Any]) -> Unit:
                 f"repair_shape is {shape:g}, but it must be from {least:g} to {most:g}."
             )
     failure_rate = _either(cells, "failure_rate", "mtbf")
-    return Unit(failure_rate, _either(cells, "mttr", "repair_rate"), repair, shape)
+    return BlockUnit(failure_rate, _either(cells, "mttr", "repair_rate"), repair, shape)
 
 
 def _either(cells: Mapping[str, Any], key: str, inverse: str) -> float:

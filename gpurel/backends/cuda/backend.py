@@ -17,9 +17,10 @@ from gpurel.backends.cuda.teams import Teams
 from gpurel.backends.cuda.threads import Threads
 from gpurel.backends.native import WATCH_SECONDS
 from gpurel.kernels import sources
+from gpurel.kernels.experiments.kernel import KernelExperiment
 from gpurel.kernels.patches import Patches, cut_into_patches, suits_teams
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import WORD, Experiment
+from gpurel.kernels.tally import WORD
 from gpurel.model.arrays import IntArray
 from gpurel.model.ending import Watch, carry_on
 from gpurel.model.errors import BackendError
@@ -43,6 +44,7 @@ class _Driver:
         module: Callable[[str], Any],
         cut: Callable[[], Patches],
     ) -> None:
+        self.close()
         self._device = device = Device(number, module, problem)
         self._threads, self._teams, self.name = Threads(device), Teams(device, cut), device.name
 
@@ -59,6 +61,7 @@ class _Driver:
 
     def close(self) -> None:
         if self.name:
+            self.name = ""
             del self._threads, self._teams
             self._device.close()
 
@@ -67,27 +70,32 @@ class CudaBackend:
     name = "cuda"
 
     def __init__(self, problem: Problem, devices: Sequence[int] = (0,)) -> None:
-        self._problem, self._drivers = problem, [_Driver() for _ in devices]
-        module, cut = _once(_load_module), _once(partial(cut_into_patches, problem))
+        self._devices, self._drivers = devices, [_Driver() for _ in devices]
+        self._module = _once(_load_module)
         try:
-            for driver, number in zip(self._drivers, devices, strict=True):
-                driver.thread.submit(_reporting, driver.open, number, problem, module, cut).result()
+            self.load(problem)
         except BaseException:
             self.close()
             raise
         self._names = ", ".join(driver.name for driver in self._drivers)
 
+    def load(self, problem: Problem) -> None:
+        self._problem, cut = problem, _once(partial(cut_into_patches, problem))
+        for driver, number in zip(self._drivers, self._devices, strict=True):
+            arguments = number, problem, self._module, cut
+            driver.thread.submit(_reporting, driver.open, *arguments).result()
+
     def describe(self) -> str:
         return self._names
 
-    def smallest_batch(self, experiment: Experiment) -> int:
+    def smallest_batch(self, experiment: KernelExperiment) -> int:
         words = pace.MOST_WORDS
         if suits_teams(self._problem, experiment):
             words = teams.words_in_a_batch(teams.words_in_a_tile(self._problem))
         return max(experiment.unit, len(self._drivers) * words * WORD)
 
     def count(
-        self, experiment: Experiment, seed: int, trials: range, watch: Watch = carry_on
+        self, experiment: KernelExperiment, seed: int, trials: range, watch: Watch = carry_on
     ) -> IntArray:
         job = Job(self._problem, experiment, seed, trials)
         shares = [each.thread.submit(_reporting, each.count, job) for each in self._drivers]

@@ -2,15 +2,17 @@
 
 import threading
 
-from gpurel.kernels import sources
+from gpurel.kernels.experiments.kernel import KernelExperiment
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import WORD, Experiment
+from gpurel.kernels.tally import WORD
 
 
 class Job:
-    def __init__(self, problem: Problem, experiment: Experiment, seed: int, trials: range) -> None:
+    def __init__(
+        self, problem: Problem, experiment: KernelExperiment, seed: int, trials: range
+    ) -> None:
         self.experiment, self.seed, self.trials = experiment, seed, trials
-        self.table = sources.lookup_table(problem, experiment)
+        self.table = experiment.table(problem)
         self.counts = experiment.no_counts(problem.element_count, len(trials))
         self.words_per_unit = -(-experiment.unit // WORD)
         self.is_stopped = False

@@ -3,19 +3,15 @@
 import math
 from dataclasses import dataclass
 
-from gpurel.kernels.problem import Problem
-from gpurel.kernels.sources import LARGEST_SEGMENT
-from gpurel.kernels.tally import WORD, Experiment
+from gpurel.kernels.experiments.kernel import TO_THE_END, Steps
+from gpurel.kernels.tally import WORD
 
 FEWEST_WORDS = 100_000 // WORD
 MOST_WORDS = 1_000_000 // WORD
-TO_THE_END = 2**32 - 1
 
 # A display's watchdog ends a kernel after about two seconds.
 _TARGET_SECONDS = 0.1
 _MOST_LAUNCHES = 48
-# A million lanes need about this many rounds beyond log2(edges); the last launch takes the rest.
-_EXTRA_ROUNDS = 16
 
 
 @dataclass
@@ -29,13 +25,8 @@ class Pace:
     words: int = FEWEST_WORDS
     launches: int = _MOST_LAUNCHES
 
-    def step_ranges(self, problem: Problem, experiment: Experiment) -> list[tuple[int, int]]:
-        """Each launch's first step and the step that it stops before: see task.h."""
-        size = problem.element_count
-        draws = min(experiment.level, size - experiment.level) if size <= LARGEST_SEGMENT else 0
-        steps = {"exact": 0, "masks": draws}.get(
-            experiment.kernel, size.bit_length() + _EXTRA_ROUNDS
-        )
+    def split(self, steps: int) -> list[Steps]:
+        """Shares so many steps between the launches of a batch."""
         launches = min(self.launches, steps + 1)
         starts = [(steps + 1) * launch // launches for launch in range(launches)]
         return list(zip(starts, [*starts[1:], TO_THE_END], strict=True))

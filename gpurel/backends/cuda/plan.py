@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 from gpurel.backends.cuda import pace, teams
 from gpurel.backends.cuda.device import SHARE_OF_FREE_MEMORY
-from gpurel.kernels import sources
+from gpurel.kernels.experiments.masks import MaskTrials
 from gpurel.kernels.patches import TEAM, cut_into_patches, suits_teams, team_rows
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import WORD, Experiment
+from gpurel.kernels.tally import WORD
 from gpurel.model.errors import InputError
 
-_MASKS = Experiment("masks")
+_MASKS = MaskTrials(0)
 
 
-class Plan(NamedTuple):
+class MemoryPlan(NamedTuple):
     batch_size: int
     tile_size: int
     """The masks of a batch that are on the device at once."""
@@ -23,9 +23,9 @@ class Plan(NamedTuple):
     """The part of those that does not grow with the tile."""
 
 
-def plan_masks(problem: Problem, free_bytes: float) -> Plan:
+def plan_masks(problem: Problem, free_bytes: float) -> MemoryPlan:
     fixed = problem.edges.nbytes + problem.rule.nbytes
-    rows, most, threads_each = sources.scratch_rows(problem, _MASKS), pace.MOST_WORDS, 1
+    rows, most, threads_each = _MASKS.scratch_rows(problem), pace.MOST_WORDS, 1
     if suits_teams(problem, _MASKS):
         fixed += cut_into_patches(problem).nbytes
         rows, most, threads_each = team_rows(problem, _MASKS), teams.words_in_a_tile(problem), TEAM
@@ -37,4 +37,6 @@ def plan_masks(problem: Problem, free_bytes: float) -> Plan:
             f"{least / 1e6:.3g} MB."
         )
     batch = teams.words_in_a_batch(tile)
-    return Plan(batch * WORD, tile * WORD, tile * threads_each, fixed + 4 * rows * tile, fixed)
+    return MemoryPlan(
+        batch * WORD, tile * WORD, tile * threads_each, fixed + 4 * rows * tile, fixed
+    )

@@ -10,7 +10,8 @@ import numpy as np
 from gpurel.backends.cuda import pace
 from gpurel.backends.cuda.device import Device
 from gpurel.backends.cuda.job import Job, words_in
-from gpurel.kernels.patches import TEAM, TEAM_KERNELS, Patches, team_rows
+from gpurel.kernels.experiments.kernel import UnequalExperiment
+from gpurel.kernels.patches import TEAM, Patches, team_rows
 from gpurel.kernels.problem import Problem
 
 # A launch takes a tile over the network at least once. These keep that short, and a GPU full.
@@ -44,9 +45,10 @@ class Teams:
         # Tiles of one size leave no small one at the end.
         if not (trials := job.take(-(-left // -(-left // most)))):
             return
-        words, task = words_in(trials), device.task(trials, experiment.level)
-        kind = TEAM_KERNELS.index(experiment.kernel)
-        if experiment.is_unequal:
+        words, task = words_in(trials), device.task(trials, experiment.argument)
+        assert experiment.team_kernel is not None
+        kind = experiment.team_kernel
+        if isinstance(experiment, UnequalExperiment):
             blocks = -(-device.problem.element_count // (TEAM * _ELEMENTS_TO_A_THREAD))
             blocks *= -(-words // _WORDS_TO_A_THREAD)
             order = *map(np.uint32, (rows, words, kind)), patches["indices"]

@@ -26,6 +26,7 @@ nanobind_add_module(_gpurel_native NB_SUPPRESS_WARNINGS NOMINSIZE
 # Fused multiplies would make exact answers differ between processors in their last digit.
 target_compile_options(_gpurel_native PRIVATE ${optimisation} -ffp-contract=off ${warnings})
 install(TARGETS _gpurel_native LIBRARY DESTINATION .)
+install(FILES ${PROJECT_SOURCE_DIR}/_gpurel_native.pyi DESTINATION .)
 
 function(add_vector_width name parts)
   add_library(${name} OBJECT host/entry.cpp)

@@ -26,7 +26,7 @@ struct Task {
     u64 start;  // trials from start up to, but not including, stop are counted
     u64 stop;
     u64 origin;        // where trials or populations have counts of their own, this one's come first
-    const u64* table;  // see lookup_table() in sources.py
+    const u64* table;  // see table() in experiments/kernel.py
     const volatile u32* cancelled;  // once set, kernels return early and their counts are void
     // A GPU splits a long job over several launches, with its state kept in scratch memory.
     // A step is a draw for masks and a round for the others. The last launch counts.

@@ -16,14 +16,14 @@ _MOST_LONE_TARGETS = 50_000
 _WAYS_TO_NARROW = 6
 
 
-class Cuts(NamedTuple):
+class CutFamily(NamedTuple):
     """A row for each arc of each."""
 
     names: IntArray
     arcs: IntArray
 
 
-def plain_cuts(arcs: Arcs) -> Iterator[Cuts]:
+def plain_cuts(arcs: Arcs) -> Iterator[CutFamily]:
     """Around each smallest group of targets that is too large to lose, and between layers."""
     depths, last = arcs.tree
     groups = _groups(arcs, depths, last) if arcs.spare else np.arange(arcs.node_count)
@@ -33,17 +33,17 @@ def plain_cuts(arcs: Arcs) -> Iterator[Cuts]:
     onward = np.flatnonzero(depth[arcs.tails] < depth[arcs.heads])
     layers = depth[arcs.heads[onward]]
     is_cut = _is_too_much(arcs, beyond)[layers]
-    yield Cuts(layers[is_cut], onward[is_cut])
+    yield CutFamily(layers[is_cut], onward[is_cut])
 
 
-def cuts_around(arcs: Arcs, groups: IntArray) -> Cuts:
+def cuts_around(arcs: Arcs, groups: IntArray) -> CutFamily:
     is_cut = _is_too_much(arcs, np.bincount(groups[arcs.targets], minlength=groups.max() + 1))
     is_cut[groups[ROOT]] &= not arcs.has_source
     inward = np.flatnonzero((groups[arcs.tails] != groups[arcs.heads]) & is_cut[groups[arcs.heads]])
-    return Cuts(groups[arcs.heads[inward]], inward)
+    return CutFamily(groups[arcs.heads[inward]], inward)
 
 
-def no_cut_fails(arcs: Arcs, families: Sequence[Cuts]) -> float:
+def no_cut_fails(arcs: Arcs, families: Sequence[CutFamily]) -> float:
     """For cuts that share no element, this is Π(1 - Q_i), where Q_i is the chance that one fails.
 
     A cut i that overlaps likelier ones j has its Q_i multiplied by each 1 - P(j fails | i fails).
@@ -58,7 +58,7 @@ def no_cut_fails(arcs: Arcs, families: Sequence[Cuts]) -> float:
             for is_shared in (False, True)
         ]
     names = np.concatenate([cuts.names << 8 | place for place, cuts in enumerate(families)])
-    cuts = Cuts(names, np.concatenate([cuts.arcs for cuts in families]))
+    cuts = CutFamily(names, np.concatenate([cuts.arcs for cuts in families]))
     rows, elements, surprises = _likeliest_first(
         arcs, _narrowed(arcs, cuts) if arcs.kind.is_flow else cuts
     )
@@ -82,7 +82,7 @@ def few_are_cut_off(arcs: Arcs) -> float:
     if not arcs.has_source and len(arcs.targets) - arcs.spare < 2:
         return 0.0
     inward = np.flatnonzero(np.isin(arcs.heads, arcs.targets))
-    rows, elements, surprises = _likeliest_first(arcs, Cuts(arcs.heads[inward], inward))
+    rows, elements, surprises = _likeliest_first(arcs, CutFamily(arcs.heads[inward], inward))
     taken: set[int] = set()
     kept, stars = [], np.split(elements, np.flatnonzero(np.diff(rows)) + 1)
     for surprise, star in zip(surprises[:_MOST_LONE_TARGETS], stars, strict=False):
@@ -114,7 +114,7 @@ def _groups(arcs: Arcs, depths: FloatArray, last: IntArray) -> IntArray:
     return np.array(groups)
 
 
-def _likeliest_segments(arcs: Arcs, cuts: Cuts, is_shared: bool) -> Cuts:
+def _likeliest_segments(arcs: Arcs, cuts: CutFamily, is_shared: bool) -> CutFamily:
     """Any segment cuts its link. A group's cost may count as shared by the links that it cuts."""
     size = len(arcs.chances.down)
     keys, segments = np.unique(arcs.links * size + arcs.elements % size, return_index=True)
@@ -127,10 +127,10 @@ def _likeliest_segments(arcs: Arcs, cuts: Cuts, is_shared: bool) -> Cuts:
     )
     costs = -arcs.chances.log_down[elements] / counts[kinds] ** is_shared
     best = np.lexsort((costs, rows))[np.searchsorted(rows, np.arange(len(firsts)))]
-    return Cuts(cuts.names, choices[best])
+    return CutFamily(cuts.names, choices[best])
 
 
-def _narrowed(arcs: Arcs, cuts: Cuts) -> Cuts:
+def _narrowed(arcs: Arcs, cuts: CutFamily) -> CutFamily:
     """A flow is too small even while some of a cut's arcs work. These are a few ways to choose."""
     random, capacities, found = np.random.default_rng(0), arcs.weights[cuts.arcs], []
     worth = -arcs.chances.log_down[arcs.elements[cuts.arcs]] / np.maximum(capacities, 1e-9)
@@ -140,10 +140,10 @@ def _narrowed(arcs: Arcs, cuts: Cuts) -> Cuts:
         before = (sums - capacities[order])[np.searchsorted(names, names)]
         must_fail = sums - before >= arcs.limit
         found.append((names[must_fail] * _WAYS_TO_NARROW + way, cuts.arcs[order][must_fail]))
-    return Cuts(*map(np.concatenate, zip(*found, strict=True)))
+    return CutFamily(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def _likeliest_first(arcs: Arcs, cuts: Cuts) -> tuple[IntArray, IntArray, FloatArray]:
+def _likeliest_first(arcs: Arcs, cuts: CutFamily) -> tuple[IntArray, IntArray, FloatArray]:
     """The cuts that can fail: each member's cut and element, and each cut's -ln Q."""
     size = len(arcs.chances.down)
     keys = distinct(

@@ -1,15 +1,15 @@
-"""Lower bounds from disjoint paths to a set that grows from the root: see kernels/cpp/exact/paths.h."""
+"""Lower bounds from disjoint paths to a set that grows from the root: see cpp/exact/paths.h."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from gpurel.methods.bounds.cuts import Cuts
-from gpurel.methods.bounds.supply import Supply
+from gpurel.methods.bounds.cuts import CutFamily
+from gpurel.methods.bounds.supply import DisjointPaths
 from gpurel.methods.structure.arcs import ROOT, Arcs
 from gpurel.model.arrays import IntArray
 from gpurel.model.ending import Watch
-from gpurel.model.extension import extension
+from gpurel.model.extension import compiled
 
 _NANOSECONDS = 5e8
 _NANOSECONDS_FOR_AN_ARC = 2000
@@ -17,14 +17,16 @@ _FRINGES = (1e-1, 1e-3, 1e-5)
 _NONE = np.zeros(0, np.int64)
 
 
-def joined(arcs: Arcs, negligible: float, watch: Watch) -> Iterator[tuple[float, Cuts]]:
+def joined(arcs: Arcs, negligible: float, watch: Watch) -> Iterator[tuple[float, CutFamily]]:
     """Bounds on the chance of reaching enough targets, each with the cuts that it met.
 
     It adds no more paths once the failures of all targets together would be `negligible`.
     """
     depths, last = arcs.tree
 
-    def join(members: IntArray, others: IntArray = _NONE) -> tuple[Supply, Supply, Cuts]:
+    def join(
+        members: IntArray, others: IntArray = _NONE
+    ) -> tuple[DisjointPaths, DisjointPaths, CutFamily]:
         return _join(arcs, members, others, negligible / len(arcs.targets), watch)
 
     def outward(nodes: IntArray) -> IntArray:
@@ -51,19 +53,19 @@ def joined(arcs: Arcs, negligible: float, watch: Watch) -> Iterator[tuple[float,
 
 def _join(
     arcs: Arcs, members: IntArray, others: IntArray, enough: float, watch: Watch
-) -> tuple[Supply, Supply, Cuts]:
+) -> tuple[DisjointPaths, DisjointPaths, CutFamily]:
     """Each of `members` is added to the set once it is joined. The `others` are not."""
     nodes = np.concatenate([[ROOT], members, others]).astype(np.uint32)
     table = np.column_stack([arcs.tails, arcs.heads, arcs.elements]).astype(np.uint32)
     budget = _NANOSECONDS + _NANOSECONDS_FOR_AN_ARC * len(table)
-    failures, cut_rows, use_rows = extension().join_targets(
+    failures, cut_rows, use_rows = compiled.join_targets(
         table, arcs.node_count, arcs.costs, nodes, len(members), enough, budget, watch
     )
     owners, cut_arcs = cut_rows.reshape(-1, 2).T.astype(np.int64)
     users, elements = use_rows.reshape(-1, 2).T.astype(np.int64)
     is_cut = np.isin(nodes[1:][owners], arcs.targets) & (arcs.spare == 0)
     return (
-        Supply(failures[: len(members)], _NONE, _NONE),
-        Supply(failures[len(members) :], users - len(members), elements),
-        Cuts(owners[is_cut], cut_arcs[is_cut]),
+        DisjointPaths(failures[: len(members)], _NONE, _NONE),
+        DisjointPaths(failures[len(members) :], users - len(members), elements),
+        CutFamily(owners[is_cut], cut_arcs[is_cut]),
     )

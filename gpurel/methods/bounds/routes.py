@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gpurel.formulas import reliability
-from gpurel.methods.bounds.supply import Supply
+from gpurel.methods.bounds.supply import DisjointPaths
 from gpurel.methods.structure.arcs import NEVER_FAILS, ROOT, Arcs
 from gpurel.model.arrays import BoolArray, IntArray
 from gpurel.model.ending import Watch
@@ -35,7 +35,7 @@ def by_paths(arcs: Arcs, watch: Watch) -> float:
         *(_serve(arcs, target, watch) for target in arcs.targets[:, None]), strict=True
     )
     users = np.repeat(np.arange(len(used)), list(map(len, used)))
-    return Supply(-np.expm1(logs), users, np.concatenate(used)).all_but(arcs.spare)
+    return DisjointPaths(-np.expm1(logs), users, np.concatenate(used)).all_but(arcs.spare)
 
 
 def narrowest_side(arcs: Arcs) -> IntArray:

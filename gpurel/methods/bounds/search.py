@@ -50,7 +50,7 @@ class _Search:
     def __init__(self, arcs: Arcs, spare: int, watch: Watch) -> None:
         self.low, self.high = -math.inf, 0.0
         self._arcs, self._served, self._watch = arcs, replace(arcs, spare=spare), watch
-        self._cuts: list[cuts.Cuts] = []
+        self._cuts: list[cuts.CutFamily] = []
 
     def steps(self) -> Iterator[None]:
         arcs, served, watch = self._arcs, self._served, self._watch
@@ -85,7 +85,7 @@ class _Search:
                 self.low = max(self.low, low)
                 yield
 
-    def _add_cuts(self, *more: cuts.Cuts) -> None:
+    def _add_cuts(self, *more: cuts.CutFamily) -> None:
         self._watch()
         self._cuts += more
         self.high = min(self.high, cuts.no_cut_fails(self._arcs, self._cuts))

@@ -9,7 +9,7 @@ from gpurel.formulas import reliability
 from gpurel.model.arrays import FloatArray, IntArray
 
 
-class Supply(NamedTuple):
+class DisjointPaths(NamedTuple):
     failures: FloatArray
     """For each target, the chance that all its paths are broken."""
     users: IntArray

@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 
 from gpurel.formulas.levels.estimate import LevelSamples, SpectrumEstimate
-from gpurel.kernels.tally import MAX_TRIALS, Experiment, Tallies, Trials
-from gpurel.methods.estimators.base import Estimator, Samples, down_by_level
+from gpurel.kernels.experiments.base import Tallies, Trials
+from gpurel.kernels.experiments.masks import EveryMask
+from gpurel.kernels.tally import MAX_TRIALS
+from gpurel.kernels.workload import Workload
+from gpurel.methods.estimators.base import Estimator
 from gpurel.methods.targets.levels import Levels, SpectrumTarget
 from gpurel.model.errors import InputError
-from gpurel.runs.cost import Workload, mask_count, total_cost, trial_cost
+from gpurel.runs.cost import mask_count, total_cost
 from gpurel.runs.runner import Runner
 
 _DAY_SECONDS = 86_400
@@ -17,7 +20,7 @@ _WAY_OUT = "Use --method auto, which samples, or ask for a few low levels with -
 
 
 class Enumeration(Estimator[SpectrumTarget]):
-    serves, methods, kernel = SpectrumTarget, ("exact",), "exact"
+    serves, methods = SpectrumTarget, ("exact",)
 
     def cost(self) -> float:
         return total_cost(self._every_mask(), self.target.workload)
@@ -25,8 +28,11 @@ class Enumeration(Estimator[SpectrumTarget]):
     def start(self, runner: Runner) -> Trials:
         trials = self._every_mask()
         if total_cost(trials, runner.workload) > _SURELY_QUICK_COST:
-            largest, masks = max(trials, key=trials.__getitem__), sum(trials.values())
-            seconds = masks * runner.source.seconds_per_trial(largest, trials[largest] // 2)
+            largest, masks = (
+                max(EveryMask.among(trials), key=trials.__getitem__),
+                sum(trials.values()),
+            )
+            seconds = masks * runner.seconds_per_trial(largest, trials[largest] // 2)
             if seconds > _DAY_SECONDS:
                 raise self._refusal(
                     f"Exact enumeration of {masks:.1e} masks would take too long: "
@@ -34,22 +40,15 @@ class Enumeration(Estimator[SpectrumTarget]):
                 )
         return trials
 
-    def more(self, runner: Runner, shortfall: float) -> Trials:
-        return {}
-
-    @staticmethod
-    def read(tallies: Tallies, samples: Samples) -> None:
-        samples.exact = down_by_level(tallies)
-
     def _every_mask(self) -> Trials:
-        trials, size = {}, self.target.levels.element_count
+        trials, size = Trials(), self.target.levels.element_count
         for level in self.target.levels.to_find():
             if (count := mask_count(size, level)) is None:
                 raise self._refusal(
                     f"Exact enumeration would take far too long: level {level} alone has over "
                     f"{MAX_TRIALS:.0e} masks of {size:,} elements."
                 )
-            trials[Experiment("exact", level)] = count
+            trials[EveryMask(level)] = count
         return trials
 
     def _refusal(self, cause: str) -> InputError:
@@ -58,19 +57,18 @@ class Enumeration(Estimator[SpectrumTarget]):
 
 def exact_part(levels: Levels, tallies: Tallies) -> SpectrumEstimate:
     """What is known with no random trial."""
-    exact = {key: tally for key, tally in tallies.items() if key.kernel == "exact"}
-    return levels.estimate(LevelSamples(down_by_level(exact)))
+    return levels.estimate(LevelSamples(EveryMask.down_by_level(EveryMask.among(tallies))))
 
 
 def smallest_levels(levels: Sequence[int], workload: Workload, budget: float) -> Trials:
     """As many levels as the budget pays for. The smallest lie at the two ends."""
-    chosen, element_count = {}, workload.element_count
+    chosen, element_count = Trials(), workload.element_count
     low, high = 0, len(levels) - 1
     while low <= high:
         from_below = levels[low] <= element_count - levels[high]
-        experiment = Experiment("exact", levels[low if from_below else high])
-        count = mask_count(element_count, experiment.level)
-        if count is None or (budget := budget - count * trial_cost(experiment, workload)) < 0:
+        experiment = EveryMask(levels[low if from_below else high])
+        count = mask_count(element_count, experiment.failures)
+        if count is None or (budget := budget - count * experiment.cost(workload)) < 0:
             break
         chosen[experiment] = count
         low, high = (low + 1, high) if from_below else (low, high - 1)

@@ -1,7 +1,9 @@
 """How `auto` begins on a spectrum: it enumerates the cheap levels, and samples the rest plainly."""
 
 from gpurel.formulas.levels.rare_range import ENOUGH_HITS
-from gpurel.kernels.tally import ORDERINGS, Experiment, Trials
+from gpurel.kernels.experiments.base import Trials
+from gpurel.kernels.experiments.masks import EveryMask, MaskTrials
+from gpurel.kernels.experiments.orderings import ORDERINGS
 from gpurel.methods.estimators.base import Estimator
 from gpurel.methods.estimators.enumeration import exact_part, smallest_levels
 from gpurel.methods.targets.levels import SpectrumTarget
@@ -9,12 +11,12 @@ from gpurel.runs.cost import total_cost
 from gpurel.runs.runner import Runner
 
 
-class Pilot(Estimator[SpectrumTarget]):
+class PlainStart(Estimator[SpectrumTarget]):
     serves, methods = SpectrumTarget, ("auto",)
 
     def cost(self) -> float:
         cost = total_cost(trials := self._first(), self.target.workload)
-        is_exact = all(key.kernel == "exact" for key in trials)
+        is_exact = not any(key.is_random for key in trials)
         return cost if is_exact else self.target.cost_to_aim(cost)
 
     def start(self, runner: Runner) -> Trials:
@@ -34,8 +36,8 @@ class Pilot(Estimator[SpectrumTarget]):
         if len(exact) == len(wanted):
             return exact
         if levels.shown is not None and not levels.rates.given():
-            rest = [level for level in wanted if Experiment("exact", level) not in exact]
-            masks = {Experiment("masks", level): trials for level in rest}
+            rest = [level for level in wanted if EveryMask(level) not in exact]
+            masks: Trials = {MaskTrials(level): trials for level in rest}
             if total_cost(masks, workload) < budget:
                 return exact | masks
         return exact | {ORDERINGS: trials}
@@ -44,10 +46,10 @@ class Pilot(Estimator[SpectrumTarget]):
         """The plain trials that were down, at the lowest level that was sampled and is wanted."""
         levels, tallies = self.target.levels, runner.tallies
         if ORDERINGS not in tallies:
-            masks = [tally for key, tally in tallies.items() if key.kernel == "masks"]
+            masks = MaskTrials.among(tallies).values()
             return min((int(tally.counts[0]) for tally in masks), default=ENOUGH_HITS)
         wanted = levels.to_find(for_indices=True)
-        lowest = next(level for level in wanted if Experiment("exact", level) not in tallies)
+        lowest = next(level for level in wanted if EveryMask(level) not in tallies)
         for span in exact_part(levels, tallies).ranges:
             if span.below < lowest < span.above:
                 return int(tallies[ORDERINGS].counts[span.below + 1 : lowest + 1].sum())

@@ -31,7 +31,7 @@ def survival_of(
     return np.concatenate(found)
 
 
-class Solved(Protocol):
+class ExactCurve(Protocol):
     def survival(self, times: FloatArray) -> FloatArray: ...
 
     def figures(self, times: FloatArray) -> tuple[FloatArray, ...]:

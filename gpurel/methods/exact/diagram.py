@@ -11,7 +11,7 @@ from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.chances import Chances
 from gpurel.model.ending import Watch
 from gpurel.model.errors import InputError
-from gpurel.model.extension import extension
+from gpurel.model.extension import compiled
 from gpurel.runs.effort import Allowance
 
 _COST_OF_A_STATE = 50
@@ -56,11 +56,11 @@ class Diagram:
 
     def __init__(self, circuit: Circuit, use: Use, allowance: Allowance, watch: Watch) -> None:
         cost = _COST_OF_A_STATE + use.cost
-        limits = extension().Limits(allowance.cost / cost, allowance.memory, *use[1:], cost)
+        limits = compiled.Limits(allowance.cost / cost, allowance.memory, *use[1:], cost)
         self._watch = watch
         needs = np.zeros(0, np.uint32) if circuit.needs is None else circuit.needs
         self._layers: Any
-        self._layers, self.states, self.memory, self.width = extension().sweep(
+        self._layers, self.states, self.memory, self.width = compiled.sweep(
             *circuit.arguments, needs, circuit.element_count, limits, watch
         )
         self.cost: float = self.states * cost

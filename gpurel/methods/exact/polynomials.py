@@ -13,7 +13,7 @@ import numpy.typing as npt
 
 from gpurel.model.arrays import FloatArray
 from gpurel.model.ending import Watch
-from gpurel.model.extension import extension, has_extension
+from gpurel.model.extension import compiled, has_extension
 
 ZERO, ONE, Z = range(3)
 LEAST_TERM = 1e-150
@@ -61,7 +61,7 @@ class Program:
             self._table = np.array(list(self._numbers), np.uint32)
         found = np.zeros((len(inputs), degree + 1, *inputs.shape[2:]))
         if has_extension():
-            run = partial(extension().run_program, self._table, result, look=watch)
+            run = partial(compiled.run_program, self._table, result, look=watch)
             threads = self._threads if degree > _LEAST_DEGREE_FOR_THREADS else 1
             shares = (np.array_split(each, threads) for each in (inputs, tiny, found))
             with ThreadPoolExecutor(threads) as pool:

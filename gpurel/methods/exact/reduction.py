@@ -19,7 +19,7 @@ from gpurel.methods.structure.smallest_separator import first_levels_of
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.chances import Chances
 from gpurel.model.ending import Watch
-from gpurel.model.extension import extension
+from gpurel.model.extension import compiled
 
 VERSION = 1
 """Names the map from a problem to its core. Trials on different cores cannot be pooled."""
@@ -45,7 +45,7 @@ class Reduction:
         if circuit.needs is not None:
             # Links that share an element do not fail apart, so none are merged or split off.
             return replace(cls.none(problem), core=circuit)
-        merges, factors, terms, edges, block_of, weights = extension().reduce(
+        merges, factors, terms, edges, block_of, weights = compiled.reduce(
             *circuit.arguments, may_merge
         )
         core = Circuit(edges.reshape(-1, 2), block_of, weights, circuit.spare)
@@ -80,7 +80,7 @@ class Reduction:
         more = np.zeros(len(self.merges))
         down, up = (np.append(each, more) for each in (down, 1 - down if up is None else up))
         if len(self.merges):
-            extension().spread_chances(self.merges, down, up)
+            compiled.spread_chances(self.merges, down, up)
         return Reduced(self, Chances(down, up))
 
     def core_edges(self) -> IntArray:
@@ -88,7 +88,7 @@ class Reduction:
         labels = np.full(self.whole.element_count + len(self.merges), -1, np.int64)
         labels[self.terms] = np.arange(len(self.terms))
         if len(self.merges):
-            extension().gather_labels(self.merges, labels)
+            compiled.gather_labels(self.merges, labels)
         return labels[: self.whole.element_count]
 
 
@@ -122,7 +122,7 @@ class Reduced:
         slopes[reduction.factors] = self._all_before_up[:-1] * all_after_up * core_up
         slopes[reduction.terms] = self.factor_up * core_birnbaum
         if len(reduction.merges):
-            extension().gather_slopes(reduction.merges, *self._by_term, slopes)
+            compiled.gather_slopes(reduction.merges, *self._by_term, slopes)
         return slopes[: self._element_count]
 
     @cached_property
@@ -158,5 +158,5 @@ class Reduced:
         with np.errstate(divide="ignore"):
             costs = -np.log(self._by_term.down)
         if len(self._reduction.merges):
-            extension().spread_costs(self._reduction.merges, costs)
+            compiled.spread_costs(self._reduction.merges, costs)
         return costs

@@ -6,18 +6,19 @@ from collections.abc import Iterator
 import numpy as np
 import numpy.typing as npt
 
+from gpurel.kernels.experiments.states import EveryState
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import WORD, Experiment
+from gpurel.kernels.tally import WORD
+from gpurel.kernels.workload import Workload
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.chances import Chances
 from gpurel.model.errors import InputError
 from gpurel.runs.context import Context
-from gpurel.runs.cost import Workload, trial_cost
 
 Bits = npt.NDArray[np.uint16]
 """Bit s mod 16 of entry s // 16 is for the state where the elements at s's set bits fail."""
 
-_TRUTH = Experiment("truth")
+_TRUTH = EveryState()
 _STATES_AT_ONCE = 2**22
 _IN_AN_ENTRY = 4
 _IN_A_ROW = 12
@@ -31,7 +32,7 @@ def cost_of_table(workload: Workload, sums: int = 120) -> float:
     """The mean time to failure takes most of the sums."""
     if workload.element_count > _MOST_ELEMENTS:
         return math.inf
-    return 2.0**workload.element_count * (trial_cost(_TRUTH, workload) + sums * _COST_OF_A_SUM)
+    return 2.0**workload.element_count * (_TRUTH.cost(workload) + sums * _COST_OF_A_SUM)
 
 
 def refuse_if_too_large(element_count: int, way_out: str) -> None:
@@ -50,13 +51,11 @@ class TruthTable:
         self._element_count, self._watch = problem.element_count, context.watch
         # A word has the states of five elements. Any that are not there change nothing.
         states = range(max(WORD, 2**problem.element_count))
-        with context.here(problem, cost) as backend:
-            words = [
-                backend.count(_TRUTH, 0, states[start:][:_STATES_AT_ONCE], self._watch).astype(
-                    "<u4"
-                )
-                for start in states[::_STATES_AT_ONCE]
-            ]
+        machine = context.machine(problem, cost)
+        words = [
+            machine.count(_TRUTH, 0, states[start:][:_STATES_AT_ONCE], self._watch).astype("<u4")
+            for start in states[::_STATES_AT_ONCE]
+        ]
         self._down: Bits = np.concatenate(words).view("<u2")
 
     def down_and_up(self, chances: Chances) -> tuple[float, float]:

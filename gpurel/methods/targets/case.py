@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gpurel.kernels import chance_tables
+from gpurel.kernels.experiments.states import StateTrials
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import Experiment, Table
+from gpurel.kernels.tally import Table
+from gpurel.kernels.workload import Workload
 from gpurel.methods.exact.curves import Core
 from gpurel.methods.exact.diagram import CHANCES, swept
 from gpurel.methods.exact.reduction import Reduced, Reduction
@@ -20,7 +22,6 @@ from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.chances import ElementRates
 from gpurel.model.elements import Elements
 from gpurel.runs.context import Context
-from gpurel.runs.cost import Workload
 from gpurel.runs.effort import Allowance
 
 _RATE_BITS = (40, *range(12, 0, -1))
@@ -111,10 +112,10 @@ class Case:
         """In the order of the kernels."""
         return self.as_sampled(self.reduced.core.down)
 
-    def masks(self) -> Experiment:
+    def masks(self) -> StateTrials:
         column_of = self.columns[0]
         columns = 0 if column_of is None else int(column_of.max()) + 1
-        return Experiment("states", self.number, columns=columns, make_table=partial(_table, self))
+        return StateTrials(self.number, columns=columns, make_table=partial(_table, self))
 
     def solve_steady(self, allowance: Allowance, context: Context) -> Steady | None:
         """The availability alone, if an exact answer is within the allowance."""

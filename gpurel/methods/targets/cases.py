@@ -5,7 +5,10 @@ from functools import lru_cache, partial
 import numpy as np
 
 from gpurel.kernels import chance_tables
-from gpurel.kernels.tally import ROWS, WORD, Experiment, Table, Trials
+from gpurel.kernels.experiments.base import Trials
+from gpurel.kernels.experiments.states import StateTrials
+from gpurel.kernels.tally import ROWS, WORD, Table
+from gpurel.kernels.workload import Workload
 from gpurel.methods.exact.curves import ChancesAt
 from gpurel.methods.exact.reduction import Reduction
 from gpurel.methods.targets.base import Target
@@ -13,7 +16,6 @@ from gpurel.methods.targets.case import Case
 from gpurel.methods.targets.solver import Solver
 from gpurel.model.arrays import FloatArray
 from gpurel.runs.context import Context
-from gpurel.runs.cost import Workload
 from gpurel.runs.runner import Runner
 
 FEWEST_MASKS = ROWS * WORD
@@ -39,7 +41,7 @@ class Cases(Target):
 
 
 class Ageing:
-    """Names a time by a level, so that runs with different seeds have the same experiments."""
+    """Numbers each time as a case, so that runs with different seeds have the same experiments."""
 
     def __init__(
         self, reduction: Reduction, chances_at: ChancesAt, runner: Runner, pilot: int = FEWEST_MASKS
@@ -60,10 +62,10 @@ class Ageing:
 
     def life_masks(
         self, solver: Solver, certain: float, times: FloatArray, weights: FloatArray
-    ) -> tuple[list[Experiment], FloatArray]:
+    ) -> tuple[list[StateTrials], FloatArray]:
         """Notes the sum for the mean time to failure. Gives its masks, and what each weighs."""
         masks, weights = self.masks_at(times), weights * self._factors(times)
-        solver.note_life(certain, (each.level for each in masks), weights.tolist())
+        solver.note_life(certain, (each.case for each in masks), weights.tolist())
         return masks, weights
 
     def _factors(self, times: FloatArray) -> FloatArray:
@@ -71,11 +73,9 @@ class Ageing:
             return np.ones(len(times))
         return np.array([self._reduction.at(*self._chances_at(time)).factor_up for time in times])
 
-    def masks_at(self, times: FloatArray) -> list[Experiment]:
+    def masks_at(self, times: FloatArray) -> list[StateTrials]:
         levels = np.rint((np.log2(times) - _LEAST_EXPONENT) * _STEPS_IN_A_DOUBLING).astype(int)
-        return [
-            Experiment("states", i, make_table=partial(self._table, i)) for i in levels.tolist()
-        ]
+        return [StateTrials(i, make_table=partial(self._table, i)) for i in levels.tolist()]
 
     def _make_table(self, level: int) -> Table:
         time = float(np.exp2(level / _STEPS_IN_A_DOUBLING + _LEAST_EXPONENT))

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from gpurel.formulas.order_statistics import some_waits
-from gpurel.kernels.tally import Experiment
+from gpurel.kernels.experiments.states import StateTrials
+from gpurel.kernels.workload import Workload
 from gpurel.methods.exact.reduction import Reduction
 from gpurel.methods.structure.structure import Structure
 from gpurel.methods.targets import schedule
@@ -18,7 +19,6 @@ from gpurel.methods.targets.life_course import LifeCourse
 from gpurel.model.ending import Progress
 from gpurel.model.rates import Rates
 from gpurel.runs.context import Context
-from gpurel.runs.cost import Workload, trial_cost
 from gpurel.runs.effort import DEFAULT_TRIALS
 from gpurel.runs.runner import Runner
 from gpurel.runs.stopping import BUDGET
@@ -64,7 +64,7 @@ class UnequalCurve(Cases):
         self.problem = life.reduction.sampled[0]
         super().__init__(life.solver, Workload.of(self.problem), context)
         self._life, self.method = life, "masks" if self.method == "masks" else "auto"
-        self._mask_cost = trial_cost(Experiment("states", columns=1), self.workload)
+        self._mask_cost = StateTrials(columns=1).cost(self.workload)
         usual = min(DEFAULT_TRIALS, int(BUDGET / 2 / self._mask_cost / 2 / _MASKS_FOR_THE_MEAN))
         asked = self.effort.trials or usual
         self._trials = max(FEWEST_MASKS, min(usual, asked) if self.effort.aim else asked)

@@ -7,14 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from gpurel.backends.contraction import can_contract
 from gpurel.formulas import reliability
 from gpurel.formulas.estimates import precision_of
 from gpurel.formulas.indices import estimate_unavailability
 from gpurel.formulas.levels.estimate import LevelSamples, SpectrumEstimate
 from gpurel.formulas.spectrum import Spectrum
+from gpurel.kernels.experiments.base import Experiment
+from gpurel.kernels.experiments.contraction.base import can_contract
+from gpurel.kernels.experiments.last_cuts import CUTS
+from gpurel.kernels.experiments.orderings import ORDERINGS
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import CUTS, ORDERINGS, Experiment
+from gpurel.kernels.workload import Workload
 from gpurel.methods.exact.counts import count_down
 from gpurel.methods.exact.diagram import TooLargeError
 from gpurel.methods.structure.first_levels import FirstLevels
@@ -25,7 +28,7 @@ from gpurel.model.criteria.base import Criterion
 from gpurel.model.ending import Progress
 from gpurel.model.rates import Rates
 from gpurel.runs.context import Context
-from gpurel.runs.cost import Workload, enumeration_cost, trial_cost
+from gpurel.runs.cost import enumeration_cost
 from gpurel.runs.effort import DEFAULT_TRIALS, Aim
 from gpurel.runs.stopping import BUDGET
 
@@ -112,7 +115,7 @@ class Levels:
 
 def affordable_trials(problem: Problem) -> int:
     """The usual number, unless so many orderings would far outrun the budget."""
-    affordable = int(BUDGET / trial_cost(ORDERINGS, Workload.of(problem)))
+    affordable = int(BUDGET / ORDERINGS.cost(Workload.of(problem)))
     return (
         DEFAULT_TRIALS
         if 1.5 * affordable > DEFAULT_TRIALS
@@ -171,7 +174,7 @@ class SpectrumTarget(Target):
         trials = trials or self.trials
         if self.levels.aim is None:
             return trials or DEFAULT_TRIALS
-        affordable = int(_PILOT_COST / trial_cost(experiment, self.workload))
+        affordable = int(_PILOT_COST / experiment.cost(self.workload))
         pilot = min(DEFAULT_TRIALS, max(_FEWEST_PILOT_TRIALS, affordable))
         return min(pilot, trials or pilot)
 
@@ -180,7 +183,7 @@ class SpectrumTarget(Target):
         if (aim := self.levels.aim) is None or not first_cost:
             return first_cost
         trials = _TYPICAL_RELATIVE_VARIANCE * (2 / max(aim.precision, 1e-9)) ** 2
-        to_aim = min(trials, self.trials or trials) * trial_cost(CUTS, self.workload)
+        to_aim = min(trials, self.trials or trials) * CUTS.cost(self.workload)
         return max(
             first_cost, min(to_aim, BUDGET) if aim.is_default or self.may_contract else to_aim
         )

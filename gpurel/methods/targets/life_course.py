@@ -3,7 +3,8 @@
 import numpy as np
 
 from gpurel.kernels.problem import Problem
-from gpurel.methods.exact.curves import Core, Solved, SolvedCore, Unchanging
+from gpurel.kernels.workload import Workload
+from gpurel.methods.exact.curves import Core, ExactCurve, SolvedCore, Unchanging
 from gpurel.methods.exact.diagram import Use, swept
 from gpurel.methods.exact.reduction import Reduction
 from gpurel.methods.exact.tree import Tree
@@ -16,7 +17,6 @@ from gpurel.model.arrays import FloatArray
 from gpurel.model.elements import Elements
 from gpurel.model.laws import Laws
 from gpurel.runs.context import Context
-from gpurel.runs.cost import Workload
 
 _SUMS = 900
 _USE = Use(_SUMS, 8, 128)
@@ -48,7 +48,7 @@ class LifeCourse:
         self.solver.facts.update({"exact": [None] * len(times), "frames": [None] * len(times)})
         return np.array(times)
 
-    def _by_shape(self, context: Context) -> Solved | None:
+    def _by_shape(self, context: Context) -> ExactCurve | None:
         problem, laws = self.reduction.whole, self.laws
         may_solve = context.effort.method in ("auto", "exact")
         if may_solve and (tree := Tree.of(problem, laws, context.watch, context.threads)):
@@ -70,7 +70,7 @@ class LifeCourse:
         cost = cost_of_table(Workload.of(problem), _SUMS)
         return None if cost > allowance.cost else TruthTable(problem, context, cost)
 
-    def _note_exact(self, solved: Solved) -> None:
+    def _note_exact(self, solved: ExactCurve) -> None:
         times = self.note_times(solved.survival, schedule.telling_span(solved.survival, self.laws))
         downs, ups, densities, *by_count = solved.figures(times)
         self.solver.facts["exact"] = [

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gpurel.backends.supply import solve_narrow_blocks
-from gpurel.kernels.supply_table import Feed
+from gpurel.kernels.feed import Feed
 from gpurel.methods.targets.facts import Figures
 from gpurel.model.chances import ElementRates
 from gpurel.model.elements import Elements
@@ -38,7 +37,7 @@ class SharedPairs:
             demands = np.bincount(others, self._weights[numbers], size)
             feed = Feed.of(self._elements, rates, np.arange(size) == hub, demands / demands.sum())
             cost = allowance.cost * len(numbers) ** 0.5
-            solved = solve_narrow_blocks(feed, cost, allowance.memory, watch)
+            solved = feed.solve_blocks(cost, allowance.memory, watch)
             if len(solved.core()[1]):
                 return
             outages = solved.outages().reshape(-1, 2)[others]

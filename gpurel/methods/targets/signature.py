@@ -8,8 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gpurel.kernels.experiments.states import TypeTrials
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import Experiment
+from gpurel.kernels.workload import Workload
 from gpurel.methods.exact.counts import count_down
 from gpurel.methods.exact.diagram import TooLargeError
 from gpurel.methods.exact.truth_table import TruthTable, cost_of_table, refuse_if_too_large
@@ -17,7 +18,6 @@ from gpurel.methods.targets.base import Target
 from gpurel.model.arrays import IntArray
 from gpurel.model.ending import Progress
 from gpurel.runs.context import Context
-from gpurel.runs.cost import Workload, trial_cost
 from gpurel.runs.effort import DEFAULT_TRIALS
 from gpurel.runs.runner import Runner
 from gpurel.runs.stopping import BUDGET
@@ -34,7 +34,7 @@ class Signature(Target):
         self.down_counts: list[int] = []
         """For every cell, once every state has been counted. Until then, it is empty."""
         workload = Workload.of(problem)
-        one_each = math.prod(self.shape) * trial_cost(Experiment("types"), workload)
+        one_each = math.prod(self.shape) * TypeTrials().cost(workload)
         affordable = max(FIRST_TRIALS, int(BUDGET / 2 / one_each))
         self.trials = self.effort.trials or min(DEFAULT_TRIALS, affordable)
         by_table, by_masks = cost_of_table(workload, sums=10), one_each * self.trials

@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from gpurel.backends.contraction import can_contract
+from gpurel.kernels.experiments.contraction.base import can_contract
+from gpurel.kernels.experiments.states import StateTrials
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import Experiment
+from gpurel.kernels.workload import Workload
 from gpurel.methods.exact.diagram import swept
 from gpurel.methods.exact.truth_table import TruthTable, cost_of_table, refuse_if_too_large
 from gpurel.methods.structure.verdict import is_foregone
@@ -17,7 +18,6 @@ from gpurel.methods.targets.shared_pairs import SharedPairs
 from gpurel.methods.targets.solver import Solver
 from gpurel.model.ending import Progress
 from gpurel.runs.context import Context
-from gpurel.runs.cost import Workload, trial_cost
 from gpurel.runs.effort import DEFAULT_TRIALS
 from gpurel.runs.runner import Runner
 from gpurel.runs.stopping import BUDGET
@@ -96,14 +96,12 @@ class SteadyState(Cases):
         if not self.effort.aim:
             self.rare_trials = trials if self.method == "rare" else trials // _MASKS_PER_RARE_TRIAL
         elif self.open:
-            affordable = (
-                _PILOT_COST / trial_cost(self.open[0].masks(), self.workload) / len(self.open)
-            )
+            affordable = _PILOT_COST / self.open[0].masks().cost(self.workload) / len(self.open)
             trials = min(trials, DEFAULT_TRIALS, max(FEWEST_MASKS, int(affordable)))
         self.masks = {case.masks(): trials for case in self.open}
 
     def _sampling_cost(self) -> float:
-        cost, most = trial_cost(Experiment("states", columns=1), self.workload), self.effort.trials
+        cost, most = StateTrials(columns=1).cost(self.workload), self.effort.trials
         if (aim := self.effort.aim) is None:
             return cost * (most or DEFAULT_TRIALS) * len(self.cases)
         trials = _TYPICAL_RELATIVE_VARIANCE * (2 / max(aim.precision, 1e-9)) ** 2
@@ -122,7 +120,7 @@ class MeanLife(Cases):
         case, rates, most = self._case, self._case.rates.failure_rates, self.effort.trials
         if rates is None or not self.solver.wants_life(case):
             return
-        cost = trial_cost(Experiment("states"), self.workload)
+        cost = StateTrials().cost(self.workload)
         is_huge = cost * FEWEST_MASKS > _LIFE_COST / 8
         fewest = FEWEST_MASKS // 2 if is_huge else FEWEST_MASKS
         ageing = Ageing(case.reduction, partial(at_constant_rates, rates), runner, fewest)

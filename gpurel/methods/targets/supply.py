@@ -5,24 +5,28 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gpurel.backends.supply import Outages, own_outages, solve_narrow_blocks
-from gpurel.kernels.problem import PERFECT, Problem
-from gpurel.kernels.supply_table import Core, Feed
+from gpurel.kernels.experiments.contraction.marks import Marks
+from gpurel.kernels.experiments.contraction.supply import SupplySetup
+from gpurel.kernels.feed import Core, DrawnStates, Feed
+from gpurel.kernels.problem import PERFECT
 from gpurel.kernels.tally import ROWS
 from gpurel.methods.targets.base import Target
 from gpurel.methods.targets.facts import SupplyFacts
-from gpurel.model.arrays import FloatArray
+from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.demands import Demands
 from gpurel.model.ending import Progress
 from gpurel.model.errors import InputError
-from gpurel.model.extension import extension
+from gpurel.model.extension import compiled
 from gpurel.runs.context import Context
 from gpurel.runs.effort import DEFAULT_TRIALS
 from gpurel.runs.stopping import BUDGET
+
+if TYPE_CHECKING:
+    from _gpurel_native import SolvedBlocks
 
 # Beside a core, a block is solved if it takes no more than this. So every run has the same core.
 _STATES_A_STEP = 500
@@ -34,7 +38,7 @@ _SEED_OF_CURVES = 0
 _AROUND_THE_MEAN = np.geomspace(0.6, 2.5, 15)
 
 
-class Supply(Target):
+class SupplyTarget(Target):
     def __init__(
         self,
         feed: Feed,
@@ -51,7 +55,7 @@ class Supply(Target):
         self.feed, self.demands, self.facts = feed, demands, facts
         self.asked, self.has_importance, self._seed = asked, importance, seed
         self.core: Core | None = None
-        self.solved: Any = None
+        self.blocks: SolvedBlocks
 
     @property
     def is_open(self) -> bool:
@@ -60,11 +64,6 @@ class Supply(Target):
     @property
     def cost(self) -> float:
         return BUDGET / 4 * self.is_open
-
-    @property
-    def problem(self) -> Problem:
-        """That trials run on."""
-        return self.core.problem if self.core else Problem(2, np.array([[0, 1]], np.uint32), 2)
 
     @property
     def core_name(self) -> int:
@@ -78,7 +77,7 @@ class Supply(Target):
         demands = self.demands
         return demands.in_grains(np.minimum(self.facts["limits"], demands.amounts.sum() * 2))
 
-    @property
+    @cached_property
     def loads(self) -> FloatArray:
         """By node of the core: see Load in kernels/cpp/supply/trials.h."""
         assert self.core
@@ -95,6 +94,12 @@ class Supply(Target):
         outside = [self.feed.demands[: len(down)] @ down, self.demands.customers @ down]
         return np.asarray(outside + self.facts["own_outages"][0] @ self.loads[:, :2])
 
+    def setup(self, marks: Marks, hubs: IntArray) -> SupplySetup:
+        """For trials on the core that draw no states and weigh no elements."""
+        assert self.core
+        nodes, elements = self.core.nodes, self.core.elements
+        return SupplySetup(marks, hubs, self.feed, self.blocks, nodes, elements, self.loads)
+
     def solve(self, sampling_cost: Callable[[], float], progress: Progress) -> None:
         self.solve_nodes()
         # Where something is nearly always cut off, the whole curve falls near the mean loss.
@@ -109,41 +114,41 @@ class Supply(Target):
         feed, watch, may_sweep = self.feed, self.context.watch, self.method in ("auto", "exact")
         allowance = self.effort.allowance(math.inf if self.method == "exact" else 0)
         if may_sweep:
-            solved = solve_narrow_blocks(feed, *allowance, watch, _STATES_A_STEP)
-        if not may_sweep or len(solved.core()[1]):
+            blocks = feed.solve_blocks(*allowance, watch, _STATES_A_STEP)
+        if not may_sweep or len(blocks.core()[1]):
             if self.method == "exact":
                 raise InputError(
                     "The network is too wide for a frontier sweep in "
                     f"{allowance.memory / 1e9:g} GB. Use --method auto, which samples."
                 )
-            solved = solve_narrow_blocks(
-                feed, 0, allowance.memory, watch, _STATES_A_STEP * may_sweep
-            )
-        anchors, links = solved.core()
-        self.solved, self.core = solved, Core.of(feed, anchors, links) if len(links) else None
+            blocks = feed.solve_blocks(0, allowance.memory, watch, _STATES_A_STEP * may_sweep)
+        anchors, links = blocks.core()
+        self.blocks, self.core = blocks, Core.of(feed, anchors, links) if len(links) else None
         self._note_facts()
 
-    def outages(self, count: int, seed: int, *, with_failures: bool = False) -> list[Outages]:
+    def drawn_states(
+        self, count: int, seed: int, *, with_failures: bool = False
+    ) -> list[DrawnStates]:
         """Of a network with no core, in as many equal groups as a tally has."""
         size, found = -(-count // ROWS), []
         for start in range(0, ROWS * size, size):
             self.context.watch()
-            found.append(Outages(*self.solved.draw(seed, start, start + size, with_failures)))
+            found.append(DrawnStates(*self.blocks.draw(seed, start, start + size, with_failures)))
         return found
 
     def _note_facts(self) -> None:
         facts, core, feed, size = self.facts, self.core, self.feed, len(self.demands.amounts)
-        down, frequency = self.solved.outages().reshape(-1, 2)[:size].T
+        down, frequency = self.blocks.outages().reshape(-1, 2)[:size].T
         facts["unavailability"], facts["frequency"] = down.tolist(), frequency.tolist()
         if self.has_importance:
             facts["birnbaum"] = (
-                self.solved.gains(len(feed.chances)) / self.demands.grains
+                self.blocks.gains(len(feed.chances)) / self.demands.grains
             ).tolist()
         if not core:
             return
         chances, frequencies = feed.chances[core.elements].T
         facts["anchors"] = core.anchors[:size].tolist()
-        facts["own_outages"] = own_outages(feed, core).tolist()
+        facts["own_outages"] = core.own_outages(feed).tolist()
         facts["quickest_repair"] = float(
             (frequencies / np.where(chances, chances, 1)).max(initial=0)
         )
@@ -173,7 +178,7 @@ class Supply(Target):
         work = _DRAW_COST * (len(self.feed.links) + len(self.feed.demands))
         count = int(min(DEFAULT_TRIALS, (_ASKED_COST if is_wanted else _CURVE_COST) / work))
         count = max(_FEWEST_DRAWS, (self.effort.trials or count) if is_wanted else count)
-        groups = self.outages(count, self._seed if is_wanted else _SEED_OF_CURVES)
+        groups = self.drawn_states(count, self._seed if is_wanted else _SEED_OF_CURVES)
         count = ROWS * len(groups[0].losses)
         sums = [each.weights @ (each.losses[:, None] > self.limits) / count for each in groups]
         self.facts["draws"] = {"count": count, "by_group": np.array(sums).tolist()}
@@ -190,7 +195,7 @@ class Supply(Target):
         dead = np.column_stack(np.broadcast_arrays(root, lone, len(feed.chances))).astype(np.uint32)
         links, chances = np.concatenate([feed.links, dead]), np.vstack([feed.chances, [1, 0]])
         arrays = replace(feed, links=links, chances=chances).arrays
-        found: FloatArray | None = extension().exceedance(
+        found: FloatArray | None = compiled.exceedance(
             *arrays, limits, most_states, self.context.watch
         )
         return found

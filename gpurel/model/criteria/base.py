@@ -7,7 +7,7 @@ import numpy as np
 
 from gpurel.model import graphs
 from gpurel.model.arrays import BoolArray, IntArray
-from gpurel.model.criteria.diagnosis import Layout, named, way_to_join
+from gpurel.model.criteria.diagnosis import Reach, named, way_to_join
 from gpurel.model.network import Network
 from gpurel.model.options import CriterionOptions, flag_of
 from gpurel.model.words import counted, listed
@@ -102,7 +102,7 @@ class Criterion:
 
     def why_down(self, network: Network) -> str:
         """With nothing failed, which nearly always means a misread: the cause, and the way out."""
-        layout = Layout(network, *self.roles(network), self.directed)
+        layout = Reach(network, *self.roles(network), self.directed)
         spare = int(layout.is_counted.sum()) - 1 if self.is_flow else self.lost_nodes
         others = "a source" if self.sources else "the others"
         if (apart := layout.apart(network.component_of)).sum() > spare:
@@ -118,7 +118,7 @@ class Criterion:
             )
         return self._why_over_limit(layout)
 
-    def _why_over_limit(self, layout: Layout) -> str:
+    def _why_over_limit(self, layout: Reach) -> str:
         """Where routes lead to enough of the nodes."""
         return ""
 

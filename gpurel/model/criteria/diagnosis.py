@@ -10,7 +10,7 @@ from gpurel.model.words import counted, listed
 _MOST_NAMED = 8
 
 
-class Layout:
+class Reach:
     """A network as arcs, with each node's role."""
 
     def __init__(

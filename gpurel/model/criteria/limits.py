@@ -7,7 +7,7 @@ import numpy as np
 from gpurel.model import graphs, parse
 from gpurel.model.arrays import FloatArray
 from gpurel.model.criteria.base import Criterion, Weights
-from gpurel.model.criteria.diagnosis import Layout, named
+from gpurel.model.criteria.diagnosis import Reach, named
 from gpurel.model.errors import InputError
 from gpurel.model.network import Network
 from gpurel.model.options import flag_of
@@ -43,7 +43,7 @@ class Limit(Criterion):
         by_edge = np.array([whole[cell] for cell in network.columns[self.column].tolist()])
         return Weights(type(self), int(limit / unit), by_edge)
 
-    def _too_far(self, layout: Layout, lengths: FloatArray, unit: str = "") -> str:
+    def _too_far(self, layout: Reach, lengths: FloatArray, unit: str = "") -> str:
         distances = layout.distances(lengths)
         needed = np.sort(distances[layout.is_counted])[-1 - self.lost_nodes]
         beyond = layout.is_counted & (distances >= min(needed, np.nextafter(self.setting, np.inf)))
@@ -77,7 +77,7 @@ class HopLimit(Limit):
     def _need(self, nodes: str) -> str:
         return f"{super()._need(nodes)} within {counted(self.setting, 'hop')}"
 
-    def _why_over_limit(self, layout: Layout) -> str:
+    def _why_over_limit(self, layout: Reach) -> str:
         return self._too_far(layout, np.ones(layout.network.edge_count))
 
 
@@ -101,7 +101,7 @@ class DelayLimit(Limit):
     def _need(self, nodes: str) -> str:
         return f"{super()._need(nodes)} within a delay of {self.setting:g}"
 
-    def _why_over_limit(self, layout: Layout) -> str:
+    def _why_over_limit(self, layout: Reach) -> str:
         cells = layout.network.edge_cells
         unit = cells.unit_of("delay")
         return self._too_far(layout, cells.floats("delay"), f" {quoted(unit.text)}" if unit else "")
@@ -129,7 +129,7 @@ class MinFlow(Limit):
     def _need(self, nodes: str) -> str:
         return f"a flow of {self.setting:g} reaches the {nodes}"
 
-    def _why_over_limit(self, layout: Layout) -> str:
+    def _why_over_limit(self, layout: Reach) -> str:
         network, size = layout.network, layout.network.node_count
         _, whole, capacities = self.weights(network)
         # The sources act as one node, and so do the terminals.

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from gpurel.formulas.estimates import is_unresolved
 from gpurel.formulas.indices import estimate_unavailability
-from gpurel.methods import planner
+from gpurel.kernels.experiments.catalogue import read_samples
 from gpurel.model.rates import log_odds
 from gpurel.output.numbers import number
 from gpurel.output.plots.panel import (
@@ -126,7 +126,7 @@ def _against_chance(results: Mapping[str, ResultData], noun: str) -> Panel:
 
 
 def _unavailabilities(name: str, record: Record, chances: list[float]) -> Curve:
-    sampled = record.levels.estimate(planner.read(record.tallies))
+    sampled = record.levels.estimate(read_samples(record.tallies))
     found = [
         estimate_unavailability(sampled, log_odds(chance), record.confidence) for chance in chances
     ]

@@ -7,7 +7,7 @@ from gpurel.model.network import Direction
 from gpurel.model.words import counted, quoted
 from gpurel.readers.files.document import Document
 from gpurel.readers.links import Links
-from gpurel.readers.power.psse_records import Case, Record, read_case
+from gpurel.readers.power.psse_records import RawCase, RawRecord, read_case
 from gpurel.readers.tables.cells import is_number
 
 _GENERATING, _SWING, _ISOLATED = 2, 3, 4
@@ -25,7 +25,7 @@ def read_psse(document: Document, links: Links) -> None:
 
 
 class _Reader:
-    def __init__(self, case: Case, links: Links, keeps_isolated: bool) -> None:
+    def __init__(self, case: RawCase, links: Links, keeps_isolated: bool) -> None:
         self._sections, self._version, self._links = case.sections, case.version, links
         self._types: dict[str, float] = {}
         self._keeps_isolated = keeps_isolated
@@ -112,7 +112,7 @@ class _Reader:
     def _add(
         self,
         kind: str,
-        record: Record,
+        record: RawRecord,
         circuit: str,
         is_on: bool,
         data: dict[str, str],
@@ -148,13 +148,13 @@ class _Reader:
             if can_supply and self._number(record, status, 1) > 0:
                 yield bus
 
-    def _rating(self, record: Record, place: int, row: int = 0) -> dict[str, str]:
+    def _rating(self, record: RawRecord, place: int, row: int = 0) -> dict[str, str]:
         """0 stands for no limit."""
         return {
             "capacity": record.text(place, row) if self._number(record, place, 0, row) else "inf"
         }
 
-    def _number(self, record: Record, place: int, default: float, row: int = 0) -> float:
+    def _number(self, record: RawRecord, place: int, default: float, row: int = 0) -> float:
         if (text := record.text(place, row)) and not is_number(text):
             raise self._links.error(
                 record.line + row,
@@ -163,7 +163,7 @@ class _Reader:
             )
         return float(text) if text else default
 
-    def _bus(self, record: Record, place: int, row: int = 0) -> str:
+    def _bus(self, record: RawRecord, place: int, row: int = 0) -> str:
         """A minus sign only marks the metered end."""
         text = record.text(place, row)
         if not text.lstrip("-+").isdecimal():

@@ -47,7 +47,7 @@ _SECTIONS = [
 ]
 
 
-class Record(NamedTuple):
+class RawRecord(NamedTuple):
     line: int
     rows: list[list[str]]
     """The fields of each of its lines."""
@@ -58,37 +58,37 @@ class Record(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Case:
+class RawCase:
     version: int
-    sections: defaultdict[str, list[Record]]
+    sections: defaultdict[str, list[RawRecord]]
 
 
-def read_case(document: Document, links: Links) -> Case:
+def read_case(document: Document, links: Links) -> RawCase:
     numbered = dropwhile(lambda each: not each[1].strip(), enumerate(lines_of(document.text), 1))
     lines = ((number, text) for number, text in numbered if not text.lstrip().startswith("@!"))
     version = _version(*next(lines, (1, "")), document, links)
     for _title in range(2):
         next(lines, None)
     order = [(name, words) for name, versions, words in _SECTIONS if version in versions]
-    sections, place = defaultdict[str, list[Record]](list), 0
+    sections, place = defaultdict[str, list[RawRecord]](list), 0
     # Newer versions start with the solver's settings, which some programs leave out.
     is_in_settings = version >= 34
     for number, text in lines:
         if not (fields := fields_in(text)):
             continue
         if fields[0].upper() == "Q" and len(fields) == 1:
-            return Case(version, sections)
+            return RawCase(version, sections)
         if fields == ["0"]:
             place = 0 if is_in_settings else _next_section(place, text, order)
             is_in_settings = False
         elif place < len(order) and not (is_in_settings and not fields[0].isdecimal()):
             name, is_in_settings = order[place][0], False
             rows = [fields, *_further_rows(name, fields, lines)]
-            sections[name].append(Record(number, rows))
+            sections[name].append(RawRecord(number, rows))
     if place <= [name for name, _ in order].index("transformer"):
         cause = f"the file ends inside the {order[place][0]} data. Is it cut off?"
         raise links.error(document.last_line, cause)
-    return Case(version, sections)
+    return RawCase(version, sections)
 
 
 def fields_in(text: str) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from gpurel.model.arrays import IntArray, TextArray
-from gpurel.model.extension import extension, has_extension
+from gpurel.model.extension import compiled, has_extension
 
 
 class Bulk(NamedTuple):
@@ -26,7 +26,7 @@ class PlainText(NamedTuple):
         if not (has_extension() and self.delimiter.isascii()) or ends[0] == ends[1]:
             return None
         names = [name for name in suspects if name.isascii()]
-        if (found := extension().split_table(*self, width, *ends, names)) is None:
+        if (found := compiled.split_table(*self, width, *ends, names)) is None:
             return None
         lines, numbers, cells = found
         rows = len(numbers) // 2

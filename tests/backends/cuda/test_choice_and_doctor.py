@@ -7,7 +7,6 @@ from contextlib import closing
 from functools import partial
 from importlib import import_module
 from types import SimpleNamespace
-from typing import get_args
 
 import numpy as np
 import pytest
@@ -15,16 +14,18 @@ import pytest
 import gpurel
 from bench.large_networks import torus
 from gpurel.backends import choice, selfcheck
-from gpurel.backends.contraction import Contractor
 from gpurel.backends.cuda import compiler, pace
 from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.device import Device
+from gpurel.backends.machine import LocalMachine
 from gpurel.backends.native import NativeBackend
-from gpurel.kernels.chance_tables import ContractionTable, Use
-from gpurel.kernels.tally import AlikeKernel, Span, UnequalKernel
+from gpurel.kernels.experiments.contraction.marks import Marks
+from gpurel.kernels.experiments.contraction.outages import Notes, OutageSetup
+from gpurel.kernels.tally import Span
 from gpurel.model.ending import carry_on
 from gpurel.runs import local
 from tests.backends.cuda.stand_in import EDGES, START
+from tests.kernels.kinds import KERNEL_KINDS
 from tests.references import FIVE_NODES, GERMANY50
 
 pytestmark = pytest.mark.usefixtures("no_sweep")
@@ -146,10 +147,10 @@ def test_a_job_that_turns_out_long_moves_to_every_gpu(gpu, monkeypatch):
 @pytest.mark.usefixtures("native")
 def test_the_processor_solves_while_the_gpu_labels(gpu):
     problem = selfcheck.sample_problem(45)
-    marks = np.full(problem.element_count, 0.1)
-    table = ContractionTable(np.arange(8), Use.ESSENTIALS, 1, marks).pack(marks)
+    ones = np.ones(problem.element_count)
+    setup = OutageSetup(Marks.of(ones / 10), np.arange(8), ones, 4, Notes.ESSENTIALS, 1)
     with closing(CudaBackend(problem)) as cuda, closing(NativeBackend(problem)) as native:
-        ours, theirs = (Contractor(problem, each, 1) for each in (cuda, native))
+        ours, theirs = (LocalMachine(each, problem, 1) for each in (cuda, native))
         solve, overlaps = ours.network.solve, []
 
         def solve_once_the_next_is_launched(*arguments):
@@ -159,9 +160,9 @@ def test_the_processor_solves_while_the_gpu_labels(gpu):
 
         next_launch = threading.Event()
         gpu.on_poll = lambda: gpu.launches[-1].arguments[START] and next_launch.set()
-        ours.network = SimpleNamespace(solve=solve_once_the_next_is_launched)
+        ours._network = SimpleNamespace(solve=solve_once_the_next_is_launched)
         found, expected = (
-            [word.chances.tolist() for word in each.solve(table, 0, Span(1, 0, 256), 0, carry_on)]
+            [word.chances.tolist() for word in setup.words(each, 0, Span(1, 0, 256), 0, carry_on)]
             for each in (ours, theirs)
         )
     assert (found, overlaps) == (expected, [True])
@@ -232,7 +233,7 @@ def test_doctor_compiles_for_a_gpu_that_is_not_there(cli, workshop, monkeypatch)
     assert all(row["arch"] == "sm_80" and 8 < row["registers"] <= 128 for row in rows)
 
 
-@pytest.mark.parametrize("kernel", [*get_args(AlikeKernel), *get_args(UnequalKernel)])
+@pytest.mark.parametrize("kernel", [kind.kernel for kind in KERNEL_KINDS])
 def test_the_self_check_could_see_a_wrong_count(kernel):
     is_telling = {"small": [], "large": []}
     for sample in selfcheck.samples():

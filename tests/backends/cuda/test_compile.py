@@ -2,15 +2,15 @@
 
 import re
 from contextlib import closing
-from typing import get_args
 
 import pytest
 
 from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.selfcheck import check_against_numpy, sample_problem, samples
 from gpurel.kernels import patches, sources
-from gpurel.kernels.tally import AlikeKernel, Experiment, UnequalKernel
+from gpurel.kernels.experiments.masks import MaskTrials
 from tests.backends.cuda.emulator import DeviceFaultError
+from tests.kernels.kinds import KERNEL_KINDS
 
 ARCHS = ["sm_75", "sm_80", "sm_86", "sm_89", "sm_90", "sm_100", "sm_120"]
 # CUDA's programming guide gives these for sm_75: a multiprocessor has 64 kB, for two teams here.
@@ -21,8 +21,8 @@ def test_the_self_check_covers_every_kernel():
     kernels = {each.experiment.kernel for each in samples()}
     in_teams = {each.experiment.kernel for each in samples() if patches.suits_teams(*each[:2])}
 
-    assert kernels == {*get_args(AlikeKernel), *get_args(UnequalKernel)}
-    assert in_teams == set(patches.TEAM_KERNELS)
+    assert kernels == {kind.kernel for kind in KERNEL_KINDS}
+    assert in_teams == {kind.kernel for kind in KERNEL_KINDS if kind.team_kernel is not None}
 
 
 @pytest.mark.slow
@@ -85,7 +85,7 @@ def plant(gpu, monkeypatch):
     ids=["overrun", "overlap", "race", "barrier", "unwritten"],
 )
 def test_a_fault_planted_in_a_real_kernel_is_caught(plant, module, right, wrong, fault):
-    problem, masks = sample_problem(20 if module == "teams" else 5), Experiment("masks", 17)
+    problem, masks = sample_problem(20 if module == "teams" else 5), MaskTrials(17)
     plant(module, right, wrong)
     with closing(CudaBackend(problem)) as backend, pytest.raises(DeviceFaultError, match=fault):
         backend.count(masks, 1, range(100))

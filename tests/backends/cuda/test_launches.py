@@ -15,9 +15,12 @@ from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.device import Device
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.backends.selfcheck import EXPERIMENTS, sample_problem
-from gpurel.kernels import chance_tables, sources
+from gpurel.kernels import chance_tables
+from gpurel.kernels.experiments.last_cuts import CUTS
+from gpurel.kernels.experiments.masks import EveryMask, MaskTrials
+from gpurel.kernels.experiments.orderings import ORDERINGS
+from gpurel.kernels.experiments.tempering import TemperingTrials
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import CUTS, ORDERINGS, Experiment
 from tests.backends.cuda.stand_in import (
     EDGES,
     FIRST_STEP,
@@ -31,7 +34,7 @@ from tests.references import GERMANY50
 
 TORUS = sample_problem(lost_nodes=3)
 PATH_WITH_A_TWIN = Problem(3, np.array([[0, 1], [0, 1], [1, 2]], dtype=np.uint32), 3)
-ONE_FAILURE = Experiment("masks", 1)
+ONE_FAILURE = MaskTrials(1)
 
 
 def assert_numpy_counts(backend, problem, experiment, trials):
@@ -41,7 +44,7 @@ def assert_numpy_counts(backend, problem, experiment, trials):
 
 def others_bytes(experiment, trials):
     """All but the scratch."""
-    counts, table = experiment.no_counts(50, trials), sources.lookup_table(TORUS, experiment)
+    counts, table = experiment.no_counts(50, trials), experiment.table(TORUS)
     return sum(each.nbytes for each in (TORUS.edges, TORUS.rule, counts, table)) + 4
 
 
@@ -77,7 +80,7 @@ def test_the_network_goes_up_once_and_the_launches_of_a_batch_are_queued_togethe
 
 @pytest.mark.parametrize("experiment", EXPERIMENTS[:-1], ids=lambda experiment: experiment.kernel)
 def test_batches_shrink_to_fit_free_memory(gpu, experiment):
-    gpu.free_bytes = 4 * sources.scratch_rows(TORUS, experiment) * 9 + others_bytes(experiment, 497)
+    gpu.free_bytes = 4 * experiment.scratch_rows(TORUS) * 9 + others_bytes(experiment, 497)
     assert_numpy_counts(CudaBackend(TORUS), TORUS, experiment, range(3, 500))
     assert batch_sizes(gpu) == [7 * 32 - 3, 7 * 32, 52]
 
@@ -86,14 +89,14 @@ def test_batches_shrink_to_fit_free_memory(gpu, experiment):
 def test_batches_of_splitting_hold_whole_populations(gpu, words_that_fit):
     splitting = EXPERIMENTS[-1]
     gpu.archs = [80, 80]
-    gpu.free_bytes = 4 * sources.scratch_rows(TORUS, splitting) * words_that_fit
+    gpu.free_bytes = 4 * splitting.scratch_rows(TORUS) * words_that_fit
     gpu.free_bytes += others_bytes(splitting, 1536)
     assert_numpy_counts(CudaBackend(TORUS, [0, 1]), TORUS, splitting, range(512, 2048))
     assert set(batch_sizes(gpu)) == ({512} if words_that_fit == 25 else {512, 1024})
 
 
 def test_out_of_memory_halves_the_batch_and_keeps_the_result(gpu):
-    gpu.largest_allocation = 4 * sources.scratch_rows(TORUS, ORDERINGS) * 20
+    gpu.largest_allocation = 4 * ORDERINGS.scratch_rows(TORUS) * 20
     assert_numpy_counts(CudaBackend(TORUS), TORUS, ORDERINGS, range(64 * 32))
     assert batch_sizes(gpu) == [16 * 32] * 4
 
@@ -134,7 +137,7 @@ def test_offsets_past_2_to_the_32(gpu, monkeypatch):
     monkeypatch.setattr(threads, "_WARP", 2**25)
     gpu.free_bytes = 2**40
     assert_numpy_counts(CudaBackend(TORUS), TORUS, ORDERINGS, range(64))
-    assert gpu.launches[0].arguments[ROW_THREADS] * sources.scratch_rows(TORUS, ORDERINGS) > 2**33
+    assert gpu.launches[0].arguments[ROW_THREADS] * ORDERINGS.scratch_rows(TORUS) > 2**33
 
 
 def test_an_argument_of_the_wrong_size_is_noticed(gpu, monkeypatch):
@@ -167,7 +170,7 @@ def test_a_stop_at_the_first_launch_cancels_all_that_was_queued(gpu, monkeypatch
         device.job.is_stopped = True
 
     monkeypatch.setattr(Device, "launch", launch_and_stop)
-    assert not CudaBackend(TORUS).count(Experiment("exact", 30), 1, range(64)).any()
+    assert not CudaBackend(TORUS).count(EveryMask(30), 1, range(64)).any()
     # Each warp reads the flag, and no more.
     assert [counts.instructions < 400 for counts in gpu.counts] == [True]
 
@@ -175,7 +178,7 @@ def test_a_stop_at_the_first_launch_cancels_all_that_was_queued(gpu, monkeypatch
 def test_a_chain_of_thousands_of_launches_waits_between_them(gpu):
     table = partial(chance_tables.for_tempering, np.full(50, 0.6), [0.9, 1], [0, 400], None)
     gpu.emulator.launch = lambda *launch: None
-    CudaBackend(TORUS).count(Experiment("tempering", 0, (0, 0), make_table=table), 1, range(512))
+    CudaBackend(TORUS).count(TemperingTrials(0, (0, 0), make_table=table), 1, range(512))
     assert len(gpu.launches) > LONGEST_QUEUE
 
 

@@ -10,16 +10,18 @@ import pytest
 from bench import gpu as bench
 from bench.large_networks import torus
 from bench.networks import grid_edges
-from gpurel.backends.contraction import labelling
 from gpurel.backends.cuda import teams
 from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.plan import plan_masks
 from gpurel.backends.native import NativeBackend
 from gpurel.kernels import chance_tables, patches
 from gpurel.kernels.encoding import encode
+from gpurel.kernels.experiments.contraction.marks import Labelling
+from gpurel.kernels.experiments.masks import MaskTrials
+from gpurel.kernels.experiments.orderings import ORDERINGS
+from gpurel.kernels.experiments.states import StateTrials
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.sweep_order import prepare
-from gpurel.kernels.tally import ORDERINGS, Experiment
 from gpurel.model.criteria.choice import parse_criterion
 from gpurel.model.network import Network
 from gpurel.readers.networks import read_network
@@ -74,12 +76,12 @@ def test_masks_of_alike_and_unequal_elements_and_their_labels(gpu, name):
     chances = np.minimum(0.99, level / size * np.linspace(0.9, 1.1, size))
     columns = None if problem.routes else np.arange(size)
     table = partial(chance_tables.for_states, chances, columns)
-    hubs = chance_tables.ContractionTable(np.array([40, 3]), chance_tables.Use.CUTS, 0, chances)
+    labels = partial(chance_tables.for_labels, chances, np.array([40, 3]))
 
-    assert 0 < same_counts(problem, Experiment("masks", level), TRIALS)[0] < len(TRIALS)
-    states = Experiment("states", 3, columns=0 if problem.routes else size, make_table=table)
+    assert 0 < same_counts(problem, MaskTrials(level), TRIALS)[0] < len(TRIALS)
+    states = StateTrials(3, columns=0 if problem.routes else size, make_table=table)
     assert same_counts(problem, states, TRIALS).any()
-    same_counts(problem, labelling(problem, 3, hubs.pack(chances)), range(64, 96))
+    same_counts(problem, Labelling(3, problem.node_count, make_table=labels), range(64, 96))
     assert {launch.kernel for launch in gpu.launches} == {"run_teams", "draw_for_teams"}
 
 
@@ -93,7 +95,7 @@ def test_orderings(gpu, name):
 def test_work_goes_on_from_any_stage_in_the_next_launch(gpu, monkeypatch, name):
     monkeypatch.setattr(teams, "_MOST_FUEL", 1)
     problem, level = problem_and_level(name)
-    same_counts(problem, Experiment("masks", level), TRIALS)
+    same_counts(problem, MaskTrials(level), TRIALS)
     same_counts(problem, ORDERINGS, range(2))
     assert len(gpu.launches) > 50
 
@@ -105,16 +107,16 @@ def test_edges_in_an_order_that_defeats_passes(gpu, monkeypatch, level, needed):
     ring = np.column_stack([np.arange(5000), np.roll(np.arange(5000), -1)]).astype(np.uint32)
     problem = Problem(5000, np.random.default_rng(1).permutation(ring), needed)
     marks = np.full(5000, level / 5000)
-    hubs = chance_tables.ContractionTable(np.array([0]), chance_tables.Use.CUTS, 0, marks)
-    same_counts(problem, Experiment("masks", level), range(20))
-    same_counts(problem, labelling(problem, 3, hubs.pack(marks)), range(32))
+    labels = partial(chance_tables.for_labels, marks, np.array([0]))
+    same_counts(problem, MaskTrials(level), range(20))
+    same_counts(problem, Labelling(3, problem.node_count, make_table=labels), range(32))
 
 
 def test_a_batch_passes_through_in_the_tiles_that_the_plan_gives(gpu):
     problem, level = problem_and_level("grid")
     gpu.free_bytes, gpu.archs = 500_000, [80, 80]
     plan = plan_masks(problem, gpu.free_bytes)
-    same_counts(problem, Experiment("masks", level), range(5 * plan.tile_size), [0, 1])
+    same_counts(problem, MaskTrials(level), range(5 * plan.tile_size), [0, 1])
 
     assert 100_000 <= plan.batch_size <= 1_000_000
     assert max(launch.blocks * launch.threads for launch in gpu.launches) == plan.threads
@@ -141,6 +143,6 @@ def test_the_plan_fills_a_gpu_of_8_gb(ends):
 def test_teams_move_a_third_of_the_bytes_that_lone_threads_do(gpu):
     gpu.emulator.seed = None
     problem = problem_and_level("grid")[0]
-    ours, peer = bench.compare(gpu, bench.Work("", problem, Experiment("masks", 53)))
+    ours, peer = bench.compare(gpu, bench.Work("", problem, MaskTrials(53)))
     assert 0 < ours.traffic < peer.traffic / 3
     assert 0 < ours.chain < peer.chain / 100

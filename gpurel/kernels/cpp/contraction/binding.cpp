@@ -1,4 +1,4 @@
-// Contraction's part of _gpurel_native. backends/contraction.py gives every array its right size.
+// Contraction's part of _gpurel_native. Its callers in kernels/experiments/contraction/ give every array its right size.
 #include "../host/watching.h"
 #include "islands.h"
 #include "search.h"
@@ -14,10 +14,10 @@ Network network_of(Words links, Words node_elements, Words weights, u32 spare, u
     return {copy_of<Link>(links), copy_of<u32>(node_elements), copy_of<u32>(weights), spare, element_count};
 }
 
-nb::tuple solve(const Network& network, Words labels, Floats chances, Array<const u8> is_protected, u32 use, u32 draws,
+nb::tuple solve(const Network& network, Words labels, Floats chances, Array<const u8> is_protected, u32 notes, u32 draws,
                 double least_chance, double negligible, u64 seed, u32 stream, u64 word) {
-    const Order order{chances.data(), is_protected.data(), Use(use), draws, least_chance, negligible};
-    Solved solved = unlocked([&] {
+    const OutageOrder order{chances.data(), is_protected.data(), Notes(notes), draws, least_chance, negligible};
+    OutageWord solved = unlocked([&] {
         return solve_word(network, {labels.data(), labels.data() + network.element_count}, order,
                           Dice(seed).named(stream).named(word));
     });

@@ -3,7 +3,8 @@
 
 #include <array>
 
-#include "remnant.h"
+#include "dice.h"
+#include "remnants.h"
 
 namespace gpurel::contraction {
 

@@ -2,16 +2,12 @@
 #pragma once
 
 #include "../exact/circuit.h"
+#include "../graphs/blocks.h"
+#include "../graphs/forest.h"
 
 namespace gpurel::contraction {
 
-using exact::Incidence;
-using exact::kNone;
-using exact::u32;
-using exact::u64;
-using exact::u8;
-using std::size_t;
-using std::vector;
+using namespace graphs;
 
 // An element of kNone never fails.
 struct Link {
@@ -103,34 +99,6 @@ struct Network {
 
     u32 node_count() const { return u32(weights.size()); }
     u32 needed() const { return total_weight - spare; }
-};
-
-// Union-find in which a set's root is its lowest node, whatever the order of the joins.
-class Forest {
-public:
-    explicit Forest(size_t size = 0) : parents_(size) { std::iota(parents_.begin(), parents_.end(), 0u); }
-
-    u32 root(u32 node) {
-        while (parents_[node] != node) node = parents_[node] = parents_[parents_[node]];
-        return node;
-    }
-
-    void join(u32 one, u32 other) {
-        one = root(one), other = root(other);
-        parents_[std::max(one, other)] = std::min(one, other);
-    }
-
-    // Each node's set, numbered in the order of the roots. It uses up the forest.
-    vector<u32> take_numbers(u32& count) {
-        count = 0;
-        for (u32 node = 0; node < parents_.size(); ++node) {
-            parents_[node] = parents_[node] == node ? count++ : parents_[parents_[node]];
-        }
-        return std::move(parents_);
-    }
-
-private:
-    vector<u32> parents_;
 };
 
 }  // namespace gpurel::contraction

@@ -1,19 +1,19 @@
 // A state in which a remnant is down, and what repairs would do to it.
 #pragma once
 
-#include "remnant.h"
+#include "weighted_graph.h"
 
 namespace gpurel::contraction {
 
 // Where each of a remnant's elements lies.
 struct Layout {
-    const Remnant& remnant;
+    const WeightedGraph& remnant;
     u32 needed;
     vector<Link> ends;  // by element; a node is a link from itself to itself
     vector<Link> further;  // the other links of shared elements, by element
     Incidence links_at = links_by_node(remnant.nodes.size(), remnant.links);
 
-    Layout(const Remnant& whole, u32 weight_needed) : remnant(whole), needed(weight_needed) {
+    Layout(const WeightedGraph& whole, u32 weight_needed) : remnant(whole), needed(weight_needed) {
         for (const Link& link : whole.links) {
             if (link.element != kNone) (link.element < ends.size() ? further : ends).push_back(link);
         }

@@ -2,8 +2,8 @@
 // A block that is too tangled to solve is thinned.
 #pragma once
 
-#include "remnant.h"
 #include "thinning.h"
+#include "weighted_graph.h"
 
 namespace gpurel::contraction {
 
@@ -12,7 +12,7 @@ public:
     Solver(const Network& network, Losses& losses, Thinning& thinning) : network_(network), losses_(losses), thinning_(thinning) {}
 
     // The network is down exactly when this loss is too much.
-    Loss solve(Remnant remnant) {
+    Loss solve(WeightedGraph remnant) {
         for (;;) {
             remnant.contract(losses_);
             if (const u32 hub = find_hub(remnant); hub != kNone) {
@@ -54,7 +54,7 @@ private:
     }
 
     // A node that any component with enough weight must hold.
-    u32 find_hub(const Remnant& remnant) const {
+    u32 find_hub(const WeightedGraph& remnant) const {
         const vector<Node>& nodes = remnant.nodes;
         vector<u32> degrees(nodes.size());
         for (const Link& link : remnant.links) ++degrees[link.one], ++degrees[link.other];
@@ -70,7 +70,7 @@ private:
         return kNone;
     }
 
-    static u32 heaviest_without(const Remnant& remnant, u32 hub) {
+    static u32 heaviest_without(const WeightedGraph& remnant, u32 hub) {
         Forest forest(remnant.nodes.size());
         for (const Link& link : remnant.links) {
             if (link.one != hub && link.other != hub) forest.join(link.one, link.other);
@@ -82,12 +82,7 @@ private:
     }
 
     // Given that the hub works. A depth-first search meets each block after all that hang on it.
-    Loss hang_on(Remnant remnant, u32 hub) {
-        struct Visit {
-            u32 node, link_in, lowest;
-            const u32* next;
-            size_t links_before, nodes_before, hanging_before;
-        };
+    Loss hang_on(WeightedGraph remnant, u32 hub) {
         vector<Node>& nodes = remnant.nodes;
         if (network_.shares_elements) {
             remnant.drop_idle_sharers(losses_, hub), remnant.links = with_braces(remnant.links);
@@ -95,55 +90,39 @@ private:
         }
         const Incidence links_at = links_by_node(nodes.size(), remnant.links);
         losses_.work += 400 + 40 * double(nodes.size() + remnant.links.size());
-        vector<u32> depths(nodes.size(), kNone), members, numbers(nodes.size());
-        vector<Link> links;
+        vector<u32> numbers(nodes.size()), hanging_before(nodes.size());
         vector<Loss> hanging;
-        vector<Visit> path{{hub, kNone, depths[hub] = 0, links_at[hub].begin(), 0, 0, 0}};
-        Remnant block;
-        while (!path.empty()) {
-            if (Visit& visit = path.back(); visit.next != links_at[visit.node].end()) {
-                const u32 index = *visit.next++, other = remnant.links[index].across(visit.node);
-                if (depths[other] == kNone) {
-                    depths[other] = u32(path.size());
-                    path.push_back({other, index, depths[other], links_at[other].begin(), links.size(), members.size(), hanging.size()});
-                    members.push_back(other), links.push_back(remnant.links[index]);
-                } else if (index != visit.link_in && depths[other] < depths[visit.node]) {
-                    visit.lowest = std::min(visit.lowest, depths[other]);
-                    links.push_back(remnant.links[index]);
-                }
-                continue;
-            }
-            const Visit done = path.back();
-            path.pop_back();
-            hanging.push_back(nodes[done.node].hanging);
-            nodes[done.node].hanging = losses_.product(hanging.data() + done.hanging_before, hanging.data() + hanging.size());
-            hanging.resize(done.hanging_before);
-            if (path.empty()) break;
-            const u32 top = path.back().node;
-            path.back().lowest = std::min(path.back().lowest, done.lowest);
-            if (done.lowest < depths[top]) continue;
-
-            u32 weight = numbers[top] = 0;
+        WeightedGraph block;
+        const auto enter = [&](u32 node) { hanging_before[node] = u32(hanging.size()); };
+        const auto leave = [&](u32 node) {
+            hanging.push_back(nodes[node].hanging);
+            nodes[node].hanging = losses_.product(hanging.data() + hanging_before[node], hanging.data() + hanging.size());
+            hanging.resize(hanging_before[node]);
+        };
+        const auto solve_found = [&](const FoundBlock& found) {
+            u32 weight = numbers[found.top] = 0;
             block.nodes.assign(1, {}), block.links.clear();
-            for (size_t place = done.nodes_before; place < members.size(); ++place) {
-                numbers[members[place]] = u32(block.nodes.size());
-                block.nodes.push_back(nodes[members[place]]), weight += block.nodes.back().weight;
+            for (const u32 member : found.members) {
+                numbers[member] = u32(block.nodes.size());
+                block.nodes.push_back(nodes[member]), weight += block.nodes.back().weight;
             }
-            for (size_t place = done.links_before; place < links.size(); ++place) {
-                const auto [one, other] = std::minmax(numbers[links[place].one], numbers[links[place].other]);
-                if (links[place].element != kBrace) block.links.push_back({one, other, links[place].element});
+            for (const u32 index : found.links) {
+                const Link& link = remnant.links[index];
+                const auto [one, other] = std::minmax(numbers[link.one], numbers[link.other]);
+                if (link.element != kBrace) block.links.push_back({one, other, link.element});
             }
-            members.resize(done.nodes_before), links.resize(done.links_before);
-            nodes[top].weight += weight;
+            nodes[found.top].weight += weight;
             if (weight > 0) hanging.push_back(solve_block(block));
-        }
+        };
+        BlockSearch search(nodes.size());
+        search.run(hub, remnant.links, links_at, solve_found, enter, leave);
         u32 apart = 0;
-        for (size_t node = 0; node < nodes.size(); ++node) apart += depths[node] == kNone ? nodes[node].weight : 0;
+        for (size_t node = 0; node < nodes.size(); ++node) apart += search.has_met(node) ? 0 : nodes[node].weight;
         return losses_.product(nodes[hub].hanging, losses_.exactly(apart));
     }
 
     // Its hub is node 0. Unless its links share an element, no other node's removal splits it.
-    Loss solve_block(Remnant& block) {
+    Loss solve_block(WeightedGraph& block) {
         vector<Link>& links = block.links;
         const u32 size = u32(block.nodes.size());
         if (network_.shares_elements) {
@@ -189,7 +168,7 @@ private:
     }
 
     // Solves it with a shared element failed and working, or else thins it. kNone if it shares none.
-    Loss part_sharers(Remnant& block) {
+    Loss part_sharers(WeightedGraph& block) {
         vector<u32> shared, weak;
         vector<u64> pairs;
         vector<u8> is_shared(block.links.size());
@@ -236,14 +215,14 @@ private:
             thin(weak);
             return contract_and_solve(std::move(block));
         }
-        Remnant failed = block;
+        WeightedGraph failed = block;
         failed.drop_links([&](const Link& link) { return link.element == busiest; });
         for (Link& link : block.links) link.element = link.element == busiest ? kNone : link.element;
         return solve_both(losses_.bundle(busiest), std::move(failed), std::move(block));
     }
 
     // Each leaf in turn is folded into the node across its last tie.
-    Loss solve_tree(const Remnant& block, const vector<Tie>& ties, const vector<u32>& leaves, const vector<u32>& last_tie) {
+    Loss solve_tree(const WeightedGraph& block, const vector<Tie>& ties, const vector<u32>& leaves, const vector<u32>& last_tie) {
         Losses& losses = losses_;
         vector<Bundle> to_hub(block.nodes.size());
         for (const Tie& tie : ties) {
@@ -278,7 +257,7 @@ private:
     }
 
     // Breaks the cycles that avoid the hub.
-    Loss untangle(Remnant block, const vector<Tie>& ties) {
+    Loss untangle(WeightedGraph block, const vector<Tie>& ties) {
         vector<u32> degrees(block.nodes.size());
         vector<Tie> choices;
         for (const Tie& tie : ties) {
@@ -305,8 +284,8 @@ private:
 
     // Solves it with this tie or node failed, and again with it working. Neither is thinned, so
     // that every element has one chance for both.
-    Loss factor(Remnant working, const Tie& tie) {
-        Remnant failed = working;
+    Loss factor(WeightedGraph working, const Tie& tie) {
+        WeightedGraph failed = working;
         const auto is_of_tie = [&](const Link& link) { return link.one == tie.one && link.other == tie.other; };
         if (tie.one == tie.other) {
             failed.drop_links([&](const Link& link) { return link.one == tie.one || link.other == tie.one; });
@@ -318,14 +297,14 @@ private:
         return solve_both(tie.bundle, std::move(failed), std::move(working));
     }
 
-    Loss solve_both(Bundle bundle, Remnant failed, Remnant working) {
+    Loss solve_both(Bundle bundle, WeightedGraph failed, WeightedGraph working) {
         ++factoring_;
         const Loss if_failed = contract_and_solve(std::move(failed)), if_working = contract_and_solve(std::move(working));
         --factoring_;
         return losses_.either(bundle, if_failed, if_working);
     }
 
-    Loss contract_and_solve(Remnant block) {
+    Loss contract_and_solve(WeightedGraph block) {
         block.contract(losses_);
         return hang_on(std::move(block), 0);
     }

@@ -34,13 +34,13 @@ Terms terms_of(const Words& merges, size_t term_count) {
 nb::tuple sweep(Words edges, Words block_of, Words weights, u32 spare, Words needs, u32 element_count, const Limits& limits, nb::callable look) {
     Circuit circuit = circuit_of(edges, block_of, weights, spare);
     circuit.needs = copy_of<Link>(needs), circuit.element_count = element_count;
-    Diagram diagram;
+    LayeredDiagram diagram;
     const Size size = watched(look, [&](Watch& watch) { return build(diagram, circuit, limits, watch); });
     return nb::make_tuple(size.fits ? nb::cast(std::move(diagram)) : nb::none(), size.states, size.bytes, size.width);
 }
 
 // For each row of `down` and `up`.
-auto chances(const Diagram& diagram, Floats down, Floats up, bool of_up, nb::callable look) {
+auto chances(const LayeredDiagram& diagram, Floats down, Floats up, bool of_up, nb::callable look) {
     constexpr size_t kLanes = 8;
     vector<double> sums(down.shape(0));
     watched(look, [&](Watch& watch) {
@@ -117,21 +117,21 @@ void bind_terms(nb::module_& module) {
 void bind_diagram(nb::module_& module) {
     nb::class_<Limits>(module, "Limits").def(nb::init<double, double, double, double, double>());
     module.def("sweep", sweep);
-    nb::class_<Diagram>(module, "Diagram")
+    nb::class_<LayeredDiagram>(module, "LayeredDiagram")
         .def("chances", chances)
         .def("birnbaum",
-             [](const Diagram& diagram, Floats down, Floats up, bool is_seldom_up, nb::callable look) {
+             [](const LayeredDiagram& diagram, Floats down, Floats up, bool is_seldom_up, nb::callable look) {
                  return to_numpy<double>(watched(look, [&](Watch& watch) {
                      return birnbaum(diagram, down.data(), up.data(), is_seldom_up ? kUp : kDown, watch);
                  }));
              })
         .def("count_up",
-             [](const Diagram& diagram, Words shifts, Words factor, u32 modulus, nb::callable look) {
+             [](const LayeredDiagram& diagram, Words shifts, Words factor, u32 modulus, nb::callable look) {
                  return to_numpy<u32>(watched(look, [&](Watch& watch) {
                      return count_up(diagram, shifts.data(), copy_of<u32>(factor), modulus, watch);
                  }));
              })
-        .def("cheapest_cuts", [](const Diagram& diagram, Floats costs, nb::callable look) {
+        .def("cheapest_cuts", [](const LayeredDiagram& diagram, Floats costs, nb::callable look) {
             return watched(look, [&](Watch& watch) { return CheapestCuts(diagram, costs.data(), watch).edges(); });
         });
 }

@@ -1,6 +1,7 @@
 // Drops the edges that lie on no path between two weighted nodes, and splits at cut nodes.
 #pragma once
 
+#include "../graphs/blocks.h"
 #include "circuit.h"
 
 namespace gpurel::exact {
@@ -23,59 +24,25 @@ public:
                             add(whole.edges[edge].one, edge), add(whole.edges[edge].other, edge);
                         }
                     }),
-          depth_(whole.node_count(), kNone),
           copy_of_(whole.node_count(), kNone),
           is_needed_(whole.weights.begin(), whole.weights.end()) {
         found_.circuit.spare = whole.spare;
         if (whole.spare > 0) found_.circuit.weights = whole.weights;
+        const auto keep_if_needed = [&](const FoundBlock& block) {
+            if (std::none_of(block.members.begin(), block.members.end(), [&](u32 node) { return bool(is_needed_[node]); })) return;
+            is_needed_[block.top] = true;
+            add_block(block.links);
+        };
+        BlockSearch search(whole.node_count());
         for (u32 node = 0; node < whole.node_count(); ++node) {
-            if (whole.weights[node] > 0 && depth_[node] == kNone) search_from(node);
+            if (whole.weights[node] > 0 && !search.has_met(node)) search.run(node, whole.edges, edges_at_, keep_if_needed);
         }
     }
 
     Remainder take() { return std::move(found_); }
 
 private:
-    struct Visit {
-        u32 node;
-        u32 edge_in;
-        const u32* next;
-        u32 lowest;  // the least depth that its subtree has an edge to
-        bool has_weight;
-    };
-
-    // Hopcroft and Tarjan's search, with a stack of its own.
-    void search_from(u32 root) {
-        vector<Visit> path{{root, kNone, edges_at_[root].begin(), depth_[root] = 0, true}};
-        vector<u32> edges;
-        while (true) {
-            Visit& here = path.back();
-            if (here.next != edges_at_[here.node].end()) {
-                const u32 edge = *here.next++, other = whole_.edges[edge].across(here.node);
-                if (depth_[other] == kNone) {
-                    edges.push_back(edge);
-                    depth_[other] = u32(path.size());
-                    path.push_back({other, edge, edges_at_[other].begin(), depth_[other], whole_.weights[other] > 0});
-                } else if (edge != here.edge_in && depth_[other] < depth_[here.node]) {
-                    edges.push_back(edge);
-                    here.lowest = std::min(here.lowest, depth_[other]);
-                }
-                continue;
-            }
-            const Visit done = here;
-            path.pop_back();
-            if (path.empty()) return;
-            Visit& parent = path.back();
-            parent.lowest = std::min(parent.lowest, done.lowest);
-            parent.has_weight |= done.has_weight;
-            if (done.lowest < depth_[parent.node]) continue;
-            const auto first = std::find(edges.rbegin(), edges.rend(), done.edge_in).base() - 1;
-            if (done.has_weight) is_needed_[parent.node] = true, add_block({first, edges.end()});
-            edges.erase(first, edges.end());
-        }
-    }
-
-    void add_block(const vector<u32>& edges) {
+    void add_block(Incidence::Range edges) {
         Circuit& circuit = found_.circuit;
         const u32 first_node = circuit.node_count();
         const auto copy = [&](u32 node) {
@@ -96,7 +63,7 @@ private:
 
     const Circuit& whole_;
     Incidence edges_at_;
-    vector<u32> depth_, copy_of_;
+    vector<u32> copy_of_;
     vector<bool> is_needed_;
     Remainder found_;
     u32 blocks_ = 0;

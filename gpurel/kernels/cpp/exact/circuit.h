@@ -1,22 +1,13 @@
 // What the exact methods work on. Unlike the kernels for trials, they run on the host alone.
 #pragma once
 
-#include <algorithm>
-#include <cstdint>
 #include <functional>
-#include <numeric>
-#include <utility>
-#include <vector>
+
+#include "../graphs/incidence.h"
 
 namespace gpurel::exact {
 
-using u8 = std::uint8_t;
-using u32 = std::uint32_t;
-using u64 = std::uint64_t;
-using std::size_t;
-using std::vector;
-
-constexpr u32 kNone = ~0u;
+using namespace graphs;
 
 struct Link {
     u32 one;
@@ -38,34 +29,6 @@ struct Circuit {
 
     u32 node_count() const { return u32(weights.size()); }
     u32 edge_count() const { return u32(edges.size()); }
-};
-
-// Each node's edges.
-class Incidence {
-public:
-    struct Range {
-        const u32 *first, *last;
-
-        const u32* begin() const { return first; }
-        const u32* end() const { return last; }
-        u32 size() const { return u32(last - first); }
-    };
-
-    // `for_each` calls its argument with every node and item, the same way both times.
-    template <class ForEach>
-    Incidence(u32 node_count, ForEach for_each) : starts_(node_count + 2) {
-        for_each([&](u32 node, u32) { ++starts_[node + 2]; });
-        std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-        items_.resize(starts_.back());
-        for_each([&](u32 node, u32 item) { items_[starts_[node + 1]++] = item; });
-    }
-
-    Range operator[](u32 node) const {
-        return {items_.data() + starts_[node], items_.data() + starts_[node + 1]};
-    }
-
-private:
-    vector<u32> starts_, items_;
 };
 
 // Lets Python look in every few milliseconds. It throws to end the work.

@@ -13,7 +13,7 @@ struct Children {
 
 // Every layer starts with the states kDown and kUp, and after the last there are only those.
 // At the end of a block, kUp leads on to the first state of the next.
-struct Diagram {
+struct LayeredDiagram {
     vector<u32> edges;
     vector<vector<Children>> layers;
 
@@ -81,7 +81,7 @@ public:
         for (const Step& step : steps) ++steps_left_[step.width];
     }
 
-    Size run(Diagram& diagram) {
+    Size run(LayeredDiagram& diagram) {
         vector<State> states(1);
         for (const Step& step : steps_) {
             note(states.size());
@@ -185,7 +185,7 @@ private:
     u32 width_ = 0, width_across_ = 1;
 };
 
-inline Size build(Diagram& diagram, const Circuit& circuit, const Limits& limits, Watch& watch) {
+inline Size build(LayeredDiagram& diagram, const Circuit& circuit, const Limits& limits, Watch& watch) {
     if (circuit.edges.empty()) return {0, 0, 0, true};
     const Size hopeless{kInfinity, kInfinity, 0, false};
     if (circuit.spare > kMostSpare || 3.0 * circuit.edge_count() > limits.most_states) return hopeless;

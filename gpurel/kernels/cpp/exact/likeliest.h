@@ -14,7 +14,7 @@ public:
     static constexpr u32 kListed = 10;
 
     // By edge. One with an infinite cost never fails.
-    CheapestCuts(const Diagram& diagram, const double* costs, Watch& watch) {
+    CheapestCuts(const LayeredDiagram& diagram, const double* costs, Watch& watch) {
         vector<Best> after(kOpen), before;
         after[kDown].cuts[after[kDown].size++] = 0;
         for (size_t place = diagram.layers.size(); place-- > 0; after.swap(before)) {

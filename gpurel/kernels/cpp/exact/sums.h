@@ -10,7 +10,7 @@ namespace gpurel::exact {
 // For kLanes sets of chances at once: the chance of ending in `verdict`. No term is negative.
 // Lane l of an edge e has failed with chance down[l * edges + e], and works with up[l * edges + e].
 template <size_t kLanes>
-void sum_chances(const Diagram& diagram, const double* down, const double* up, Verdict verdict, double* sums,
+void sum_chances(const LayeredDiagram& diagram, const double* down, const double* up, Verdict verdict, double* sums,
                  Watch& watch) {
     using Lanes = std::array<double, kLanes>;
     vector<Lanes> after(kOpen), before;
@@ -53,7 +53,7 @@ struct Precise {
 
 // Each edge's Birnbaum importance. It is a difference of chances that can be nearly equal, so those
 // get twice the digits. `rarer` is the verdict that is less likely.
-inline vector<double> birnbaum(const Diagram& diagram, const double* down, const double* up, Verdict rarer,
+inline vector<double> birnbaum(const LayeredDiagram& diagram, const double* down, const double* up, Verdict rarer,
                                Watch& watch) {
     const size_t depth = diagram.layers.size();
     vector<vector<double>> arriving(depth + 1);
@@ -112,7 +112,7 @@ private:
 // The states that are up, modulo a number below 2^31, counted by the sum of their failed edges'
 // `shifts`. With shifts of 1 that is the number of failures. The counts are multiplied, as
 // polynomials, by `factor`, whose length they keep.
-inline vector<u32> count_up(const Diagram& diagram, const u32* shifts, vector<u32> factor, u32 modulus,
+inline vector<u32> count_up(const LayeredDiagram& diagram, const u32* shifts, vector<u32> factor, u32 modulus,
                             Watch& watch) {
     const size_t longest = factor.size();
     while (factor.size() > 1 && factor.back() == 0) factor.pop_back();

@@ -28,12 +28,22 @@ void on_every_word(const Task& task, u64 first_word, void* memory, u64* counts) 
     }
 }
 
+// Takes a population through the steps of its ladder. Lanes draw on the whole population in the
+// first half of a step, so every Word must finish one half before any begins the next.
+template <u32 (*rows)(const Task&), Kernel first_half, Kernel second_half>
+void descend(const Task& task, u32 steps, u64 first_word, void* memory, u64* counts) {
+    Task step = task;
+    for (step.level = 0; step.level < steps && !*task.cancelled; ++step.level) {
+        on_every_word<rows, first_half>(step, first_word, memory, counts);
+        on_every_word<rows, second_half>(step, first_word, memory, counts);
+    }
+}
+
 template <class Test>
 void split(const Task& task, u64 first_word, void* memory, u64* counts) {
-    for (Task stage = task; task.table[stage.level] != 0 && !*task.cancelled; ++stage.level) {
-        on_every_word<scratch_rows, run<breed>>(stage, first_word, memory, counts);
-        on_every_word<scratch_rows, run<count_splitting<Test>>>(stage, first_word, memory, counts);
-    }
+    u32 stages = 0;
+    while (task.table[stages] != 0) ++stages;
+    descend<scratch_rows, run<breed>, run<count_splitting<Test>>>(task, stages, first_word, memory, counts);
 }
 
 template <class Test>
@@ -58,13 +68,9 @@ void list_cuts(const Task& task, u64 first_word, void* memory, u64* counts) {
 
 template <class Test, Kernel finish>
 void temper(const Task& task, u64 first_word, void* memory, u64* counts) {
-    Task step = task;
-    for (step.level = 0; step.level < ChanceTable(with_rule(task)).length; ++step.level) {
-        on_every_word<states_rows, run<propose>>(step, first_word, memory, counts);
-        on_every_word<states_rows, chain<run<check<Test>>, run<settle>>>(step, first_word, memory, counts);
-        if (*task.cancelled) return;
-    }
-    on_every_word<states_rows, finish>(task, first_word, memory, counts);
+    const u32 steps = ChanceTable(with_rule(task)).length;
+    descend<states_rows, run<propose>, chain<run<check<Test>>, run<settle>>>(task, steps, first_word, memory, counts);
+    if (!*task.cancelled) on_every_word<states_rows, finish>(task, first_word, memory, counts);
 }
 
 template <class Test>

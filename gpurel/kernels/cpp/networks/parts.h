@@ -1,11 +1,7 @@
 // A network's components and bridges, from one pass over its edges and with no lists of neighbours.
 #pragma once
 
-#include <algorithm>
-#include <cstdint>
-#include <numeric>
-#include <vector>
-
+#include "../graphs/forest.h"
 #include "../task.h"
 
 namespace gpurel {
@@ -14,35 +10,24 @@ struct Ends {
     std::int64_t tail, head;
 };
 
-// Calls visit(index, joins) for each edge. Returns each node's parent, which is never a later node.
+// Calls visit(index, joins) for each edge.
 template <class Visit>
-std::vector<u32> join_all(const Ends* edges, std::size_t edge_count, u32 node_count, Visit visit) {
+graphs::Forest join_all(const Ends* edges, std::size_t edge_count, u32 node_count, Visit visit) {
     constexpr std::size_t kAhead = 16;
-    std::vector<u32> parents(node_count);
-    std::iota(parents.begin(), parents.end(), 0u);
-    const auto root_of = [&](std::int64_t start) {
-        u32 node = u32(start);
-        while (parents[node] != node) node = parents[node] = parents[parents[node]];
-        return node;
-    };
+    graphs::Forest forest(node_count);
     for (std::size_t index = 0; index < edge_count; ++index) {
         const Ends& later = edges[std::min(index + kAhead, edge_count - 1)];
-        __builtin_prefetch(&parents[u32(later.tail)]);
-        __builtin_prefetch(&parents[u32(later.head)]);
-        const u32 a = root_of(edges[index].tail), b = root_of(edges[index].head);
-        parents[std::max(a, b)] = std::min(a, b);
-        visit(index, a != b);
+        forest.prefetch(u32(later.tail)), forest.prefetch(u32(later.head));
+        visit(index, forest.join(u32(edges[index].tail), u32(edges[index].head)));
     }
-    return parents;
+    return forest;
 }
 
 // Numbered in the order of their first nodes.
 inline std::vector<std::int64_t> components(const Ends* edges, std::size_t edge_count, u32 node_count) {
-    const std::vector<u32> parents = join_all(edges, edge_count, node_count, [](std::size_t, bool) {});
-    std::vector<std::int64_t> numbers(node_count);
-    std::int64_t count = 0;
-    for (u32 node = 0; node < node_count; ++node) numbers[node] = parents[node] == node ? count++ : numbers[parents[node]];
-    return numbers;
+    u32 count;
+    const std::vector<u32> numbers = join_all(edges, edge_count, node_count, [](std::size_t, bool) {}).take_numbers(count);
+    return {numbers.begin(), numbers.end()};
 }
 
 // As in model/cut_labels.py, each edge outside a spanning forest sends 64 random bits around its cycle.

@@ -28,42 +28,15 @@ struct BlockTree {
     vector<u32> members;   // the nodes that the root reaches, by block
     vector<u32> links;     // by block
 
-    // Hopcroft and Tarjan's search, with a stack of its own.
     explicit BlockTree(const Graph& graph) {
-        struct Visit {
-            u32 node, link_in, lowest;
-            const u32* next;
-            size_t links_before, nodes_before;
-        };
         const vector<Link> braced = graph.may_share ? with_braces(graph) : vector<Link>();
         const vector<Link>& all = graph.may_share ? braced : graph.links;
-        const Incidence links_at = links_by_node(graph.node_count(), all);
-        vector<u32> depths(graph.node_count(), kNone), met_nodes, met_links;
-        vector<Visit> path{{graph.root, kNone, depths[graph.root] = 0, links_at[graph.root].begin(), 0, 0}};
-        for (;;) {
-            if (Visit& visit = path.back(); visit.next != links_at[visit.node].end()) {
-                const u32 index = *visit.next++, other = all[index].across(visit.node);
-                if (depths[other] == kNone) {
-                    depths[other] = u32(path.size());
-                    path.push_back({other, index, depths[other], links_at[other].begin(), met_links.size(), met_nodes.size()});
-                    met_nodes.push_back(other), met_links.push_back(index);
-                } else if (index != visit.link_in && depths[other] < depths[visit.node]) {
-                    visit.lowest = std::min(visit.lowest, depths[other]);
-                    met_links.push_back(index);
-                }
-                continue;
-            }
-            const Visit done = path.back();
-            path.pop_back();
-            if (path.empty()) return;
-            path.back().lowest = std::min(path.back().lowest, done.lowest);
-            if (done.lowest < depths[path.back().node]) continue;
+        BlockSearch(graph.node_count()).run(graph.root, all, links_by_node(graph.node_count(), all), [&](const FoundBlock& found) {
             const u32 first_member = u32(members.size()), first_link = u32(links.size());
-            members.insert(members.end(), met_nodes.begin() + long(done.nodes_before), met_nodes.end());
-            std::copy_if(met_links.begin() + long(done.links_before), met_links.end(), std::back_inserter(links), [&](u32 index) { return index < graph.links.size(); });
-            met_nodes.resize(done.nodes_before), met_links.resize(done.links_before);
-            blocks.push_back({path.back().node, first_member, u32(members.size()), first_link, u32(links.size())});
-        }
+            members.insert(members.end(), found.members.begin(), found.members.end());
+            std::copy_if(found.links.begin(), found.links.end(), std::back_inserter(links), [&](u32 index) { return index < graph.links.size(); });
+            blocks.push_back({found.top, first_member, u32(members.size()), first_link, u32(links.size())});
+        });
     }
 
     Incidence::Range members_of(const Block& block) const { return {members.data() + block.first_member, members.data() + block.stop_member}; }

@@ -17,10 +17,10 @@ struct Limits {
 
 constexpr double kStateNanoseconds = 120;
 
-class Diagram {
+class SupplyDiagram {
 public:
     // It is not `built` if it would pass the limits. They lose what it takes.
-    Diagram(Steps steps, Limits& limits, Watch& watch) : steps_(std::move(steps.all)), slots_(steps.slots), starts_{0} {
+    SupplyDiagram(Steps steps, Limits& limits, Watch& watch) : steps_(std::move(steps.all)), slots_(steps.slots), starts_{0} {
         const double bytes_each = double(2 * sizeof(Arc) + sizeof(Chance) + sizeof(double) * (slots_ + 1));
         const double most = std::min({limits.most_states, limits.most_bytes / bytes_each, 4e9});
         vector<Frontier> states(1), next;

@@ -7,7 +7,7 @@
 
 namespace gpurel::supply {
 
-// A number is rounded to 17 to 32 bits, in the unit of its band. kernels/supply_table.py reads them.
+// A number is rounded to 17 to 32 bits, in the unit of its band. experiments/contraction/supply_sample.py reads them.
 class Ledger {
 public:
     explicit Ledger(u32 measures) : firsts_(measures) {}

@@ -6,19 +6,12 @@
 
 namespace gpurel::supply {
 
+using namespace graphs;
 using contraction::Dice;
 using contraction::for_shared_elements;
-using contraction::Forest;
 using contraction::Link;
 using contraction::links_by_node;
-using exact::Incidence;
-using exact::kNone;
-using exact::u32;
-using exact::u64;
-using exact::u8;
 using exact::Watch;
-using std::size_t;
-using std::vector;
 
 // A node is supplied while working elements join it to the root, which never fails. There are no loops.
 struct Graph {

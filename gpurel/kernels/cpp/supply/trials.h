@@ -4,13 +4,14 @@
 #include <mutex>
 
 #include "ledger.h"
-#include "remnant.h"
+#include "solved_remnant.h"
 
 namespace gpurel::supply {
 
 using contraction::kLanes;
+using contraction::Labels;
 
-// Measure in kernels/supply_table.py has the same numbers, and says what they are.
+// Measure in experiments/contraction/supply_sample.py has the same numbers, and says what they are.
 enum Measure : u32 { kDown, kFrequency = 3, kGain = 5, kTotals = 8, kMeasures };
 enum Total : u32 { kUnserved, kCustomersDown, kInterruptions, kWork, kThinned, kFirstLimit };
 constexpr u32 kGroups = 32;
@@ -22,22 +23,22 @@ struct Load {
 };
 
 // A state of the whole network, and what it counts for.
-struct Outage {
+struct DrawnState {
     double loss, weight;
     vector<u32> failures;
 };
 
 // The network with its core left out, and solved.
 struct Surroundings {
-    const Supply& supply;
+    const BlockSolver& supply;
     const vector<double>& demands;
 
     // Half of the states are drawn by their chance, and half by that times their size.
     // in_core(is_by_size, failures, cut_off) draws the core's part, and returns its size.
     template <class InCore>
-    Outage draw(Dice& dice, double mean_in_core, InCore in_core) const {
+    DrawnState draw(Dice& dice, double mean_in_core, InCore in_core) const {
         const double mean = supply.mean_size() + mean_in_core, share = 2 * mean * dice.share();
-        Outage outage{0, 1, {}};
+        DrawnState outage{0, 1, {}};
         vector<u32> cut_off;
         double size = supply.draw(share < supply.mean_size(), dice, outage.failures, cut_off);
         size += in_core(supply.mean_size() <= share && share < mean, outage.failures, cut_off);
@@ -49,7 +50,7 @@ struct Surroundings {
     }
 };
 
-struct Job {
+struct SupplyOrder {
     Core core;
     vector<Load> loads;       // by node of the core
     vector<u32> nodes;        // the network's number for each of those
@@ -60,36 +61,38 @@ struct Job {
 };
 
 // For one batch. Any number of threads may add words to it.
-class Sums {
+class SupplySums {
 public:
-    Sums(const Job& job, Surroundings surroundings) : job_(job), surroundings_(surroundings) {
-        for (const Load& load : job.loads) whole_ = {whole_.demand + load.demand, whole_.customers + load.customers, whole_.interruptions + load.interruptions};
+    SupplySums(SupplyOrder order, Surroundings surroundings) : order_(std::move(order)), surroundings_(surroundings) {
+        for (const Load& load : order_.loads) whole_ = {whole_.demand + load.demand, whole_.customers + load.customers, whole_.interruptions + load.interruptions};
     }
 
     Ledger ledger{kMeasures};
 
+    size_t element_count() const { return order_.elements.size(); }
+
     // Returns the outages that it drew.
-    vector<Outage> add_word(Labels labels, Dice word_dice, u64 word, contraction::ThinningLog& thinning) {
-        const u32 node_count = job_.core.graph.node_count();
-        vector<u32> unreached[kLanes], places(node_count), reached(labels.reached, labels.reached + node_count);
+    vector<DrawnState> add_word(Labels labels, Dice word_dice, u64 word, contraction::ThinningLog& thinning) {
+        const contraction::Network& network = order_.core.network;
+        vector<u32> reached(labels.reached, labels.reached + network.node_count());
         labels.reached = reached.data();
-        for (u32 node = 0; node < node_count; ++node) {
+        for (u32 node = 0; node < network.node_count(); ++node) {
             // A label may have begun at a node whose links are all marked.
             u32 joined = 0;
-            for (const u32 index : job_.core.links_at[node]) {
-                const u32 element = job_.core.graph.links[index].element;
+            for (const u32 index : network.links_at[node]) {
+                const u32 element = network.links[index].element;
                 joined |= element == kNone ? ~0u : labels.unmarked[element];
             }
             reached[node] &= joined;
-            for (u32 lanes = ~labels.reached[node]; lanes != 0; lanes &= lanes - 1) unreached[__builtin_ctz(lanes)].push_back(node);
         }
-        Word sums{vector<u32>(node_count, kNone), {}, {}, vector<Powers>(job_.weighs_elements * job_.elements.size()), vector<double>(kFirstLimit + job_.limits.size()), {}};
-        contraction::Renumbering renumbering(job_.core.graph.may_share * job_.elements.size());
+        Word sums{vector<u32>(network.node_count(), kNone), {}, {}, vector<Powers>(order_.weighs_elements * order_.elements.size()), vector<double>(kFirstLimit + order_.limits.size()), {}};
+        contraction::Remnants remnants(network, labels);
         for (u32 lane = 0; lane < kLanes; ++lane) {
             Dice dice = word_dice.named(lane);
-            Remnant remnant(job_.core, labels, lane, unreached[lane], places, renumbering, dice);
-            add_trial(remnant, unreached[lane], lane, sums), remnant.thinning.add_to(thinning);
-            if (job_.lanes_to_a_draw != 0 && lane % job_.lanes_to_a_draw == 0) add_draw(remnant, unreached[lane], dice, sums);
+            const Remnant remnant = remnants.of(lane);
+            SolvedRemnant solved(order_.core, remnant, dice);
+            add_trial(remnant, solved, lane, sums), solved.thinning.add_to(thinning);
+            if (order_.lanes_to_a_draw != 0 && lane % order_.lanes_to_a_draw == 0) add_draw(remnant, solved, dice, sums);
         }
         enter(sums, labels, word);
         return std::move(sums.outages);
@@ -105,7 +108,7 @@ private:
         Moments reached[kLanes];
         vector<Powers> gains;       // by element
         vector<double> totals;
-        vector<Outage> outages;
+        vector<DrawnState> outages;
     };
 
     static Moments moments_of(Chance each) {
@@ -117,18 +120,19 @@ private:
         for (size_t place = 0; place < kSize; ++place) sums[place] += terms[place];
     }
 
-    void add_trial(Remnant& remnant, const vector<u32>& unreached, u32 lane, Word& sums) const {
-        vector<double> weights(remnant.supply->graph().node_count());
-        Load reached = whole_;
-        for (size_t place = 0; place < unreached.size(); ++place) {
-            const Load& load = job_.loads[unreached[place]];
-            weights[remnant.numbers[place + 1]] += load.demand;
-            reached = {reached.demand - load.demand, reached.customers - load.customers, reached.interruptions - load.interruptions};
+    void add_trial(const Remnant& remnant, SolvedRemnant& solved, u32 lane, Word& sums) const {
+        const vector<u32>& unreached = remnant.unreached;
+        const bool is_any_reached = unreached.size() < order_.loads.size();
+        Load reached = is_any_reached ? whole_ : Load{};
+        for (size_t place = 0; is_any_reached && place < unreached.size(); ++place) {
+            const Load& load = order_.loads[unreached[place]];
+            reached = {std::max(0.0, reached.demand - load.demand), reached.customers - load.customers, reached.interruptions - load.interruptions};
         }
-        if (unreached.size() == job_.loads.size()) reached = {};
-        weights[0] += reached.demand = std::max(0.0, reached.demand);
+        const vector<double> demands = remnant.weights(whole_.demand * is_any_reached, [&](u32 node) { return order_.loads[node].demand; });
+        vector<double> weights(solved.supply->graph().node_count());
+        for (size_t node = 0; node < demands.size(); ++node) weights[solved.numbers[node]] += demands[node];
         Watch nobody([] {});
-        const vector<Chance> outages = remnant.supply->solve(std::move(weights), nobody);
+        const vector<Chance> outages = solved.supply->solve(std::move(weights), nobody);
         const auto count = [&](const Load& load, Chance outage) {
             sums.totals[kUnserved] += load.demand * outage.down;
             sums.totals[kCustomersDown] += load.customers * outage.down;
@@ -137,40 +141,41 @@ private:
         count(reached, outages[0]), sums.reached[lane] = moments_of(outages[0]);
         for (size_t place = 0; place < unreached.size(); ++place) {
             const u32 node = unreached[place];
-            const Chance whole = outages[remnant.numbers[place + 1]], own = remnant.own[place + 1];
+            const Chance whole = outages[solved.numbers[remnant.node_of[place + 1]]], own = solved.own[place + 1];
             const Chance outage{whole.down - own.down, whole.frequency - own.frequency};
             if (sums.rows[node] == kNone) sums.rows[node] = u32(sums.unreached.size()), sums.unreached.push_back({});
-            count(job_.loads[node], outage), add_to(sums.unreached[sums.rows[node]], moments_of(outage));
+            count(order_.loads[node], outage), add_to(sums.unreached[sums.rows[node]], moments_of(outage));
         }
-        sums.totals[kWork] += remnant.work;
-        sums.totals[kThinned] += remnant.thinning.count / std::max(1.0, double(remnant.elements.size()));
-        if (!job_.weighs_elements) return;
+        sums.totals[kWork] += solved.work;
+        sums.totals[kThinned] += solved.thinning.count / std::max(1.0, double(remnant.elements.size()));
+        if (!order_.weighs_elements) return;
         vector<double> gains(remnant.elements.size());
-        remnant.supply->weigh_elements([&](u32 element, double gain) { gains[element] += gain * remnant.exposures[element]; });
+        solved.supply->weigh_elements([&](u32 element, double gain) { gains[element] += gain * solved.exposures[element]; });
         for (size_t element = 0; element < gains.size(); ++element) {
             const double gain = gains[element] / whole_.demand;
             if (gain > 0) add_to(sums.gains[remnant.elements[element]], {gain, gain * gain, gain * gain * gain});
         }
     }
 
-    void add_draw(const Remnant& remnant, const vector<u32>& unreached, Dice& dice, Word& sums) const {
-        const Supply& supply = *remnant.supply;
-        Outage outage = surroundings_.draw(dice, supply.mean_size(), [&](bool is_by_size, vector<u32>& failures, vector<u32>& cut_off) {
+    void add_draw(const Remnant& remnant, const SolvedRemnant& solved, Dice& dice, Word& sums) const {
+        const vector<u32>& unreached = remnant.unreached;
+        const BlockSolver& supply = *solved.supply;
+        DrawnState outage = surroundings_.draw(dice, supply.mean_size(), [&](bool is_by_size, vector<u32>& failures, vector<u32>& cut_off) {
             vector<u32> own_failures, own_cut_off;
             const double size = supply.draw(is_by_size, dice, own_failures, own_cut_off);
-            for (const u32 element : own_failures) failures.push_back(job_.elements[remnant.elements[element]]);
+            for (const u32 element : own_failures) failures.push_back(order_.elements[remnant.elements[element]]);
             const vector<u8> is_off = supply.without_supply(own_cut_off);
-            auto next = job_.nodes.begin();
+            auto next = order_.nodes.begin();
             for (size_t place = 0; place < unreached.size(); ++place, ++next) {
-                const auto reached = std::exchange(next, job_.nodes.begin() + unreached[place]);
+                const auto reached = std::exchange(next, order_.nodes.begin() + unreached[place]);
                 if (is_off[0]) cut_off.insert(cut_off.end(), reached, next);
-                if (is_off[remnant.numbers[place + 1]]) cut_off.push_back(*next);
+                if (is_off[solved.numbers[remnant.node_of[place + 1]]]) cut_off.push_back(*next);
             }
-            if (is_off[0]) cut_off.insert(cut_off.end(), next, job_.nodes.end());
+            if (is_off[0]) cut_off.insert(cut_off.end(), next, order_.nodes.end());
             return size;
         });
-        for (size_t place = 0; place < job_.limits.size() && outage.loss > job_.limits[place]; ++place) {
-            sums.totals[kFirstLimit + place] += outage.weight * job_.lanes_to_a_draw;
+        for (size_t place = 0; place < order_.limits.size() && outage.loss > order_.limits[place]; ++place) {
+            sums.totals[kFirstLimit + place] += outage.weight * order_.lanes_to_a_draw;
         }
         sums.totals[kWork] += 6 * double(surroundings_.demands.size() + surroundings_.supply.tree().blocks.size());
         sums.outages.push_back(std::move(outage));
@@ -202,7 +207,7 @@ private:
         for (u32 total = 0; total < sums.totals.size(); ++total) ledger.add(kTotals, total * kGroups + u32(word % kGroups), sums.totals[total]);
     }
 
-    const Job& job_;
+    const SupplyOrder order_;
     Surroundings surroundings_;
     Load whole_{};
     std::mutex mutex_;

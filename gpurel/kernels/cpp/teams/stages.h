@@ -12,7 +12,7 @@
 namespace gpurel {
 namespace {
 
-// TEAM_KERNELS in patches.py has the same order. For the last two, draw_arrivals comes first.
+// An experiment has its number here as `team_kernel`. For the last two, draw_arrivals comes first.
 enum class Kind : u32 { kMasks, kExact, kOrderings, kStates, kLabels };
 
 // Unequal masks can be drawn in any order, and are quickest to read in that of the patches.

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-from gpurel.backends.contraction import Contractor
+from gpurel.backends.machine import LocalMachine
 from gpurel.kernels.problem import PERFECT
 from gpurel.methods.estimators.contraction.losses import Loss, Requirement
-from gpurel.methods.estimators.contraction.stages import LEAST_CHANCE, Pilot
+from gpurel.methods.estimators.contraction.pilots import LEAST_CHANCE, Pilot
 from gpurel.model.arrays import FloatArray
 from gpurel.model.ending import Watch
-from gpurel.model.extension import extension
+from gpurel.model.extension import compiled
 
 HIGHEST_LEVEL = -math.log(LEAST_CHANCE)
 
@@ -28,14 +28,14 @@ _EXTRA, _EXTRA_WHEN_BLIND = _UNITS // 4, 10 * _UNITS
 _WORK_FOR_AN_ELEMENT = 100
 
 
-class Ending(IntEnum):
+class Outcome(IntEnum):
     COMPLETE = 0
     OUT_OF_WORK = 1
     TOO_MANY_RAISED = 2
 
 
 class Findings(NamedTuple):
-    ending: Ending
+    outcome: Outcome
     level: float
     """It is below the one asked for if a cut gives a trial more even when it is always marked."""
     raised: FloatArray
@@ -46,14 +46,14 @@ class Findings(NamedTuple):
 
 
 class CutFinder:
-    def __init__(self, contractor: Contractor, watch: Watch) -> None:
-        self._contractor, self._watch = contractor, watch
-        self._most_raised = max(_FEW_ELEMENTS, int(_MOST_RAISED * contractor.problem.element_count))
+    def __init__(self, machine: LocalMachine, watch: Watch) -> None:
+        self._machine, self._watch = machine, watch
+        self._most_raised = max(_FEW_ELEMENTS, int(_MOST_RAISED * machine.problem.element_count))
 
     @cached_property
     def _arcs(self) -> Any:
         """Many large networks need no search, so this is made only for one."""
-        return extension().Arcs(self._contractor.network)
+        return compiled.Arcs(self._machine.network)
 
     def reach(
         self, level: float, loss: Loss, pilot: Pilot, most_work: float, *, may_raise: bool
@@ -66,7 +66,7 @@ class CutFinder:
         lasting = pilot.lasting
         present = _in_units(lifts(marks.chances, chances) - allowances)
         most = _in_units(lifts(1, chances) - lasting) if may_raise else present
-        ending, elements, costs, excess, has_certain_parts, work = self._arcs.search(
+        outcome, elements, costs, excess, has_certain_parts, work = self._arcs.search(
             *(loss.weights, PERFECT if loss.root is None else loss.root, loss.spare or 0),
             *(present, most, _GRAIN, _EXTRA_WHEN_BLIND if pilot.is_blind else _EXTRA),
             *_as_steps(loss.of_whole_cuts(level)),
@@ -77,10 +77,10 @@ class CutFinder:
         wanted = np.log(chances[elements]) + costs / _UNITS + lasting[elements]
         raised[elements] = np.maximum(marks.chances[elements], np.exp(np.minimum(0, wanted)))
         if np.count_nonzero(raised) > self._most_raised:
-            ending = Ending.TOO_MANY_RAISED
+            outcome = Outcome.TOO_MANY_RAISED
         level = min(level + excess / _UNITS, HIGHEST_LEVEL)
         work += _WORK_FOR_AN_ELEMENT * len(chances)
-        return Findings(Ending(ending), level, raised, has_certain_parts, work)
+        return Findings(Outcome(outcome), level, raised, has_certain_parts, work)
 
 
 def lifts(marks: FloatArray | float, chances: FloatArray) -> FloatArray:

@@ -1,29 +1,26 @@
 """Contraction for a spectrum, at a ladder of chances. A stage tells of the levels below it."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 
-from gpurel.kernels.chance_tables import Use
-from gpurel.kernels.tally import ORDERINGS, ROWS, WORD, Experiment, Tallies, Trials
-from gpurel.methods.estimators.base import Estimator, Samples
-from gpurel.methods.estimators.contraction.pooling import (
-    FEWEST_TRIALS,
-    after_earlier_plans,
-    weights_of,
-)
-from gpurel.methods.estimators.contraction.sample import (
-    StagedSample,
-    chance_of_stage,
-    depth_of,
-    level_of,
-)
-from gpurel.methods.estimators.contraction.stages import Stage
-from gpurel.methods.estimators.contraction.tuner import Tuner
+from gpurel.kernels.experiments.base import Trials
+from gpurel.kernels.experiments.contraction.outages import Notes
+from gpurel.kernels.experiments.contraction.pooling import FEWEST_TRIALS
+from gpurel.kernels.experiments.contraction.stages import StageTrials, depth_of, depth_step_of
+from gpurel.kernels.experiments.last_cuts import LastCutTrials
+from gpurel.kernels.experiments.orderings import ORDERINGS
+from gpurel.kernels.experiments.splitting import SplittingTrials
+from gpurel.kernels.tally import ROWS, WORD
+from gpurel.methods.estimators.base import Estimator
+from gpurel.methods.estimators.contraction.marking import costs_and_depth
+from gpurel.methods.estimators.contraction.outage_tuner import OutageTuner, prepared
+from gpurel.methods.estimators.contraction.pilots import OutagePilot
+from gpurel.methods.estimators.contraction.plans import Plan, after_earlier_plans, kept_plan
 from gpurel.methods.targets.levels import SpectrumTarget
-from gpurel.runs.cost import trial_cost
+from gpurel.model.arrays import FloatArray
 from gpurel.runs.runner import Runner
 from gpurel.runs.stopping import BUDGET
 
@@ -42,11 +39,11 @@ _FIRST_COST, _COST_OF_OTHER_STAGES = BUDGET / 100, BUDGET / 8
 _ORDERINGS_PER_TRIAL = 8
 _DRAWS = 2
 
-_NextStage = Callable[[Stage, float], Stage]
+_NextStage = Callable[[OutagePilot, float], OutagePilot]
 
 
 class SpectrumContraction(Estimator[SpectrumTarget]):
-    serves, methods, kernel = SpectrumTarget, ("rare",), "contraction"
+    serves, methods = SpectrumTarget, ("rare",)
 
     def suits(self) -> bool:
         return self.target.may_contract
@@ -55,43 +52,53 @@ class SpectrumContraction(Estimator[SpectrumTarget]):
         target = self.target
         if not target.levels.to_find(for_indices=True):
             return {}
-        stages = None if runner.journal.has("cuts", "splitting") else self._plan(runner)
-        if stages is None:
+        stages = [] if runner.journal.has(LastCutTrials, SplittingTrials) else self._stages(runner)
+        if not stages:
             target.may_contract = False
             return None
-        orderings = {ORDERINGS: target.first_trials(ORDERINGS)} if target.method == "rare" else {}
+        orderings: Trials = (
+            {ORDERINGS: target.first_trials(ORDERINGS)} if target.method == "rare" else {}
+        )
         wanted = self._first_trials(stages)
         return orderings | after_earlier_plans(wanted, runner, has_aim=bool(target.levels.aim))
 
-    @staticmethod
-    def read(tallies: Tallies, samples: Samples) -> None:
-        if enough := {k: t for k, t in tallies.items() if t.trials >= FEWEST_TRIALS}:
-            weights = weights_of(enough, {key: chance_of_stage(key, enough[key]) for key in enough})
-            samples.left_out += enough.keys() - weights.keys()
-            samples.rare = partial(StagedSample, {key: enough[key] for key in weights}, weights)
-
-    def _plan(self, runner: Runner) -> list[Experiment] | None:
+    def _stages(self, runner: Runner) -> list[StageTrials]:
         """The first is at the chance that was given, or else for the lowest level asked for."""
         target, levels = self.target, self.target.levels
         size, chance = levels.element_count, levels.rates.chance
         deepest = _depth_for((levels.to_find() or levels.to_find(for_indices=True))[0], size)
         if (depth := _whole(-math.log(chance) if chance else deepest)) <= 0:
-            return None
+            return []
         chances = np.full(size, math.exp(-depth))
-        with Tuner.opened(target.problem, chances, target.context, runner) as tuner:
-            first = tuner.first_stage()
-            if first is None or first.chance > _TOO_OFTEN:
-                return None
-            # With rates, the run aims at the unavailability, which is the first stage's.
-            after = partial(tuner.stage_after, is_aimed_at=not chance)
-            below = _downward(after, first, deepest, max(levels.open.start, tuner.least_cut))
-            stages = [first, *_upward(after, tuner, first, size), *below]
-            return tuner.experiments({level_of(s.depth): s for s in stages}, Use.LEVELS, _DRAWS)
+        make = partial(self._plan, chances, deepest)
+        choices = kept_plan(runner, 0, target.effort, (chance, deepest), make).choices
+        by_step, costs = {depth_step_of(c.depth): c for c in choices}, costs_and_depth(chances)[0]
+        # The first stage's marks have all that were raised, so they name the whole plan.
+        return [
+            StageTrials(
+                depth_step=step,
+                plan=choices[0].marks.plan,
+                **prepared(choice, costs, Notes.LEVELS, _DRAWS),
+            )
+            for step, choice in by_step.items()
+        ]
 
-    def _first_trials(self, stages: list[Experiment]) -> Trials:
-        target, trials = self.target, {}
+    def _plan(self, chances: FloatArray, deepest: float) -> Plan:
+        context, levels = self.target.context, self.target.levels
+        tuner = OutageTuner(context.machine(self.target.problem), chances, context)
+        first = tuner.first_stage()
+        if first is None or first.chance > _TOO_OFTEN:
+            return Plan([], tuner.work)
+        # With rates, the run aims at the unavailability, which is the first stage's.
+        after = partial(tuner.stage_after, is_aimed_at=not levels.rates.chance)
+        below = _downward(after, first, deepest, max(levels.open.start, tuner.least_cut))
+        stages = [first, *_upward(after, tuner, first, len(chances)), *below]
+        return Plan(list(map(tuner.choice, stages)), tuner.work)
+
+    def _first_trials(self, stages: list[StageTrials]) -> Trials:
+        target, trials = self.target, Trials()
         for stage in stages:
-            cost = trial_cost(stage, target.workload)
+            cost = stage.cost(target.workload)
             usual = max(_USUAL_TRIALS, int(_FIRST_COST / cost))
             if stage != stages[0]:
                 usual = min(usual, int(_COST_OF_OTHER_STAGES / len(stages) / cost))
@@ -102,24 +109,18 @@ class SpectrumContraction(Estimator[SpectrumTarget]):
         return trials
 
 
-def stages_for(levels: Iterable[float], stages: Iterable[Experiment], size: int) -> set[Experiment]:
-    """For each level, the lowest stage that often has as many failures."""
-    rising = sorted(stages, reverse=True)
-    means = size * np.exp([-depth_of(each.level) for each in rising])
-    places = np.searchsorted(1.001 * means[:-1], np.fromiter(levels, float))
-    return {rising[place] for place in np.unique(places)}
-
-
 def _depth_for(level: float, size: int) -> float:
     """Where nearly every state has at least so many failures."""
     return math.log(size / (level + 2.5 * math.sqrt(level) + 2))
 
 
 def _whole(depth: float) -> float:
-    return depth_of(level_of(depth))
+    return depth_of(depth_step_of(depth))
 
 
-def _upward(after: _NextStage, tuner: Tuner, stage: Stage, size: int) -> Iterator[Stage]:
+def _upward(
+    after: _NextStage, tuner: OutageTuner, stage: OutagePilot, size: int
+) -> Iterator[OutagePilot]:
     """At least as far as the levels where the first stage has its failures."""
     if stage.is_blind:
         # One more stage keeps the orderings, whose bound is far wider, out of the answer.
@@ -143,7 +144,9 @@ def _upward(after: _NextStage, tuner: Tuner, stage: Stage, size: int) -> Iterato
             step, tries = rise * slope / 2, tries + 1
 
 
-def _downward(after: _NextStage, stage: Stage, deepest: float, least_cut: int) -> Iterator[Stage]:
+def _downward(
+    after: _NextStage, stage: OutagePilot, deepest: float, least_cut: int
+) -> Iterator[OutagePilot]:
     for _ in range(_MOST_LOWER_STAGES * (not stage.is_blind)):
         if stage.depth >= _whole(deepest) or stage.cut_size < least_cut + _SPREAD_OF_CUT_SIZES:
             return

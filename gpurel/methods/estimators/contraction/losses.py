@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpurel.backends.contraction import links_and_nodes
 from gpurel.kernels.problem import PERFECT, Problem
 from gpurel.model import graphs
 from gpurel.model.arrays import FloatArray
@@ -41,7 +40,7 @@ class Loss(NamedTuple):
         spare = len(problem.counted) - problem.nodes_needed - int(weights[is_apart].sum())
         weights[is_apart] = 0
         # A node that never fails, and is too heavy to spare, serves as the root.
-        lasting = weights * (links_and_nodes(problem)[1] == PERFECT)
+        lasting = weights * (problem.links_and_nodes()[1] == PERFECT)
         heaviest = int(lasting.argmax())
         return cls(weights, heaviest if lasting[heaviest] > spare else None, spare)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpurel.backends.contraction import Contractor
+from gpurel.backends.machine import LocalMachine
 from gpurel.kernels.chance_tables import HUBS
 from gpurel.kernels.problem import Words
 from gpurel.model.arrays import FloatArray, IntArray
@@ -37,13 +37,18 @@ class Survey(NamedTuple):
     hubs: IntArray
 
 
+def costs_and_depth(chances: FloatArray) -> tuple[FloatArray, float]:
+    """Each element's cost, and the depth at which they all have these chances."""
+    with np.errstate(divide="ignore"):
+        logs = np.abs(np.log(chances))
+    depth = float(np.median(logs[(chances > 0) & (chances < 1)]))
+    return logs / depth, depth
+
+
 class Marking:
-    def __init__(self, contractor: Contractor, chances: FloatArray, watch: Watch) -> None:
-        self._contractor, self._watch = contractor, watch
-        with np.errstate(divide="ignore"):
-            logs = np.abs(np.log(chances))
-        self.usual_depth = float(np.median(logs[(chances > 0) & (chances < 1)]))
-        self.costs: FloatArray = logs / self.usual_depth
+    def __init__(self, machine: LocalMachine, chances: FloatArray, watch: Watch) -> None:
+        self._machine, self._watch = machine, watch
+        self.costs, self.usual_depth = costs_and_depth(chances)
         self.mask_cost = 50 + _MASK_COST * len(chances)
         """Of a trial, apart from what is solved."""
         self.depth = math.inf
@@ -76,9 +81,9 @@ class Marking:
         return self._surveys[depth]
 
     def survey(self, marks: FloatArray) -> Survey:
-        thresholds, network = self.thresholds(marks), self._contractor.network
+        thresholds, network = self.thresholds(marks), self._machine.network
         masks = range(max(_FEWEST_MASKS, min(32, _ELEMENTS_SURVEYED // len(marks))))
-        found = self._contractor.map(lambda i: network.survey(thresholds, i), masks, self._watch)
+        found = self._machine.map(lambda i: network.survey(thresholds, i), masks, self._watch)
         times_in_giant = np.array([is_in_giant for is_in_giant, _ in found]).sum(axis=0)
         giant = float(times_in_giant.sum()) / len(masks)
         links = sum(links for _, links in found) / len(masks)
@@ -89,7 +94,7 @@ class Marking:
     def _is_thin(self) -> bool:
         """Then labels wind and crawl, and most trials end in a union-find."""
         few = self.chances(min(_FEW_MARKS, self.usual_depth))
-        return 4 * self.survey(few).giant < self._contractor.problem.node_count
+        return 4 * self.survey(few).giant < self._machine.problem.node_count
 
     def _least_depth(self, enough: float, most_cost: float) -> float:
         too_little = LEAST_DEPTH

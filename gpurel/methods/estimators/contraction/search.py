@@ -12,17 +12,18 @@ from typing import TypeVar
 
 import numpy as np
 
-from gpurel.backends.contraction import Contractor
+from gpurel.backends.machine import LocalMachine
+from gpurel.kernels.experiments.contraction.base import MISSES
 from gpurel.kernels.tally import TRY_OUT_TRIALS
 from gpurel.methods.estimators.contraction.cut_finder import (
     HIGHEST_LEVEL,
     CutFinder,
-    Ending,
     Findings,
+    Outcome,
     lifts,
 )
 from gpurel.methods.estimators.contraction.losses import Loss
-from gpurel.methods.estimators.contraction.stages import LEAST_CHANCE, MISSES, Pilot
+from gpurel.methods.estimators.contraction.pilots import LEAST_CHANCE, Pilot
 from gpurel.model.arrays import FloatArray
 from gpurel.runs.context import Context
 from gpurel.runs.stopping import BUDGET
@@ -61,14 +62,12 @@ _Pilot = TypeVar("_Pilot", bound=Pilot)
 
 
 class Search:
-    def __init__(
-        self, contractor: Contractor, context: Context, share_of_budget: float = 1
-    ) -> None:
-        self._finder, effort = CutFinder(contractor, context.watch), context.effort
+    def __init__(self, machine: LocalMachine, context: Context, share_of_budget: float = 1) -> None:
+        self._finder, effort = CutFinder(machine, context.watch), context.effort
         usual = BUDGET * (2 if effort.aim and not effort.aim.is_default else 1)
         by_clock = _SHARE_OF_TIME_LIMIT * (effort.time_limit or math.inf) * 1e9
         self._budget = min(usual, by_clock) * share_of_budget
-        size = contractor.problem.element_count
+        size = machine.problem.element_count
         self._little_work = _LITTLE_WORK + _LITTLE_WORK_FOR_AN_ELEMENT * size
         self._most_trials = effort.trials or math.inf
         self._precision = effort.aim.precision if effort.aim else _PRECISION_WITH_NO_AIM
@@ -120,9 +119,9 @@ class Search:
             ceiling, last_work = found.level if found.level < level else ceiling, found.work
             was_blind = pilot.is_blind
             pilot, is_adopted = self._improved(pilot, loss, found, try_out)
-            if is_adopted and found.ending == Ending.COMPLETE:
+            if is_adopted and found.outcome == Outcome.COMPLETE:
                 level = max(level, pilot.proved + step)
-            elif found.ending != Ending.OUT_OF_WORK:
+            elif found.outcome != Outcome.OUT_OF_WORK:
                 ceiling = min(ceiling, level - _CLOSE)
                 level = max(level - step, (pilot.proved + level) / 2)
             elif not pilot.proved:
@@ -140,7 +139,7 @@ class Search:
             return least
         work = min(self._budget - self.work, self._little_work + 2 * self._most_work_so_far)
         found = self._reach(level, loss, after, work, may_raise=False)
-        return max(least, min(level, found.level) * (found.ending == Ending.COMPLETE))
+        return max(least, min(level, found.level) * (found.outcome == Outcome.COMPLETE))
 
     def informed(self, pilot: _Pilot, other: Pilot, loss: Loss) -> _Pilot:
         """Tells a pilot of the thinning that another has shown.
@@ -184,9 +183,9 @@ class Search:
 
         They are dropped if they tangle more than they help.
         """
-        if found.ending == Ending.TOO_MANY_RAISED:
+        if found.outcome == Outcome.TOO_MANY_RAISED:
             return pilot, False
-        level = found.level if found.ending == Ending.COMPLETE else pilot.proved
+        level = found.level if found.outcome == Outcome.COMPLETE else pilot.proved
         if np.array_equal(found.raised, pilot.raised):
             return replace(pilot, proved=level), True
         after = replace(try_out(found.raised), learned=pilot.lasting)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpurel.backends.contraction import ThinningLog
+from gpurel.kernels.experiments.contraction.base import ThinningLog
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray
 
 SELDOM, OFTEN = 0.01, 0.25

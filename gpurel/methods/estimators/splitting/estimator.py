@@ -5,23 +5,18 @@ import math
 import numpy as np
 
 from gpurel.formulas import reliability
-from gpurel.kernels.populations import GROUPS
-from gpurel.kernels.tally import (
-    CUTS,
-    MAX_TRIALS,
-    ORDERINGS,
-    POPULATION,
-    Experiment,
-    Tallies,
-    Trials,
-)
-from gpurel.methods.estimators.base import Estimator, Samples
+from gpurel.kernels.experiments.base import Trials
+from gpurel.kernels.experiments.last_cuts import CUTS
+from gpurel.kernels.experiments.masks import EveryMask
+from gpurel.kernels.experiments.orderings import ORDERINGS
+from gpurel.kernels.experiments.populations import GROUPS
+from gpurel.kernels.tally import MAX_TRIALS, POPULATION
+from gpurel.methods.estimators.base import Estimator
 from gpurel.methods.estimators.enumeration import exact_part
 from gpurel.methods.estimators.splitting.ladder import choose_ladder
-from gpurel.methods.estimators.splitting.sample import SplitSample
 from gpurel.methods.targets.levels import SpectrumTarget
 from gpurel.model.arrays import FloatArray
-from gpurel.runs.cost import mask_count, trial_cost
+from gpurel.runs.cost import mask_count
 from gpurel.runs.runner import Runner
 from gpurel.runs.stopping import BUDGET
 
@@ -39,13 +34,13 @@ _NEGLIGIBLE = 1e-9
 
 
 class Splitting(Estimator[SpectrumTarget]):
-    serves, methods, kernel = SpectrumTarget, ("rare",), "splitting"
+    serves, methods = SpectrumTarget, ("rare",)
 
     def cost(self) -> float:
         """The ladder is not known yet, so this goes by last cuts."""
         target = self.target
         trials = 10 * target.first_trials(CUTS) * bool(target.levels.to_find(for_indices=True))
-        return target.cost_to_aim(trials * trial_cost(CUTS, target.workload))
+        return target.cost_to_aim(trials * CUTS.cost(target.workload))
 
     def start(self, runner: Runner) -> Trials:
         target, trials = self.target, None
@@ -57,18 +52,14 @@ class Splitting(Estimator[SpectrumTarget]):
             return {}
         fewest = exact_part(target.levels, runner.tallies).fewest_failures
         experiment = choose_ladder(runner, fewest, self._lowest_level_to_find)
-        affordable = int(BUDGET / 2 / trial_cost(experiment, target.workload))
+        affordable = int(BUDGET / 2 / experiment.cost(target.workload))
         least = max(_FEWEST_TRIALS, min(_USUAL_TRIALS, affordable))
         return {experiment: max(least, target.first_trials(experiment, trials))}
-
-    @staticmethod
-    def read(tallies: Tallies, samples: Samples) -> None:
-        samples.rare = samples.rare or (lambda _, fewest: SplitSample(tallies, fewest))
 
     def _trials_beside_a_pilot(self) -> int:
         """0 if it is not worth starting."""
         target, aim = self.target, self.target.levels.aim
-        is_dear = _LEAST_ORDERINGS * trial_cost(ORDERINGS, target.workload) > 2 * BUDGET
+        is_dear = _LEAST_ORDERINGS * ORDERINGS.cost(target.workload) > 2 * BUDGET
         if (target.trials or math.inf) < _USUAL_TRIALS or (aim and aim.is_default and is_dear):
             return 0
         if aim:
@@ -90,9 +81,9 @@ class Splitting(Estimator[SpectrumTarget]):
         """Sampling can never show that a level is 0."""
         budget, levels = _SEARCH_COST, self.target.levels
         for level in levels.open:
-            experiment, count = Experiment("exact", level), mask_count(levels.element_count, level)
+            experiment, count = EveryMask(level), mask_count(levels.element_count, level)
             if level in levels.counted or count is None:
                 return
-            budget -= count * trial_cost(experiment, self.target.workload)
+            budget -= count * experiment.cost(self.target.workload)
             if budget < 0 or runner.run(experiment, count).counts[0]:
                 return

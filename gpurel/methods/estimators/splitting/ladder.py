@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 from gpurel.formulas.levels.rare_sample import chance_of_cut
-from gpurel.kernels.tally import TRY_OUT_TRIALS, Experiment
-from gpurel.methods.estimators.splitting.sample import SplitSample
+from gpurel.kernels.experiments.splitting import SplitSample, SplittingTrials
+from gpurel.kernels.tally import TRY_OUT_TRIALS
 from gpurel.model.arrays import FloatArray
 from gpurel.runs.runner import Runner
 
@@ -28,7 +28,7 @@ _Stages = list[tuple[int, float]]
 
 def choose_ladder(
     runner: Runner, fewest_failures: int, lowest_to_find: Callable[[FloatArray], int]
-) -> Experiment:
+) -> SplittingTrials:
     """`lowest_to_find` takes the Z_i found so far, and gives the lowest level that matters."""
     element_count = runner.element_count
     stages: _Stages = [(element_count, 1.0)]
@@ -50,9 +50,9 @@ def choose_ladder(
     return _experiment(stages[:_MOST_STAGES])
 
 
-def _experiment(stages: _Stages) -> Experiment:
+def _experiment(stages: _Stages) -> SplittingTrials:
     scales = tuple(_WEIGHT_BITS - math.frexp(chance)[1] for _, chance in stages)
-    return Experiment("splitting", ladder=tuple(level for level, _ in stages), scales=scales)
+    return SplittingTrials(tuple(level for level, _ in stages), scales)
 
 
 def _stages_on(z: FloatArray, floor: int, lowest_tried: int) -> _Stages:

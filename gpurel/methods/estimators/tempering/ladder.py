@@ -12,17 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpurel.kernels import chance_tables
-from gpurel.kernels.tally import (
-    POPULATION,
-    TRY_OUT_TRIALS,
-    WHOLE_POWER,
-    WORD,
-    Experiment,
-    Table,
-    Tally,
-)
+from gpurel.kernels.experiments.tempering import CutListing, TemperingTrials
+from gpurel.kernels.tally import POPULATION, TRY_OUT_TRIALS, WHOLE_POWER, Table, Tally
 from gpurel.model.arrays import FloatArray, IntArray
-from gpurel.runs.cost import trial_cost
 from gpurel.runs.runner import Runner
 
 _DROP = math.log(4)
@@ -57,7 +49,7 @@ class Tempered:
 
     def choose_ladder(
         self, runner: Runner, guess: tuple[FloatArray, FloatArray] | None = None
-    ) -> tuple[Experiment, FloatArray]:
+    ) -> tuple[TemperingTrials, FloatArray]:
         """Also each stage's depth: about how many factors of e less often it is down there.
 
         `guess` has some powers, and their depths.
@@ -68,7 +60,7 @@ class Tempered:
         )
         for _ in range(_MOST_TRIES):
             experiment = self._experiment(powers, depths, None)
-            affordable = _TRY_OUT_COST / trial_cost(experiment, runner.workload)
+            affordable = _TRY_OUT_COST / experiment.cost(runner.workload)
             trials = TRY_OUT_TRIALS if affordable > TRY_OUT_TRIALS else POPULATION
             (tally,) = runner.try_out([experiment], trials)
             powers, depths, is_settled = _seen(experiment, tally)
@@ -77,10 +69,10 @@ class Tempered:
         experiment = self._experiment(powers, depths, self.column_of)
         return experiment, np.interp(np.array(experiment.ladder) / WHOLE_POWER, powers, depths)
 
-    def listing(self, ladder: Sequence[int]) -> Experiment:
-        width = len(self.chances) * POPULATION // WORD
+    def listing(self, ladder: Sequence[int]) -> CutListing:
+        width = CutListing.words_of_cuts(len(self.chances))
         make_table = partial(_table, self, tuple(ladder), False, width)
-        return Experiment("listing", self.case, tuple(ladder), columns=width, make_table=make_table)
+        return CutListing(self.case, tuple(ladder), make_table=make_table)
 
     def moves(self, ladder: Sequence[int]) -> list[int]:
         """Large cuts need short steps, and many moves to turn into each other."""
@@ -96,7 +88,7 @@ class Tempered:
 
     def _experiment(
         self, powers: FloatArray, depths: FloatArray, column_of: IntArray | None
-    ) -> Experiment:
+    ) -> TemperingTrials:
         stages = int(np.clip(round(depths[-1] / _DROP), 1, _MOST_STAGES))
         wanted = np.linspace(0, depths[-1], stages + 1)[1:-1]
         chosen = np.ceil(np.interp(wanted, depths, powers) * WHOLE_POWER).astype(int)
@@ -108,7 +100,7 @@ class Tempered:
         )
         columns = 0 if column_of is None else int(column_of.max()) + 1
         make_table = partial(_table, self, ladder, column_of is not None, columns)
-        return Experiment("tempering", self.case, ladder, scales, columns, make_table)
+        return TemperingTrials(self.case, ladder, scales, columns, make_table=make_table)
 
 
 @lru_cache(maxsize=1)
@@ -122,7 +114,7 @@ def _table(tempered: Tempered, ladder: tuple[int, ...], has_columns: bool, width
     return chance_tables.for_tempering(tempered.chances, powers, moves, column_of, width, own)
 
 
-def _seen(experiment: Experiment, tally: Tally) -> tuple[FloatArray, FloatArray, bool]:
+def _seen(experiment: TemperingTrials, tally: Tally) -> tuple[FloatArray, FloatArray, bool]:
     """The depths at the powers that had survivors, a guess at 1, and whether it needs no more."""
     _, stages = tally.rows_and_columns()
     sums = np.bincount(stages, tally.counts.astype(np.float64))

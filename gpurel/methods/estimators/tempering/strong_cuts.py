@@ -10,10 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpurel.kernels.tally import POPULATION, ROWS, WHOLE_POWER, Experiment
+from gpurel.kernels.experiments.tempering import TemperingTrials
+from gpurel.kernels.experiments.unseen_cut import UnseenCut
+from gpurel.kernels.tally import POPULATION, ROWS, WHOLE_POWER
 from gpurel.methods.estimators.tempering.ladder import Lead, Tempered
 from gpurel.methods.estimators.tempering.listing import sampled_cuts
-from gpurel.methods.estimators.tempering.unseen_cut import UnseenCut
 from gpurel.methods.targets.case import Case
 from gpurel.runs.context import Context
 from gpurel.runs.runner import Runner
@@ -29,7 +30,7 @@ _POPULATIONS = 8
 
 def choose_tempering(
     case: Case, likeliest_cut: float, runner: Runner, context: Context
-) -> tuple[Tempered, Experiment]:
+) -> tuple[Tempered, TemperingTrials]:
     tempered = Tempered(case.number, case.core_chances, case.columns[0])
     experiment, depths = tempered.choose_ladder(runner)
     room = UnseenCut(likeliest=likeliest_cut).room(
@@ -39,11 +40,11 @@ def choose_tempering(
     if room < _TELLING_SHARE * math.exp(-depths[-1]) or not np.ptp(tempered.chances[is_open]):
         return tempered, experiment
     alike = Tempered(case.number, np.where(is_open, tempered.usual_chance, tempered.chances), None)
-    with context.here(case.core, 0) as backend:
-        found = sampled_cuts(
-            alike, experiment.ladder, backend, runner.workload, runner.watch, _POPULATIONS
-        )
-        cuts = sorted({tuple(cut[is_open[cut]].tolist()) for cut in found} - {()})
+    machine = context.machine(case.core)
+    found = sampled_cuts(
+        alike, experiment.ladder, machine, runner.workload, runner.watch, _POPULATIONS
+    )
+    cuts = sorted({tuple(cut[is_open[cut]].tolist()) for cut in found} - {()})
     costs = {cut: -float(np.log(tempered.chances[list(cut)]).sum()) for cut in cuts}
     telling = [cut for cut in cuts if costs[cut] < depths[-1] - math.log(_TELLING_SHARE)]
     telling = sorted(telling, key=costs.__getitem__)[:_MOST_CUTS]

@@ -1,56 +1,21 @@
-"""Contraction at one set of chances: its marks, its table, and what a short pilot shows of it."""
+"""What a few trials show of some marks: their spread, their cost and their thinning."""
 
-import hashlib
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
-import numpy.typing as npt
 
-from gpurel.backends.contraction import Solved
-from gpurel.kernels.chance_tables import ContractionTable, Use
-from gpurel.kernels.tally import Table, Unseen
+from gpurel.kernels.experiments.contraction.base import Unseen
+from gpurel.kernels.experiments.contraction.marks import Marks
+from gpurel.kernels.experiments.contraction.outages import OutageSetup, OutageWord
 from gpurel.methods.estimators.contraction.thinning import OFTEN, SELDOM, Thinning
-from gpurel.model.arrays import BoolArray, FloatArray, IntArray
+from gpurel.model.arrays import FloatArray
 
-MISSES = 3.7
-"""What is expected this many times is never seen in 2.5% of runs."""
 LEAST_CHANCE = 1e-280
 
-# Marks come in steps of a factor 2^(1/8), so that a table has few kinds of element.
-_STEPS_IN_A_DOUBLING = 8
-_LEAST_MARK = 2.0**-16
-_NEVER = 255
-_MARKS = np.append(np.exp2(-np.arange(_NEVER) / _STEPS_IN_A_DOUBLING), 0)
 _FEWEST_HITS = 4
-
-
-class Marks(NamedTuple):
-    """How often each element is marked, and which elements are the last to be thinned."""
-
-    steps: npt.NDArray[np.uint8]
-    is_protected: BoolArray
-
-    @classmethod
-    def of(cls, usual: FloatArray, raised: FloatArray | float = 0) -> "Marks":
-        """`raised` is 0 but for the elements of likely cuts. The chances are rounded up."""
-        chances = np.maximum(usual, raised)
-        steps = -_STEPS_IN_A_DOUBLING * np.log2(np.maximum(chances, _LEAST_MARK))
-        steps = np.where(chances > 0, steps + 1e-6, _NEVER).astype(np.uint8)
-        return cls(steps, np.broadcast_to(raised, steps.shape) > 0)
-
-    @property
-    def chances(self) -> FloatArray:
-        return _MARKS.take(self.steps)
-
-    @property
-    def plan(self) -> int:
-        """A name for these marks: see Experiment.plan."""
-        digest = hashlib.sha256(self.steps.tobytes() + self.is_protected.tobytes()).digest()
-        return 1 + int.from_bytes(digest[:4], "little") % (2**31 - 1)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -121,7 +86,7 @@ class Pilot:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Stage(Pilot):
+class OutagePilot(Pilot):
     """A pilot of the chance of being down."""
 
     depth: float
@@ -130,19 +95,19 @@ class Stage(Pilot):
     """The mean number of essential elements, which is the slope of ln(chance) against the depth."""
 
     @classmethod
-    def of(cls, recipe: "TableRecipe", pilot: Iterator[Solved], mask_cost: float) -> "Stage":
+    def of(cls, setup: OutageSetup, pilot: Iterator[OutageWord], mask_cost: float) -> "OutagePilot":
         words = list(pilot)
         downs = np.concatenate([word.chances for word in words])
         fatal = np.cumsum(np.sum([word.by_loss for word in words], axis=0)[::-1]) / len(downs)
         stage = cls(
-            chances=recipe.chances,
-            marks=recipe.marks,
+            chances=setup.chances,
+            marks=setup.marks,
             results=np.where(fatal < LEAST_CHANCE, 0, fatal),
             relative_variance=math.inf,
             cost=mask_cost + sum(word.work for word in words) / len(downs),
             thinning=Thinning.of((word.thinning for word in words), len(downs)),
             thinned=float(np.mean([word.thinned for word in words])),
-            depth=recipe.depth,
+            depth=setup.depth,
         )
         if stage.chance == 0:
             return stage
@@ -155,41 +120,5 @@ class Stage(Pilot):
         return float(self.results[0])
 
 
-@dataclass(frozen=True, eq=False)
-class TableRecipe:
-    """All that a table is made from. It is small, since each stage keeps one."""
-
-    costs: FloatArray
-    depth: float
-    marks: Marks
-    hubs: IntArray
-    use: Use
-    draws: int
-    column_of: IntArray | None = None
-
-    @property
-    def chances(self) -> FloatArray:
-        return np.exp(-self.depth * self.costs)
-
-
-@lru_cache(maxsize=1)
-def table_of(recipe: TableRecipe) -> Table:
-    marks, chances = recipe.marks.chances, recipe.chances
-    if_marked = np.minimum(1, np.divide(chances, marks, out=chances, where=marks > 0))
-    protected = np.flatnonzero(recipe.marks.is_protected)
-    own = ContractionTable(recipe.hubs, recipe.use, recipe.draws, if_marked, protected)
-    return own.pack(marks, recipe.column_of)
-
-
 def unseen_below(proved: float) -> Unseen:
     return ((1.0, math.exp(-proved)),)
-
-
-def room_for_unseen(unseen: Unseen, power: float, trials: int) -> float:
-    """What one more trial could add, by a cut that none so far has met.
-
-    The search limits that. So do the trials themselves: a cut with the chance w is marked in a
-    share w^power of them, so only an unlikely one can have been missed.
-    """
-    by_search = max(min(total, chance / trials) for total, chance in unseen)
-    return min(by_search, math.pow(MISSES / trials, 1 / power) / MISSES)

@@ -6,39 +6,93 @@ how many outages it should have there (Veach and Guibas's balance heuristic, 199
 """
 
 import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
 
 import numpy as np
 
 from gpurel.formulas.intervals import SampledSum
 from gpurel.formulas.levels.rare_sample import RareSample, steps_of_cut
 from gpurel.formulas.sums import Sums, room_for_lopsided, student_weight
-from gpurel.kernels.populations import group_sizes
-from gpurel.kernels.tally import ROWS, WORD, Experiment, Tallies, Tally
-from gpurel.methods.estimators.contraction.pooling import Weights
-from gpurel.methods.estimators.contraction.stages import room_for_unseen
-from gpurel.model.arrays import FloatArray
+from gpurel.kernels.experiments.base import Fields, Samples, saved_table, table_in
+from gpurel.kernels.experiments.contraction.outages import DownChanceTrials, OutageWord
+from gpurel.kernels.experiments.contraction.pooling import FEWEST_TRIALS, weights_of
+from gpurel.kernels.experiments.populations import group_sizes
+from gpurel.kernels.tally import ROWS, WORD, Tally
+from gpurel.model.arrays import FloatArray, IntArray
 
-_LEVELS_IN_A_DEPTH = 4096
+_STEPS_IN_A_DEPTH = 4096
 # In standard deviations of a stage's failures, beyond their mean.
 _TAIL, _LONGEST_TAIL = 3, 12
 
 
-def level_of(depth: float) -> int:
+def depth_step_of(depth: float) -> int:
     """Names the stage where each element has failed with the chance exp(-depth)."""
-    return round(depth * _LEVELS_IN_A_DEPTH)
+    return round(depth * _STEPS_IN_A_DEPTH)
 
 
-def depth_of(level: int) -> float:
-    return level / _LEVELS_IN_A_DEPTH
+def depth_of(step: int) -> float:
+    return step / _STEPS_IN_A_DEPTH
+
+
+@dataclass(frozen=True, kw_only=True)
+class StageTrials(DownChanceTrials):
+    """Outages of alike elements, which all have failed with one chance.
+
+    A row of its tally is a group of words, plus ROWS times the size of the one cut that an outage
+    hung on, if it did. A column is the number of failures.
+    """
+
+    commands = "estimate", "lifetime"
+
+    depth_step: int
+    """Its depth, as `depth_step_of` rounds it."""
+
+    @property
+    def depth(self) -> float:
+        return depth_of(self.depth_step)
+
+    @property
+    def estimand(self) -> tuple[str, int]:
+        return self.kernel, self.depth_step
+
+    @classmethod
+    def read(cls, tallies: Mapping[Self, Tally], samples: Samples) -> None:
+        if enough := {
+            k: t for k, t in StageTrials.among(tallies).items() if t.trials >= FEWEST_TRIALS
+        }:
+            weights = weights_of(
+                enough, {key: _chance_of_stage(key, enough[key]) for key in enough}
+            )
+            samples.left_out += enough.keys() - weights.keys()
+            samples.rare = partial(StagedSample, {key: enough[key] for key in weights}, weights)
+
+    def saved_fields(self, tally: Tally) -> Fields:
+        return self._saved_fields([self.scale], 0) | saved_table(tally)
+
+    @classmethod
+    def from_saved(cls, saved: Fields, element_count: int) -> tuple[Self, Tally]:
+        own = {"depth_step": saved["level"], "scale": saved["scales"][0]}
+        return cls(**own, **cls._plan_in(saved)), table_in(saved)
+
+    def _cells(self, word: OutageWord, row: int) -> Iterator[tuple[IntArray, FloatArray]]:
+        notes = word.notes.astype(np.int64)
+        yield row + ((notes >> 32) * ROWS << 32 | notes & 0xFFFFFFFF), self._chances_of_notes(word)
 
 
 class StagedSample(RareSample):
     def __init__(
-        self, tallies: Tallies, weights: Weights, element_count: int, fewest_failures: int
+        self,
+        tallies: Mapping[StageTrials, Tally],
+        weights: Mapping[StageTrials, float],
+        element_count: int,
+        fewest_failures: int,
     ) -> None:
-        least = max(fewest_failures, min(key.tuning.least_cut for key in tallies if key.tuning))
-        means = {key: max(least, element_count * math.exp(-depth_of(key.level))) for key in tallies}
-        rooms = {key: _room(key, tally) for key, tally in tallies.items()}
+        least = max(fewest_failures, min(key.tuning.least_cut for key in tallies))
+        means = {key: max(least, element_count * math.exp(-key.depth)) for key in tallies}
+        rooms = {key: key.tuning.room(tally.trials) for key, tally in tallies.items()}
         scales = _weighted_scales(tallies, weights)
         self.reach = math.ceil(max(means.values()))
         size, expected, unseen_cuts = self.reach + 1, [], []
@@ -47,7 +101,7 @@ class StagedSample(RareSample):
         for key, tally in tallies.items():
             log_units = math.log(tally.trials) + (scale := scales[key]) * math.log(2)
             expected.append(log_units + _log_at_least(element_count, key, self.reach))
-            unit = 2 ** (scale - key.scales[0])
+            unit = 2 ** (scale - key.scale)
             parts = _by_group(tally, size) * unit
             steps += parts.sum(axis=0)
             self._deviations += _deviations(parts, tally)
@@ -84,27 +138,24 @@ class StagedSample(RareSample):
         return np.pad(steps_of_cut(min(size, last), last), (0, self.reach - last))
 
 
-def _weighted_scales(tallies: Tallies, weights: Weights) -> dict[Experiment, float]:
+def _weighted_scales(
+    tallies: Mapping[StageTrials, Tally], weights: Mapping[StageTrials, float]
+) -> dict[StageTrials, float]:
     """A stage counts by its trials times 2^scale. Plans at one depth share that by weight."""
     scales = {}
     for stage, tally in tallies.items():
-        beside = [key for key in tallies if key.level == stage.level]
+        beside = [key for key in tallies if key.depth_step == stage.depth_step]
         share = weights[stage] * sum(tallies[key].trials for key in beside) / tally.trials
-        scales[stage] = min(key.scales[0] for key in beside) + math.log2(max(share, 1e-300))
+        scales[stage] = min(key.scale for key in beside) + math.log2(max(share, 1e-300))
     return scales
 
 
-def chance_of_stage(stage: Experiment, tally: Tally) -> Sums:
+def _chance_of_stage(stage: StageTrials, tally: Tally) -> Sums:
     """The chance of being down at the stage's own depth."""
     units = np.bincount(tally.rows_and_columns()[0] % ROWS, tally.counts.astype(float), ROWS)
-    parts = np.ldexp(units, -stage.scales[0])[:, None] / tally.trials
-    rooms = np.array([[0], [max(parts.sum() / tally.trials, _room(stage, tally))]])
+    parts = np.ldexp(units, -stage.scale)[:, None] / tally.trials
+    rooms = np.array([[0], [max(parts.sum() / tally.trials, stage.tuning.room(tally.trials))]])
     return Sums(parts.sum(axis=0), _deviations(parts, tally), rooms)
-
-
-def _room(stage: Experiment, tally: Tally) -> float:
-    assert stage.tuning
-    return room_for_unseen(stage.tuning.unseen, stage.tuning.power, tally.trials)
 
 
 def _deviations(parts: FloatArray, tally: Tally) -> FloatArray:
@@ -115,9 +166,13 @@ def _deviations(parts: FloatArray, tally: Tally) -> FloatArray:
     return np.asarray((parts - usual) * math.sqrt(widening))
 
 
-def _unseen_cut(stage: Experiment, rooms: dict[Experiment, float], least: int) -> tuple[float, int]:
+def _unseen_cut(
+    stage: StageTrials, rooms: dict[StageTrials, float], least: int
+) -> tuple[float, int]:
     """Its room and its least size. A cut that other stages of its plan rule out is not here."""
-    rises = {key: depth_of(stage.level - key.level) for key in rooms if key.plan == stage.plan}
+    rises = {
+        key: depth_of(stage.depth_step - key.depth_step) for key in rooms if key.plan == stage.plan
+    }
     room = min(rooms[key] * math.exp(-rise * least) for key, rise in rises.items() if rise >= 0)
     sizes = (
         math.log(rooms[key] / room) / rise
@@ -131,9 +186,9 @@ def _beyond(mean: float, deviations: float) -> int:
     return math.ceil(mean + deviations * (math.sqrt(mean) + 1))
 
 
-def _log_at_least(element_count: int, stage: Experiment, last: int) -> FloatArray:
+def _log_at_least(element_count: int, stage: StageTrials, last: int) -> FloatArray:
     """ln of the chance of at least k failures, for k up to `last`."""
-    depth = depth_of(stage.level)
+    depth = stage.depth
     failed = np.arange(min(element_count, _beyond(last, _LONGEST_TAIL)))
     rises = np.log((element_count - failed) / (failed + 1)) - math.log(math.expm1(depth))
     exactly = np.cumsum(np.append(element_count * math.log1p(-math.exp(-depth)), rises))

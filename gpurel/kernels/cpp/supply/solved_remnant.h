@@ -4,22 +4,22 @@
 #include <cfloat>
 #include <optional>
 
-#include "../contraction/remnant.h"
+#include "../contraction/remnants.h"
 #include "../contraction/thinning.h"
-#include "supply.h"
+#include "block_solver.h"
 
 namespace gpurel::supply {
 
-using contraction::Labels;
+using contraction::Remnant;
 
 // The wide blocks of a network, with the tops of the highest as one root.
 struct Core {
-    Graph graph;
+    const contraction::Network& network;
+    u32 root;
     vector<Chance> chances;  // by element, once it is marked
     // By element: what its importance is counted in, once it is marked. That is its chance, unless it never fails.
     vector<double> exposures;
     vector<u8> is_protected;  // by element: see contraction/thinning.h
-    Incidence links_at = links_by_node(graph.node_count(), graph.links);
 };
 
 // By node: that it fails, or all of its links do. This much of its outage is known, so trials count only the rest.
@@ -34,41 +34,31 @@ inline vector<Chance> own_outages(const Graph& graph, const vector<Chance>& chan
     return found;
 }
 
-class Remnant {
+// The outages of a remnant's nodes. It is thinned until each of its blocks is narrow enough.
+class SolvedRemnant {
 public:
-    // Node 0 stands for all that the label reached. `unreached` has the others, and `places` is room by node.
-    Remnant(const Core& core, Labels labels, u32 lane, const vector<u32>& unreached, vector<u32>& places, contraction::Renumbering& renumbering, Dice& dice)
-        : thinning(elements, core.is_protected.data(), dice) {
-        const auto if_marked = [&](u32 element) {
-            if (element == kNone || labels.unmarked[element] >> lane & 1) return kNone;
-            const u32 number = renumbering.number_of(element, elements);
-            if (number == chances_.size()) chances_.push_back(core.chances[element]), exposures.push_back(core.exposures[element]);
-            return number;
-        };
-        Graph marked{{}, {kNone}, 0, core.graph.may_share};
-        for (const u32 node : unreached) {
-            const u32 place = places[node] = marked.node_count();
-            if (node == core.graph.root) marked.root = place;
-            marked.node_elements.push_back(if_marked(core.graph.node_elements[node]));
-            for (const u32 index : core.links_at[node]) {
-                const u32 other = core.graph.links[index].across(node);
-                const bool is_reached = labels.reached[other] >> lane & 1;
-                if (is_reached || other < node) marked.links.push_back({is_reached ? 0 : places[other], place, if_marked(core.graph.links[index].element)});
-            }
-        }
+    SolvedRemnant(const Core& core, const Remnant& remnant, Dice& dice) : thinning(remnant.elements, core.is_protected.data(), dice) {
+        for (const u32 element : remnant.elements) chances_.push_back(core.chances[element]), exposures.push_back(core.exposures[element]);
+        const auto root = std::lower_bound(remnant.unreached.begin(), remnant.unreached.end(), core.root);
+        const bool is_root_reached = root == remnant.unreached.end() || *root != core.root;
+        const u32 root_node = is_root_reached ? 0 : remnant.node_of[size_t(root - remnant.unreached.begin()) + 1];
+        const Graph marked{remnant.links, remnant.node_elements, root_node, core.network.shares_elements};
         Watch nobody([] {});
         for (;; thin()) {
-            supply.emplace(contracted(marked), chances_, Effort{{0, 1e9}, kStatesAStep, false}, nobody);
-            work += 50 * double(marked.node_count() + marked.links.size()) + supply->work;
+            supply.emplace(without_safe_elements(marked), chances_, Effort{{0, 1e9}, kStatesAStep, false}, nobody);
+            work += 50 * double(remnant.node_of.size() + marked.links.size()) + supply->work;
             if (supply->is_whole) break;
         }
-        own = own_outages(marked, chances_);
+        // A node that was merged with others has a link that cannot fail, so it has no outage of its own.
+        vector<u32> sizes(marked.node_count());
+        for (const u32 node : remnant.node_of) ++sizes[node];
+        const vector<Chance> by_node = own_outages(marked, chances_);
+        for (const u32 node : remnant.node_of) own.push_back(sizes[node] == 1 ? by_node[node] : Chance{0, 0});
     }
 
-    std::optional<Supply> supply;
-    vector<u32> elements;  // the core's number for each of its own
-    vector<u32> numbers;   // its node for all that was reached, and then for each that was not
-    vector<Chance> own;    // likewise
+    std::optional<BlockSolver> supply;
+    vector<u32> numbers;       // the solver's node for each of the remnant's
+    vector<Chance> own;        // in the order of Remnant::node_of: see own_outages
     vector<double> exposures;  // by element: see Core. It is 0 for one that was made safe
     contraction::Thinning thinning;
     double work = 0;
@@ -76,20 +66,19 @@ public:
 private:
     static constexpr double kStatesAStep = 40;
 
-    Graph contracted(const Graph& marked) {
+    Graph without_safe_elements(const Graph& marked) {
         const auto if_failing = [&](u32 element) { return element == kNone || exposures[element] == 0 ? kNone : element; };
+        Graph graph{marked.links, {}, 0, marked.may_share};
         Forest forest(marked.node_count());
-        for (const Link& link : marked.links) {
-            const u32 in_the_way = if_failing(link.element) & if_failing(marked.node_elements[link.one]) & if_failing(marked.node_elements[link.other]);
+        for (Link& link : graph.links) {
+            link.element = if_failing(link.element);
+            const u32 in_the_way = link.element & if_failing(marked.node_elements[link.one]) & if_failing(marked.node_elements[link.other]);
             if (in_the_way == kNone) forest.join(link.one, link.other);
         }
         u32 count;
-        numbers = forest.take_numbers(count);
-        Graph graph{{}, vector<u32>(count), numbers[marked.root], marked.may_share};
+        numbers = contraction::merge_sets(std::move(forest), graph.links, count);
+        graph.root = numbers[marked.root], graph.node_elements.resize(count);
         for (u32 node = 0; node < numbers.size(); ++node) graph.node_elements[numbers[node]] = if_failing(marked.node_elements[node]);
-        for (const Link& link : marked.links) {
-            if (numbers[link.one] != numbers[link.other]) graph.links.push_back({numbers[link.one], numbers[link.other], if_failing(link.element)});
-        }
         return graph;
     }
 

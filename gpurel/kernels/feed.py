@@ -1,49 +1,39 @@
-"""The arrays that go to kernels/cpp/supply/, and the sums that come back."""
+"""A network as supply's exact solver takes it, and the core that is too wide for that.
 
-import io
+Saved tallies have a column for each node and element of the core, so its numbering cannot change.
+"""
+
 from dataclasses import dataclass
-from enum import IntEnum
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from gpurel.kernels.problem import PERFECT, Problem, Routes, Words
 from gpurel.kernels.sweep_order import arrange
-from gpurel.kernels.tally import Table, Tally
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray
 from gpurel.model.chances import ElementRates
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.elements import Elements
+from gpurel.model.ending import Watch
+from gpurel.model.extension import compiled, has_extension
 from gpurel.model.network import Network
 from gpurel.model.risks import OWN
 from gpurel.model.series import subdivide
 
-_BANDS, _BAND_BITS, _LOWEST_BIT = 256, 16, 1104
+if TYPE_CHECKING:
+    from _gpurel_native import SolvedBlocks
+
 _ROOT = -1
-ROUNDING = 2.0**-_BAND_BITS
-"""The share by which a sum may be off."""
+_STATE_COST = 120
 
 
-class Measure(IntEnum):
-    """What is summed over the trials. The next measures are its square and then its cube."""
+class DrawnStates(NamedTuple):
+    """States of a network that were drawn. A mean over them, times the weights, is the true one."""
 
-    DOWN = 0
-    """By node of the core, and last for all: the chance of lacking supply, less its own outage."""
-    FREQUENCY = 3
-    """Likewise. It has no cube."""
-    GAIN = 5
-    """By element: the share of the core's demand that goes unserved while it is essential."""
-    TOTALS = 8
-    """By Total, and then by group of trials. It has no powers."""
-
-
-class Total(IntEnum):
-    UNSERVED = 0
-    CUSTOMERS_DOWN = 1
-    INTERRUPTIONS = 2
-    WORK = 3
-    THINNED = 4
-    FIRST_LIMIT = 5
+    losses: FloatArray
+    weights: FloatArray
+    failures: Words
+    """A state and one of its failed elements by turns, if those were asked for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,8 +75,25 @@ class Feed:
         return cls(links.astype(np.uint32), by_node.astype(np.uint32), chances, demands)
 
     @property
-    def arrays(self) -> tuple[Any, ...]:
+    def arrays(self) -> tuple[Words, Words, FloatArray, FloatArray]:
         return self.links, self.node_elements, self.chances, self.demands
+
+    def solve_blocks(
+        self,
+        cost: float,
+        memory: float,
+        watch: Watch,
+        states_a_step: float = 0,
+        core: Words | None = None,
+    ) -> "SolvedBlocks":
+        """Solves exactly each block that fits these limits, and leaves the others as the core.
+
+        Any block may take `states_a_step`, at no cost. `core` gives its nodes, if they are known.
+        """
+        is_in_core = np.zeros(0 if core is None else len(self.demands), np.uint8)
+        is_in_core[slice(0) if core is None else core] = 1
+        limits = cost / _STATE_COST, memory, states_a_step
+        return compiled.SolvedBlocks(*self.arrays, *limits, is_in_core, watch)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,37 +128,18 @@ class Core:
         problem = Problem(len(nodes), edges, len(nodes), None, routes)
         return cls(problem, nodes, owners[is_first], hung)
 
+    def own_outages(self, feed: Feed) -> FloatArray:
+        """Two rows, by node: the chance that it or all its links are down, and how often."""
+        root, chances = int(self.nodes.argmax()), feed.chances[self.elements]
+        found = compiled.own_outages(*self.problem.links_and_nodes(), root, chances)
+        return np.reshape(found, (-1, 2)).T
 
-@dataclass(frozen=True, eq=False)
-class Order:
-    """All that the host needs for trials: see Job in kernels/cpp/supply/trials.h."""
 
-    feed: Feed
-    nodes: Words
-    elements: Words
-    loads: FloatArray
-    limits: FloatArray
-    marks: FloatArray
-    is_protected: BoolArray
-    lanes_to_a_draw: int
-    weighs_elements: bool
-
-    def after(self, labels_table: Table) -> Table:
-        arrays, saved = {**vars(self), **vars(self.feed)}, io.BytesIO()
-        del arrays["feed"]
-        np.savez(saved, **arrays)
-        size = saved.tell()
-        saved.write(bytes(-size % 8))
-        own = np.frombuffer(saved.getvalue(), "<u8")
-        return np.concatenate([labels_table, own, np.array([size], np.uint64)])
-
-    @classmethod
-    def unpack(cls, table: Table) -> tuple[Table, "Order"]:
-        size = int(table[-1])
-        start = len(table) - 1 + -size // 8
-        arrays = dict(np.load(io.BytesIO(table[start:-1].astype("<u8").tobytes()[:size])))
-        feed = Feed(*(arrays.pop(name) for name in Feed.__annotations__))
-        return table[:start], cls(feed, **{k: v if v.ndim else v.item() for k, v in arrays.items()})
+def why_not_all_at_once(criterion: Criterion) -> str:
+    """Why each node's supply must be a problem of its own, or nothing if it need not."""
+    if criterion.directed or criterion.has_limit:
+        return "with --directed or a limit on routes"
+    return "" if has_extension() else "without the compiled kernels"
 
 
 def exposures(chances: FloatArray) -> FloatArray:
@@ -161,25 +149,3 @@ def exposures(chances: FloatArray) -> FloatArray:
     """
     is_open = (chances > 0) & (chances < 1)
     return np.where(chances > 0, chances, np.median(chances[is_open]) if is_open.any() else 0.5)
-
-
-def means(tally: Tally, measure: int, columns: int) -> FloatArray:
-    """Over the trials: see kernels/cpp/supply/ledger.h."""
-    assert tally.cells is not None
-    start, stop = np.searchsorted(tally.cells, np.array([measure, measure + 1]) * _BANDS << 32)
-    cells, counts = tally.cells[start:stop], tally.counts[start:stop].astype(np.float64)
-    values = np.ldexp(counts, (cells >> 32) % _BANDS * _BAND_BITS - _LOWEST_BIT)
-    return np.bincount(cells & 0xFFFFFFFF, values, columns)[:columns] / tally.trials
-
-
-def means_by_node(tally: Tally, measure: int, node_count: int) -> FloatArray:
-    """What all nodes get is added as integers, since some take nearly all of it back."""
-    assert tally.cells is not None
-    start, stop = np.searchsorted(tally.cells, np.array([measure, measure + 1]) * _BANDS << 32)
-    cells, counts = tally.cells[start:stop], tally.counts[start:stop]
-    bands, total = (cells >> 32) % _BANDS, np.zeros(node_count)
-    for band in np.unique(bands).tolist():
-        row = np.zeros(node_count + 1, counts.dtype)
-        row[cells[bands == band] & 0xFFFFFFFF] = counts[bands == band]
-        total += np.ldexp((row[:-1] + row[-1]).astype(np.float64), band * _BAND_BITS - _LOWEST_BIT)
-    return total / tally.trials

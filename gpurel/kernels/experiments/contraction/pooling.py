@@ -11,32 +11,33 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import reduce
 from operator import add
+from typing import Any, TypeVar
 
 from gpurel.formulas.sums import FEWEST_GROUPS, Sums
-from gpurel.kernels.tally import WORD, Experiment, Tallies, Trials
-from gpurel.runs.runner import Runner
+from gpurel.kernels.experiments.contraction.base import ContractionTrials
+from gpurel.kernels.tally import WORD, Tally
 
 FEWEST_TRIALS = FEWEST_GROUPS * WORD
 
 # Two honest intervals at this confidence fail to overlap about once in 200 times.
 _CONFIDENCE = 0.95
 
-Weights = dict[Experiment, float]
+_Kind = TypeVar("_Kind", bound=ContractionTrials[Any])
 
 
-def weights_of(tallies: Tallies, means: Mapping[Experiment, Sums]) -> Weights:
-    """`means` has the figure that a run aims at. The weights at each level add up to 1."""
-    by_level: defaultdict[int, list[Experiment]] = defaultdict(list)
+def weights_of(tallies: Mapping[_Kind, Tally], means: Mapping[_Kind, Sums]) -> dict[_Kind, float]:
+    """`means` has the figure that a run aims at. The weights for each estimand add up to 1."""
+    by_estimand: defaultdict[object, list[_Kind]] = defaultdict(list)
     for key in tallies:
-        by_level[key.level].append(key)
-    pairs = ((old, new) for keys in by_level.values() for old in keys for new in keys)
+        by_estimand[key.estimand].append(key)
+    pairs = ((old, new) for keys in by_estimand.values() for old in keys for new in keys)
     has_missed_a_cut = any(
         old.is_unproved and new.plan and not _overlap(means[old], means[new]) for old, new in pairs
     )
-    weights: Weights = {}
-    for keys in by_level.values():
+    weights: dict[_Kind, float] = {}
+    for keys in by_estimand.values():
         if trusted := [key for key in keys if not (has_missed_a_cut and key.is_unproved)]:
-            weights |= _at_one_level(trusted, tallies, means)
+            weights |= _for_one_estimand(trusted, tallies, means)
     return weights
 
 
@@ -45,33 +46,26 @@ def pooled(weighted: Iterable[tuple[Sums, float]]) -> Sums:
     return reduce(add, parts)
 
 
-def after_earlier_plans(wanted: Trials, runner: Runner, *, has_aim: bool) -> Trials:
-    """A checkpoint's trials of another plan cannot be continued, but they still count.
-
-    A run that was asked for a number of trials does only those that are still missing.
-    """
-    earlier = runner.inherit(wanted)
-    missing = {key: count - earlier[key.level] * (not has_aim) for key, count in wanted.items()}
-    to_run = [key for key in wanted if missing[key] > 0 or runner.journal.knows(key)]
-    return {key: max(FEWEST_TRIALS, missing[key]) for key in to_run}
-
-
-def _at_one_level(
-    keys: list[Experiment], tallies: Tallies, means: Mapping[Experiment, Sums]
-) -> Weights:
+def _for_one_estimand(
+    keys: list[_Kind], tallies: Mapping[_Kind, Tally], means: Mapping[_Kind, Sums]
+) -> dict[_Kind, float]:
     """By their trials, which adds no bias. If that would widen the best interval, by precision."""
     widths = {key: _width(means[key]) for key in keys} if len(keys) > 1 else {keys[0]: 0.0}
     best = min(sorted(keys), key=widths.__getitem__)
     if widths[best] in (0, math.inf):
         return {best: 1.0}
-    keys = [k for k in keys if k.has_plain_marks == best.has_plain_marks and widths[k] < math.inf]
+    keys = [
+        k
+        for k in keys
+        if k.is_importance_sampled == best.is_importance_sampled and widths[k] < math.inf
+    ]
     weights = _as_shares({key: tallies[key].trials for key in keys})
     if _width(pooled((means[key], weight) for key, weight in weights.items())) <= widths[best]:
         return weights
     return _as_shares({key: (widths[best] / widths[key]) ** 2 for key in keys})
 
 
-def _as_shares(amounts: Mapping[Experiment, float]) -> Weights:
+def _as_shares(amounts: Mapping[_Kind, float]) -> dict[_Kind, float]:
     return {key: amount / sum(amounts.values()) for key, amount in amounts.items()}
 
 

@@ -1,20 +1,47 @@
 """What one plan's trials say of supply in the core: of the totals, each node and each element."""
 
 from collections.abc import Iterable
+from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from gpurel.formulas.sums import Sums, margins_of_means, room_for_lopsided, within
-from gpurel.kernels.populations import group_sizes
-from gpurel.kernels.supply_table import ROUNDING, Measure, Total, means, means_by_node
-from gpurel.kernels.tally import ROWS, WORD, Experiment, Tally
-from gpurel.methods.estimators.contraction.stages import room_for_unseen
+from gpurel.kernels.experiments.contraction.base import room_for_unseen
+from gpurel.kernels.experiments.contraction.supply import SupplyTrials
+from gpurel.kernels.experiments.populations import group_sizes
+from gpurel.kernels.tally import ROWS, WORD, Tally
 from gpurel.model.arrays import FloatArray, IntArray
 
 ARITHMETIC = 1e-12
 """The share by which a figure that is known exactly may be off."""
+
+_BANDS, _BAND_BITS, _LOWEST_BIT = 256, 16, 1104
+ROUNDING = 2.0**-_BAND_BITS
+"""The share by which a sum may be off."""
+
+
+class Measure(IntEnum):
+    """What is summed over the trials. The next measures are its square and then its cube."""
+
+    DOWN = 0
+    """By node of the core, and last for all: the chance of lacking supply, less its own outage."""
+    FREQUENCY = 3
+    """Likewise. It has no cube."""
+    GAIN = 5
+    """By element: the share of the core's demand that goes unserved while it is essential."""
+    TOTALS = 8
+    """By Total, and then by group of trials. It has no powers."""
+
+
+class Total(IntEnum):
+    UNSERVED = 0
+    CUSTOMERS_DOWN = 1
+    INTERRUPTIONS = 2
+    WORK = 3
+    THINNED = 4
+    FIRST_LIMIT = 5
 
 
 class Means(NamedTuple):
@@ -45,10 +72,9 @@ class Means(NamedTuple):
 class SupplySample:
     """`pace` is how often a cut that was not seen would be repaired."""
 
-    def __init__(self, experiment: Experiment, tally: Tally, pace: float) -> None:
+    def __init__(self, experiment: SupplyTrials, tally: Tally, pace: float) -> None:
         self._experiment, self._tally, self._pace = experiment, tally, pace
         tuning, trials = experiment.tuning, tally.trials
-        assert tuning
         by_customers = tuning.unseen_by_customers or tuning.unseen
         # What one more trial could add, by a cut that none has met.
         self._demand_room = room_for_unseen(tuning.unseen, tuning.power, trials)
@@ -66,7 +92,7 @@ class SupplySample:
 
     def exceedance(self, heaviest: FloatArray) -> Sums:
         """`heaviest` has the most that one drawn state counts for, by limit."""
-        one_draw = heaviest * self._experiment.scales[1] / self._tally.trials
+        one_draw = heaviest * self._experiment.lanes_to_a_draw / self._tally.trials
         parts = self._by_group(Total.FIRST_LIMIT, len(heaviest))
         return of_groups(parts, self._sizes, np.maximum(one_draw, self._node_room))
 
@@ -74,7 +100,7 @@ class SupplySample:
     def nodes(self) -> tuple[Means, Means]:
         """Each one's chance of lacking supply, and its frequency, less its own outages."""
         mean, square, cube, frequency, frequency_square = (
-            means_by_node(self._tally, measure, self._experiment.columns)
+            means_by_node(self._tally, measure, self._experiment.node_count)
             for measure in range(Measure.GAIN)
         )
         down = self._of_powers(mean, square, cube, np.full(len(mean), self._node_room))
@@ -119,3 +145,25 @@ def of_groups(parts: FloatArray, sizes: FloatArray, room: FloatArray) -> Sums:
     above = np.maximum(room, room_for_lopsided(deviations.max(axis=0), values))
     rooms = np.array([rounding, rounding + above])
     return Sums(values, deviations, rooms, int(np.count_nonzero(sizes)))
+
+
+def means(tally: Tally, measure: int, columns: int) -> FloatArray:
+    """Over the trials: see kernels/cpp/supply/ledger.h."""
+    assert tally.cells is not None
+    start, stop = np.searchsorted(tally.cells, np.array([measure, measure + 1]) * _BANDS << 32)
+    cells, counts = tally.cells[start:stop], tally.counts[start:stop].astype(np.float64)
+    values = np.ldexp(counts, (cells >> 32) % _BANDS * _BAND_BITS - _LOWEST_BIT)
+    return np.bincount(cells & 0xFFFFFFFF, values, columns)[:columns] / tally.trials
+
+
+def means_by_node(tally: Tally, measure: int, node_count: int) -> FloatArray:
+    """What all nodes get is added as integers, since some take nearly all of it back."""
+    assert tally.cells is not None
+    start, stop = np.searchsorted(tally.cells, np.array([measure, measure + 1]) * _BANDS << 32)
+    cells, counts = tally.cells[start:stop], tally.counts[start:stop]
+    bands, total = (cells >> 32) % _BANDS, np.zeros(node_count)
+    for band in np.unique(bands).tolist():
+        row = np.zeros(node_count + 1, counts.dtype)
+        row[cells[bands == band] & 0xFFFFFFFF] = counts[bands == band]
+        total += np.ldexp((row[:-1] + row[-1]).astype(np.float64), band * _BAND_BITS - _LOWEST_BIT)
+    return total / tally.trials

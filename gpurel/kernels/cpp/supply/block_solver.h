@@ -24,10 +24,10 @@ inline Chance either(Chance a, Chance b) {
 // Of two that fail apart, where one is enough.
 inline Chance both(Chance a, Chance b) { return {a.down * b.down, a.frequency * b.down + a.down * b.frequency}; }
 
-class Supply {
+class BlockSolver {
 public:
     // Any nodes that are `left_out` are members of whole blocks, which then are the only ones.
-    Supply(Graph graph, vector<Chance> chances, Effort effort, Watch& watch, vector<u8> left_out = {})
+    BlockSolver(Graph graph, vector<Chance> chances, Effort effort, Watch& watch, vector<u8> left_out = {})
         : graph_(std::move(graph)), chances_(std::move(chances)), tree_(graph_), parts_(tree_.blocks.size()), is_left_out_(std::move(left_out)) {
         const bool is_told = !is_left_out_.empty();
         is_left_out_.resize(graph_.node_count());
@@ -49,7 +49,7 @@ public:
         if (!is_whole && !is_told) leave_out_blocks_between();
     }
 
-    Supply(Supply&&) = default;
+    BlockSolver(BlockSolver&&) = default;
 
     bool is_whole = true;  // no block was too wide
     double work = 0;       // about the nanoseconds that it takes
@@ -138,7 +138,7 @@ private:
     struct Part {
         Graph graph;
         vector<double> weights;
-        std::unique_ptr<Diagram> diagram;
+        std::unique_ptr<SupplyDiagram> diagram;
     };
 
     Chance own(u32 element) const { return chance_of(chances_.data(), element); }
@@ -162,7 +162,7 @@ private:
         }
         effort.limits.most_states = std::max(0.0, effort.limits.most_states) + allowed;
         const double before = effort.limits.most_states;
-        part.diagram = std::make_unique<Diagram>(std::move(steps), effort.limits, watch);
+        part.diagram = std::make_unique<SupplyDiagram>(std::move(steps), effort.limits, watch);
         work += 2000 + 150 * double(part.graph.links.size()) + kStateNanoseconds * (before - effort.limits.most_states);
         effort.limits.most_states = std::min(effort.limits.most_states, before - allowed);
         return part.diagram->built;
