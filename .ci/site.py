@@ -7,6 +7,7 @@ from typing import Any
 from mkdocs.structure.files import File
 
 import gpurel
+from gpurel.cli.commands import COMMANDS
 
 ROOT = Path(__file__).parents[1]
 SECTIONS = {"guide": "Guide", "reference": "Reference", "methods": "Methods"}
@@ -29,12 +30,21 @@ def on_files(files: Any, config: Any) -> None:
         text = (ROOT / name).read_text("utf-8").replace("](docs/", "](")
         files.append(File.generated(config, page, content=text))
     files.append(File.generated(config, "css/tables.css", content=WRAPPED_CELLS))
-    homes = (getattr(gpurel, name) for name in gpurel.__all__)
-    entries = "".join(
-        f"::: {each.__module__}.{each.__name__}\n    options:\n      show_root_full_path: false\n\n"
-        for each in homes
-    )
+    entries = "".join(map(_api_entry, gpurel.__all__))
     files.append(File.generated(config, "reference/api.md", content=f"# API\n\n{entries}"))
+
+
+def _api_entry(name: str) -> str:
+    """The docstring, and then for a command's function, a table of all its keywords."""
+    home = f"{getattr(gpurel, name).__module__}.{name}"
+    entry = f"::: {home}\n    options:\n      show_root_full_path: false\n\n"
+    for command in COMMANDS:
+        if command.name.replace(" ", "_") == name:
+            entry += "| Keyword | Meaning |\n| --- | --- |\n"
+            for keyword, option in command.options.items():
+                if keyword not in (command.argument, "json", *command.hidden):
+                    entry += f"| `{keyword}` | {option.help} |\n"
+    return f"{entry}\n"
 
 
 def on_page_markdown(markdown: str, **_: Any) -> str:

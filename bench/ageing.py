@@ -101,7 +101,7 @@ def _estimates(result: gpurel.Result) -> list[list[Any]]:
     return [life, *([row[name] for row in result.curve] for name in _MEASURES)]
 
 
-def _holds(question: dict[str, Any], method: str, truth: np.ndarray, seed: int) -> np.ndarray:
+def _holds(question: dict[str, Any], method: Any, truth: np.ndarray, seed: int) -> np.ndarray:
     result = gpurel.lifetime(method=method, trials=20_000, seed=seed, threads=1, **question)
     lows, highs = (
         np.array([[ends[end] for ends in group] for group in _estimates(result)], float)

@@ -13,7 +13,7 @@ def run() -> bool:
     grid, across = nx.grid_2d_graph(60, 60), [(10, 10), (50, 50)]
     nx.set_edge_attributes(grid, 1, "capacity")
     route = {"sources": across[:1], "terminals": across[1:]}
-    cases: list[tuple[str, object, dict[str, Any]]] = [
+    cases: list[tuple[str, Any, dict[str, Any]]] = [
         ("backbone/world", "topohub:backbone/world", {}),
         ("random 4-regular, 10,000 nodes", nx.random_regular_graph(4, 10_000, seed=1), {}),
         ("grid 60x60", grid, {}),

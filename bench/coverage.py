@@ -15,6 +15,7 @@ import gpurel
 from bench.flowers import Flowers
 from bench.timing import print_table, verdict
 from gpurel.formulas import reliability
+from gpurel.model.argument_types import Method
 from gpurel.model.arrays import FloatArray
 
 QUANTITIES = ["lowest Z_i", "all Z_i", "unavailability", "mean_up_time", "mean_down_time"]
@@ -31,7 +32,7 @@ _FEWEST_CONVERGED = 100
 
 @dataclass(frozen=True)
 class Study:
-    method: str
+    method: Method
     network: str
     lost_nodes: int
     rho: float

@@ -42,7 +42,7 @@ class Case:
     exact: dict[int | str, float]
     """By level, or by the name of an index."""
 
-    def network(self) -> object:
+    def network(self) -> Any:
         if self.source is None:
             return _BUILT[self.name]()
         return self.source if self.source.startswith("topohub:") else _DATA / self.source

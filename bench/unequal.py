@@ -112,9 +112,7 @@ def cover_strong_cuts(seeds: int) -> bool:
     return verdict("the lowest", lowest, 0.93)
 
 
-def _holds(
-    network: object, options: dict[str, Any], truth: Truth, seed: int
-) -> dict[str, list[bool]]:
+def _holds(network: Any, options: dict[str, Any], truth: Truth, seed: int) -> dict[str, list[bool]]:
     result = gpurel.availability(network, seed=seed, threads=1, quiet=True, **options)
     return {
         name: [
@@ -131,13 +129,13 @@ def _estimates(result: gpurel.Result, name: str) -> list[Mapping[str, Any]]:
     return [row[name] for row in result.importance]
 
 
-def _studies() -> Iterator[tuple[str, object, dict[str, Any], Truth]]:
+def _studies() -> Iterator[tuple[str, Any, dict[str, Any], Truth]]:
     mesh = _DATA / "networks" / "mesh-unequal.csv"
     spread = nx.grid_2d_graph(4, 4)
     for place, edge in enumerate(spread.edges):
         spread.edges[edge].update(mtbf=10 ** (1 + place * 7 % 24 / 4), mttr=1 + place % 5)
     across = {"sources": [(0, 0)], "terminals": [(3, 2)], "max_hops": 7}
-    small: list[tuple[str, object, dict[str, Any], dict[str, Any]]] = [
+    small: list[tuple[str, Any, dict[str, Any], dict[str, Any]]] = [
         ("mesh, masks, 2 hits", mesh, {}, {"method": "masks", "trials": 1e4}),
         ("mesh, masks, 20 hits", mesh, {}, {"method": "masks", "trials": 1e5}),
         ("mesh, masks to 10%", mesh, {}, {"method": "masks", "precision": 0.1}),

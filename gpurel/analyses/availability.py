@@ -4,21 +4,13 @@ from typing import Unpack
 
 from gpurel.analyses.delivery import delivered
 from gpurel.analyses.steady_state import find_availability
+from gpurel.model.argument_types import NetworkSource
 from gpurel.model.options import AvailabilityOptions
 from gpurel.records.results import ResultData
 
 
 @delivered
-def availability(
-    network: object,
-    *,
-    node_table: object = None,
-    importance: bool = False,
-    pairs: object = None,
-    method: str = "auto",
-    precision: float | str | None = None,
-    **others: Unpack[AvailabilityOptions],
-) -> ResultData:
+def availability(network: NetworkSource, **options: Unpack[AvailabilityOptions]) -> ResultData:
     """Availability and mean times, where each element has rates of its own.
 
     docs/reference/rates.md has the rules and the definitions.
@@ -50,7 +42,7 @@ def availability(
     precision : float or str such as "5%", optional
         Run until the unavailability is known to this share of its value. The default is 1%, within
         a fixed budget, unless `trials` is given.
-    **others
+    **options
         The criterion, `trials`, `seed`, `checkpoint` and the rest, as in `estimate`.
 
     Returns
@@ -68,4 +60,4 @@ def availability(
     >>> result.cuts[0]["elements"]
     ['0 - 1', '0 - 3']
     """
-    return find_availability({**locals(), **others})
+    return find_availability({"network": network, **options})

@@ -1,7 +1,7 @@
 """Guaranteed bounds on availability, and a verdict on a requirement."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Unpack
 
 from gpurel.analyses.delivery import delivered
@@ -9,6 +9,7 @@ from gpurel.analyses.question import Question
 from gpurel.analyses.session import Session
 from gpurel.methods.bounds.search import narrowing
 from gpurel.methods.targets.case import Case
+from gpurel.model.argument_types import NetworkSource
 from gpurel.model.chances import Chances
 from gpurel.model.errors import InputError
 from gpurel.model.options import BoundsOptions
@@ -29,13 +30,7 @@ _Ends = tuple[list[float], list[float]]
 
 
 @delivered
-def bounds(
-    network: object,
-    *,
-    require: Sequence[float | str] | float | str | None = None,
-    node_table: object = None,
-    **others: Unpack[BoundsOptions],
-) -> ResultData:
+def bounds(network: NetworkSource, **options: Unpack[BoundsOptions]) -> ResultData:
     """Bounds that the availability is certain to lie between. See docs/methods/exact.md.
 
     Parameters
@@ -45,7 +40,7 @@ def bounds(
     require : float, pair of floats, or text such as "99.9%,99.99%", optional
         The least availability that will do, and the most that is worth having. The work stops as
         soon as the verdict is settled.
-    **others
+    **options
         The rates, the criterion, `time_limit`, `max_memory`, `backend`, `threads`, `output`,
         `plot` and `quiet`, as in `availability`. Nothing is random, so `seed` has no effect.
 
@@ -63,8 +58,9 @@ def bounds(
     >>> result.bounds["unavailability"]["low"] > 4e-6
     True
     """
-    session = Session("bounds", {**locals(), **others})
-    defaults, required = parse_rates(others, are_defaults=True), parse_requirement(require)
+    session = Session("bounds", {"network": network, **options})
+    defaults = parse_rates(options, are_defaults=True)
+    required = parse_requirement(options.get("require"))
     question = Question(session)
     rates = question.rates(defaults)
     if rates.chances is None:

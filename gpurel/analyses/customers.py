@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from gpurel.methods.targets.solver import Solver
 from gpurel.methods.targets.steady_state import SteadyState
 from gpurel.methods.targets.supply import SupplyTarget
 from gpurel.model import parse
+from gpurel.model.argument_types import SupplyMethod
 from gpurel.model.chances import ElementRates
 from gpurel.model.demands import Demands
 from gpurel.model.errors import InputError
@@ -35,7 +37,7 @@ _MOST_CASES = 5000
 
 def find_supply(given: Given, demands: Demands | None = None) -> ResultData:
     defaults = parse_rates(given, are_defaults=True)
-    session = Session("supply", given, ("auto", "exact", "masks", "rare"))
+    session = Session("supply", given, get_args(SupplyMethod))
     question, importance = Question(session, is_of_supply=True), bool(given.get("importance"))
     network, criterion, elements = question.network, question.criterion, question.elements
     demands = demands or question.demands()

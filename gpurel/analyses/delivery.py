@@ -6,8 +6,9 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import ParamSpec, get_args
+from typing import ParamSpec
 
+from gpurel.analyses.keywords import arguments_by_name, spelled_out, without_defaults
 from gpurel.analyses.repeat import repeat_of
 from gpurel.analyses.result import Result
 from gpurel.analyses.saving import Files, is_a_layer
@@ -22,19 +23,13 @@ _Arguments = ParamSpec("_Arguments")
 
 def delivered(analysis: Callable[_Arguments, ResultData]) -> Callable[_Arguments, Result]:
     """Makes an analysis public. It sees to `output` and `plot`, and notes how it was called."""
+    analysis = spelled_out(analysis)
     signature = inspect.signature(analysis)
-    defaults = {name: each.default for name, each in signature.parameters.items()}
 
     @functools.wraps(analysis)
     def deliver(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> Result:
-        refuse_unknown(analysis, keywords)
         keywords.update(implied_by_output(analysis, keywords))
-        given = {
-            name: value
-            for name, value in (dict(zip(defaults, arguments, strict=False)) | keywords).items()
-            if value is not None
-            and not (isinstance(value, str | bool) and value == defaults.get(name))
-        }
+        given = without_defaults(analysis, arguments_by_name(analysis, arguments, keywords))
         files = Files.checked(given)
 
         def finish(data: ResultData) -> Result:
@@ -56,23 +51,9 @@ def delivered(analysis: Callable[_Arguments, ResultData]) -> Callable[_Arguments
 
 def implied_by_output(function: Callable[..., object], given: Given) -> dict[str, bool]:
     """A layer is wanted for each link's importance."""
+    has_importance = "importance" in inspect.signature(function).parameters
     is_layer = is_a_layer(given.get("output"))
-    return {"importance": True} if is_layer and "importance" in keywords_of(function) else {}
-
-
-@functools.cache
-def keywords_of(function: Callable[..., object]) -> frozenset[str]:
-    """Those that it spells out, and those of the group that it unpacks."""
-    found = set()
-    for name, each in inspect.signature(function).parameters.items():
-        is_group = each.kind == each.VAR_KEYWORD
-        found |= set(get_args(each.annotation)[0].__annotations__) if is_group else {name}
-    return frozenset(found)
-
-
-def refuse_unknown(function: Callable[..., object], given: Given) -> None:
-    if unknown := sorted(given.keys() - keywords_of(function)):
-        raise TypeError(f"{function.__name__}() got an unexpected keyword argument {unknown[0]!r}")
+    return {"importance": True} if is_layer and has_importance else {}
 
 
 def _name_of_input(given: Given) -> str | None:

@@ -1,7 +1,7 @@
 """The new links that cut the unavailability, or the unserved demand, most."""
 
 import math
-from typing import Any, Unpack
+from typing import Any, Unpack, get_args
 
 from gpurel.analyses.customers import find_supply
 from gpurel.analyses.delivery import delivered
@@ -15,15 +15,16 @@ from gpurel.analyses.steady_state import find_availability
 from gpurel.formulas.estimates import Estimate
 from gpurel.kernels.feed import why_not_all_at_once
 from gpurel.model import parse
+from gpurel.model.argument_types import DesignGoal, NetworkSource
 from gpurel.model.demands import Demands
 from gpurel.model.errors import InputError
-from gpurel.model.options import INPUT_FILES, AdditionOptions, ReadingOptions, UtilityOptions
+from gpurel.model.option_groups import ReadingOptions, UtilityOptions
+from gpurel.model.options import INPUT_FILES, AdditionOptions
 from gpurel.model.rates import parse_rates
 from gpurel.model.words import counted
 from gpurel.records.record import Details
 from gpurel.records.results import ResultData
 
-_GOALS = "unavailability", "supply"
 _ALREADY_APPLIED = {*INPUT_FILES, *ReadingOptions.__annotations__}
 _MOST_LINKS = 1000
 # Of a time limit. The rest is for the two runs that measure the gain.
@@ -32,17 +33,7 @@ _LEAST_SECONDS = 0.2
 
 
 @delivered
-def design_add(
-    network: object,
-    *,
-    edges: int | str | None = None,
-    candidates: object = None,
-    budget: float | str | None = None,
-    goal: str = "unavailability",
-    node_table: object = None,
-    precision: float | str | None = None,
-    **others: Unpack[AdditionOptions],
-) -> ResultData:
+def design_add(network: NetworkSource, **options: Unpack[AdditionOptions]) -> ResultData:
     """The links to add that cut the unavailability most. docs/reference/designs.md has the methods.
 
     Parameters
@@ -60,7 +51,7 @@ def design_add(
         With "supply" they cut the unserved demand. Sources and demands are then as in `supply`.
     precision, trials, confidence
         For the goal before and after, where that is sampled.
-    **others
+    **options
         The rates, the criterion, `seed`, `time_limit` and the rest, as in `availability`.
 
     Returns
@@ -74,13 +65,14 @@ def design_add(
     >>> design_add([(1, 2), (2, 3), (3, 4)], failure_probability=0.01, quiet=True).added
     [['1', '4']]
     """
-    session = Session("design", {**locals(), **others})
-    defaults = parse_rates(others, are_defaults=True)
+    session = Session("design", {"network": network, **options})
+    defaults = parse_rates(options, are_defaults=True)
+    budget = options.get("budget")
     money = math.inf if budget is None else parse.amount(budget, "--budget")
-    count = parse.optional_count(edges, "--edges", _MOST_LINKS) or (
+    count = parse.optional_count(options.get("edges"), "--edges", _MOST_LINKS) or (
         1 if budget is None else math.inf
     )
-    if others.get("is_up"):
+    if options.get("is_up"):
         raise InputError("A function of your own cannot tell what a new link would do.")
     question, demands = _question(session)
     index = "demand_not_served" if demands else "unavailability"
@@ -134,7 +126,10 @@ def design_add(
 
 def _question(session: Session) -> tuple[Question, Demands | None]:
     given = session.given
-    if parse.one_of(given["goal"], "--goal", _GOALS) != "supply":
+    if (
+        parse.one_of(given.get("goal", "unavailability"), "--goal", get_args(DesignGoal))
+        != "supply"
+    ):
         for name in filter(given.get, UtilityOptions.__annotations__):
             raise InputError(f"--{name} is for --goal supply.")
         return Question(session), None

@@ -1,9 +1,8 @@
 """A most reliable topology for so many nodes and edges."""
 
 import math
-import os
 from random import Random
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from gpurel.model.ending import carry_on
 from gpurel.model.errors import InputError
 from gpurel.model.extension import has_extension
 from gpurel.model.network import Network
+from gpurel.model.options import NewDesignOptions
 from gpurel.model.words import counted
 from gpurel.records.record import Details, Record
 from gpurel.records.results import ResultData
@@ -27,16 +27,7 @@ _MOST_EDGES = 100_000
 
 
 @delivered
-def design_new(
-    *,
-    nodes: int | str,
-    edges: int | str,
-    seed: int | str | None = None,
-    time_limit: float | str | None = None,
-    output: str | os.PathLike[str] | None = None,
-    plot: str | os.PathLike[str] | None = None,
-    quiet: bool = False,
-) -> ResultData:
+def design_new(**options: Unpack[NewDesignOptions]) -> ResultData:
     """The most reliable topology that a search finds, for alike edges and all nodes connected.
 
     Parameters
@@ -56,9 +47,9 @@ def design_new(
     >>> [row["count"] for row in found.cut_counts]
     ['0', '0', '0', '6', '45', '126']
     """
-    session = Session("design", {**locals()})
-    node_count = parse.whole_number(nodes, "--nodes", 2, _MOST_EDGES)
-    edge_count = parse.whole_number(edges, "--edges", 0, _MOST_EDGES)
+    session = Session("design", options)
+    node_count = parse.whole_number(options["nodes"], "--nodes", 2, _MOST_EDGES)
+    edge_count = parse.whole_number(options["edges"], "--edges", 0, _MOST_EDGES)
     if edge_count < node_count - 1:
         raise InputError(
             f"{counted(edge_count, 'edge')} cannot connect {node_count:,} nodes. "

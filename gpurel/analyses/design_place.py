@@ -14,6 +14,7 @@ from gpurel.formulas.estimates import Estimate
 from gpurel.kernels.encoding import encode
 from gpurel.methods.exact.tree import Tree
 from gpurel.model import graphs, parse
+from gpurel.model.argument_types import NetworkSource
 from gpurel.model.arrays import IntArray
 from gpurel.model.errors import InputError
 from gpurel.model.options import PlacementOptions
@@ -27,14 +28,7 @@ _MOST_PORTS = 10**9
 
 
 @delivered
-def design_place(
-    network: object,
-    *,
-    ports: Mapping[Any, int] | Iterable[str] | str = (),
-    needed: int | str | None = None,
-    node_table: object = None,
-    **others: Unpack[PlacementOptions],
-) -> ResultData:
+def design_place(network: NetworkSource, **options: Unpack[PlacementOptions]) -> ResultData:
     """Spread a tree's outputs over its hubs, for the best mean time with enough of them working.
 
     Parameters
@@ -45,7 +39,7 @@ def design_place(
         The most outputs that each hub can take. A `ports` column of the node table does the same.
     needed : int, optional
         The outputs that must work. The default is all but `lost_nodes`.
-    **others
+    **options
         `sources`, `fail`, the laws and the rest, as in `lifetime`. The outputs are the `terminals`,
         or by default every leaf that is not a source or a hub.
 
@@ -61,19 +55,23 @@ def design_place(
     >>> [(row["hub"], row["count"]) for row in found.placement]
     [('near', 1), ('far', 1)]
     """
-    session = Session("design", {**locals(), **others})
-    defaults, question = LawDefaults.parse(others), Question(session, needs_failing_nodes=False)
+    session = Session("design", {"network": network, **options})
+    if options.get("min_flow") is not None:
+        raise InputError(
+            "`design place` counts the outputs that work, so --min-flow does not apply."
+        )
+    defaults, question = LawDefaults.parse(options), Question(session, needs_failing_nodes=False)
     tree, names = question.network, question.network.names
     if not question.criterion.sources:
         raise InputError("Name the root of the tree with --source.")
-    hubs, room = _hubs(question, ports)
+    hubs, room = _hubs(question, options.get("ports", ()))
     outputs, uplinks, sides = _outputs(question, hubs)
     if room.sum() < len(outputs):
         raise InputError(
             f"There are {counted(len(outputs), 'output')}, but only {counted(room.sum(), 'port')}."
         )
     criterion = replace(question.criterion, terminals=tuple(names[node] for node in outputs))
-    if needed is not None:
+    if (needed := options.get("needed")) is not None:
         if criterion.lost_nodes:
             raise InputError("--needed and --lost-nodes set the same thing. Give one of them.")
         spare = len(outputs) - parse.whole_number(needed, "--needed", 1, len(outputs))

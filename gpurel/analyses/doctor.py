@@ -12,6 +12,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from gpurel.analyses.keywords import spelled_out, without_defaults
 from gpurel.backends import choice
 from gpurel.backends.base import Backend
 from gpurel.backends.cuda import compiler, runtime
@@ -29,10 +30,12 @@ from gpurel.kernels.experiments.kernel import KernelExperiment
 from gpurel.kernels.sweep_order import prepare
 from gpurel.kernels.tally import WORD
 from gpurel.model import parse
+from gpurel.model.argument_types import Number
 from gpurel.model.arrays import IntArray
 from gpurel.model.errors import BackendError, InputError
 from gpurel.model.extension import has_extension
-from gpurel.model.options import Number, ReadingOptions, flag_of
+from gpurel.model.option_groups import ReadingOptions
+from gpurel.model.options import DoctorOptions, flag_of, only
 from gpurel.output.progress import reading_progress
 from gpurel.readers.networks import read_network
 from gpurel.readers.reading import Purpose, Reading
@@ -46,13 +49,8 @@ _SHARE_FAILED = 0.025
 _USUAL_MEMORY = "8GB"
 
 
-def doctor(
-    *,
-    compile_for: str | Iterable[str] | None = None,
-    plan: object = None,
-    device_memory: Number = None,
-    **reading: Unpack[ReadingOptions],
-) -> dict[str, Any]:
+@spelled_out
+def doctor(**options: Unpack[DoctorOptions]) -> dict[str, Any]:
     """Check each backend's counts against NumPy's, and time it.
 
     Parameters
@@ -63,7 +61,7 @@ def doctor(
         A network. Tells what masks on it would need of a GPU, in place of the checks.
     device_memory : float or str, optional
         For `plan`: the GPU's free memory, in GB or such as "500MB". The default is 8.
-    **reading
+    **options
         For `plan`: `format` and the other options in docs/reference/input.md.
 
     Returns
@@ -76,9 +74,11 @@ def doctor(
     >>> doctor(plan="topohub:sndlib/germany50")["plan"]["batch_size"]
     1000000
     """
+    plan, compile_for = options.get("plan"), options.get("compile_for")
     if plan is not None:
-        found = {"plan": _plan(plan, device_memory, Reading(**reading))}
-    elif idle := [*reading, *["device_memory"] * (device_memory is not None)]:
+        reading = Reading(**only(ReadingOptions, options))
+        found = {"plan": _plan(plan, options.get("device_memory"), reading)}
+    elif idle := [name for name in without_defaults(doctor, options) if name != "compile_for"]:
         raise InputError(f"{flag_of(idle[0])} is for --plan. Give --plan NETWORK too.")
     else:
         found = {}
@@ -87,7 +87,7 @@ def doctor(
     return {**found, **compiled, "versions": _versions(with_cuda=plan is None)}
 
 
-def _plan(source: object, memory: Number, reading: Reading) -> dict[str, Any]:
+def _plan(source: object, memory: Number | None, reading: Reading) -> dict[str, Any]:
     free = parse.memory(_USUAL_MEMORY if memory is None else memory, "--device-memory")
     with reading_progress(quiet=False) as progress:
         network = read_network(source, reading, Purpose(progress=progress))

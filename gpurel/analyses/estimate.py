@@ -1,7 +1,5 @@
 """Z_i, and the indices that follow from it, for a network of identical elements."""
 
-import os
-from collections.abc import Iterable
 from typing import Any, Unpack
 
 from gpurel.analyses.delivery import delivered
@@ -10,52 +8,15 @@ from gpurel.analyses.session import Session
 from gpurel.methods.goals import SpectrumGoal
 from gpurel.methods.targets.levels import PLAIN_METHODS, SpectrumTarget, affordable_trials
 from gpurel.model import parse
-from gpurel.model.options import IsUp, ReadingOptions
+from gpurel.model.argument_types import NetworkSource
+from gpurel.model.options import EstimateOptions
 from gpurel.model.rates import parse_rates
 from gpurel.records.results import ResultData
 from gpurel.runs.effort import DEFAULT_TRIALS
 
 
 @delivered
-def estimate(
-    network: object,
-    *,
-    lost_nodes: int | str | None = None,
-    terminals: object = (),
-    sources: object = (),
-    directed: bool = False,
-    max_hops: int | str | None = None,
-    max_delay: float | str | None = None,
-    min_flow: float | str | None = None,
-    fail: str = "edges",
-    perfect: object = (),
-    is_up: IsUp | None = None,
-    link_table: object = None,
-    failure_rate: float | str | None = None,
-    mtbf: float | str | None = None,
-    repair_rate: float | str | None = None,
-    mttr: float | str | None = None,
-    failure_probability: float | str | None = None,
-    method: str = "auto",
-    levels: Iterable[int] | int | str | None = None,
-    confidence: float | str = 0.95,
-    trials: float | str | None = None,
-    precision: float | str | None = None,
-    time_limit: float | str | None = None,
-    max_memory: float | str | None = None,
-    seed: int | str | None = None,
-    backend: str = "auto",
-    threads: int | str | None = None,
-    devices: Iterable[int] | int | str | None = None,
-    batch_size: float | str | None = None,
-    checkpoint: str | os.PathLike[str] | None = None,
-    scheduler: str | None = None,
-    client: Any = None,
-    output: str | os.PathLike[str] | None = None,
-    plot: str | os.PathLike[str] | None = None,
-    quiet: bool = False,
-    **reading: Unpack[ReadingOptions],
-) -> ResultData:
+def estimate(network: NetworkSource, **options: Unpack[EstimateOptions]) -> ResultData:
     """Estimate Z_i, the chance that the network is down when exactly i elements have failed.
 
     Each keyword is the flag of the same name in `gpurel estimate --help`.
@@ -123,7 +84,7 @@ def estimate(
         A .png, .svg or .pdf file for what `result.plot()` draws.
     quiet : bool
         Show no progress bar, and do not send notices to the "gpurel" logger.
-    **reading
+    **options
         `format`, `source_column` and the other options in docs/reference/input.md.
 
     Returns
@@ -149,7 +110,7 @@ def estimate(
     >>> round(result.indices["mean_up_time"].value)
     24783
     """
-    session = Session("estimate", {**locals(), **reading})
+    session = Session("estimate", {"network": network, **options})
     rates, question = parse_rates(session.given), Question(session)
     question.keep_topology()
     with session.begin() as context:
@@ -164,6 +125,7 @@ def estimate(
                 "The series column makes some links several elements in a row. "
                 f"{size:,} elements can fail in all."
             )
+        levels = options.get("levels")
         shown = None if levels is None else parse.levels(levels, size)
         target = SpectrumTarget(question.structure, context, rates, shown)
         session.solve(target)

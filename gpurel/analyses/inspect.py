@@ -5,12 +5,15 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from gpurel.analyses.keywords import spelled_out
 from gpurel.analyses.saving import checked_path, write_file
 from gpurel.model import graphs
+from gpurel.model.argument_types import NetworkSource
 from gpurel.model.criteria.diagnosis import direction_notices, how_split, way_to_join
 from gpurel.model.errors import InputError
 from gpurel.model.network import Network
-from gpurel.model.options import File, ReadingOptions
+from gpurel.model.option_groups import ReadingOptions
+from gpurel.model.options import InspectOptions, only
 from gpurel.model.risks import Risks
 from gpurel.model.units import KINDS
 from gpurel.output.csv_rows import csv_text
@@ -22,18 +25,8 @@ from gpurel.readers.reading import Purpose, Reading
 from gpurel.readers.side_tables.risks import named_risks
 
 
-def inspect(
-    network: object,
-    *,
-    nodes: Iterable[str] = (),
-    directed: bool = False,
-    link_table: object = None,
-    node_table: object = None,
-    type_table: object = None,
-    risk_table: object = None,
-    output: File = None,
-    **reading: Unpack[ReadingOptions],
-) -> dict[str, Any]:
+@spelled_out
+def inspect(network: NetworkSource, **options: Unpack[InspectOptions]) -> dict[str, Any]:
     """Read a network and describe it.
 
     Parameters
@@ -48,7 +41,7 @@ def inspect(
     output : path, optional
         A .csv file to save the links in, with their names and columns. It can be edited, and then
         given as `link_table`.
-    **reading
+    **options
         `format`, `source_column` and the other options in docs/reference/input.md.
 
     Returns
@@ -66,8 +59,9 @@ def inspect(
     >>> inspect([("a", "b"), ("a", "b"), ("b", "c")])["network"]
     {'nodes': 3, 'edges': 3, 'components': 1, 'bridges': 1, 'parallel_links': 1, 'columns': []}
     """
-    given = dict(locals())
-    how, path = Reading(directed=directed, **reading), checked_path("output", given, (".csv",))
+    given, directed = {"network": network, **options}, options.get("directed", False)
+    how = Reading(directed=directed, **only(ReadingOptions, options))
+    path, nodes = checked_path("output", given, (".csv",)), options.get("nodes", ())
     with reading_progress(quiet=False) as progress:
         inputs = read_inputs(given, how, Purpose(only_looks=True, progress=progress))
     graph, account = inputs.network, inputs.account
@@ -86,7 +80,8 @@ def inspect(
     report["account"] = account.rows()
     if risks := graph.risks or named_risks(graph):
         report["risks"] = _describe_risks(graph, risks)
-    if found := [_describe(graph, name) for name in ([nodes] if isinstance(nodes, str) else nodes)]:
+    names = nodes if isinstance(nodes, Iterable) and not isinstance(nodes, str) else [nodes]
+    if found := [_describe(graph, name) for name in names if name is not None]:
         report["nodes"] = found
     if path:
         write_file(path, csv_text(link_rows(graph, how)))
@@ -103,7 +98,7 @@ def _describe_risks(network: Network, risks: Risks) -> list[dict[str, Any]]:
     return [dict(zip(("name", "edges", "nodes", "cuts_off"), row, strict=True)) for row in rows]
 
 
-def _describe(network: Network, name: str) -> dict[str, Any]:
+def _describe(network: Network, name: object) -> dict[str, Any]:
     node = network.find_node(str(name))
     edges = int(np.count_nonzero(network.ends == node))
     return {

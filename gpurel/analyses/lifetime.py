@@ -11,6 +11,7 @@ from gpurel.methods.exact import reduction
 from gpurel.methods.targets.curve import AlikeCurve, UnequalCurve
 from gpurel.methods.targets.life_course import LifeCourse
 from gpurel.model import parse
+from gpurel.model.argument_types import NetworkSource
 from gpurel.model.errors import InputError
 from gpurel.model.options import LifetimeOptions
 from gpurel.model.units import Kind
@@ -22,15 +23,7 @@ _MOST_TIMES = 10_000
 
 
 @delivered
-def lifetime(
-    network: object,
-    *,
-    times: Iterable[float] | float | str | None = None,
-    node_table: object = None,
-    method: str = "auto",
-    precision: float | str | None = None,
-    **others: Unpack[LifetimeOptions],
-) -> ResultData:
+def lifetime(network: NetworkSource, **options: Unpack[LifetimeOptions]) -> ResultData:
     """Survival, density and hazard over time, and the mean time to failure, with no repair.
 
     docs/reference/rates.md has the rules and the methods.
@@ -49,7 +42,7 @@ def lifetime(
     method : {"auto", "exact", "masks", "orderings", "rare"}
     precision : float or str such as "1%", optional
         Run until the mean time to failure is known to this share of its value.
-    **others
+    **options
         The criterion, `trials`, `seed`, `checkpoint` and the rest, as in `estimate`.
 
     Returns
@@ -65,8 +58,9 @@ def lifetime(
     >>> round(result.curve[0]["reliability"]["value"], 4)
     0.9365
     """
-    session = Session("lifetime", {**locals(), **others})
-    defaults, asked_times, question = LawDefaults.parse(others), _times(times), Question(session)
+    session = Session("lifetime", {"network": network, **options})
+    defaults, asked_times = LawDefaults.parse(options), _times(options.get("times"))
+    question, method = Question(session), session.context.effort.method
     laws = question.laws(defaults)
     is_alike = laws.kind_count == 1 and method != "masks" and not question.criterion.risks
     if method == "orderings" and not is_alike:

@@ -22,7 +22,8 @@ from gpurel.model.elements import Elements
 from gpurel.model.errors import InputError
 from gpurel.model.laws import Laws
 from gpurel.model.network import Network
-from gpurel.model.options import Given, ReadingOptions, flag_of, only
+from gpurel.model.option_groups import ReadingOptions
+from gpurel.model.options import Given, flag_of, only
 from gpurel.model.rates import Rates
 from gpurel.model.units import KINDS
 from gpurel.model.words import counted, quoted

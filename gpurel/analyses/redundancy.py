@@ -1,9 +1,8 @@
 """Blocks in series, each k-of-n hot or cold standby."""
 
 import math
-import os
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, Unpack
 
 from gpurel.analyses.delivery import delivered
 from gpurel.analyses.session import Session
@@ -12,6 +11,8 @@ from gpurel.analyses.standby.cold import slowness, solve_cold
 from gpurel.analyses.standby.hot import solve_hot
 from gpurel.analyses.standby.reading import read_system
 from gpurel.analyses.standby.series import indices_in_series
+from gpurel.model.argument_types import FileName
+from gpurel.model.option_groups import OutputOptions
 from gpurel.model.words import listed
 from gpurel.records.record import Details, Record
 from gpurel.records.results import ResultData
@@ -22,11 +23,7 @@ _FAR_APART = math.log(1.25)
 
 @delivered
 def redundancy(
-    system: str | os.PathLike[str] | Mapping[str, Any],
-    *,
-    output: str | os.PathLike[str] | None = None,
-    plot: str | os.PathLike[str] | None = None,
-    quiet: bool = False,
+    system: FileName | Mapping[str, Any], **options: Unpack[OutputOptions]
 ) -> ResultData:
     """Availability and mean times of redundant blocks in series, with any repair law.
 
@@ -49,7 +46,7 @@ def redundancy(
     >>> round(redundancy({"block": [pair]}, quiet=True).indices["mean_up_time"].value, 9)
     60.0
     """
-    session = Session("redundancy", {**locals()})
+    session = Session("redundancy", {"system": system, **options})
     blocks = read_system(system)
     with session.begin():
         solved = {b: (solve_cold if _has_cold_spares(b) else solve_hot)(b) for b in blocks}

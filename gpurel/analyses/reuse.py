@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, Unpack, overload
 
 from gpurel.analyses.conclusions.conclude import conclude
-from gpurel.analyses.delivery import refuse_unknown
+from gpurel.analyses.keywords import spelled_out
 from gpurel.analyses.opening import Saved, open_all
 from gpurel.analyses.repeat import after, repeat_of
 from gpurel.analyses.result import Comparison, Result
@@ -31,6 +31,7 @@ def report(
 ) -> Result | Comparison: ...
 
 
+@spelled_out
 def report(
     result: Saved | Several, *more: Saved, **changes: Unpack[ReportOptions]
 ) -> Result | Comparison:
@@ -58,7 +59,6 @@ def report(
     >>> round(both.results["line"].indices["unavailability"].value, 6)
     0.19
     """
-    refuse_unknown(report, changes)
     files, sources = Files.checked(changes), _listed(result, more)
     parts = open_all(sources)
     found: Result | Comparison
@@ -76,6 +76,7 @@ def report(
     return found
 
 
+@spelled_out
 def merge(
     results: Saved | Iterable[Saved], *more: Saved, **changes: Unpack[ReportOptions]
 ) -> Result:
@@ -101,7 +102,6 @@ def merge(
     >>> merge(runs).run.trials
     1000
     """
-    refuse_unknown(merge, changes)
     files, sources = Files.checked(changes), _listed(results, more)
     result = _pooled(open_all(sources), changes, "merge", sources)
     files.save(result)

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 from gpurel.analyses.conclusions.conclude import conclude
 from gpurel.backends.choice import parse_placement
@@ -15,10 +15,11 @@ from gpurel.kernels.tally import MAX_TRIALS
 from gpurel.methods import planner
 from gpurel.methods.targets.base import Target
 from gpurel.model import parse
+from gpurel.model.argument_types import Method
 from gpurel.model.ending import Ending, Progress, StopRequestError
 from gpurel.model.errors import Interrupted
 from gpurel.model.notices import Notices
-from gpurel.model.options import INPUT_FILES, METHODS, Given
+from gpurel.model.options import INPUT_FILES, Given
 from gpurel.output.progress import progress_bar
 from gpurel.readers.columns.account import Account
 from gpurel.records.checkpoint import open_checkpoint
@@ -40,7 +41,9 @@ _LATE = 1.2
 class Session:
     """Checks its options at once, so that a wrong one is refused before any work is done."""
 
-    def __init__(self, command: str, given: Given, methods: Sequence[str] = METHODS) -> None:
+    def __init__(
+        self, command: str, given: Given, methods: Sequence[str] = get_args(Method)
+    ) -> None:
         self.command, self.given = command, given
         self.notices = Notices(given.get("quiet", False))
         self.context = Context(

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from typing import Unpack
+from typing import Unpack, get_args
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from gpurel.analyses.delivery import delivered
 from gpurel.analyses.question import Question
 from gpurel.analyses.session import Session
 from gpurel.methods.targets.signature import Signature
+from gpurel.model.argument_types import NetworkSource, SignatureMethod
 from gpurel.model.cells import Cells
 from gpurel.model.errors import InputError
 from gpurel.model.options import SignatureOptions
@@ -21,14 +22,7 @@ _MOST_CELLS = 100_000
 
 
 @delivered
-def signature(
-    network: object,
-    *,
-    types: str | None = None,
-    node_table: object = None,
-    method: str = "auto",
-    **others: Unpack[SignatureOptions],
-) -> ResultData:
+def signature(network: NetworkSource, **options: Unpack[SignatureOptions]) -> ResultData:
     """The chance that the network is up, given how many elements of each type work.
 
     Parameters
@@ -39,7 +33,7 @@ def signature(
         The column, of the edges and of the node table, that has each element's type. The default
         is `type`. An element with an empty cell has the type "edge" or "node".
     method : {"auto", "exact", "masks"}
-    **others
+    **options
         The criterion, `seed`, `output` and the rest, as in `estimate`. `trials` is for each row.
 
     Returns
@@ -55,9 +49,9 @@ def signature(
     >>> [(*row["working"].values(), row["probability"]["value"]) for row in rows]
     [(0, 0, 0.0), (0, 1, 0.0), (1, 0, 0.0), (1, 1, 1.0), (2, 0, 1.0), (2, 1, 1.0)]
     """
-    session = Session("signature", {**locals(), **others}, ["auto", "exact", "masks"])
+    session = Session("signature", {"network": network, **options}, get_args(SignatureMethod))
     question = Question(session)
-    found, type_of = np.unique(_types(question, types), return_inverse=True)
+    found, type_of = np.unique(_types(question, options.get("types")), return_inverse=True)
     names, sizes = found.tolist(), np.bincount(type_of).tolist()
     if (cells := math.prod(size + 1 for size in sizes)) > _MOST_CELLS:
         raise InputError(

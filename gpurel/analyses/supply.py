@@ -1,25 +1,16 @@
 """What each customer gets: how often it is cut off from every source, and for how long."""
 
-from collections.abc import Iterable
 from typing import Unpack
 
 from gpurel.analyses.customers import find_supply
 from gpurel.analyses.delivery import delivered
+from gpurel.model.argument_types import NetworkSource
 from gpurel.model.options import SupplyOptions
 from gpurel.records.results import ResultData
 
 
 @delivered
-def supply(
-    network: object,
-    *,
-    node_table: object = None,
-    exceed: Iterable[float | str] | float | str | None = None,
-    importance: bool = False,
-    method: str = "auto",
-    precision: float | str | None = None,
-    **others: Unpack[SupplyOptions],
-) -> ResultData:
+def supply(network: NetworkSource, **options: Unpack[SupplyOptions]) -> ResultData:
     """Each node's outages, the demand that goes unserved, and SAIFI, SAIDI, CAIDI and ASAI.
 
     A node is supplied while a path of working elements joins it to a source. Protection is ideal,
@@ -47,7 +38,7 @@ def supply(
     method : {"auto", "exact", "masks", "rare"}
     precision : float or str such as "5%", optional
         Run until the unserved demand is known to this share of its value.
-    **others
+    **options
         The rates, `fail`, `trials`, `seed`, `checkpoint` and the rest, as in `availability`.
 
     Returns
@@ -65,4 +56,4 @@ def supply(
     >>> round(result.indices["demand_not_served"].value, 6)
     0.1891
     """
-    return find_supply({**locals(), **others})
+    return find_supply({"network": network, **options})

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
+from typing import get_args
 
 from gpurel.backends.base import Backend
 from gpurel.backends.cuda.backend import CudaBackend
@@ -17,12 +18,13 @@ from gpurel.kernels.experiments.kernel import KernelExperiment
 from gpurel.kernels.experiments.masks import MaskTrials
 from gpurel.kernels.problem import Problem
 from gpurel.model import parse
+from gpurel.model.argument_types import BackendName
 from gpurel.model.arrays import IntArray
 from gpurel.model.ending import Watch, carry_on
 from gpurel.model.errors import BackendError, InputError
 from gpurel.model.options import Given
 
-NAMES = ("cuda", "native", "numpy")
+NAMES = tuple(name for name in get_args(BackendName) if name != "auto")
 
 # NVRTC takes about this long to compile the kernels, on a machine's first run.
 _COMPILE_SECONDS = 8

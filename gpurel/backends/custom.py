@@ -5,9 +5,9 @@ import numpy as np
 from cpu_fallback import Graph
 from cpu_fallback.bits import Words, pack, unpack
 from gpurel.kernels.problem import Problem
+from gpurel.model.argument_types import IsUp
 from gpurel.model.arrays import BoolArray
 from gpurel.model.errors import InputError
-from gpurel.model.options import IsUp
 
 _CHAINS_TRIED = 16
 _STEPS_TRIED = 16

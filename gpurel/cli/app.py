@@ -18,7 +18,8 @@ from gpurel.cli.run import run
 from gpurel.cli.showing import call_and_show
 from gpurel.model.errors import BackendError, InputError
 from gpurel.model.notices import LOGGER
-from gpurel.model.options import ARGUMENTS, Option
+from gpurel.model.option_groups import Option
+from gpurel.model.options import ARGUMENTS, is_required
 
 _REPEATS = "gpurel.repeats"
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EPIPE)
@@ -46,14 +47,19 @@ class _Command(TyperCommand):
         return super().parse_args(ctx, args)
 
 
-def _parameter(keyword: str, option: Option, is_required: bool) -> inspect.Parameter:
+def _parameter(command: Command, keyword: str, option: Option) -> inspect.Parameter:
     """Values stay text here, and the analyses check them."""
     words: dict[str, Any] = {"metavar": option.metavar, "help": option.help, "show_default": False}
     takes_several = option.each or str(option.metavar).endswith("...")
     kind: Any = list[str] if takes_several else str if option.metavar else bool
     flag = "--header/--no-header" if keyword == "header" else option.flag(keyword)
-    how = typer.Argument(**words) if keyword in ARGUMENTS else typer.Option(flag, **words)
-    default = inspect.Parameter.empty if is_required or keyword in ARGUMENTS else None
+    default: object = inspect.Parameter.empty
+    if keyword in ARGUMENTS:
+        how = typer.Argument(**words)
+    else:
+        how = typer.Option(flag, hidden=keyword in command.hidden, **words)
+        if keyword == "json" or not is_required(command.group, keyword):
+            default = None
     return inspect.Parameter(
         keyword, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, how]
     )
@@ -64,9 +70,7 @@ def _add(command: Command) -> None:
         chosen = {name: value for name, value in given.items() if value is not None}
         call_and_show(command.name.replace(" ", "_"), chosen, context.meta[_REPEATS])
 
-    parameters = [
-        _parameter(*each, each[0] in command.required) for each in command.options.items()
-    ]
+    parameters = [_parameter(command, *each) for each in command.options.items()]
     context = inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context)
     parameters.append(context)
     # Typer reads a command's flags from these two.

@@ -4,29 +4,60 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from gpurel.model import options
-from gpurel.model.options import OPTIONS, Option
+from gpurel.model.option_groups import (
+    CriterionOptions,
+    LawOptions,
+    LinkTableOptions,
+    NodeTableOptions,
+    Option,
+    OutputOptions,
+    PrecisionOptions,
+    RateOptions,
+    ReadingOptions,
+    RiskOptions,
+    RunOptions,
+    TypeTableOptions,
+    UtilityOptions,
+)
+from gpurel.model.options import ARGUMENTS, JSON, declared
+
+_SHARED = [
+    *declared(RateOptions, LawOptions),
+    *declared(NodeTableOptions, LinkTableOptions, TypeTableOptions, RiskOptions),
+    "importance",
+    "pairs",
+    "exceed",
+    *declared(CriterionOptions, UtilityOptions),
+    "method",
+    "levels",
+    *declared(PrecisionOptions, RunOptions),
+    "json",
+    *declared(OutputOptions, ReadingOptions),
+]
+"""The order of --help. A command's other flags come before these."""
 
 
 @dataclass(frozen=True)
 class Command:
     name: str
     help: str
-    keywords: str
-    """Those that its function spells out."""
-    group: type | None = None
-    """The others."""
-    reworded: Mapping[str, str | Option] = field(default_factory=dict)
-    """Where an option means something a little different here."""
-    required: tuple[str, ...] = ()
+    argument: str | None
+    group: type
+    """The options that its function takes."""
+    reworded: Mapping[str, str] = field(default_factory=dict)
+    """The help of each shared option that means something a little different here."""
+    hidden: tuple[str, ...] = ()
+    """Options that a release accepted, though they never applied. --help leaves them out."""
 
     @property
     def options(self) -> dict[str, Option]:
         """By keyword, in the order of --help."""
-        names = {"json", *self.keywords.split(), *getattr(self.group, "__annotations__", ())}
-        found = {name: each for name, each in OPTIONS.items() if name in names and each.help}
-        for name, own in self.reworded.items():
-            found[name] = replace(found[name], help=own) if isinstance(own, str) else own
-        return found
+        found = {name: each for name, each in declared(self.group).items() if each.help}
+        found |= {name: replace(found[name], help=own) for name, own in self.reworded.items()}
+        found["json"] = JSON
+        order = sorted(found, key=lambda name: _SHARED.index(name) if name in _SHARED else -1)
+        first = {self.argument: ARGUMENTS[self.argument]} if self.argument else {}
+        return first | {name: found[name] for name in order}
 
 
 COMMANDS = (
@@ -38,7 +69,7 @@ COMMANDS = (
         --mtbf and --mttr, it also gives availability, mean up and down time, and mean time to
         failure.
         """,
-        "network method levels precision",
+        "network",
         options.EstimateOptions,
         {"trials": "Random orders, or masks a level. Default: 1e5, or with rates, enough for 1%."},
     ),
@@ -49,9 +80,8 @@ COMMANDS = (
         Rates come from the columns mtbf or failure_rate, and mttr or repair_rate; or availability.
         --mtbf, --mttr and the like give the default for an empty cell.
         """,
-        "network node_table importance pairs method precision",
+        "network",
         options.AvailabilityOptions,
-        {"method": "auto (default), exact, masks or rare."},
     ),
     Command(
         "supply",
@@ -61,18 +91,15 @@ COMMANDS = (
         ideal, switching is instant, and there is no power flow or pressure. Rates are read as by
         `gpurel availability`. Files of power grids and water networks bring sources and demands.
         """,
-        "network node_table exceed importance method precision",
+        "network",
         options.SupplyOptions,
         {
             "node_table": "A column node, then demand, customers, and any rates for --fail.",
-            "importance": "Rank the elements by the unserved demand that they cause.",
             "sources": "A node that supplies others. Default: the file's own.",
             "terminals": "Count only these nodes' demands and customers by default.",
-            "lost_nodes": "Does not apply here: see --exceed.",
-            "min_flow": "Does not apply here.",
-            "method": "auto (default), exact, masks or rare.",
             "precision": "Run until the unserved demand is this close, such as 0.02.",
         },
+        hidden=("lost_nodes", "min_flow"),
     ),
     Command(
         "bounds",
@@ -81,9 +108,9 @@ COMMANDS = (
         Rates are read as by `gpurel availability`. With --require, the verdict is meets, fails,
         exceeds or undecided.
         """,
-        "network require node_table",
+        "network",
         options.BoundsOptions,
-        {"seed": "Has no effect here, since nothing is random."},
+        hidden=("seed",),
     ),
     Command(
         "lifetime",
@@ -92,7 +119,7 @@ COMMANDS = (
         An element has a constant rate (the column mtbf or failure_rate), wear (weibull_scale and
         weibull_shape), or both. The flags of those names give the default for an empty cell.
         """,
-        "network times node_table method precision",
+        "network",
         options.LifetimeOptions,
         {
             "trials": "Random orders, or masks for each time. Default: 1e5.",
@@ -108,7 +135,7 @@ COMMANDS = (
         repair_shape.
         """,
         "system",
-        options.OutputOptions,
+        OutputOptions,
     ),
     Command(
         "design new",
@@ -116,10 +143,8 @@ COMMANDS = (
 
         --output FILE.csv saves it as a network.
         """,
-        "nodes edges seed time_limit",
-        options.OutputOptions,
-        {"edges": Option("N", "The number of edges.")},
-        required=("nodes", "edges"),
+        None,
+        options.NewDesignOptions,
     ),
     Command(
         "design add",
@@ -127,7 +152,7 @@ COMMANDS = (
 
         Rates are read as by `gpurel availability`, and the flags give those of new links too.
         """,
-        "network edges candidates budget goal node_table precision",
+        "network",
         options.AdditionOptions,
         {"trials": "Fresh masks for the gain. Default: enough for 1%."},
     ),
@@ -138,8 +163,9 @@ COMMANDS = (
         The outputs are the terminals, or by default the leaves. Laws are read as by
         `gpurel lifetime`.
         """,
-        "network ports needed node_table",
+        "network",
         options.PlacementOptions,
+        hidden=("min_flow",),
     ),
     Command(
         "signature",
@@ -148,12 +174,9 @@ COMMANDS = (
         It is the chance of being up, given how many of each type work. --output FILE.csv saves it
         with a column for each type, and then the probability.
         """,
-        "network types node_table method",
+        "network",
         options.SignatureOptions,
-        {
-            "method": "auto (default), exact or masks.",
-            "trials": "Random masks for each row. Default: up to 1e5.",
-        },
+        {"trials": "Random masks for each row. Default: up to 1e5."},
     ),
     Command(
         "inspect",
@@ -162,13 +185,9 @@ COMMANDS = (
         Shows its nodes, edges, parallel links, components, bridges and notices, what each column is
         taken to mean, and each shared-risk group that splits it alone.
         """,
-        "network nodes directed link_table node_table type_table risk_table output",
-        options.ReadingOptions,
-        {
-            "nodes": Option("NAME", "Look up a node by its id or its label.", "text", "--node"),
-            "node_table": "A column node, then the nodes' own data.",
-            "output": "Save the links as they were read, in a .csv file that --link-table takes.",
-        },
+        "network",
+        options.InspectOptions,
+        {"node_table": "A column node, then the nodes' own data."},
     ),
     Command(
         "report",
@@ -192,7 +211,7 @@ COMMANDS = (
         Runs every kernel against NumPy and times it. The exit status is 1 if any gives wrong
         counts. With --plan it needs no GPU, and tells what a network would take of one.
         """,
-        "compile_for plan device_memory",
-        options.ReadingOptions,
+        None,
+        options.DoctorOptions,
     ),
 )

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from gpurel.model.errors import error_at
-from gpurel.model.options import OPTIONS, OutputOptions
+from gpurel.model.option_groups import OutputOptions
+from gpurel.model.options import OPTIONS
 from gpurel.model.words import listed, plain, quoted, suggestion
 from gpurel.readers.files.toml_tables import read_toml
 from gpurel.readers.graphs.topohub_data import PREFIX

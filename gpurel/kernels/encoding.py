@@ -7,10 +7,10 @@ import numpy as np
 
 from gpurel.kernels.problem import PERFECT, Problem, Routes, Words
 from gpurel.kernels.sweep_order import arrange, prepare
+from gpurel.model.argument_types import IsUp
 from gpurel.model.arrays import BoolArray, IntArray
 from gpurel.model.criteria.base import Criterion, Weights
 from gpurel.model.network import Network
-from gpurel.model.options import IsUp
 from gpurel.model.risks import OWN
 from gpurel.model.series import series_lengths, subdivide
 

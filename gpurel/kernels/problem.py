@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 import numpy.typing as npt
 
+from gpurel.model.argument_types import IsUp
 from gpurel.model.arrays import IntArray
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.criteria.choice import CRITERIA
 from gpurel.model.elements import Elements
-from gpurel.model.options import IsUp
 
 STREAM_VERSION = 3
 """Names the map from a seed and a trial number to failures.

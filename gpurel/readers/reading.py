@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from typing import get_args
 
+from gpurel.model.argument_types import OppositeLinks
 from gpurel.model.ending import Progress
 from gpurel.model.errors import InputError
 from gpurel.model.parse import amount, one_of
@@ -32,7 +34,7 @@ class Reading:
     directed: bool = False
 
     def __post_init__(self) -> None:
-        one_of(self.opposite_links, "--opposite-links", ("auto", "merge", "parallel"))
+        one_of(self.opposite_links, "--opposite-links", get_args(OppositeLinks))
         if self.directed and self.opposite_links == "merge":
             raise InputError("--directed keeps opposite arcs apart, so they cannot be merged too.")
 

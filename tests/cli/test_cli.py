@@ -1,4 +1,5 @@
 import csv
+import inspect
 import io
 import json
 import os
@@ -12,9 +13,8 @@ import networkx as nx
 import pytest
 
 import gpurel
-from gpurel.analyses.delivery import keywords_of
 from gpurel.cli.commands import COMMANDS
-from gpurel.model.options import ReadingOptions
+from gpurel.model.option_groups import ReadingOptions
 from gpurel.output import numbers
 from gpurel.readers.reading import Reading
 from tests.command_line import COMMAND
@@ -59,9 +59,24 @@ def test_json_is_the_python_result(cli):
 
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command.name)
 def test_every_flag_is_a_python_keyword(command):
-    keywords = keywords_of(getattr(gpurel, command.name.replace(" ", "_"))) - {"more"}
+    function = getattr(gpurel, command.name.replace(" ", "_"))
+    keywords = inspect.signature(function).parameters.keys() - {"more"}
     only_in_python = keywords & {"client", "is_up", "distribution"}
     assert {*command.options, *only_in_python} == keywords | {"json"}
+
+
+@pytest.mark.parametrize(
+    ("command", "flag"),
+    [
+        ("supply", "--lost-nodes"),
+        ("supply", "--min-flow"),
+        ("bounds", "--seed"),
+        ("design place", "--min-flow"),
+    ],
+)
+def test_help_leaves_out_a_flag_that_does_not_apply(cli, command, flag):
+    assert flag in cli("estimate", "--help").out
+    assert flag not in cli(*command.split(), "--help").out
 
 
 def test_every_reading_option_has_a_default():

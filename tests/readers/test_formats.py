@@ -3,6 +3,7 @@
 import gzip
 import json
 from pathlib import Path
+from typing import get_args
 
 import networkx as nx
 import numpy as np
@@ -11,7 +12,7 @@ import scipy.io
 
 import gpurel
 from gpurel import InputError
-from gpurel.model import options
+from gpurel.model.argument_types import Format
 from gpurel.readers.formats import FORMATS
 from gpurel.readers.networks import read_network
 from gpurel.readers.reading import Reading
@@ -46,7 +47,7 @@ def test_a_file_saved_on_windows_reads_the_same(read, name, encoding):
 
 
 def test_help_lists_every_format():
-    assert list(FORMATS) == options.FORMATS.split()
+    assert tuple(FORMATS) == get_args(Format)
 
 
 def write_matrix_market(graph, path, dense=False):

@@ -4,8 +4,10 @@ import json
 import re
 
 import pytest
+import typer
 
 import gpurel
+from gpurel.cli.app import app
 from tests.release import surface
 from tests.release.runs import QUERIES
 from tests.release.save import RELEASES
@@ -59,8 +61,18 @@ def test_no_name_member_keyword_or_default_is_gone(promised):
 
 
 @released_commands()
-def test_no_flag_is_gone(promised, command, cli):
-    present = surface.flags(cli(*command.split(), "--help").out)
+def test_no_flag_is_gone(promised, command):
+    """A flag that never applied may be hidden, so the help is made to show those too."""
+    parsed = typer.main.get_command(app)
+    for word in command.split():
+        parsed = parsed.commands[word]
+    for parameter in parsed.params:
+        parameter.hidden = False
+    present = surface.flags(
+        parsed.get_help(
+            parsed.make_context("", [], resilient_parsing=True, help_option_names=["-h", "--help"])
+        )
+    )
     assert promised["flags"][command].items() <= present.items()
 
 

@@ -9,9 +9,9 @@ from gpurel.kernels.encoding import encode
 from gpurel.methods.structure.first_levels import FirstLevels, first_levels
 from gpurel.methods.structure.smallest_separator import smallest_separator
 from gpurel.methods.structure.verdict import is_down
+from gpurel.model.argument_types import IsUp
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.network import Network
-from gpurel.model.options import IsUp
 
 
 class Structure:

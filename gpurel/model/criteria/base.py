@@ -9,7 +9,8 @@ from gpurel.model import graphs
 from gpurel.model.arrays import BoolArray, IntArray
 from gpurel.model.criteria.diagnosis import Reach, named, way_to_join
 from gpurel.model.network import Network
-from gpurel.model.options import CriterionOptions, flag_of
+from gpurel.model.option_groups import CriterionOptions
+from gpurel.model.options import flag_of
 from gpurel.model.words import counted, listed
 
 

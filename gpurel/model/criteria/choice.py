@@ -1,9 +1,10 @@
 """The list of criteria, and which of them the options ask for."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, get_args
 
 from gpurel.model import parse
+from gpurel.model.argument_types import Failing
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.criteria.function import STANDS_ALONE, UsersFunction
 from gpurel.model.criteria.limits import DelayLimit, HopLimit, MinFlow
@@ -26,7 +27,7 @@ def parse_criterion(network: Network, given: Given) -> Criterion:
         sources,
         bool(network.is_one_way(bool(given.get("directed"))).any()),
         kind.parse_setting(given.get(kind.option), network),
-        parse.one_of(fail, "--fail", ["edges", "nodes", "both"]),
+        parse.one_of(fail, "--fail", get_args(Failing)),
         named_nodes(network, given.get("perfect")),
         fail != "nodes" and kind is not UsersFunction and bool(series_lengths(network).max() > 1),
         risks=len(network.risks),
