@@ -22,6 +22,7 @@ from gpurel.methods.targets.supply import SupplyTarget
 from gpurel.model import parse
 from gpurel.model.argument_types import SupplyMethod
 from gpurel.model.chances import ElementRates
+from gpurel.model.column_table import object_column
 from gpurel.model.demands import Demands
 from gpurel.model.errors import InputError
 from gpurel.model.options import Given
@@ -52,15 +53,14 @@ def find_supply(given: Given, demands: Demands | None = None) -> ResultData:
 
     limits = [] if obstacle else sorted({*exceed, *_curve_limits(demands)})
     facts = SupplyFacts(
-        names=list(network.names),
-        demands=demands.amounts.tolist(),
-        customers=demands.customers.tolist(),
+        names=object_column(network.names),
+        demands=demands.amounts,
+        customers=demands.customers,
         unit=demands.unit,
         limits=limits,
     )
     if network.labels:
         facts["labels"] = dict(network.labels)
-    rows = elements.rows_with_chances(rates.chances) if importance else []
     digest = hashlib.sha256(np.array([demands.amounts, demands.customers], "<f8").tobytes())
     details = Details(
         defaults=defaults.given(),
@@ -68,7 +68,7 @@ def find_supply(given: Given, demands: Demands | None = None) -> ResultData:
         demands_fingerprint=digest.hexdigest(),
         has_mean_times=rates.repair_rates is not None,
         reduction=0,
-        elements=rows or None,
+        elements=(elements.table_with_chances(rates.chances) if importance else None) or None,
         exceed=exceed,
         supply=facts,
         findings=no_cases(),
@@ -119,8 +119,8 @@ def _node_by_node(
         importance=importance,
         has_pairs=True,
     )
-    facts["anchors"] = np.where(is_case, np.cumsum(is_case) - 1, -1).tolist()
-    amounts = np.array(facts["demands"])
+    facts["anchors"] = np.where(is_case, np.cumsum(is_case) - 1, -1)
+    amounts = facts["demands"]
     details["findings"] = solver.facts
     details["reduction"] = reduction.VERSION * any(
         case.reduction.changes_anything for case in cases

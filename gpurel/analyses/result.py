@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Self
 
 from gpurel.analyses.saving import plotted
@@ -37,8 +37,10 @@ class _Viewable:
         import pandas
 
         assert isinstance(self, Shown)
-        headings, *rows = main_table(self) if table is None else named_table(self, table)
-        return pandas.DataFrame(rows, columns=headings)
+        flat = main_table(self) if table is None else named_table(self, table)
+        # Two columns may have the same heading.
+        frame = pandas.DataFrame({place: cells for place, (_, cells) in enumerate(flat)})
+        return frame.set_axis([heading for heading, _ in flat], axis="columns")
 
     def _repr_html_(self) -> str:
         from gpurel.output.page import notebook_cell
@@ -83,7 +85,7 @@ class Result(ResultData, _Viewable):
 
     @classmethod
     def _of(cls, data: ResultData) -> Self:
-        return cls(**vars(data))
+        return cls(**{each.name: getattr(data, each.name) for each in fields(data)})
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,6 +1,7 @@
 """The files that `output` and `plot` ask for."""
 
 import os
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +13,7 @@ from gpurel.model.options import INPUT_FILES, Given
 from gpurel.output.csv_rows import as_csv
 from gpurel.output.geojson import as_geojson, gaps_in_layer
 from gpurel.output.json_text import as_json
-from gpurel.records.files import check_writable, is_checkpoint, replace_file
+from gpurel.records.files import Content, check_writable, is_checkpoint, replace_file
 from gpurel.records.results import ResultData, Shown
 
 if TYPE_CHECKING:
@@ -21,7 +22,11 @@ if TYPE_CHECKING:
     from gpurel.output.plots.gallery import Gallery
 
 
-_WRITERS = {".json": as_json, ".csv": as_csv, ".geojson": as_geojson}
+_WRITERS: dict[str, Callable[[Shown], Content]] = {
+    ".json": as_json,
+    ".csv": as_csv,
+    ".geojson": as_geojson,
+}
 _SUFFIXES = {"output": (".json", ".csv", ".geojson", ".html"), "plot": (".png", ".svg", ".pdf")}
 
 
@@ -114,7 +119,7 @@ def checked_path(keyword: str, given: Given, suffixes: tuple[str, ...] = ()) -> 
     return path
 
 
-def write_file(path: Path, content: str | bytes) -> None:
+def write_file(path: Path, content: Content) -> None:
     try:
         replace_file(path, content)
     except OSError as error:

@@ -51,14 +51,14 @@ def find_availability(given: Given) -> ResultData:
             has_pairs=bool(question.pairs),
         )
         chances = rates.chances if importance else None
-        rows = [] if chances is None else elements.rows_with_chances(chances)
+        table = None if chances is None else elements.table_with_chances(chances)
         details = Details(
             defaults=defaults.given(),
             rates_fingerprint=rates.fingerprint(),
             has_steady_state=has_steady_state,
             has_mean_times=has_mean_times,
             reduction=reduction.VERSION * any(case.reduction.changes_anything for case in cases),
-            elements=rows or None,
+            elements=table or None,
             pairs=[pair._asdict() for pair in question.pairs] or None,
             findings=solver.facts,
         )

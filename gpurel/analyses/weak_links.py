@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from gpurel.analyses.steady_state import find_availability
+from gpurel.model.column_table import ColumnTable
 from gpurel.model.elements import Elements
 from gpurel.model.errors import Interrupted
 from gpurel.model.network import Network
 from gpurel.output.plots.panel import Ranking
-from gpurel.output.tables.elements import weakest_first
 from gpurel.records.results import ResultData, Rows, Shown
 from gpurel.records.topology import Topology
 
@@ -24,8 +24,8 @@ def rank(result: Shown) -> Ranking:
     if not isinstance(result, ResultData):
         return Ranking()
     record, topology = result._record, result._topology
-    if result.importance:
-        return Ranking(_sure(result.importance), is_own=True)
+    if result._importance:
+        return Ranking(_sure(result._importance), is_own=True)
     criterion = record.criterion
     if (
         not (topology and topology.is_small)
@@ -52,13 +52,19 @@ def rank(result: Shown) -> Ranking:
     except Interrupted:
         # Its result is not one that the user asked for.
         raise KeyboardInterrupt from None
-    return Ranking(_sure(found.importance), assumed_chance=assumed)
+    return Ranking(_sure(found._importance), assumed_chance=assumed)
 
 
-def _sure(importance: Rows) -> Rows:
-    seen = [row for row in importance if row["downtime_share"]["low"] > 0]
-    least = _LEAST_MARKED * max((row["downtime_share"]["value"] for row in seen), default=0)
-    return weakest_first([row for row in seen if row["downtime_share"]["value"] >= least])
+def _sure(importance: ColumnTable) -> Rows:
+    """Those that surely cause a fair share of the downtime, with the weakest first."""
+    if not importance:
+        return []
+    shares = importance.estimates("downtime_share")
+    is_seen = shares.low > 0
+    least = _LEAST_MARKED * shares.value.max(initial=0, where=is_seen)
+    places = np.flatnonzero(is_seen & (shares.value >= least))
+    keys = importance["birnbaum_rank"][places], importance["downtime_share_rank"][places]
+    return importance.rows(places[np.lexsort(keys)])
 
 
 def _with_chances(topology: Topology, elements: Elements) -> Network:

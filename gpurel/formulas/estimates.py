@@ -7,6 +7,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from gpurel.model.column_table import ColumnTable, EstimateColumn
+
 MOST_ROOM = 3
 """A value means little once its interval reaches over this many times as high."""
 
@@ -26,8 +28,8 @@ _FOLLOWERS = {
     "failure_probability": ("reliability", "density", "hazard"),
     "reliability": ("hazard",),
 }
-_ROWS: tuple[str, ...] = ("importance", "cuts", "pairs", "signature", "curve")
-_ROWS += ("nodes", "exceedance", "exceedance_curve")
+_ROWS = "cuts", "pairs", "signature", "curve", "exceedance", "exceedance_curve"
+_COLUMN_TABLES = "_importance", "_nodes"
 _ENDS = {"value", "low", "high"}
 
 
@@ -88,12 +90,29 @@ def with_marks(parts: Mapping[str, Any]) -> dict[str, Any]:
     lacks_hits = down is not None and is_unresolved(down)
     for name in filter(parts.get, _ROWS):
         _mark_rows(parts[name], lacks_hits and name != "pairs")
-    return {**parts, **marked}
+    tables = {
+        name: _marked_table(parts[name], lacks_hits) for name in _COLUMN_TABLES if name in parts
+    }
+    return {**parts, **marked, **tables}
 
 
 def _marked(indices: Mapping[str, Estimate]) -> dict[str, Estimate]:
     doubted = _with_followers([name for name, index in indices.items() if is_unresolved(index)])
     return {name: index._doubted() if name in doubted else index for name, index in indices.items()}
+
+
+def _marked_table(table: ColumnTable, is_all_in_doubt: bool) -> ColumnTable:
+    found = {k: each for k, each in table.columns.items() if isinstance(each, EstimateColumn)}
+    marks = {name: np.zeros(len(table), bool) for name in found}
+    for name, column in found.items():
+        is_vague = (
+            is_all_in_doubt | np.isinf(column.high) | (column.high > MOST_ROOM * column.value)
+        )
+        for follower in _with_followers([name]).intersection(found):
+            marks[follower] |= is_vague & (found[follower].low != found[follower].high)
+    return table.with_columns(
+        {name: EstimateColumn(found[name].ends, marks[name]) for name in found}
+    )
 
 
 def _mark_rows(rows: Sequence[dict[str, Any]], is_all_in_doubt: bool) -> None:

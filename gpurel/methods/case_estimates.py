@@ -74,12 +74,11 @@ def _sampled(frame: Frame, core: Sums, width: int) -> tuple[Sums, Sums]:
     up, essential = _complement(core[:1]), core[1:]
     frequency, birnbaum = (up * each.values for each in _known(frame["factor"], width))
     if frame["repair_rates"] is not None:
-        rates = np.array(frame["repair_rates"])
+        rates = frame["repair_rates"]
         unseen = essential.rooms[1].min() * UNSEEN_CUT_SIZE * rates.max()
         frequency += (essential * rates).total().with_room_above(unseen)
-    if frame["columns"] is not None:
-        gains = np.array(frame["gains"], float)
-        in_core = essential[np.array(frame["columns"])] * np.nan_to_num(gains)
+    if frame["columns"] is not None and (gains := frame["gains"]) is not None:
+        in_core = essential[frame["columns"]] * np.nan_to_num(gains)
         birnbaum += in_core.with_room_above(np.where(np.isnan(gains), np.inf, 0))
     return frequency, birnbaum
 
@@ -94,5 +93,7 @@ def _complement(chance: Sums) -> Sums:
 
 def _known(exact: Figures | None, width: int) -> tuple[Sums, Sums]:
     frequency = exact["failure_frequency"] if exact else None
-    birnbaum = (exact and exact["birnbaum"]) or [None] * width
-    return Sums.known(np.array([frequency], float)), Sums.known(np.array(birnbaum, float))
+    birnbaum = exact["birnbaum"] if exact else None
+    if birnbaum is None or not len(birnbaum):
+        birnbaum = np.full(width, np.nan)
+    return Sums.known(np.array([frequency], float)), Sums.known(birnbaum)

@@ -33,12 +33,12 @@ class SupplyEstimates:
 
     def __init__(self, facts: SupplyFacts, confidence: float) -> None:
         self._facts, self._confidence = facts, confidence
-        self.demands = Demands(np.array(facts["demands"]), np.array(facts["customers"]))
+        self.demands = Demands(facts["demands"], facts["customers"])
         size = len(facts["names"])
         self._down, self._frequency = np.array(
             [facts.get("unavailability", np.zeros(size)), facts.get("frequency", np.zeros(size))]
         )
-        self._anchors = np.array(facts.get("anchors", [-("unavailability" in facts)] * size))
+        self._anchors = facts.get("anchors", np.full(size, -("unavailability" in facts)))
         self._anchor_count = int(self._anchors.max()) + 1
         self.is_exact = self._anchor_count == 0
         self.left_out: list[Experiment] = []
@@ -114,7 +114,7 @@ class _Contracted(SupplyEstimates):
 
     def __init__(self, facts: SupplyFacts, all_tallies: Tallies, confidence: float) -> None:
         super().__init__(facts, confidence)
-        self._own = np.array(facts["own_outages"])
+        self._own = facts["own_outages"]
         is_hung = (1 - self._down) * (self._anchors >= 0)
         self._demand = float(is_hung @ self.demands.amounts)
         wholes = self.demands.grains, self._demand, float(is_hung @ self.demands.customers)
@@ -128,7 +128,7 @@ class _Contracted(SupplyEstimates):
         self.left_out = [key for key in tallies if key not in weights]
 
     def birnbaums(self, chances: FloatArray) -> Ends:
-        columns, down = np.array(self._facts["columns"]), self._core_nodes[0]
+        columns, down = self._facts["columns"], self._core_nodes[0]
         # An element that hangs on no node of the core may lie before any of them.
         before = [self._core_totals().values[0] / self.demands.amounts.sum(), 0, down[2].max()]
         ups = 1 - np.column_stack([before, down])[:, np.maximum(0, -1 - columns)]

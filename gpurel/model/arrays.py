@@ -1,5 +1,6 @@
 """The array types that pass between modules, and what NumPy lacks for them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -24,3 +25,11 @@ def earlier_equals(keys: IntArray) -> IntArray:
     counts = np.empty_like(order)
     counts[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
     return counts
+
+
+def first_in_order(keys: Sequence[npt.NDArray[Any]], count: int) -> IntArray:
+    """The places of the least few, by the first key and then by the next. It sorts only those."""
+    if (last := min(count, len(keys[0])) - 1) < 0:
+        return np.zeros(0, np.int64)
+    near = np.flatnonzero(keys[0] <= np.partition(keys[0], last)[last])
+    return near[np.lexsort([key[near] for key in keys[::-1]])[:count]]

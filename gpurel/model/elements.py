@@ -1,19 +1,21 @@
 """The edges, nodes and groups that can fail, in the user's order and by the user's names."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 
 from gpurel.model import graphs
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray, earlier_equals
+from gpurel.model.column_table import ColumnTable, object_column
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.network import Network
 from gpurel.model.words import find_column
 
 _NAME_COLUMNS = ("name", "id", "label")
+_Objects = npt.NDArray[Any]
 
 
 def name_column(network: Network) -> str | None:
@@ -68,33 +70,58 @@ class Elements:
         node = int(self.owners[element]) - self.network.edge_count
         return self.network.node_name(node) if node >= 0 else self.network.edge_name(element)
 
-    def row(self, element: int) -> dict[str, Any]:
-        return next(self.rows(np.array([element])))
-
-    def rows(self, elements: IntArray) -> Iterator[dict[str, Any]]:
-        """The fields that say which each is. The elements are in rising order."""
-        network, names = self.network, self.network.names
-        owners = self.owners[elements[elements < self.first_group]]
+    def table(self, elements: IntArray | None = None) -> ColumnTable:
+        """The fields that say which each is. The elements are in rising order: by default, all."""
+        elements = np.arange(len(self)) if elements is None else elements
+        network, owners = self.network, self.owners[elements[elements < self.first_group]]
         edges = owners[owners < network.edge_count]
-        own_names = network.columns[self._name_column][edges] if self._name_column else 0 * edges
-        columns = *network.ends[edges].T, self.is_one_way[edges], own_names, self._repeats[edges]
-        for one, other, is_one_way, own, repeat in zip(*(c.tolist() for c in columns), strict=True):
-            source, target = names[one], names[other]
-            name = f"{network.shown(source)} {'->' if is_one_way else '-'} {network.shown(target)}"
-            if own or repeat:
-                name += f" ({own or f'#{repeat + 1}'})"
-            yield {"name": name, "source": source, "target": target}
-        for node in (owners[len(edges) :] - network.edge_count).tolist():
-            yield {"name": network.shown(names[node]), "node": names[node]}
-        for group in (elements[len(owners) :] - self.first_group).tolist():
-            name, (edges, nodes) = network.risks.names[group], network.risks.members(group)
-            links = [[names[one], names[other]] for one, other in network.ends[edges].tolist()]
-            yield {"name": name, "risk": name, "edges": links, "nodes": [names[n] for n in nodes]}
+        names = object_column(network.names)
+        shown = object_column([*map(network.shown, names)]) if network.labels else names
+        nodes = owners[len(edges) :] - network.edge_count
+        parts = [
+            self._link_fields(edges, names, shown),
+            {"name": shown[nodes], "node": names[nodes]},
+        ]
+        parts.append(self._group_fields(elements[len(owners) :] - self.first_group, names))
+        parts = [part for part in parts if len(part["name"])]
+        return ColumnTable(
+            {
+                field: np.concatenate([p.get(field, np.full(len(p["name"]), None)) for p in parts])
+                for field in dict.fromkeys(field for part in parts for field in part)
+            }
+        )
 
-    def rows_with_chances(self, chances: FloatArray) -> list[dict[str, Any]]:
+    def table_with_chances(self, chances: FloatArray) -> ColumnTable:
         """For importance: every element, with its own unavailability."""
-        rows = zip(self.rows(np.arange(len(self))), chances.tolist(), strict=True)
-        return [row | {"unavailability": q} for row, q in rows]
+        return self.table().with_columns({"unavailability": chances}) if self else ColumnTable()
+
+    def _link_fields(
+        self, edges: IntArray, names: _Objects, shown: _Objects
+    ) -> dict[str, _Objects]:
+        ends, network = self.network.ends[edges].T, self.network
+        joints = np.array([" - ", " -> "], object)[self.is_one_way[edges].view(np.uint8)]
+        words = shown[ends[0]].tolist(), joints.tolist(), shown[ends[1]].tolist()
+        links = np.fromiter(map("".join, zip(*words, strict=True)), object, len(edges))
+        has_own_name = np.zeros(len(edges), bool)
+        if self._name_column:
+            own = network.columns[self._name_column][edges]
+            has_own_name = own != ""
+            links[has_own_name] += " (" + own[has_own_name].astype(object) + ")"
+        repeats = self._repeats[edges]
+        for place in np.flatnonzero((repeats > 0) & ~has_own_name).tolist():
+            links[place] += f" (#{repeats[place] + 1})"
+        return {"name": links, "source": names[ends[0]], "target": names[ends[1]]}
+
+    def _group_fields(self, groups: IntArray, names: _Objects) -> dict[str, _Objects]:
+        network = self.network
+        members = [network.risks.members(group) for group in groups.tolist()]
+        risks = object_column([network.risks.names[group] for group in groups.tolist()])
+        return {
+            "name": risks,
+            "risk": risks,
+            "edges": object_column([names[network.ends[edges]].tolist() for edges, _ in members]),
+            "nodes": object_column([names[nodes].tolist() for _, nodes in members]),
+        }
 
     @cached_property
     def _name_column(self) -> str | None:

@@ -43,7 +43,7 @@ def gaps_in_layer(result: ResultData, network: Network) -> Iterator[str]:
             f"The layer has no shape for {counted(count, 'node')} with no coordinates. "
             "Give each a longitude and a latitude in --node-table."
         )
-    if not (result.importance or result.nodes or result.added or result.edges):
+    if not (result._importance or result._nodes or result.added or result.edges):
         yield "The layer has no figures. `availability` and `supply` give one with each link's."
 
 
@@ -56,7 +56,7 @@ def _features(result: ResultData, network: Network) -> Iterator[_Feature]:
 
     plain = Elements.of(network, Criterion(directed=result._record.criterion.directed))
     size = network.edge_count
-    links = [row for row in importance if "source" in row] or plain.rows(np.arange(size))
+    links = [row for row in importance if "source" in row] or plain.table(np.arange(size)).rows()
     courses = network.columns[SHAPE].tolist() if SHAPE in network.columns else [""] * size
     if column := name_column(network):
         labels = network.columns[column].tolist()

@@ -8,6 +8,7 @@ from gpurel.records.results import ResultData, Shown
 
 # They are for programs, and indented they would run to thousands of lines.
 _ON_ONE_LINE = ("sketch", "record")
+_A_ROW_TO_A_LINE = ("importance", "nodes")
 
 
 def as_json(result: Shown) -> str:
@@ -20,9 +21,9 @@ def as_json(result: Shown) -> str:
 
 def _object(fields: dict[str, Any]) -> str:
     written = {}
-    if nodes := fields.pop("nodes", None):
-        rows = map(json.JSONEncoder(allow_nan=False).encode, nodes)
-        written["nodes"] = "[\n    " + ",\n    ".join(rows) + "\n  ]"
+    for name in filter(fields.get, _A_ROW_TO_A_LINE):
+        rows = map(json.JSONEncoder(allow_nan=False).encode, fields.pop(name))
+        written[name] = "[\n    " + ",\n    ".join(rows) + "\n  ]"
     names = [name for name in _ON_ONE_LINE if name in fields]
     written |= {name: json.dumps(fields.pop(name), separators=(",", ":")) for name in names}
     return _extended(fields, written)

@@ -1,10 +1,9 @@
 """The links as they were read, as a table that is both a network and a table for --link-table."""
 
-from collections.abc import Iterator, Sequence
-
 import numpy as np
 
 from gpurel.model.network import Direction, Network
+from gpurel.output.flat_tables import FlatTable
 from gpurel.readers.columns.service import states_directions
 from gpurel.readers.inputs import link_finder
 from gpurel.readers.reading import Reading
@@ -13,8 +12,8 @@ _IS_DIRECTED = np.array(["", "true", "false"])
 """By Direction."""
 
 
-def link_rows(network: Network, reading: Reading) -> Iterator[Sequence[str]]:
-    """The headings, and then a row for each link. A column's unit is in its heading."""
+def link_rows(network: Network, reading: Reading) -> FlatTable:
+    """It has a row for each link. A column's unit is in its heading."""
     ends = np.array(network.names, object)[network.ends].T.tolist()
     names = link_finder(network, reading).unique_names()
     table = {"link": names, "source": ends[0], "target": ends[1]}
@@ -31,5 +30,4 @@ def link_rows(network: Network, reading: Reading) -> Iterator[Sequence[str]]:
             table[heading] = cells.tolist()
         elif cells.tolist() != table[heading]:
             table[f"original {heading}"] = cells.tolist()
-    yield list(table)
-    yield from zip(*table.values(), strict=True)
+    return list(table.items())

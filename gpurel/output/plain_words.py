@@ -117,7 +117,7 @@ def _supply(result: ResultData) -> Iterator[str]:
     yield (
         _EXACT if is_exact else _span(result, "that", number(energy.low, 3), number(energy.high, 3))
     )
-    for row in worst_served(result.nodes, 1):
+    for row in worst_served(result._nodes, 1):
         downtime = yearly(row["unavailability"]["value"])
         yield f"The worst-served node is {node_name(row)}: {downtime}."
 

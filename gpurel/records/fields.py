@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import copy
 from typing import Any
 
@@ -10,6 +10,8 @@ from gpurel.kernels.experiments.base import Entry, Experiment, add_tally
 from gpurel.kernels.experiments.catalogue import parse_entry, saved_entry
 from gpurel.kernels.experiments.contraction.base import ContractionTrials
 from gpurel.kernels.tally import FIRST_TRY_OUT, Tally
+from gpurel.methods.targets.facts import restored_cases, restored_supply
+from gpurel.model.column_table import ColumnTable, as_plain_data
 from gpurel.model.criteria.choice import restore_criterion
 from gpurel.model.ending import Ending
 from gpurel.model.rates import Rates
@@ -34,6 +36,11 @@ _DETAILS = {
     "redundancy": "defaults found sample_size",
     "design": "defaults found sample_size",
 }
+_RESTORERS: dict[str, Callable[[Any], object]] = {
+    "elements": ColumnTable.of_rows,
+    "findings": restored_cases,
+    "supply": restored_supply,
+}
 _AS_THEY_ARE = ["network", "fingerprint", "stream", "method"]
 _AS_THEY_ARE += ["confidence", "precision", "is_default_precision"]
 
@@ -57,7 +64,7 @@ def record_fields(record: Record, entries: Iterable[Entry] | None = None) -> dic
         "seeds": list(record.seeds),
         "ending": record.ending.value,
         **({"rates": record.rates.given()} if is_estimate else {"command": record.command}),
-        **record.details,
+        **as_plain_data(record.details),
         "tallies": [saved_entry(experiment, tally) for experiment, tally in entries],
     }
 
@@ -67,6 +74,7 @@ def parse_record(saved: dict[str, Any]) -> tuple[Record, list[Entry]]:
     fields = saved["record"]
     command = fields.get("command", "estimate")
     details: Any = {name: fields[name] for name in _DETAILS[command].split()}
+    details |= {name: how(details[name]) for name, how in _RESTORERS.items() if details.get(name)}
     tallies: dict[Experiment, Tally] = {}
     record = Record(
         **{name: fields[name] for name in _AS_THEY_ARE},

@@ -13,6 +13,9 @@ from gpurel.readers.files.document import open_document
 from gpurel.readers.reading import Reading
 from gpurel.records.fields import CHECKPOINT_START, FORMAT, checksum
 
+Content = str | bytes | Iterable[str]
+"""All that a file is to hold, perhaps in pieces."""
+
 
 @contextmanager
 def read_saved(path: Path, *, must_be_checkpoint: bool = False) -> Iterator[dict[str, Any]]:
@@ -92,14 +95,15 @@ def check_writable(value: object, flag: str, inputs: Iterable[object] = ()) -> P
     return path
 
 
-def replace_file(path: Path, content: str | bytes, temporary_name: str | None = None) -> None:
+def replace_file(path: Path, content: Content, temporary_name: str | None = None) -> None:
     """After any failure or power cut, the file has all of its old content or all of the new."""
     target = path.resolve()
     temporary = target.with_name(temporary_name or _temporary_name())
     try:
         temporary.unlink(missing_ok=True)
         with temporary.open("xb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            for piece in [content] if isinstance(content, str | bytes) else content:
+                file.write(piece.encode() if isinstance(piece, str) else piece)
             file.flush()
             os.fsync(file.fileno())
         temporary.replace(target)

@@ -13,6 +13,7 @@ from gpurel.methods.structure.first_levels import FirstLevels
 from gpurel.methods.targets.curve import ANY_RATE
 from gpurel.methods.targets.facts import CaseFacts, Course, SupplyFacts
 from gpurel.methods.targets.levels import PLAIN_METHODS, Levels
+from gpurel.model.column_table import ColumnTable
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.ending import Ending
 from gpurel.model.rates import Rates
@@ -20,7 +21,7 @@ from gpurel.runs.effort import Aim
 
 
 class Details(TypedDict, total=False):
-    """What only some commands keep. It is plain data, saved as it is.
+    """What only some commands keep. It is saved as it is, with lists for arrays and tables.
 
     `estimate` also has the fields of `Levels.fields` here.
     """
@@ -33,7 +34,7 @@ class Details(TypedDict, total=False):
     has_mean_times: bool
     reduction: int
     """Its version, or 0 if it changed nothing."""
-    elements: list[dict[str, Any]] | None
+    elements: ColumnTable | None
     """With importance, each has a row here with its names and `unavailability`."""
     pairs: list[dict[str, Any]] | None
     findings: CaseFacts

@@ -1,13 +1,14 @@
 """What an analysis found, and how, as plain data and as a file holds it."""
 
-import pickle
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any, Self
 
 from gpurel.formulas.estimates import Estimate
 from gpurel.formulas.spectrum import Spectrum
+from gpurel.model.column_table import ColumnTable, as_plain_data
 from gpurel.records.fields import checksum, format_of, record_fields
 from gpurel.records.record import Record
 from gpurel.records.topology import Topology
@@ -17,6 +18,7 @@ Rows = Sequence[Mapping[str, Any]]
 _TABLES = ["importance", "cuts", "pairs", "signature", "curve", "outputs", "blocks"]
 _TABLES += ["edges", "cut_counts", "added", "costs", "placement"]
 _TABLES += ["demand", "exceedance", "exceedance_curve", "nodes"]
+_IN_COLUMNS = "importance", "nodes"
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,6 @@ class ResultData:
     spectrum: Spectrum = field(default=Spectrum._from_rows([], 0), repr=False)
     limits: Mapping[str, Estimate] = field(default_factory=dict, repr=False)
     unavailability_by_level: Mapping[int, float] = field(default_factory=dict, repr=False)
-    importance: Rows = field(default=(), repr=False)
     cuts: Rows = field(default=(), repr=False)
     pairs: Rows = field(default=(), repr=False)
     signature: Rows = field(default=(), repr=False)
@@ -66,7 +67,6 @@ class ResultData:
     added: Sequence[Sequence[str]] = field(default=(), repr=False)
     costs: Sequence[float] = field(default=(), repr=False)
     placement: Rows = field(default=(), repr=False)
-    nodes: Rows = field(default=(), repr=False)
     exceedance: Rows = field(default=(), repr=False)
     exceedance_curve: Rows = field(default=(), repr=False)
     demand: Mapping[str, Any] | None = field(default=None, repr=False)
@@ -74,15 +74,27 @@ class ResultData:
     verdict: str | None = None
     _record: Record = field(repr=False)
     _topology: Topology | None = field(default=None, repr=False)
+    _importance: ColumnTable = field(default=ColumnTable(), repr=False)
+    _nodes: ColumnTable = field(default=ColumnTable(), repr=False)
+
+    @cached_property
+    def importance(self) -> Rows:
+        """A row for each element. The list is made when it is first used."""
+        return self._importance.rows() or ()
+
+    @cached_property
+    def nodes(self) -> Rows:
+        """A row for each node. The list is made when it is first used."""
+        return self._nodes.rows() or ()
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         record = self._record
         kept = record_fields(record)
         # A list that was asked for stays in, even if it has no rows.
-        tables = {name: rows for name in _TABLES if (rows := getattr(self, name)) not in ((), None)}
+        tables = {name: rows for name in _TABLES if (rows := self._copy_of(name)) not in ((), None)}
         topology = self._topology
-        is_kept = topology and topology.can_be_saved(has_a_map_of_its_own=bool(self.nodes))
+        is_kept = topology and topology.can_be_saved(has_a_map_of_its_own=bool(self._nodes))
         question = {"network": dict(self.network), "criterion": record.criterion.given()}
         return {
             "format": format_of(record.tallies),
@@ -93,13 +105,17 @@ class ResultData:
             "indices": {name: index.to_dict() for name, index in self.indices.items()},
             **(self._spectrum_fields() if record.command == "estimate" else {}),
             **({**deepcopy(self.bounds), "verdict": self.verdict} if self.bounds else {}),
-            # A copy, and quicker than deepcopy on a row for each node.
-            **pickle.loads(pickle.dumps(tables)),
+            **tables,
             "notices": list(self.notices),
             **({"sketch": topology.to_dict()} if topology and is_kept else {}),
             "checksum": checksum(kept),
             "record": kept,
         }
+
+    def _copy_of(self, table: str) -> Any:
+        if table in _IN_COLUMNS:
+            return getattr(self, f"_{table}").rows() or ()
+        return as_plain_data(getattr(self, table))
 
     def _shown(self, node: object) -> str:
         """How a table or a sentence names a node: with its label, if it has one."""
@@ -118,6 +134,7 @@ class ResultData:
     @classmethod
     def _from_dict(cls, saved: Mapping[str, Any], record: Record) -> Self:
         parts = {name: saved[name] for name in _TABLES if name in saved}
+        parts |= {f"_{name}": ColumnTable.of_rows(parts.pop(name, [])) for name in _IN_COLUMNS}
         if record.command == "estimate":
             by_level = {row["i"]: row["share"] for row in saved["unavailability_by_level"]}
             parts["spectrum"] = Spectrum._from_rows(saved["spectrum"], record.element_count)

@@ -45,8 +45,9 @@ class Runner:
 
     @property
     def all_tallies(self) -> dict[Experiment, Tally]:
-        """Also those that were inherited from a checkpoint, which cannot be taken further."""
-        return self._inherited | self.tallies
+        """For a record. It includes those from a checkpoint that could not be taken further."""
+        own = {key.without_arrays(): tally for key, tally in self.tallies.items()}
+        return self._inherited | own
 
     def inherit(self, planned: Collection[Experiment]) -> Counter[tuple[str, int]]:
         """Counts the checkpoint's trials of these kinds under any other plan, by estimand."""

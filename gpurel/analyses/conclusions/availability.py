@@ -12,10 +12,9 @@ from gpurel.formulas.estimates import Estimate, is_unresolved, precision_of
 from gpurel.formulas.sums import Sums, ratio_bounds, within
 from gpurel.methods.case_estimates import CaseEstimates, weighted
 from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.column_table import ColumnTable, EstimateColumn, Row
 from gpurel.model.words import counted
 from gpurel.records.record import Record
-
-Row = dict[str, Any]
 
 
 def conclude_availability(record: Record) -> Conclusion:
@@ -33,8 +32,8 @@ def conclude_availability(record: Record) -> Conclusion:
         )
         indices |= _steady_state(record, down, up, frequency, record.confidence_of_indices)
         if elements:
-            parts["importance"] = _importance(elements, birnbaum, down, record.confidence)
-            notices += unknown_importance(parts["importance"])
+            parts["_importance"] = _importance(elements, birnbaum, down, record.confidence)
+            notices += unknown_importance(parts["_importance"])
         if elements and not pairs:
             parts["cuts"] = _cuts(record, indices["unavailability"])
         if pairs:
@@ -78,28 +77,31 @@ def _steady_state(
     return indices
 
 
-def _importance(elements: list[Row], birnbaum: Sums, down: Sums, confidence: float) -> list[Row]:
-    chances = np.array([element["unavailability"] for element in elements])
+def _importance(
+    elements: ColumnTable, birnbaum: Sums, down: Sums, confidence: float
+) -> ColumnTable:
+    chances = elements["unavailability"]
     shares = within(np.array(ratio_bounds(birnbaum * chances, down, confidence)), 0, 1)
     measures = {"birnbaum": birnbaum.ends(confidence, 1), "downtime_share": shares}
-    return ranked_rows(elements, measures)
+    return with_ranks(elements, measures)
 
 
-def ranked_rows(elements: list[Row], measures: dict[str, Any]) -> list[Row]:
-    """Each measure has three arrays: its values, its low ends and its high ends."""
-    rows = [dict(element) for element in elements]
+def with_ranks(elements: ColumnTable, measures: dict[str, FloatArray]) -> ColumnTable:
+    """Each measure has three rows: its values, its low ends and its high ends."""
     for name, ends in measures.items():
-        columns = (each.tolist() for each in (*ends, _ranks(ends[0])))
-        for row, value, low, high, rank in zip(rows, *columns, strict=True):
-            row[name] = {"value": value, "low": low, "high": high}
-            row[f"{name}_rank"] = rank
-    return rows
+        elements = elements.with_columns(
+            {name: EstimateColumn(ends), f"{name}_rank": _ranks(ends[0])}
+        )
+    return elements
 
 
 def _ranks(values: FloatArray) -> IntArray:
     """From 1. Values that differ only by rounding share a rank."""
-    ordered = np.sort(-values)
-    return np.searchsorted(ordered, -values * (1 + 1e-12)) + 1
+    order = np.argsort(-values)
+    ordered, ranks = -values[order], np.empty_like(order)
+    # A search for values that are in order is several times as quick.
+    ranks[order] = np.searchsorted(ordered, ordered * (1 + 1e-12)) + 1
+    return ranks
 
 
 def _cuts(record: Record, down: Estimate) -> list[Row]:
@@ -117,15 +119,13 @@ def _cuts(record: Record, down: Estimate) -> list[Row]:
     ]
 
 
-def unknown_importance(rows: list[Row], most: float = 1) -> list[str]:
+def unknown_importance(importance: ColumnTable, most: float = 1) -> list[str]:
     """A notice, since trials show an element's importance only while it is down."""
-    vague = [
-        row for row in rows if row["birnbaum"]["value"] == 0 and row["birnbaum"]["high"] > most / 2
-    ]
-    if not vague:
+    birnbaum = importance.estimates("birnbaum")
+    if not (vague := int(np.count_nonzero((birnbaum.value == 0) & (birnbaum.high > most / 2)))):
         return []
     return [
-        f"Sampling cannot tell the Birnbaum importance of {counted(len(vague), 'element')} that "
+        f"Sampling cannot tell the Birnbaum importance of {counted(vague, 'element')} that "
         "seldom or never change state. Each is given as 0, with an interval that says so."
     ]
 

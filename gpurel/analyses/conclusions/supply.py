@@ -1,17 +1,17 @@
 """The indices, and the rows for nodes, elements and limits, that a record of `supply` comes to."""
 
-import math
 from typing import Any
 
 import numpy as np
 
-from gpurel.analyses.conclusions.availability import Row, ranked_rows, unknown_importance
+from gpurel.analyses.conclusions.availability import unknown_importance, with_ranks
 from gpurel.analyses.conclusions.conclusion import Conclusion, about_trials, shortfall
 from gpurel.formulas.customers import customer_indices
 from gpurel.formulas.estimates import MOST_ROOM, Estimate, is_unresolved, precision_of
 from gpurel.formulas.sums import within
 from gpurel.methods.supply_estimates import Ends, SupplyEstimates
-from gpurel.model.arrays import FloatArray
+from gpurel.model.arrays import FloatArray, TextArray
+from gpurel.model.column_table import ColumnTable, EstimateColumn, object_column
 from gpurel.model.words import counted, labelled, listed
 from gpurel.records.record import Record
 
@@ -28,31 +28,27 @@ def conclude_supply(record: Record) -> Conclusion:
     figures = {"unavailability": down}
     if frequency:
         figures |= {"failure_frequency": frequencies, "mean_down_time": _ratios(down, frequencies)}
-    columns = [
-        facts["names"],
-        *map(_as_dicts, figures.values()),
-        facts["demands"],
-        facts["customers"],
-    ]
-    names = "name", *figures, "demand", "customers"
+    nodes = ColumnTable({"name": facts["names"]})
+    nodes = nodes.with_columns({name: EstimateColumn(ends) for name, ends in figures.items()})
+    nodes = nodes.with_columns({"demand": facts["demands"], "customers": facts["customers"]})
     if labels := facts.get("labels", {}):
-        names, columns = (*names, "label"), [*columns, list(map(labels.get, facts["names"]))]
-    chances = dict(zip(facts["limits"], _as_dicts(found.exceedance()), strict=True))
+        nodes = nodes.with_columns({"label": object_column([*map(labels.get, facts["names"])])})
+    chances = dict(zip(facts["limits"], EstimateColumn(found.exceedance()).cells(), strict=True))
     parts: dict[str, Any] = {
         "indices": indices,
         "demand": {
             "total": demand,
             "unit": facts["unit"] or None,
-            "customers": sum(facts["customers"]),
+            "customers": sum(facts["customers"].tolist()),
         },
-        "nodes": [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)],
+        "_nodes": nodes,
         "exceedance": [{"demand": x, "probability": dict(chances[x])} for x in details["exceed"]],
         "exceedance_curve": [{"demand": x, "probability": ends} for x, ends in chances.items()],
     }
     notices = about_trials(record, found.left_out) + _about_nodes(facts["names"], labels, down)
     if elements := details["elements"]:
-        parts["importance"] = _importance(elements, found, unserved)
-        notices += unknown_importance(parts["importance"], demand)
+        parts["_importance"] = _importance(elements, found, unserved)
+        notices += unknown_importance(parts["_importance"], demand)
 
     reached = precision_of(*vars(unserved).values()) if record.aim else None
     doubts = shortfall(record, reached, "the unserved demand")
@@ -64,15 +60,13 @@ def conclude_supply(record: Record) -> Conclusion:
     return Conclusion(parts, notices + doubts, not doubts, reached, method, found.left_out)
 
 
-def _importance(elements: list[Row], found: SupplyEstimates, unserved: Estimate) -> list[Row]:
-    chances = np.array([element["unavailability"] for element in elements])
+def _importance(elements: ColumnTable, found: SupplyEstimates, unserved: Estimate) -> ColumnTable:
+    chances = elements["unavailability"]
     birnbaums = found.birnbaums(chances)
     totals = np.array([*vars(unserved).values()])[:, None]
     shares = within(_ratios(birnbaums * chances, totals), 0, 1)
-    rows = ranked_rows(elements, {"birnbaum": birnbaums, "downtime_share": shares})
-    for row, ends in zip(rows, _as_dicts(birnbaums * chances), strict=True):
-        row["demand_not_served"] = ends
-    return rows
+    ranked = with_ranks(elements, {"birnbaum": birnbaums, "downtime_share": shares})
+    return ranked.with_columns({"demand_not_served": EstimateColumn(birnbaums * chances)})
 
 
 def _ratios(tops: Ends, bottoms: Ends) -> FloatArray:
@@ -80,12 +74,7 @@ def _ratios(tops: Ends, bottoms: Ends) -> FloatArray:
         return np.where(tops > 0, tops / bottoms[[0, 2, 1]], 0)
 
 
-def _as_dicts(ends: Ends) -> list[Row]:
-    rows = np.where(ends == math.inf, np.array(None), ends).T.tolist()
-    return [{"value": value, "low": low, "high": high} for value, low, high in rows]
-
-
-def _about_nodes(names: list[str], labels: dict[str, str], down: Ends) -> list[str]:
+def _about_nodes(names: TextArray, labels: dict[str, str], down: Ends) -> list[str]:
     notices = []
     if never := [labelled(names[n], labels.get(names[n])) for n in np.flatnonzero(down[1] == 1)]:
         notices.append(

@@ -37,7 +37,9 @@ class SupplyJudge(Judge):
 
     def _outages(self, chosen: Links) -> Outages:
         feed = self._feed(chosen)
-        facts = SupplyFacts(names=[], demands=[], customers=[], unit="", limits=[])
+        facts = SupplyFacts(
+            names=np.zeros(0), demands=np.zeros(0), customers=np.zeros(0), unit="", limits=[]
+        )
         target = SupplyTarget(
             feed, self._demands, facts, self._context, asked=[], importance=False, seed=self._seed
         )

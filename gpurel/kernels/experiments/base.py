@@ -107,6 +107,10 @@ class Experiment(ABC):
         """It can be read and merged, but not run. The caller adds the tally's spans."""
         raise ValueError(f"no record holds a tally of {cls.kernel}")
 
+    def without_arrays(self) -> Self:
+        """An equal experiment that can be read and saved but not run. A result keeps only this."""
+        return self
+
     def as_plain_data(self) -> Fields:
         """All that a worker needs to run it."""
         return dict(vars(self))

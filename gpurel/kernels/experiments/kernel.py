@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import ClassVar, NamedTuple, Self
 
@@ -159,6 +159,9 @@ class UnequalExperiment(KernelExperiment):
 
     def cuda_stages(self, problem: Problem, table: Table, split: SplitSteps) -> list[Stage]:
         return [Stage([launch]) for launch in self.chain(problem, table)]
+
+    def without_arrays(self) -> Self:
+        return replace(self, make_table=_no_table)
 
     def as_plain_data(self) -> Fields:
         return vars(self) | {"make_table": self.make_table()}

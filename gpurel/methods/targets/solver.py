@@ -1,6 +1,5 @@
 """Works out what needs no tally about some cases, and writes it in their facts."""
 
-import math
 from collections.abc import Iterable
 from functools import partial, reduce
 
@@ -67,12 +66,15 @@ class Solver:
     def note_frame(self, case: Case) -> None:
         """What turns trials on the core into figures for the whole."""
         rates, has_importance = case.columns[1], self._importance
-        (columns, gains), order = case.gains, np.argsort(case.places)
+        columns = gains = None
+        if has_importance:
+            order = np.argsort(case.places)
+            columns, gains = case.gains[0][order], case.gains[1][order]
         self.facts["frames"][case.number] = {
             "factor": self._figures(case, 0.0, 1.0, 0.0),
-            "repair_rates": None if rates is None else rates.tolist(),
-            "columns": columns[order].tolist() if has_importance else None,
-            "gains": _with_nones(gains[order]) if has_importance else None,
+            "repair_rates": rates,
+            "columns": columns,
+            "gains": gains,
         }
 
     def use_of_diagram(self, case: Case) -> Use:
@@ -101,8 +103,11 @@ class Solver:
         cuts = (case.places[cut].tolist() for cut in case.reduced.cuts(core_cuts, _CUTS_LISTED))
         # Multiplied in one order, so that cuts of alike elements tie, and keep the input's order.
         rated = [(cut, float(np.prod(np.sort(chances[cut])))) for cut in sorted(map(sorted, cuts))]
+        members = sorted({element for cut, _ in rated for element in cut})
+        rows = self.elements.table(np.array(members, np.int64)).rows()
+        names = {element: row["name"] for element, row in zip(members, rows, strict=True)}
         self.facts["cuts"] = [
-            {"elements": [self.elements.row(each)["name"] for each in cut], "probability": chance}
+            {"elements": [names[each] for each in cut], "probability": chance}
             for cut, chance in sorted(rated, key=lambda each: -each[1])
             if cut and chance
         ]
@@ -122,14 +127,9 @@ class Solver:
             frequency = reliability.failure_frequency(
                 rates.chances, rates.repair_rates, np.nan_to_num(birnbaum)
             )
-        in_order = birnbaum[np.argsort(case.places)]
         return {
             "unavailability": down,
             "availability": up,
             "failure_frequency": frequency,
-            "birnbaum": _with_nones(in_order) if self._importance else None,
+            "birnbaum": birnbaum[np.argsort(case.places)] if self._importance else None,
         }
-
-
-def _with_nones(values: FloatArray) -> list[float | None]:
-    return [None if math.isnan(value) else value for value in values.tolist()]

@@ -81,7 +81,7 @@ class SupplyTarget(Target):
     def loads(self) -> FloatArray:
         """By node of the core: see Load in kernels/cpp/supply/trials.h."""
         assert self.core
-        up, customers = 1 - np.array(self.facts["unavailability"]), self.demands.customers
+        up, customers = 1 - self.facts["unavailability"], self.demands.customers
         demands = self.feed.demands[: len(up)]
         figures = demands * up, customers * up, customers * self.facts["frequency"]
         anchors, size = self.core.anchors[: len(up)] + 1, len(self.core.nodes) + 1
@@ -90,7 +90,7 @@ class SupplyTarget(Target):
     @cached_property
     def known_cut_off(self) -> FloatArray:
         """The mean demand in grains, and the mean customers, that lack supply with no trial."""
-        down = np.array(self.facts["unavailability"])
+        down = self.facts["unavailability"]
         outside = [self.feed.demands[: len(down)] @ down, self.demands.customers @ down]
         return np.asarray(outside + self.facts["own_outages"][0] @ self.loads[:, :2])
 
@@ -103,7 +103,7 @@ class SupplyTarget(Target):
     def solve(self, sampling_cost: Callable[[], float], progress: Progress) -> None:
         self.solve_nodes()
         # Where something is nearly always cut off, the whole curve falls near the mean loss.
-        if sum(self.facts["unavailability"]) > 1:
+        if self.facts["unavailability"].sum() > 1:
             usual = self.demands.amounts @ self.facts["unavailability"]
             closer = (float(f"{usual * times:.2g}") for times in _AROUND_THE_MEAN)
             self.facts["limits"] = sorted({*self.facts["limits"], *closer})
@@ -139,16 +139,14 @@ class SupplyTarget(Target):
     def _note_facts(self) -> None:
         facts, core, feed, size = self.facts, self.core, self.feed, len(self.demands.amounts)
         down, frequency = self.blocks.outages().reshape(-1, 2)[:size].T
-        facts["unavailability"], facts["frequency"] = down.tolist(), frequency.tolist()
+        facts["unavailability"], facts["frequency"] = down.copy(), frequency.copy()
         if self.has_importance:
-            facts["birnbaum"] = (
-                self.blocks.gains(len(feed.chances)) / self.demands.grains
-            ).tolist()
+            facts["birnbaum"] = self.blocks.gains(len(feed.chances)) / self.demands.grains
         if not core:
             return
         chances, frequencies = feed.chances[core.elements].T
-        facts["anchors"] = core.anchors[:size].tolist()
-        facts["own_outages"] = core.own_outages(feed).tolist()
+        facts["anchors"] = core.anchors[:size].astype(np.int64)
+        facts["own_outages"] = core.own_outages(feed)
         facts["quickest_repair"] = float(
             (frequencies / np.where(chances, chances, 1)).max(initial=0)
         )
@@ -159,7 +157,7 @@ class SupplyTarget(Target):
                     -2 - core.anchors[places[elements != PERFECT]]
                 )
             columns[core.elements] = np.arange(len(core.elements))
-            facts["columns"] = columns.tolist()
+            facts["columns"] = columns
 
     def _solve_exceedance(self) -> None:
         """Exactly if the demands have few enough sums, or else from outages that are drawn."""

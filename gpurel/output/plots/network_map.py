@@ -44,7 +44,7 @@ def map_panel(result: ResultData, topology: Topology, ranking: Ranking) -> Panel
         guessed = counted(network.node_count - chart.placed, "node")
         caption = "Nodes are at their own coordinates"
         caption += "." if chart.placed == network.node_count else f", but for {guessed} with none."
-    if result.nodes:
+    if result._nodes:
         caption += " A node's colour is its time without supply. Grey ones have only a bound."
     if ranking.rows:
         caption += f" The heavier the mark, the more downtime that {noun} causes."
@@ -52,7 +52,7 @@ def map_panel(result: ResultData, topology: Topology, ranking: Ranking) -> Panel
     elif result._record.command not in ("design", "supply"):
         caption += " No weak link is marked: gpurel availability --importance ranks them."
     title = f"The network and its weakest {noun}s" if ranking.rows else "The network"
-    title = "Time without supply" if result.nodes else title
+    title = "Time without supply" if result._nodes else title
     across, up = np.ptp(chart.places, axis=0) * [1, chart.stretch]
     shape = float(np.clip(across / max(up, 1e-99), 0.7, 3))
     width = 2 * WIDTH if shape > 1.3 and network.node_count > _MOST_NAMED else WIDTH
@@ -101,7 +101,7 @@ class _Chart:
         axes.plot(
             *gapped.reshape(-1, 2).T, color="#9aa3ad", linewidth=self._pen, rasterized=is_raster
         )
-        if self._result.nodes:
+        if self._result._nodes:
             draw_outages(axes, self._result, places)
         elif network.node_count <= _MOST_DOTS:
             self._dots(axes, np.arange(len(places)), "o", GREY, 3.2 * self._pen)

@@ -28,9 +28,8 @@ _WIDEST_RANGE = 1e4
 
 def draw_outages(axes: Axes, result: ResultData, places: FloatArray) -> None:
     """The worst are drawn last, and larger where nodes are many, so that they show."""
-    ends = [row["unavailability"] for row in result.nodes]
-    hours = HOURS_A_YEAR * np.array([each["value"] for each in ends])
-    is_known = np.array([each.get("supported", True) for each in ends])
+    down = result._nodes.estimates("unavailability")
+    hours, is_known = HOURS_A_YEAR * down.value, down.supported
     size = float(np.clip(60_000 / len(hours), 0.8, 45))
     style: dict[str, Any] = {
         "linewidths": 0,

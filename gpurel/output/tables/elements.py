@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from gpurel.formulas.estimates import MOST_ROOM
+from gpurel.model.arrays import first_in_order
+from gpurel.model.column_table import ColumnTable
 from gpurel.model.words import share
 from gpurel.output.numbers import number
 from gpurel.output.tables.parts import Table, rest
@@ -16,9 +18,9 @@ _MOST_SIGNATURE_ROWS = 16
 
 def element_tables(result: ResultData, room: int) -> list[Table]:
     tables = []
-    if result.importance:
+    if result._importance:
         element = result._record.criterion.element
-        tables.append(_importance(result.importance, element, _MOST_ROWS * room))
+        tables.append(_importance(result._importance, element, _MOST_ROWS * room))
     if result.cuts:
         rows = [
             [
@@ -37,8 +39,9 @@ def element_tables(result: ResultData, room: int) -> list[Table]:
     return tables
 
 
-def weakest_first(importance: Rows) -> Rows:
-    return sorted(importance, key=lambda row: (row["downtime_share_rank"], row["birnbaum_rank"]))
+def weakest_first(importance: ColumnTable, count: int) -> Rows:
+    keys = importance["downtime_share_rank"], importance["birnbaum_rank"]
+    return importance.rows(first_in_order(keys, count))
 
 
 def as_weak_as_the_first(ranked: Rows) -> list[str]:
@@ -55,10 +58,10 @@ def pair_name(result: ResultData, row: Mapping[str, Any]) -> str:
     return f"{result._shown(row['source'])} to {result._shown(row['target'])}"
 
 
-def _importance(rows: Rows, element: str, most: int) -> Table:
+def _importance(rows: ColumnTable, element: str, most: int) -> Table:
     """Those that lead by either measure."""
-    leaders = [*weakest_first(rows)[:most]]
-    first = min(rows, key=lambda row: (row["birnbaum_rank"], row["downtime_share_rank"]))
+    leaders = [*weakest_first(rows, most)]
+    (first,) = rows.rows(first_in_order([rows["birnbaum_rank"], rows["downtime_share_rank"]], 1))
     shown = leaders + [first] * (first not in leaders)
     cells = [
         [

@@ -1,6 +1,6 @@
 """What a result is shown as, before it is laid out for a terminal or a page. All is plain text."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 
 
@@ -21,7 +21,7 @@ ON_A_PAGE = 5
 """The room that there is: each table may have this many times its usual rows."""
 
 
-def rest(shown: Sequence[object], rows: Sequence[object], noun: str, where: str = "") -> str:
+def rest(shown: Sized, rows: Sized, noun: str, where: str = "") -> str:
     """A note on the rows that were left out, if any were."""
     if len(shown) >= len(rows):
         return ""

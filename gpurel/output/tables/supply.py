@@ -1,11 +1,14 @@
 """What the customers get, as tables."""
 
-import heapq
 import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from gpurel.formulas.estimates import Estimate
+from gpurel.model.arrays import first_in_order
+from gpurel.model.column_table import ColumnTable
 from gpurel.model.units import HOURS_A_YEAR
 from gpurel.model.words import counted, labelled
 from gpurel.output.numbers import duration, number, percent
@@ -63,7 +66,7 @@ def supply_index_rows(result: ResultData) -> list[list[str]]:
 
 
 def supply_parts(result: ResultData, room: int) -> list[Part]:
-    parts: list[Part] = [_nodes(result, _MOST_NODES * room)] if result.nodes else []
+    parts: list[Part] = [_nodes(result, _MOST_NODES * room)] if result._nodes else []
     if result.exceedance:
         rows = [
             [with_unit(f"{row['demand']:,.7g}", result), figure(row["probability"], 4)]
@@ -73,10 +76,13 @@ def supply_parts(result: ResultData, room: int) -> list[Part]:
     return parts
 
 
-def worst_served(nodes: Rows, count: int) -> Rows:
-    """Of those with a demand."""
-    needy = (row for row in nodes if row["demand"])
-    return heapq.nlargest(count, needy, lambda row: (row["unavailability"]["value"], row["demand"]))
+def worst_served(nodes: ColumnTable, count: int) -> Rows:
+    """Of those with a demand. Of equal outages, the one with the larger demand comes first."""
+    if not nodes:
+        return []
+    needy = np.flatnonzero(nodes["demand"])
+    keys = -nodes.estimates("unavailability").value[needy], -nodes["demand"][needy]
+    return nodes.rows(needy[first_in_order(keys, count)])
 
 
 def node_name(row: Mapping[str, Any]) -> str:
@@ -84,7 +90,7 @@ def node_name(row: Mapping[str, Any]) -> str:
 
 
 def _nodes(result: ResultData, most: int) -> Table:
-    shown = worst_served(result.nodes, most)
+    shown = worst_served(result._nodes, most)
     headings = ["Worst served", "Demand", "Hours out a year"]
     rows = [
         [node_name(row), number(row["demand"]), _yearly(row["unavailability"])] for row in shown
@@ -94,9 +100,10 @@ def _nodes(result: ResultData, most: int) -> Table:
         for cells, row in zip(rows, shown, strict=True):
             hours = Estimate._from_dict(row["mean_down_time"])
             cells += [_yearly(row["failure_frequency"]), duration(hours.value) * hours.supported]
-    note = rest(shown, result.nodes, "nodes")
+    note = rest(shown, result._nodes, "nodes")
     least = shown[-1]["unavailability"]["low"]
-    rivals = sum(row["unavailability"]["high"] > least for row in result.nodes if row["demand"])
+    highs = result._nodes.estimates("unavailability").high
+    rivals = np.count_nonzero(highs[result._nodes["demand"] != 0] > least)
     # The highest of many like estimates are high by chance.
     if rivals > 2 * len(shown):
         note = f"{rivals - len(shown):,} others may be as badly served as the last of these. {note}"

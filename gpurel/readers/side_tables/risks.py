@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -143,5 +144,9 @@ def _with_members(names: list[str], of_edges: IntArray, of_nodes: IntArray, cell
         rows[:, 1] = np.searchsorted(kept, rows[:, 1])
     names = [names[group] for group in kept.tolist()]
     columns = {name: column[kept] for name, column in cells.columns.items()}
-    cells = Cells(columns, len(kept), lambda row: f"The group {quoted(names[row])}", cells.units)
+    cells = Cells(columns, len(kept), partial(_group_name, names), cells.units)
     return Risks(names, of_edges.copy(), of_nodes.copy(), cells)
+
+
+def _group_name(names: list[str], group: int) -> str:
+    return f"The group {quoted(names[group])}"

@@ -1,8 +1,9 @@
-// Reading and describing a network, for readers/tables/bulk.py and model/graphs.py.
+// Reading and describing a network, and writing its figures.
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
 #include "../host/arrays.h"
+#include "float_text.h"
 #include "parts.h"
 #include "splitter.h"
 
@@ -24,12 +25,26 @@ nb::object split_table(std::string_view text, u32 first_line, char delimiter, u3
     return nb::make_tuple(nb::str(names.data(), names.size() - 1), to_numpy<std::int64_t>(std::move(splitter.ends)), columns);
 }
 
+// Each value as repr writes it, but for NaN, which is an empty text.
+nb::list float_texts(const Floats& values) {
+    nb::list texts;
+    char text[32];
+    for (std::size_t place = 0; place < values.size(); ++place) {
+        const double value = values.data()[place];
+        if (std::isnan(value)) texts.append(nb::str(""));
+        else if (std::isinf(value) || !can_write_floats) texts.append(nb::repr(nb::float_(value)));
+        else texts.append(nb::str(text, write_float(value, text)));
+    }
+    return texts;
+}
+
 const Ends* rows_of(const Integers& ends) { return reinterpret_cast<const Ends*>(ends.data()); }
 
 }  // namespace
 
 void bind_networks(nb::module_& module) {
     module.def("split_table", split_table);
+    module.def("float_texts", float_texts);
     module.def("components", [](u32 node_count, const Integers& ends) {
         return to_numpy<std::int64_t>(components(rows_of(ends), ends.size() / 2, node_count));
     });

@@ -138,6 +138,9 @@ class ContractionTrials(Experiment, Generic[_Setup]):
         labelling = self.setup.labelling(machine.problem, self.stream)
         return machine.smallest_batch_to_solve(labelling), math.inf
 
+    def without_arrays(self) -> Self:
+        return replace(self, setup=None)
+
     def as_plain_data(self) -> Fields:
         assert self.setup
         return vars(self) | {"tuning": tuple(self.tuning), "setup": self.setup.as_plain_data()}
