@@ -1,5 +1,5 @@
 // The kernels for elements that are not alike. An experiment is a chain of them, which
-// host/entry.cpp and backends/cuda/chains.py each spell out. Only three hold a Test, since each
+// host/entry.cpp and experiments/kernel.py each spell out. Only three hold a Test, since each
 // copy of one takes NVRTC seconds.
 #pragma once
 
