@@ -16,14 +16,18 @@ from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.ending import Watch
 
 LEAST_DEPTH = 0.1
+"""Nine elements in ten are marked here, so more marks would contract nothing."""
 
-_ELEMENTS_SURVEYED = 200_000
-_FEWEST_MASKS = 2
-# For each element.
+# A survey draws masks until it has seen this many elements. Hubs are the nodes that were in the
+# largest island every time, so it draws at least two.
+_ELEMENTS_SURVEYED, _FEWEST_MASKS = 200_000, 2
+# The work of labelling, for each element: usually, and more on a network that is long and thin.
 _MASK_COST, _CRAWLING_COST = 0.5, 7
+# At this depth 5% of the elements are marked. A network that then falls apart is long and thin.
 _FEW_MARKS = 3.0
-# Marks begin at one of these powers of the chances. They rise while a trial costs little more.
+# Marks begin at the first of these powers of the chances that can be afforded.
 _FIRST_POWERS = 0.6, 0.8
+# They rise while a trial costs at most so many masks, plus so many times the solving at first.
 _MORE_THAN_A_MASK, _MORE_SOLVING = 1.5, 2.5
 # For each element. Beyond it, too much is left to solve.
 _MOST_COST = 25

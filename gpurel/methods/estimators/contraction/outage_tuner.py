@@ -24,19 +24,24 @@ from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.runs.context import Context
 from gpurel.runs.stopping import BUDGET
 
+# A usual trial's result is this many bits in a tally. Rounding is then lost in the sampling error.
 _WEIGHT_BITS = 24
+# An element is marked with at least its chance to this power. Nearer 1, a trial is a plain mask.
 _MOST_POWER = 0.8
-_PILOT_COST = 2e8
-_PILOT_TRIALS = 256
+# A pilot gets about 0.2 s of work, in steps of so many trials, or of a quarter if those are dear.
+_PILOT_COST, _PILOT_TRIALS = 2e8, 256
+# To list the likeliest cuts, this many outages are drawn from each pilot trial.
 _CUT_DRAWS = 8
 # Drawing one outage takes about this share of a pilot trial's work.
 _SHARE_FOR_A_DRAW = 0.15
 
-# Marks rise by this factor in depth, and twice over while they are deep.
+# More marks lower the depth by this factor. Deeper than _DEEP, one such step changes too little to
+# be worth its pilot, so two are taken at once.
 _RAISING, _DEEP = 0.8, 2.8
+# The default budget must pay for enough trials. Where none has seen an outage, the answer is a
+# bound that falls with their number, so they must be cheaper.
 _DEAREST_TRIAL, _DEAREST_BLIND_TRIAL = BUDGET / 1500, BUDGET / 15_000
-_GOOD_EFFICIENCY = 0.25
-# Thinning takes marks back, so beyond this, more marks gain nothing.
+# Thinning takes marks back. Once it hits this share of them, more marks gain nothing.
 _MOST_THINNED = 0.08
 # With less, a trial's chance is the sum of so many cuts that a limit on each says too little.
 _LEAST_EFFICIENCY = 0.02
@@ -76,9 +81,6 @@ class OutageTuner(Tuner):
         """At another depth. It is searched too, unless its trials are enough by themselves."""
         stage = carried_over(known, self._pilot(depth, known), self._loss)
         has_room = self._room(stage, _PILOT_TRIALS) > self._search.small_room(stage.chance)
-        if depth > known.depth and stage.efficiency < _GOOD_EFFICIENCY:
-            # Smaller cuts have come to the fore.
-            return self._searched(stage)
         return self._searched(stage, is_aimed_at=is_aimed_at) if has_room else stage
 
     def choice(self, stage: OutagePilot) -> Choice:

@@ -36,16 +36,16 @@ TRIALS_TO_COME = BUDGET / 5
 _SMALL_SHARE = 1 / 16
 # The room for an unseen cut should be this share of the precision.
 _ROOM = 1 / 8
+# A run with a fixed number of trials is planned as if it aimed at this precision.
 _PRECISION_WITH_NO_AIM = 0.05
 # Levels that differ by less than this are as good as each other.
 _CLOSE = 1.0
 # A level that the interval does not need gets this much work: a few passes over the network.
 _LITTLE_WORK, _LITTLE_WORK_FOR_AN_ELEMENT = BUDGET / 100, 2000
+# The search leaves most of a time limit to the trials.
 _SHARE_OF_TIME_LIMIT = 0.4
 # Of the work that is left, for the first level, or for any while no outage is in sight.
 _SHARE_FOR_A_GUESS = 1 / 16
-# A first level that takes too long is cut to this share.
-_STEP_DOWN = 0.7
 # Each further element in a cut takes at least this many times the work.
 _LEAST_GROWTH = 2
 # A level this far below the one that is needed would leave an interval of no use.
@@ -56,6 +56,7 @@ _FIRST_CUT, _LARGE_CUT = 9, 12
 _WORSE = 1.5
 # More marks can make every element cost more, but a level is carried up by at most this factor.
 _MOST_GAIN = 10
+# The budget ends the search long before this. It only makes sure that the loop ends.
 _MOST_TRIES = 40
 
 _Pilot = TypeVar("_Pilot", bound=Pilot)
@@ -125,7 +126,7 @@ class Search:
                 ceiling = min(ceiling, level - _CLOSE)
                 level = max(level - step, (pilot.proved + level) / 2)
             elif not pilot.proved:
-                level = min(found.level - step, _STEP_DOWN * level)
+                level = found.level - step
             elif found.level == level and was_blind == pilot.is_blind:
                 break
         return pilot
