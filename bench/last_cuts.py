@@ -43,7 +43,7 @@ def _seconds(network: Any, chance: float, estimator: str) -> float:
     """The planner takes the first estimator that suits, so those before this one are put aside."""
     with ExitStack() as patches:
         if estimator != "Last cuts":
-            patches.enter_context(mock.patch.object(LastCuts, "suits", lambda _: False))
+            patches.enter_context(mock.patch.object(LastCuts, "suits", return_value=False))
         if estimator == "Contraction":
             patches.enter_context(mock.patch.object(base, "FEWEST_ELEMENTS", 0))
         run = gpurel.estimate(
