@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpurel.kernels.problem import PERFECT, Problem, Routes, Words
-from gpurel.kernels.sweep_order import arrange, prepare
+from gpurel.kernels.sweep_order import arrange, prepare, renumbered
 from gpurel.model.argument_types import IsUp
-from gpurel.model.arrays import BoolArray, IntArray
+from gpurel.model.arrays import BoolArray, IntArray, inverse
 from gpurel.model.criteria.base import Criterion, Weights
 from gpurel.model.network import Network
 from gpurel.model.risks import OWN
@@ -65,7 +65,7 @@ def _without_routes(network: Network, criterion: Criterion, roles: _Roles) -> Pr
 def plain_problem(network: Network, root: int | None, is_counted: BoolArray, lost: int) -> Problem:
     """A root that is not counted stands for the sources."""
     number, order, counted = _number(network, root, is_counted)
-    edges = np.ascontiguousarray(number[network.ends[order]], dtype=np.uint32)
+    edges = renumbered(network.ends, number, order)
     return Problem(network.node_count, edges, max(0, len(counted) - lost), counted, owners=order)
 
 
@@ -92,7 +92,7 @@ def _with_routes(network: Network, criterion: Criterion, roles: _Roles, limits: 
         np.pad(each, (0, whole.node_count - len(each))) for each in (is_terminal, node_fails)
     )
     number, order, counted = _number(whole, root, is_terminal)
-    links, groups, nodes = links[order], groups[order], np.argsort(number)
+    links, groups, nodes = links[order], groups[order], inverse(number)
 
     edge_fails = (links < network.edge_count) & (groups == OWN) & (criterion.fail != "nodes")
     fails = np.append(edge_fails, node_fails[nodes])
@@ -103,7 +103,7 @@ def _with_routes(network: Network, criterion: Criterion, roles: _Roles, limits: 
 
     is_doubled = ~network.is_one_way(criterion.directed) & criterion.directed
     places = np.repeat(np.arange(len(order)), 1 + np.pad(is_doubled, (0, added))[links])
-    edges = np.ascontiguousarray(number[whole.ends[order[places]]], dtype=np.uint32)
+    edges = renumbered(whole.ends, number, order[places])
     is_way_back = np.diff(places, prepend=-1) == 0
     edges[is_way_back] = edges[is_way_back, ::-1]
     by_place = by_edge[places], by_node, weights[order[places]].astype(np.uint32)
@@ -128,9 +128,11 @@ def _number(
 ) -> tuple[IntArray, IntArray, range]:
     """Each node's number, with the root and then the counted ones first, and the edges in order."""
     by_distance, order = arrange(network, root)
-    nodes = np.lexsort((by_distance, ~is_counted & (by_distance > 0)))
+    nodes = inverse(by_distance)
+    comes_early = np.append(True, is_counted[nodes[1:]])
+    nodes = np.append(nodes[comes_early], nodes[~comes_early])
     first = 0 if is_counted[nodes[0]] else 1
-    return np.argsort(nodes), order, range(first, first + int(is_counted.sum()))
+    return inverse(nodes), order, range(first, first + int(is_counted.sum()))
 
 
 def _elements(fails: BoolArray) -> Words:

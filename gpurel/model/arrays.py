@@ -19,6 +19,13 @@ def distinct(keys: IntArray) -> IntArray:
     return np.append(ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]])
 
 
+def inverse(permutation: npt.NDArray[np.integer[Any]]) -> IntArray:
+    """The place of each number in a permutation. It is what argsort gives, in linear time."""
+    places = np.empty(len(permutation), np.int64)
+    places[permutation] = np.arange(len(permutation))
+    return places
+
+
 def earlier_equals(keys: IntArray) -> IntArray:
     """For each key, how many equal ones come before it."""
     order = np.argsort(keys, kind="stable")

@@ -134,10 +134,3 @@ def depths(parents: IntArray) -> IntArray:
         depth += further
         ancestor = ancestor[ancestor]
     return depth
-
-
-def hops(order: IntArray, parents: IntArray) -> IntArray:
-    """The depths after a search, and 0 where it did not reach."""
-    if has_extension():
-        return np.asarray(compiled.hops(order, parents))
-    return depths(parents)

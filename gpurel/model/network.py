@@ -14,7 +14,7 @@ from gpurel.model.arrays import BoolArray, IntArray, TextArray
 from gpurel.model.cells import Cells
 from gpurel.model.columns import Column
 from gpurel.model.coordinates import Coordinates
-from gpurel.model.cut_labels import CutLabels
+from gpurel.model.cycle_flows import CycleFlows
 from gpurel.model.demands import Utility
 from gpurel.model.errors import InputError
 from gpurel.model.extension import compiled, has_extension
@@ -80,14 +80,10 @@ class Network:
         return np.bincount(self.component_of)
 
     @cached_property
-    def cut_labels(self) -> CutLabels:
-        return CutLabels(self.component_of, self.ends)
-
-    @cached_property
     def bridge_count(self) -> int:
         if has_extension():
             return int(compiled.count_bridges(self.node_count, self.ends))
-        return self.cut_labels.bridge_count
+        return len(CycleFlows.of(self.node_count, self.ends).beyond_bridges)
 
     @property
     def edge_cells(self) -> Cells:

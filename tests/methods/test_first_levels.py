@@ -66,7 +66,7 @@ def test_levels_of_a_large_grid_are_counted_with_no_trial():
 
 def test_long_chains_are_counted_as_classes():
     ring = np.column_stack([np.arange(10**5), np.roll(np.arange(10**5), 1)])
-    labels = read_network(np.concatenate([ring, [[0, 50_000]]]), Reading()).cut_labels
+    labels = cut_labels.CutLabels(10**5, np.concatenate([ring, [[0, 50_000]]]))
     # Three paths join two nodes. No three edges can be spared, and two only from different paths.
     assert labels.cut_count(2) == 2 * math.comb(50_000, 2)
     assert labels.cut_count(3) == math.comb(100_001, 3)

@@ -48,14 +48,15 @@ class Circuit:
     def problem(self) -> Problem:
         """For trials. Blocks that share one needed node are in series, so that is how they join."""
         ends, is_counted = self.edges.astype(np.int64), self.weights == 1
-        number = np.arange(len(self.weights))
+        number, kept = np.arange(len(self.weights)), np.arange(len(self.weights))
         if self.block_of.min() < self.block_of.max():
             edge, end = np.nonzero(is_counted[ends])
             firsts = np.unique(self.block_of[edge], return_index=True)[1]
             shared = ends[edge[firsts], end[firsts]]
             number[shared] = shared[0]
-        kept, number = np.unique(number, return_inverse=True)
-        network, is_counted = Network([""] * len(kept), number[ends]), is_counted[kept]
+            kept, number = np.unique(number, return_inverse=True)
+            ends = number[ends]
+        network, is_counted = Network([""] * len(kept), ends), is_counted[kept]
         root = None if is_counted.all() else int(np.argmax(self.weights[kept]))
         return plain_problem(network, root, is_counted, self.spare)
 

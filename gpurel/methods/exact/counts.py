@@ -13,6 +13,7 @@ import numpy.typing as npt
 
 from gpurel.formulas import reliability
 from gpurel.kernels.problem import Problem, Words
+from gpurel.methods.exact.circuit import Circuit
 from gpurel.methods.exact.diagram import Diagram, TooLargeError, Use
 from gpurel.methods.exact.reduction import Reduction
 from gpurel.model.arrays import IntArray
@@ -34,19 +35,21 @@ def count_down(
     progress: Progress,
 ) -> list[int]:
     """Flat, from a table with an axis for each type's failures. The first may be cut short."""
-    # Series and parallel merges would change the number of elements.
-    reduction = Reduction.of(problem, may_merge=False)
-    if reduction.core is None:
+    if Circuit.of(problem) is None:
         raise TooLargeError("")
-    # A bridge works in every state that is up, and an irrelevant edge is free to fail.
-    sizes, bridges, in_core = (
-        np.bincount(type_of[some], minlength=len(shape))
-        for some in (slice(None), reduction.factors, reduction.terms)
-    )
+    sizes = np.bincount(type_of, minlength=len(shape))
     cells, bits = math.prod(shape), _bits(sizes, shape)
     cost, memory = cells * bits * (15 + bits / 200), cells * bits * 2
     if cost > allowance.cost or memory > allowance.memory:
         raise TooLargeError.of(cost, memory, allowance)
+    # Series and parallel merges would change the number of elements.
+    reduction = Reduction.of(problem, may_merge=False)
+    assert reduction.core
+    # A bridge works in every state that is up, and an irrelevant edge is free to fail.
+    bridges, in_core = (
+        np.bincount(type_of[some], minlength=len(shape))
+        for some in (reduction.factors, reduction.terms)
+    )
     moduli = moduli_for(_bits(sizes - bridges, shape))
     use = Use(len(moduli) * (15 + cells / 6), 0, 8 * (cells + 1))
     diagram = Diagram(reduction.core, use, allowance._replace(cost=allowance.cost - cost), watch)

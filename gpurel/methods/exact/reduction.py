@@ -16,7 +16,7 @@ import numpy as np
 from gpurel.kernels.problem import Problem, Words
 from gpurel.methods.exact.circuit import Circuit
 from gpurel.methods.structure.smallest_separator import first_levels_of
-from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.arrays import FloatArray, IntArray, inverse
 from gpurel.model.chances import Chances
 from gpurel.model.ending import Watch
 from gpurel.model.extension import compiled
@@ -64,7 +64,7 @@ class Reduction:
     def sampled(self) -> tuple[Problem, IntArray]:
         """The core as a problem for trials, and the core's edge that each of its elements is."""
         if self.core is None or not self.changes_anything:
-            return self.whole, np.argsort(self.terms)
+            return self.whole, inverse(self.terms)
         problem = self.core.problem()
         assert problem.owners is not None
         return problem, problem.owners

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpurel.methods.structure.edge_connectivity import edge_connectivity
+from gpurel.model.cut_labels import CutLabels
 from gpurel.model.ending import Watch
 from gpurel.model.network import Network
 
@@ -40,25 +41,26 @@ class FirstLevels:
 def first_levels(network: Network, nodes_needed: int, watch: Watch) -> FirstLevels:
     """The network must be up with no failures, and down with no edges."""
     part = network.largest_component()[0] if len(network.component_sizes) > 1 else network
+    labels = CutLabels(part.node_count, part.ends)
     if np.count_nonzero(network.component_sizes >= nodes_needed) > 1:
         # Each of them must be split, so the largest still gives a bound.
-        return FirstLevels(_splits(part, watch).fewest_failures)
+        return FirstLevels(_splits(part, labels, watch).fewest_failures)
     if part.node_count == nodes_needed:
-        splits = _splits(part, watch)
+        splits = _splits(part, labels, watch)
         counts = splits.cut_counts if part is network else {}
         return FirstLevels(splits.fewest_failures, splits.is_smallest_cut, counts)
-    beyond = part.cut_labels.nodes_beyond_bridges()
+    beyond = labels.beyond_bridges
     if fatal := np.count_nonzero(np.maximum(beyond, part.node_count - beyond) < nodes_needed):
         return FirstLevels(1, True, {1: int(fatal)})
     # Lost nodes make the smallest cut NP-hard to find, but any cut splits the network.
-    return FirstLevels(2 if len(beyond) else _splits(part, watch).fewest_failures)
+    return FirstLevels(2 if len(beyond) else _splits(part, labels, watch).fewest_failures)
 
 
-def _splits(network: Network, watch: Watch) -> FirstLevels:
+def _splits(network: Network, labels: CutLabels, watch: Watch) -> FirstLevels:
     """The first levels of a connected network that needs all its nodes."""
     counts = {}
     for level in range(1, min(_COUNTED_LEVELS, network.edge_count) + 1):
-        if (count := network.cut_labels.cut_count(level)) is not None:
+        if (count := labels.cut_count(level)) is not None:
             counts[level] = count
     if cuts := {level: count for level, count in counts.items() if count}:
         return FirstLevels(min(cuts), True, cuts)

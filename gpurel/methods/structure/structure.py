@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from gpurel.kernels.encoding import encode
-from gpurel.methods.structure.first_levels import FirstLevels, first_levels
-from gpurel.methods.structure.smallest_separator import smallest_separator
+from gpurel.methods.structure.first_levels import FirstLevels
+from gpurel.methods.structure.smallest_separator import first_levels_of, smallest_separator
 from gpurel.methods.structure.verdict import is_down
 from gpurel.model.argument_types import IsUp
 from gpurel.model.criteria.base import Criterion
@@ -38,5 +38,6 @@ class Structure:
         if not 0 < self.open_levels.stop <= self.problem.element_count:
             return FirstLevels(self.open_levels.start)
         if self.criterion.is_about_all_nodes:
-            return first_levels(self._network, self.problem.nodes_needed, watch)
+            # The problem's edges are in an order that stays in the cache.
+            return first_levels_of(self.problem, watch)
         return FirstLevels() if self.problem.is_up else smallest_separator(self.problem, watch)

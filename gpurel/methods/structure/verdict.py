@@ -26,7 +26,8 @@ def is_down(problem: Problem, failed: BoolArray) -> bool:
         has_failed = partial(np.take, np.append(failed, False), mode="clip")
         works = ~has_failed(routes.node_elements)
         failed = has_failed(routes.edge_elements) | ~works[problem.edges].all(axis=1)
-    component = graphs.components(problem.node_count, problem.edges[~failed].astype(np.int64))
+    working = problem.edges.compress(~failed, axis=0) if failed.any() else problem.edges
+    component = graphs.components(problem.node_count, working.astype(np.int64))
     counted = slice(problem.counted.start, problem.counted.stop)
     sizes = np.bincount(component[counted], works[counted])
     return bool((sizes[0] if problem.counted.start else sizes.max()) < problem.nodes_needed)

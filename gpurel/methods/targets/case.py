@@ -18,7 +18,7 @@ from gpurel.methods.exact.diagram import CHANCES, swept
 from gpurel.methods.exact.reduction import Reduced, Reduction
 from gpurel.methods.exact.truth_table import TruthTable, cost_of_table
 from gpurel.methods.structure.verdict import is_down
-from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.arrays import FloatArray, IntArray, inverse
 from gpurel.model.chances import ElementRates
 from gpurel.model.elements import Elements
 from gpurel.runs.context import Context
@@ -73,7 +73,7 @@ class Case:
         """
         edges, slopes = self.reduction.core_edges(), self.reduced.birnbaum(0, 1)
         chances = np.append(self.reduced.core.down, 1)[edges]
-        columns = np.append(np.argsort(self.reduction.sampled[1]), -1)[edges]
+        columns = np.append(inverse(self.reduction.sampled[1]), -1)[edges]
         return columns, slopes / np.where(chances > 1e-300, chances, np.nan)
 
     @cached_property

@@ -13,7 +13,7 @@ from gpurel.methods.structure.verdict import is_down
 from gpurel.methods.targets.case import Case
 from gpurel.methods.targets.facts import CaseFacts, Figures
 from gpurel.methods.targets.schedule import at_constant_rates, life_rule
-from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.arrays import FloatArray, IntArray, inverse
 from gpurel.model.elements import Elements
 
 _CUTS_LISTED = 10
@@ -68,7 +68,7 @@ class Solver:
         rates, has_importance = case.columns[1], self._importance
         columns = gains = None
         if has_importance:
-            order = np.argsort(case.places)
+            order = inverse(case.places)
             columns, gains = case.gains[0][order], case.gains[1][order]
         self.facts["frames"][case.number] = {
             "factor": self._figures(case, 0.0, 1.0, 0.0),
@@ -99,7 +99,7 @@ class Solver:
 
     def note_cuts(self, case: Case, core_cuts: Iterable[IntArray]) -> None:
         assert case.rates.chances is not None
-        chances = case.rates.chances[np.argsort(case.places)]
+        chances = case.rates.chances[inverse(case.places)]
         cuts = (case.places[cut].tolist() for cut in case.reduced.cuts(core_cuts, _CUTS_LISTED))
         # Multiplied in one order, so that cuts of alike elements tie, and keep the input's order.
         rated = [(cut, float(np.prod(np.sort(chances[cut])))) for cut in sorted(map(sorted, cuts))]
@@ -131,5 +131,5 @@ class Solver:
             "unavailability": down,
             "availability": up,
             "failure_frequency": frequency,
-            "birnbaum": birnbaum[np.argsort(case.places)] if self._importance else None,
+            "birnbaum": birnbaum[inverse(case.places)] if self._importance else None,
         }

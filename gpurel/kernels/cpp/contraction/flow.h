@@ -42,7 +42,7 @@ struct Arcs {
         starts.resize(nodes.size() + 2);
         for_each_pair([&](u32 tail, u32 head, u32, bool) { ++starts[tail + 2], ++starts[head + 2]; });
         std::partial_sum(starts.begin(), starts.end(), starts.begin());
-        all.resize(starts.back());
+        all = large_vector<Arc>(starts.back());
         for_each_pair([&](u32 tail, u32 head, u32 element, bool is_two_way) {
             const u32 forth = starts[tail + 1]++, back = starts[head + 1]++;
             all[forth] = {head, back, element, true}, all[back] = {tail, forth, element, is_two_way};
@@ -81,7 +81,7 @@ public:
     };
 
     // Every element is unbreakable until it is given a capacity.
-    explicit Flow(const Arcs& arcs) : arcs_(arcs), rooms_(arcs.all.size()), vertices_(arcs.vertex_count()) {
+    explicit Flow(const Arcs& arcs) : arcs_(arcs), rooms_(large_vector<i32>(arcs.all.size())), vertices_(large_vector<Vertex>(arcs.vertex_count())) {
         for (size_t arc = 0; arc < rooms_.size(); ++arc) rooms_[arc] = arcs.all[arc].is_forward ? kUnbreakable : 0;
     }
 

@@ -17,7 +17,7 @@ struct Islands {
         vector<u32> marked_nodes(network.node_elements);
         if (network.do_nodes_fail) std::transform(marked_nodes.begin(), marked_nodes.end(), marked_nodes.begin(), if_marked);
         // Sorted with no branch, which would be as hard to predict as the mask.
-        vector<Link> links(network.links.size());
+        vector<Link> links = large_vector<Link>(network.links.size());
         size_t open = 0, safe = links.size();
         for (const Link& link : network.links) {
             const bool is_safe = (if_marked(link.element) & marked_nodes[link.one] & marked_nodes[link.other]) == kNone;

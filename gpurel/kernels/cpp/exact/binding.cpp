@@ -20,10 +20,10 @@ Circuit circuit_of(const Words& edges, const Words& block_of, const Words& weigh
 
 nb::tuple reduce(Words edges, Words block_of, Words weights, u32 spare, bool may_merge) {
     Reduction found = Reducer(circuit_of(edges, block_of, weights, spare), may_merge).take();
-    const Circuit& core = found.core.circuit;
+    Circuit& core = found.core.circuit;
     return nb::make_tuple(to_numpy<u32>(found.merges), to_numpy<u32>(found.factors),
-                          to_numpy<u32>(found.core.terms), to_numpy<u32>(core.edges),
-                          to_numpy<u32>(core.block_of), to_numpy<u32>(core.weights));
+                          to_numpy<u32>(std::move(found.core.terms)), to_numpy<u32>(std::move(core.edges)),
+                          to_numpy<u32>(std::move(core.block_of)), to_numpy<u32>(std::move(core.weights)));
 }
 
 Terms terms_of(const Words& merges, size_t term_count) {

@@ -27,6 +27,7 @@ public:
           copy_of_(whole.node_count(), kNone),
           is_needed_(whole.weights.begin(), whole.weights.end()) {
         found_.circuit.spare = whole.spare;
+        reserve_large(found_.circuit.edges, whole.edge_count()), reserve_large(found_.circuit.block_of, whole.edge_count()), reserve_large(found_.terms, whole.edge_count());
         if (whole.spare > 0) found_.circuit.weights = whole.weights;
         const auto keep_if_needed = [&](const FoundBlock& block) {
             if (std::none_of(block.members.begin(), block.members.end(), [&](u32 node) { return bool(is_needed_[node]); })) return;

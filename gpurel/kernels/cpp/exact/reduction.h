@@ -28,19 +28,20 @@ struct Reduction {
 class Reducer {
 public:
     Reducer(const Circuit& whole, bool may_merge) : first_term_(whole.edge_count()) {
-        const Remainder blocks = BlockFinder(whole).take();
-        weights_ = blocks.circuit.weights, spare_ = whole.spare;
-        edges_at_.resize(weights_.size()), degree_.resize(weights_.size());
-        if (may_merge) between_.reserve(blocks.terms.size());
+        Remainder blocks = BlockFinder(whole).take();
+        weights_ = std::move(blocks.circuit.weights), spare_ = whole.spare;
+        nodes_ = large_vector<Node>(weights_.size());
+        reserve_large(edges_, blocks.terms.size() + weights_.size()), reserve_large(earlier_ends_, 2 * edges_.capacity());
         for (u32 edge = 0; edge < blocks.terms.size(); ++edge) {
             add({blocks.circuit.edges[edge], blocks.terms[edge], blocks.circuit.block_of[edge]}, may_merge);
         }
+        blocks = {};
         vector<u32> waiting(may_merge ? weights_.size() : 0);
         std::iota(waiting.rbegin(), waiting.rend(), 0);
         while (!waiting.empty()) {
             const u32 node = waiting.back();
             waiting.pop_back();
-            if (degree_[node] == 2) bypass(node, waiting);
+            if (nodes_[node].degree == 2) bypass(node, waiting);
         }
         gather_core();
     }
@@ -54,6 +55,12 @@ private:
         u32 block;
     };
 
+    struct Node {
+        u32 degree = 0;
+        u32 last_end = kNone;  // the ends of its edges form a list, where end 2e + 1 is the higher of edge e
+        u32 upward[4] = {kNone, kNone, kNone, kNone};  // its first edges to higher nodes
+    };
+
     u32 merge(Kind kind, u32 one, u32 other) {
         found_.merges.push_back({kind, one, other});
         return first_term_ + u32(found_.merges.size()) - 1;
@@ -62,28 +69,42 @@ private:
     void add(const Edge& edge, bool may_merge) {
         const auto [low, high] = std::minmax(edge.ends.one, edge.ends.other);
         if (may_merge) {
-            const auto [entry, is_new] = between_.emplace(u64(low) << 32 | high, u32(edges_.size()));
-            if (!is_new) {
-                edges_[entry->second].term = merge(kParallel, edges_[entry->second].term, edge.term);
+            if (const u32 twin = first_between(low, high); twin != edges_.size()) {
+                edges_[twin].term = merge(kParallel, edges_[twin].term, edge.term);
                 return;
             }
         }
-        for (const u32 node : {low, high}) edges_at_[node].push_back(u32(edges_.size())), ++degree_[node];
+        for (const u32 node : {low, high}) {
+            ++nodes_[node].degree;
+            earlier_ends_.push_back(std::exchange(nodes_[node].last_end, u32(earlier_ends_.size())));
+        }
         edges_.push_back(edge);
     }
 
+    // If there is no such edge yet, it notes that the next one will be.
+    u32 first_between(u32 low, u32 high) {
+        for (u32& edge : nodes_[low].upward) {
+            if (edge == kNone) return edge = u32(edges_.size());
+            if (edges_[edge].ends.across(low) == high) return edge;
+        }
+        return between_.emplace(u64(low) << 32 | high, u32(edges_.size())).first->second;
+    }
+
     void bypass(u32 node, vector<u32>& waiting) {
-        vector<u32>& own = edges_at_[node];
-        const auto is_gone = [&](u32 edge) { return edges_[edge].term == kNone; };
-        own.erase(std::remove_if(own.begin(), own.end(), is_gone), own.end());
+        // The list has the latest first, and still has the edges that are gone.
+        u32 own[2], left = 2;
+        for (u32* end = &nodes_[node].last_end; left > 0;) {
+            if (edges_[*end / 2].term == kNone) *end = earlier_ends_[*end];
+            else own[--left] = *end / 2, end = &earlier_ends_[*end];
+        }
         const Edge first = edges_[own[0]], second = edges_[own[1]];
         const Link ends{first.ends.across(node), second.ends.across(node)};
         const bool is_needed = weights_[node] > 0;
         if (is_needed && (spare_ > 0 || weights_[ends.one] == 0 || weights_[ends.other] == 0)) return;
         if (is_needed) found_.factors.push_back(merge(kParallel, first.term, second.term));
         edges_[own[0]].term = edges_[own[1]].term = kNone;
-        degree_[node] = weights_[node] = 0;
-        for (const u32 end : {ends.one, ends.other}) --degree_[end], waiting.push_back(end);
+        nodes_[node].degree = weights_[node] = 0;
+        for (const u32 end : {ends.one, ends.other}) --nodes_[end].degree, waiting.push_back(end);
         add({ends, merge(is_needed ? kThrough : kSeries, first.term, second.term), first.block}, true);
     }
 
@@ -91,15 +112,16 @@ private:
         Circuit& core = found_.core.circuit;
         core.spare = spare_;
         for (Edge& edge : edges_) {
-            if (edge.term == kNone || spare_ > 0 || degree_[edge.ends.one] > 1) continue;
+            if (edge.term == kNone || spare_ > 0 || nodes_[edge.ends.one].degree > 1) continue;
             found_.factors.push_back(std::exchange(edge.term, kNone));
-            for (const u32 end : {edge.ends.one, edge.ends.other}) degree_[end] = weights_[end] = 0;
+            for (const u32 end : {edge.ends.one, edge.ends.other}) nodes_[end].degree = weights_[end] = 0;
         }
         vector<u32> number(weights_.size());
         for (u32 node = 0; node < number.size(); ++node) {
             number[node] = core.node_count();
-            if (degree_[node] > 0 || weights_[node] > 0) core.weights.push_back(weights_[node]);
+            if (nodes_[node].degree > 0 || weights_[node] > 0) core.weights.push_back(weights_[node]);
         }
+        reserve_large(core.edges, edges_.size()), reserve_large(core.block_of, edges_.size()), reserve_large(found_.core.terms, edges_.size());
         for (const Edge& edge : edges_) {
             if (edge.term == kNone) continue;
             core.edges.push_back({number[edge.ends.one], number[edge.ends.other]});
@@ -109,10 +131,10 @@ private:
     }
 
     u32 first_term_, spare_;
-    vector<u32> weights_, degree_;
+    vector<u32> weights_, earlier_ends_;
     vector<Edge> edges_;
-    vector<vector<u32>> edges_at_;
-    std::unordered_map<u64, u32> between_;
+    vector<Node> nodes_;
+    std::unordered_map<u64, u32> between_;  // the edges that their lower ends have no room for
     Reduction found_;
 };
 

@@ -23,6 +23,7 @@ public:
     void run(u32 root, const vector<Link>& links, const Incidence& links_at, Found found, Enter enter, Leave leave) {
         vector<u32> met_nodes, met_links;
         vector<Visit> path{{root, kNone, depths_[root] = 0, links_at[root].begin(), 0, 0}};
+        reserve_large(met_nodes, depths_.size()), reserve_large(met_links, links.size()), reserve_large(path, depths_.size());
         for (enter(root);;) {
             if (Visit& visit = path.back(); visit.next != links_at[visit.node].end()) {
                 const u32 index = *visit.next++, other = links[index].across(visit.node);

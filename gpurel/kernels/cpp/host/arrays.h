@@ -6,7 +6,8 @@
 
 #include <cstdint>
 #include <cstring>
-#include <vector>
+
+#include "../graphs/large_pages.h"
 
 namespace nb = nanobind;
 
@@ -28,7 +29,7 @@ nb::ndarray<nb::numpy, Value> to_numpy(std::vector<Item> items) {
 
 template <class Item, class Value>
 std::vector<Item> copy_of(const Array<Value>& values) {
-    std::vector<Item> items(values.nbytes() / sizeof(Item));
+    std::vector<Item> items = graphs::large_vector<Item>(values.nbytes() / sizeof(Item));
     if (!items.empty()) std::memcpy(items.data(), values.data(), values.nbytes());
     return items;
 }

@@ -3,8 +3,9 @@
 #include <nanobind/stl/vector.h>
 
 #include "../host/arrays.h"
+#include "../host/watching.h"
+#include "cycle_flows.h"
 #include "float_text.h"
-#include "parts.h"
 #include "splitter.h"
 
 namespace gpurel {
@@ -49,13 +50,14 @@ void bind_networks(nb::module_& module) {
         return to_numpy<std::int64_t>(components(rows_of(ends), ends.size() / 2, node_count));
     });
     module.def("count_bridges", [](u32 node_count, const Integers& ends) { return count_bridges(rows_of(ends), ends.size() / 2, node_count); });
-    module.def("hops", [](const Integers& order, const Integers& parents) {
-        std::vector<std::int64_t> depths(parents.size());
-        for (std::size_t place = 1; place < order.size(); ++place) {
-            const u32 node = u32(order.data()[place]);
-            depths[node] = depths[u32(parents.data()[node])] + 1;
-        }
-        return to_numpy<std::int64_t>(std::move(depths));
+    module.def("sweep_order", [](u32 node_count, const Integers& ends, u32 start, bool seeks_centre) {
+        SweepOrder found = unlocked([&] { return SweepOrder(rows_of(ends), ends.size() / 2, node_count, start, seeks_centre); });
+        return nb::make_tuple(to_numpy<std::int64_t>(std::move(found.numbers)), to_numpy<std::int64_t>(std::move(found.order)));
+    });
+    module.def("cycle_flows", [](u32 node_count, const Integers& ends) {
+        CycleFlows found = unlocked([&] { return CycleFlows(rows_of(ends), ends.size() / 2, node_count); });
+        return nb::make_tuple(to_numpy<std::uint64_t>(std::move(found.labels)), to_numpy<std::int64_t>(std::move(found.first_cycles)),
+                              to_numpy<std::int64_t>(std::move(found.beyond_bridges)));
     });
 }
 
