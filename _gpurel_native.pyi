@@ -70,9 +70,7 @@ def count_bridges(node_count: int, ends: _Integers, /) -> int: ...
 def sweep_order(
     node_count: int, ends: _Integers, start: int, seeks_centre: bool, /
 ) -> tuple[_Integers, _Integers]: ...
-def cycle_flows(
-    node_count: int, ends: _Integers, /
-) -> tuple[npt.NDArray[np.uint64], _Integers, _Integers]: ...
+def cycle_flows(node_count: int, ends: _Integers, /) -> tuple[_Counts, _Integers, _Integers]: ...
 
 # exact/binding.cpp
 
@@ -140,21 +138,24 @@ class Contraction:
         element_count: int,
         /,
     ) -> None: ...
-    def solve(
+    def survey(self, marks: _Words, mask: int, /) -> tuple[_Bytes, int]: ...
+
+class OutageSolver:
+    def __init__(
         self,
-        labels: _Words,
+        network: Contraction,
         chances: _Floats,
         is_protected: _Bytes,
+        watched: _Words,
         notes: int,
         draws: int,
         least_chance: float,
         negligible: float,
-        seed: int,
-        stream: int,
-        word: int,
         /,
+    ) -> None: ...
+    def solve(
+        self, islands: _Words, seed: int, stream: int, word: int, /
     ) -> tuple[tuple[_Floats, _Floats, _Floats, _Counts, _Words, float], _ThinningLog]: ...
-    def survey(self, marks: _Words, mask: int, /) -> tuple[_Bytes, int]: ...
 
 class Arcs:
     def __init__(self, network: Contraction, /) -> None: ...
@@ -217,7 +218,7 @@ class SupplySums:
         /,
     ) -> None: ...
     def add_word(
-        self, labels: _Words, seed: int, stream: int, word: int, with_failures: bool, /
+        self, islands: _Words, seed: int, stream: int, word: int, with_failures: bool, /
     ) -> tuple[_DrawnStates, _ThinningLog]: ...
     def cells(self) -> tuple[_Integers, _Integers]: ...
 

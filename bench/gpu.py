@@ -6,7 +6,7 @@ The peer is the layout with a thread for each word, which the rarer criteria use
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 from unittest import mock
@@ -19,9 +19,9 @@ from bench.networks import case, grid_edges
 from bench.timing import print_table, verdict
 from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.plan import plan_masks
+from gpurel.backends.selfcheck import sample_labelling
 from gpurel.kernels import chance_tables, patches
 from gpurel.kernels.encoding import plain_problem
-from gpurel.kernels.experiments.contraction.marks import Labelling
 from gpurel.kernels.experiments.kernel import KernelExperiment, UnequalExperiment
 from gpurel.kernels.experiments.masks import MaskTrials
 from gpurel.kernels.experiments.orderings import ORDERINGS
@@ -135,12 +135,7 @@ def _works(other: Path | None) -> Iterator[Work]:
     table = partial(chance_tables.for_states, chances, np.zeros(len(chances), np.int64))
     yield Work("the same, unequal rates", problem, StateTrials(columns=1, make_table=table))
     marks = np.full(grid.edge_count, 0.15)
-    labels = cache(partial(chance_tables.for_labels, marks, np.arange(8)))
-    yield Work(
-        "the same, contraction's labels",
-        problem,
-        Labelling(0, problem.node_count, make_table=labels),
-    )
+    yield Work("the same, contraction's labels", problem, sample_labelling(problem, marks))
     yield Work("the same, orderings", problem, ORDERINGS, None)
 
 

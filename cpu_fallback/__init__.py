@@ -6,7 +6,7 @@ It shares no code with them, yet gives the same counts. One bit is one trial: an
 
 from cpu_fallback.chance_tables import ChanceTable
 from cpu_fallback.connectivity import Graph
-from cpu_fallback.contraction import chance_of_outage, label
+from cpu_fallback.contraction import chance_of_outage, list_islands
 from cpu_fallback.counting import (
     count_cuts,
     count_exact,
@@ -33,6 +33,6 @@ __all__ = [
     "count_states",
     "count_tempering",
     "find_down",
-    "label",
+    "list_islands",
     "truth_table",
 ]

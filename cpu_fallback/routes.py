@@ -34,7 +34,7 @@ class RoutedGraph(Graph):
         self, node_count: int, edges: Words, nodes_needed: int, counted: range, rule: Rule
     ) -> None:
         super().__init__(node_count, edges, nodes_needed, counted)
-        self._rule = rule
+        self.rule = rule
         self.element_count = len(
             np.setdiff1d(np.append(rule.edge_elements, rule.node_elements), [ALL])
         )
@@ -49,7 +49,7 @@ class RoutedGraph(Graph):
         working = np.concatenate([working, np.full((1, working.shape[1]), ALL)])
         edges, nodes = (
             working[np.minimum(elements, self.element_count)]
-            for elements in (self._rule.edge_elements, self._rule.node_elements)
+            for elements in (self.rule.edge_elements, self.rule.node_elements)
         )
         return edges & nodes[self.edges[:, 0]] & nodes[self.edges[:, 1]], nodes
 
@@ -70,7 +70,7 @@ class RoutedGraph(Graph):
         """For each trial's row, how many counted nodes are served."""
         from scipy.sparse.csgraph import connected_components, dijkstra
 
-        rule, size, counted = self._rule, self.node_count, self.counted
+        rule, size, counted = self.rule, self.node_count, self.counted
         copy, arc = np.nonzero(arc_works)
         tails, heads = self._arcs[arc, :2].T + copy * size
         weights, roots = self._arcs[arc, 2], np.arange(len(arc_works)) * size
@@ -95,7 +95,7 @@ class RoutedGraph(Graph):
         """One more source feeds every root, and every copy's sink drains into one more."""
         from scipy.sparse.csgraph import maximum_flow
 
-        limit, source = self._rule.limit, len(roots) * self.node_count
+        limit, source = self.rule.limit, len(roots) * self.node_count
         tails = np.concatenate([tails, np.full_like(roots, source), roots + self.counted.start])
         heads = np.concatenate([heads, roots, np.full_like(roots, source + 1)])
         matrix = _matrix(tails, heads, np.append(room, [limit] * 2 * len(roots)), source + 2)

@@ -152,6 +152,8 @@ def _pooled(
     )
     repeat = _repeat(parts, changes, function, sources)
     run = replace(result.run, input=first.run.input, repeat=repeat, account=first.run.account)
+    if None not in (in_kernels := [each.kernel_seconds for each in runs]):
+        run = replace(run, kernel_seconds=sum(filter(None, in_kernels), 0.0))
     topology = next((part._topology for _, part in parts if part._topology), None)
     return Result._of(replace(result, run=run, _topology=topology))
 

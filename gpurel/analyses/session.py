@@ -142,7 +142,8 @@ class Session:
                 f"The run took {seconds:.1f} s, for a --time-limit of {limit:g} s. Setting up "
                 "so large a network, and working out its answer, cannot be cut short."
             )
-        run = replace(result.run, account=self.account.rows() or None)
+        account, kernel_seconds = self.account.rows() or None, self.context.kernel_seconds
+        run = replace(result.run, account=account, kernel_seconds=kernel_seconds)
         result = replace(
             result, run=run, notices=tuple(self.notices.texts), _topology=self.topology
         )

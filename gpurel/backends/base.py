@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from gpurel.backends.stopwatch import Stopwatch
 from gpurel.kernels.experiments.kernel import KernelExperiment
 from gpurel.kernels.problem import Problem
 from gpurel.model.arrays import IntArray
@@ -12,6 +13,8 @@ class Backend(Protocol):
     """Runs trials on one problem at a time. Counts depend only on the seed and trial numbers."""
 
     name: str
+    stopwatch: Stopwatch
+    """It runs during the work that a GPU would do, and not while tables are made."""
 
     def load(self, problem: Problem) -> None:
         """Puts another problem in the place of the one that it was opened with."""

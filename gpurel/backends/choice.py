@@ -102,7 +102,7 @@ class _UntilItIsLong:
     """A job that looked short moves to a GPU, once it has taken as long as compiling would."""
 
     def __init__(self, backend: Backend, problem: Problem, find_gpu: _FindGpu) -> None:
-        self._problem = problem
+        self._problem, self.stopwatch = problem, backend.stopwatch
         self.name, self._backend, self._find_gpu = backend.name, backend, find_gpu
         self._move_at = time.monotonic() + _COMPILE_SECONDS
 
@@ -123,7 +123,8 @@ class _UntilItIsLong:
             self._move_at = math.inf
             if gpu := self._find_gpu(self._problem):
                 self._backend.close()
-                self.name, self._backend = gpu.name, gpu
+                gpu.stopwatch.seconds += self.stopwatch.seconds
+                self.name, self.stopwatch, self._backend = gpu.name, gpu.stopwatch, gpu
         return self._backend.count(experiment, seed, trials, watch)
 
     def close(self) -> None:

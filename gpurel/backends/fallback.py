@@ -5,6 +5,7 @@ import numpy as np
 import cpu_fallback
 from cpu_fallback.bits import pack, unpack
 from gpurel.backends.custom import CustomGraph
+from gpurel.backends.stopwatch import Stopwatch
 from gpurel.kernels.experiments.kernel import KernelExperiment
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import WORD
@@ -16,6 +17,7 @@ class NumpyBackend:
     name = "numpy"
 
     def __init__(self, problem: Problem) -> None:
+        self.stopwatch = Stopwatch()
         self.load(problem)
 
     def load(self, problem: Problem) -> None:
@@ -42,7 +44,8 @@ class NumpyBackend:
         self, experiment: KernelExperiment, seed: int, trials: range, watch: Watch = carry_on
     ) -> IntArray:
         self._graph.watch = watch
-        return experiment.count_in_numpy(self._graph, seed, trials)
+        with self.stopwatch.running():
+            return experiment.count_in_numpy(self._graph, seed, trials)
 
     def is_down(self, failed: BoolArray) -> bool:
         """For one state, by element."""

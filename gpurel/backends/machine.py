@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import count
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from gpurel.backends.base import Backend
 from gpurel.backends.native import WATCH_SECONDS, usable_cores
+from gpurel.kernels.experiments.contraction.marks import Labelling
 from gpurel.kernels.experiments.kernel import KernelExperiment
 from gpurel.kernels.problem import Problem, Words
 from gpurel.kernels.tally import WORD, Span
@@ -20,11 +22,16 @@ from gpurel.model.extension import compiled
 if TYPE_CHECKING:
     from _gpurel_native import Contraction
 
-_LABEL_BYTES = 2**27
+# The lists of one piece may take so many bytes.
+_LIST_BYTES, _LIST_BYTES_FROM_A_GPU = 2**27, 2**30
 # So that the widest vector is full.
 _FEWEST_WORDS = 16
-# Beside a GPU, a batch is cut into so many pieces, each with some words for every thread.
-_PIECES, _WORDS_TO_A_THREAD = 4, 2
+# A GPU gets pieces of 512 words, which are 131,072 threads. A batch has several, so that the GPU
+# labels one while the processor solves another.
+_WORDS_FOR_A_GPU, _PIECES = 512, 4
+# All of a list's room is cleared, and copied from a GPU. So it gets only a little more than was
+# enough for most lists of the last piece.
+_USUAL_SHARE, _ROOM_TO_SPARE = 0.9, 1.2
 
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")
@@ -38,10 +45,12 @@ class LocalMachine:
         self.backend, self.problem = backend, problem
         self._threads = threads or usable_cores()
         self._network: Contraction | None = None
+        self._kept: dict[str, tuple[object, Any]] = {}
 
     def load(self, problem: Problem) -> "LocalMachine":
         if problem is not self.problem:
             self.backend.load(problem)
+            self._kept.clear()
             self.problem, self._network = problem, None
         return self
 
@@ -63,38 +72,40 @@ class LocalMachine:
     def smallest_batch(self, experiment: KernelExperiment) -> int:
         return self.backend.smallest_batch(experiment)
 
+    def kept(self, name: str, owner: object, make: Callable[[], _Answer]) -> _Answer:
+        if name not in self._kept or self._kept[name][0] != owner:
+            # The old one goes first, since each may be as large as the network.
+            self._kept.pop(name, None)
+            self._kept[name] = owner, make()
+        found: _Answer = self._kept[name][1]
+        return found
+
     def for_words(
         self,
-        labelling: KernelExperiment,
+        labelling: Labelling,
         trials: Span,
         solve: Callable[[Words, int], _Answer],
         watch: Watch,
     ) -> Iterator[_Answer]:
-        room = _LABEL_BYTES // (8 * labelling.count_width(self.problem.element_count))
-        step = WORD * max(_FEWEST_WORDS, room - room % _FEWEST_WORDS)
-        if self._is_beside_a_gpu:
-            words = max(_WORDS_TO_A_THREAD * self._threads, trials.size // WORD // _PIECES)
-            step = min(step, WORD * words)
         with self._pool() as pool:
             jobs: list[Future[_Answer]] = []
-            for start in range(trials.start, trials.stop, step):
+            start = trials.start
+            while start < trials.stop:
                 watch()
-                # A GPU labels the next piece while the processor solves this one.
                 if not self._is_beside_a_gpu:
                     yield from _taken(jobs, watch)
-                some = range(start, min(trials.stop, start + step))
-                counts = self.count(labelling, trials.seed, some, watch)
-                rows = counts.view(np.uint32).reshape(len(some) // WORD, -1)
-                later = [pool.submit(solve, *each) for each in zip(rows, count(start // WORD))]
-                del counts, rows
+                lists = self._next_lists(labelling, trials._replace(start=start), watch)
+                later = [pool.submit(solve, *each) for each in zip(lists, count(start // WORD))]
+                start += WORD * len(lists)
+                del lists
                 yield from _taken(jobs, watch)
                 jobs = later
             yield from _taken(jobs, watch)
 
-    def smallest_batch_to_solve(self, labelling: KernelExperiment) -> int:
+    def smallest_batch_to_solve(self) -> int:
         if self._is_beside_a_gpu:
-            return _PIECES * _WORDS_TO_A_THREAD * self._threads * WORD
-        return self.smallest_batch(labelling)
+            return _PIECES * _WORDS_FOR_A_GPU * WORD
+        return self.smallest_batch(Labelling(0, 0))
 
     def map(
         self, work: Callable[[_Item], _Answer], items: Iterable[_Item], watch: Watch
@@ -105,8 +116,38 @@ class LocalMachine:
             return _taken([pool.submit(work, item) for item in items], watch)
 
     def close(self) -> None:
+        self._kept.clear()
         self._network = None
         self.backend.close()
+
+    def _next_lists(self, labelling: Labelling, trials: Span, watch: Watch) -> list[Words]:
+        """The lists of islands for as many of the first words as go in one piece."""
+        usual = self.kept("usual length of a list", labelling, list[int])
+        room = int(_ROOM_TO_SPARE * usual[0]) // 2 * 2 + 64 if usual else labelling.room
+        words = max(_FEWEST_WORDS, _LIST_BYTES // (4 * room) // _FEWEST_WORDS * _FEWEST_WORDS)
+        if self._is_beside_a_gpu:
+            # At first, a few words show how long the lists are.
+            most = max(1, _LIST_BYTES_FROM_A_GPU // (4 * room))
+            words = min(most, _WORDS_FOR_A_GPU if usual else _FEWEST_WORDS)
+        lists = self._lists(replace(labelling, room=room), trials, words, watch)
+        usual[:] = [sorted(int(each[0]) for each in lists)[int(_USUAL_SHARE * len(lists))]]
+        return lists
+
+    def _lists(self, labelling: Labelling, trials: Span, words: int, watch: Watch) -> list[Words]:
+        """A word whose list outgrows its room is labelled again with enough."""
+        some = range(trials.start, min(trials.stop, trials.start + WORD * words))
+        counts = self.count(labelling, trials.seed, some, watch)
+        lists = list(counts.view(np.uint32).reshape(len(some) // WORD, -1))
+        if too_long := [word for word, each in enumerate(lists) if each[0] > labelling.room]:
+            longest = max(int(lists[word][0]) for word in too_long)
+            roomier = replace(labelling, room=longest + longest % 2)
+            at_once = max(1, _LIST_BYTES // (4 * roomier.room))
+            for run in np.split(too_long, np.flatnonzero(np.diff(too_long) > 1) + 1):
+                for first in run[::at_once].tolist():
+                    size = min(at_once, int(run[-1]) + 1 - first)
+                    again = trials._replace(start=trials.start + WORD * first)
+                    lists[first : first + size] = self._lists(roomier, again, size, watch)
+        return lists
 
     @property
     def _is_beside_a_gpu(self) -> bool:

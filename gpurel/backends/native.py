@@ -2,11 +2,14 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cache, partial
+from functools import cache, partial, reduce
+from operator import iadd
+from typing import TYPE_CHECKING
 
 import numpy as np
 import numpy.typing as npt
 
+from gpurel.backends.stopwatch import Stopwatch
 from gpurel.kernels.experiments.kernel import KernelExperiment
 from gpurel.kernels.experiments.orderings import ORDERINGS
 from gpurel.kernels.problem import Problem, Words
@@ -14,6 +17,9 @@ from gpurel.kernels.tally import WORD
 from gpurel.model.arrays import IntArray
 from gpurel.model.ending import Watch, carry_on
 from gpurel.model.extension import compiled
+
+if TYPE_CHECKING:
+    from _gpurel_native import Batch
 
 WATCH_SECONDS = 0.05
 
@@ -42,6 +48,7 @@ class NativeBackend:
 
     def __init__(self, problem: Problem, threads: int | None = None, width: str | None = None):
         self._most_threads, self._asked_width = threads, width
+        self.stopwatch = Stopwatch()
         self._scratch: dict[int, npt.NDArray[np.uint32]] = {}
         self._pool = ThreadPoolExecutor(threads or usable_cores(), thread_name_prefix="gpurel")
         self.load(problem)
@@ -89,11 +96,20 @@ class NativeBackend:
 
         # Threads share the counts only where no two of them write to the same one.
         is_shared = experiment.counts_each_unit
-        parts = [total if is_shared else np.zeros_like(total) for _ in range(threads)]
+        parts = [
+            total,
+            *(total if is_shared else np.zeros(len(total), np.int64) for _ in range(1, threads)),
+        ]
+        with self.stopwatch.running():
+            self._run(batch, parts, rows * words, watch)
+        return total if is_shared else reduce(iadd, parts)
+
+    def _run(self, batch: "Batch", parts: list[IntArray], scratch_size: int, watch: Watch) -> None:
+        """On a thread for each array of counts."""
         workers = []
         try:
             for thread, counts in enumerate(parts):
-                scratch = self._scratch_for(thread, rows * words)
+                scratch = self._scratch_for(thread, scratch_size)
                 workers.append(self._pool.submit(batch.work, scratch, counts.view(np.uint64)))
             # This thread only waits, so that it sees Ctrl-C at once.
             while wait(workers, WATCH_SECONDS).not_done:
@@ -104,7 +120,6 @@ class NativeBackend:
             batch.cancel()
             wait(workers)
             raise
-        return total if is_shared else sum(parts, total)
 
     def close(self) -> None:
         self._pool.shutdown()

@@ -25,7 +25,7 @@ from gpurel.kernels.experiments.tempering import CutListing, TemperingTrials
 from gpurel.kernels.patches import suits_teams
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import POPULATION, WORD
-from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.arrays import FloatArray, IntArray, kinds_of
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.criteria.choice import CRITERIA, restore_criterion
 from gpurel.model.ending import Watch, carry_on
@@ -86,7 +86,7 @@ def unequal_experiments(problem: Problem) -> tuple[KernelExperiment, ...]:
         CutListing.words_of_cuts(size),
     )
     return (
-        _labelling(problem, chances),
+        sample_labelling(problem, chances),
         StateTrials(9, columns=3, make_table=states),
         TypeTrials(make_table=partial(chance_tables.for_types, columns, failures)),
         EveryState(),
@@ -103,12 +103,13 @@ def experiments_for_teams(problem: Problem, share: float) -> tuple[KernelExperim
     width = 3 if problem.nodes_needed == problem.node_count else 0
     table = partial(chance_tables.for_states, chances, np.arange(size) % 3 if width else None)
     states = StateTrials(9, columns=width, make_table=cache(table))
-    return MaskTrials(int(share * size)), ORDERINGS, states, _labelling(problem, chances)
+    return MaskTrials(int(share * size)), ORDERINGS, states, sample_labelling(problem, chances)
 
 
-def _labelling(problem: Problem, marks: FloatArray) -> Labelling:
-    table = chance_tables.for_labels(marks, np.array([7, 3]))
-    return Labelling(9, problem.node_count, make_table=lambda: table)
+def sample_labelling(problem: Problem, marks: FloatArray) -> Labelling:
+    watched = np.array([4, 1], np.uint32)
+    table = chance_tables.for_labels(*kinds_of(marks), problem, np.array([7, 3]), watched)
+    return Labelling.of(9, problem, table, len(watched))
 
 
 class Sample(NamedTuple):
@@ -128,7 +129,7 @@ class CheckedBackend:
     ) -> None:
         """`loads` open each of its devices alone."""
         self.name, self.describe, self.close = backend.name, backend.describe, backend.close
-        self.smallest_batch = backend.smallest_batch
+        self.smallest_batch, self.stopwatch = backend.smallest_batch, backend.stopwatch
         self._backend, self._problem, self._loads = backend, problem, loads
         self._checked: set[_Path] = set()
 

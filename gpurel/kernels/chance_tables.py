@@ -7,11 +7,15 @@ from collections.abc import Mapping, Sequence
 from itertools import count
 
 import numpy as np
+import numpy.typing as npt
 
+from gpurel.kernels.problem import Problem, Words
 from gpurel.kernels.tally import Table
-from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.arrays import FloatArray, IntArray, kinds_of
 
 HUBS = 8
+LIST_HEADER = 33
+"""The cells of a list of islands that come before those of the watched elements."""
 
 _HEADER = 3
 _LANES = 32
@@ -20,9 +24,11 @@ _ARRIVALS_IN_A_WORD = 6
 
 def for_states(chances: FloatArray, column_of: IntArray | None) -> Table:
     """Each element fails on its own, with its chance. Essentials are counted by their columns."""
-    _, firsts, kind = np.unique(chances, return_index=True, return_inverse=True)
-    # In the order of the elements, so that a kernel reads a large table from end to end.
-    distinct, kind = chances[np.sort(firsts)], np.argsort(np.argsort(firsts))[kind]
+    return for_kinds(*kinds_of(chances), column_of)
+
+
+def for_kinds(distinct: FloatArray, kind: IntArray, column_of: IntArray | None = None) -> Table:
+    """The same, from the chance of each kind of element and the kind of each element."""
     # Above a half, the arrivals mark the survivors.
     arrivals = -_LANES * np.log1p(-np.minimum(distinct, 1 - distinct))
     tails = _poisson_tails(arrivals)
@@ -35,14 +41,33 @@ def for_states(chances: FloatArray, column_of: IntArray | None) -> Table:
     data[starts[distinct <= 0.5]] = 2**_LANES - 1
     for number, (kinds, tail) in enumerate(tails):
         data[starts[kinds] + 1 + number] = tail
-    return _pack(starts[kind], column_of, _width(column_of), 1, 0, [data])
+    return _pack(starts.take(kind), column_of, _width(column_of), 1, 0, [data])
 
 
-def for_labels(marks: FloatArray, hubs: IntArray) -> Table:
-    """Each element is marked with its chance. Labels start at the first hub that is not marked."""
-    table = for_states(marks, None)
-    table[2] = len(table) - _HEADER - len(marks)
-    return np.concatenate([table, np.resize(hubs, HUBS).astype(np.uint64)])
+def for_labels(
+    distinct: FloatArray, kind: IntArray, problem: Problem, hubs: IntArray, watched: Words
+) -> Table:
+    """Each element is marked with the chance of its kind: see LabelTable in island_rows.h."""
+    chances = for_kinds(distinct, kind)
+    chances[2] = len(chances) - _HEADER - len(kind)
+    sizes = [room_for_all_islands(problem, len(watched)), len(watched)]
+    parts: list[npt.ArrayLike] = [chances.view(np.uint32), np.resize(hubs, HUBS), sizes]
+    parts += [problem.arcs, watched, [0] * ((len(problem.arcs) + len(watched)) % 2)]
+    return np.concatenate(parts, dtype=np.uint32, casting="unsafe").view(np.uint64)
+
+
+def room_for_all_islands(problem: Problem, watched_count: int) -> int:
+    """The 32-bit cells of a list in which no node was reached. Few lists are longer."""
+    room = LIST_HEADER + watched_count + 3 * problem.node_count + 2 * problem.edge_count
+    return room + room % 2
+
+
+def with_room(labels: Table, room: int, element_count: int) -> Table:
+    """A table for labels that gives each word's list of islands so many cells."""
+    place = 2 * (_HEADER + element_count + int(labels[2])) + HUBS
+    if labels.view(np.uint32)[place] != room:
+        (labels := labels.copy()).view(np.uint32)[place] = room
+    return labels
 
 
 def for_types(type_of: IntArray, failures: Sequence[int]) -> Table:
@@ -131,4 +156,4 @@ def _pack(
 ) -> Table:
     elements = places if column_of is None else places + (column_of << 32)
     header = np.array([columns, stages, length], dtype=np.uint64)
-    return np.concatenate([header, elements.astype(np.uint64), *data])
+    return np.concatenate([header, elements, *data], dtype=np.uint64, casting="unsafe")

@@ -117,6 +117,16 @@ class Problem:
         by_node = routes.node_elements if routes else np.full(self.node_count, PERFECT, "u4")
         return np.column_stack([self.edges, by_edge]), by_node
 
+    @cached_property
+    def arcs(self) -> Words:
+        """Each node's first arc, and one more. Then each arc's tail, as a place in `edges.flat`."""
+        tails = self.edges.ravel()
+        keys = tails.astype(np.int64) << 32
+        keys |= np.arange(len(tails))
+        keys.sort()
+        starts = np.cumsum(np.bincount(tails, minlength=self.node_count))
+        return np.concatenate([[0], starts, keys], dtype=np.uint32, casting="unsafe")
+
     def places_among(self, elements: Elements) -> IntArray:
         """For each element, its place in the user's order."""
         assert self.owners is not None

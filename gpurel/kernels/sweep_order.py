@@ -1,6 +1,6 @@
 """Numbers the nodes and sorts the edges, so that a label crosses the network in few sweeps.
 
-kernels/cpp/networks/sweep_order.h finds the same order more quickly. It is part of the random stream.
+The order is part of the random stream. kernels/cpp/networks/sweep_order.h finds it more quickly.
 """
 
 from typing import TYPE_CHECKING

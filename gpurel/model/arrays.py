@@ -12,11 +12,26 @@ IntArray = npt.NDArray[np.int64]
 TextArray = npt.NDArray[Any]
 """Of NumPy's StringDType, which has no scalar type to name."""
 
+_FEW_KINDS = 1000
+
 
 def distinct(keys: IntArray) -> IntArray:
     """In rising order. From NumPy 2.3, unique() hashes, which is ten times slower on many keys."""
     ordered = np.sort(keys)
     return np.append(ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]])
+
+
+def kinds_of(values: FloatArray) -> tuple[FloatArray, IntArray]:
+    """The distinct values, and the place of each value among those. None may be NaN.
+
+    Many are kept in the order in which they first come, so that they are read from end to end.
+    """
+    ordered = np.sort(values)
+    found = np.append(ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]])
+    if len(found) <= _FEW_KINDS:
+        return found, np.searchsorted(found, values)
+    _, firsts, kind = np.unique(values, return_index=True, return_inverse=True)
+    return values[np.sort(firsts)], inverse(np.argsort(firsts))[kind]
 
 
 def inverse(permutation: npt.NDArray[np.integer[Any]]) -> IntArray:

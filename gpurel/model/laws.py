@@ -81,7 +81,10 @@ class Laws:
         return np.where(up > 0, self.hazards(times), 0) * up
 
     def by_element(self, time: float) -> Chances:
-        return Chances(*(each[0, self.kind_of] for each in self.chances(np.array([time]))))
+        return Chances(*(each[self.kind_of] for each in self.by_kind(time)))
+
+    def by_kind(self, time: float) -> Chances:
+        return Chances(*(each[0] for each in self.chances(np.array([time]))))
 
     def as_rates(self, time: float) -> ElementRates:
         """With these, a network's failure frequency is its density at that time."""

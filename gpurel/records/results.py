@@ -39,9 +39,11 @@ class Run:
     input: str | None = None
     repeat: str | None = None
     account: Rows | None = field(default=None, repr=False, hash=False)
+    kernel_seconds: float | None = None
 
     def _to_dict(self) -> dict[str, Any]:
-        unknown = [name for name in ("input", "repeat", "account") if getattr(self, name) is None]
+        optional = "input", "repeat", "account", "kernel_seconds"
+        unknown = [name for name in optional if getattr(self, name) is None]
         return {name: value for name, value in asdict(self).items() if name not in unknown}
 
 

@@ -24,6 +24,7 @@ from gpurel.model.errors import BackendError
 from gpurel.model.words import counted
 from gpurel.runs.backlog import Backlog
 from gpurel.runs.scheduler import Scheduler
+from gpurel.runs.slots import Slots
 from gpurel.runs.source import Job
 
 # A second task waits behind the first, so that a worker never waits for the network.
@@ -53,6 +54,7 @@ class _Worker:
     """Until this is answered, the worker does not have the problem."""
     speed: float = 0.0
     tasks: list[_Task] = field(default_factory=list)
+    slots: Slots = field(default_factory=Slots)
     last_heard: float = field(default_factory=time.monotonic)
 
     @property
@@ -87,11 +89,16 @@ class ClusterSource:
         self._hardware: dict[str, str] = {}
         self._notices: set[str] = set()
         self._waiting = Backlog(self._workload)
-        self._is_under_way = False
+        self._is_under_way, self._seconds_in_kernels = False, 0.0
         self._setbacks = self._most_workers = 0
         self._last_error = "its workers keep vanishing, perhaps for lack of memory"
         self._roll_call = scheduler.workers()
         self._last_roll_call = self._last_had_workers = time.monotonic()
+
+    @property
+    def kernel_seconds(self) -> float:
+        """Of the mean worker."""
+        return self._seconds_in_kernels / max(1, len(self._hardware))
 
     def describe(self) -> str:
         kinds = Counter(self._hardware.values())
@@ -141,7 +148,7 @@ class ClusterSource:
         for address, worker in self._workers.items():
             if worker.greeting:
                 worker.greeting.cancel()
-            worker.greeting = self._greet(address)
+            worker.greeting, worker.slots = self._greet(address), Slots()
 
     def _greet(self, address: str) -> "Future[Any]":
         problem = self._problem
@@ -224,25 +231,35 @@ class ClusterSource:
                 self._drop(address)
                 return
             worker.tasks.remove(task)
+            worker.slots.settle(task.job[0], has_answered=answer is not None)
             if answer is None:
                 # Dask fetches answers together, so another worker's death can cost this one.
                 self._setbacks += 1
                 self._hand_back(task)
                 continue
             self._setbacks = 0
-            (experiment, span), (counts, cells) = task.job, answer
+            (experiment, span), (counts, cells, seconds) = task.job, answer
+            self._seconds_in_kernels += seconds
             yield experiment, Tally(counts, (span,), cells)
 
     def _hand_out(self) -> None:
         for queued in range(_TASKS_PER_WORKER):
             for address, worker in self._workers.items():
                 if self._waiting and worker.greeting is None and len(worker.tasks) == queued:
-                    if not worker.tasks:
-                        worker.last_heard = time.monotonic()
-                    experiment, span = job = self._waiting.take(worker.speed, self._total_speed())
-                    task = self._run, self._problem_number, as_message(experiment), tuple(span)
-                    answer = self._scheduler.call(address, "count", *task)
-                    worker.tasks.append(_Task(job, self._waiting.cost_of(job), answer))
+                    self._hand_to(address, worker)
+
+    def _hand_to(self, address: str, worker: _Worker) -> None:
+        experiment, span = job = self._waiting.take(worker.speed, self._total_speed())
+        if worker.slots.is_on_the_way(experiment):
+            self._waiting.put_back(job)
+            return
+        if not worker.tasks:
+            worker.last_heard = time.monotonic()
+        slot, must_carry = worker.slots.take(experiment)
+        message = as_message(experiment) if must_carry else None
+        task = self._run, self._problem_number, slot, message, tuple(span)
+        answer = self._scheduler.call(address, "count", *task)
+        worker.tasks.append(_Task(job, self._waiting.cost_of(job), answer))
 
     def _drop(self, address: str) -> None:
         """If it is still there, the next roll call greets it afresh."""

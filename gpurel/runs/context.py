@@ -28,10 +28,17 @@ class Context:
     notify: Callable[[str], None]
     watch: Watchman = field(default_factory=lambda: Watchman(None))
     _machine: LocalMachine | None = None
+    _seconds_on_workers: float = 0
 
     @property
     def threads(self) -> int:
         return self.placement.threads or usable_cores()
+
+    @property
+    def kernel_seconds(self) -> float:
+        """So far, in work that the CUDA backend does on the device, whichever backend ran."""
+        here = self._machine.backend.stopwatch.seconds if self._machine else 0.0
+        return here + self._seconds_on_workers
 
     def machine(self, problem: Problem, cost: float = 0) -> LocalMachine:
         """The run's one backend on this machine, with the problem loaded.
@@ -61,6 +68,7 @@ class Context:
             settings = self.placement, cost / 1e9, self.batch_size, self.notify
             with closing(ClusterSource(scheduler, problem, *settings)) as source:
                 yield source
+                self._seconds_on_workers += source.kernel_seconds
 
     def close(self) -> None:
         if self._machine:

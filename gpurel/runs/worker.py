@@ -13,7 +13,7 @@ import numpy as np
 from gpurel.backends import choice
 from gpurel.backends.machine import LocalMachine
 from gpurel.kernels import problem
-from gpurel.kernels.experiments.base import Fields
+from gpurel.kernels.experiments.base import Experiment, Fields
 from gpurel.kernels.experiments.catalogue import from_message
 from gpurel.kernels.tally import Span
 from gpurel.model.ending import Ending, StopRequestError
@@ -32,6 +32,8 @@ class _Run:
     # A backend uses all of the worker's threads, so tasks take turns on it.
     turn: threading.Lock = field(default_factory=threading.Lock)
     is_over: bool = False
+    experiments: dict[int, Experiment] = field(default_factory=dict)
+    """Those with large arrays, by the slot that the client has put each in."""
 
     def watch(self) -> None:
         if self.is_over:
@@ -75,15 +77,23 @@ def begin(run: str, job: dict[str, Any]) -> dict[str, Any]:
         if number > found.problem_number and not found.is_over:
             found.machine.load(given)
             found.problem_number = number
+            found.experiments.clear()
     backend = found.machine.backend
     description = {"backend": backend.name, "hardware": backend.describe(), "threads": threads}
     return description | {"notices": notices}
 
 
 def count(
-    run: str, problem_number: int, message: tuple[str, Fields], span: tuple[int, int, int]
+    run: str,
+    problem_number: int,
+    slot: int | None,
+    message: tuple[str, Fields] | None,
+    span: tuple[int, int, int],
 ) -> Any:
-    """A tally's counts and cells, or "forgotten" if this worker has let go of the problem."""
+    """A tally's counts and cells and the seconds in kernels, or "forgotten" if the problem is gone.
+
+    An experiment that comes with a slot is kept there, and later tasks name only the slot.
+    """
     from distributed import get_worker
 
     if (found := _runs.get((run, get_worker().address))) is None:
@@ -91,10 +101,15 @@ def count(
     with found.turn, suppress(StopRequestError):
         found.watch()
         if problem_number == found.problem_number:
-            jobs = [(from_message(*message), Span(*span))]
-            batches = found.source.tallies(found.machine.problem, jobs, found.watch)
+            experiment = from_message(*message) if message else found.experiments[slot or 0]
+            if slot is not None:
+                found.experiments[slot] = experiment
+            machine, before = found.machine, found.machine.backend.stopwatch.seconds
+            batches = found.source.tallies(
+                machine.problem, [(experiment, Span(*span))], found.watch
+            )
             total = reduce(add, (tally for _, tally in batches))
-            return total.counts, total.cells
+            return total.counts, total.cells, machine.backend.stopwatch.seconds - before
     return "forgotten"
 
 

@@ -80,7 +80,8 @@ def test_each_trial_has_the_chance_that_brute_force_gives(options):
         marks = random.choice([0.25, 0.5, 1], size)
         if_marked = random.choice([0, 0.01, 0.3, 0.5, 0.9, 1], size, p=[0.04, *[0.23] * 4, 0.04])
         setup, (word,) = solve(problem, marks, if_marked * marks, 32)
-        unmarked = numpy.count(setup.labelling(problem, 3), 5, range(32)).view(np.uint32)[:size]
+        table = cpu_fallback.ChanceTable(setup.labelling(problem, 3).table(problem), size)
+        unmarked = ~table.arrivals(3, 5, np.arange(1))[:, 0]
         for lane in np.flatnonzero(word.thinned == 0)[:12].tolist():
             expected = cpu_fallback.chance_of_outage(
                 numpy._graph, unmarked >> lane & 1 == 0, if_marked
@@ -134,13 +135,40 @@ def test_outages_give_the_law_of_the_critical_level(options):
     _, words = solve(
         problem, chances ** np.linspace(0.1, 0.9, size), chances, 32 * 400, Notes.LEVELS, 1
     )
+    assert_mean(critical_levels(words, size), np.diff(z, prepend=0) * at_least)
+
+
+def critical_levels(words, size):
     by_word = np.zeros((len(words), size + 1))
     for row, word in zip(by_word, words, strict=True):
         for note, chance in zip(word.notes.tolist(), word.chances[word.lanes], strict=True):
             cut_size, failures = divmod(note, 2**32)
             shape = steps_of_cut(cut_size, failures) if cut_size else np.eye(failures + 1)[-1]
             row[: failures + 1] += chance * shape / 32
-    assert_mean(by_word, np.diff(z, prepend=0) * at_least)
+    return by_word
+
+
+STARS = [(0, 1), (1, 2), (2, 0), (3, 0), (3, 1), (4, 2), (4, 0), (4, 5), (5, 1), (6, 2), (6, 0)]
+
+
+@pytest.mark.parametrize("lost", [0, 1, 2])
+def test_stars_that_the_kernel_settles_add_no_bias(lost):
+    """The triangle is seldom marked, so most of the other nodes hang on it alone or as a pair."""
+    problem = problem_of(STARS, {"lost_nodes": lost})
+    size, is_in_triangle = problem.element_count, problem.owners < 3
+    marks = np.where(is_in_triangle, 2**-0.875, 2**-0.5)
+    chances, failed, weights, is_down = all_states(problem, np.full(size, 0.54))
+    is_up_without = ~is_down[np.arange(2**size)[:, None] ^ 1 << np.arange(size)]
+    levels = failed.sum(axis=1)
+    z = np.bincount(levels, is_down) / np.bincount(levels)
+    at_least = np.cumsum(np.bincount(levels, weights)[::-1])[::-1]
+
+    _, words = solve(problem, marks, chances, 32 * 600, draws=2)
+    by_word = [np.bincount(w.notes.astype(int), w.chances[w.lanes], size) / 64 for w in words]
+    assert_mean(np.array([word.chances.mean() for word in words]), weights @ is_down)
+    assert_mean(np.array(by_word), (weights * is_down) @ (failed & is_up_without))
+    _, words = solve(problem, np.full(size, 2**-0.5), chances, 32 * 1500, Notes.LEVELS, 1)
+    assert_mean(critical_levels(words, size), np.diff(z, prepend=0) * at_least)
 
 
 @each_criterion

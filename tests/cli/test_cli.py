@@ -51,7 +51,7 @@ def test_with_no_failures_seen_the_table_gives_only_the_safe_ends(cli, tmp_path)
 def test_json_is_the_python_result(cli):
     printed = cli("estimate", GERMANY50, *RATES, "--seed", 1, "--trials", "1e4", "--json").json
     expected = gpurel.estimate(GERMANY50, mtbf=4000, mttr=10, seed=1, trials=10_000).to_dict()
-    expected["run"]["seconds"] = printed["run"]["seconds"]
+    expected["run"] |= {name: printed["run"][name] for name in ("seconds", "kernel_seconds")}
 
     assert printed == expected
     assert printed["network"] == {"nodes": 50, "edges": 88, "components": 1, "bridges": 0}

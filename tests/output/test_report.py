@@ -68,6 +68,7 @@ def test_a_saved_result_of_any_analysis_gives_a_whole_report(cli, command, lead)
 
     again = cli(*shlex.split(page.texts["code"][0])[1:], "--json").json
     for each in saved, again:
+        del each["run"]["kernel_seconds"]
         del each["run"]["seconds"], each["record"]["seeds"], each["run"]["seed"], each["checksum"]
     assert again == saved
 

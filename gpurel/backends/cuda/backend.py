@@ -16,6 +16,7 @@ from gpurel.backends.cuda.runtime import import_cupy, reporting_failures
 from gpurel.backends.cuda.teams import Teams
 from gpurel.backends.cuda.threads import Threads
 from gpurel.backends.native import WATCH_SECONDS
+from gpurel.backends.stopwatch import Stopwatch
 from gpurel.kernels import sources
 from gpurel.kernels.experiments.kernel import KernelExperiment
 from gpurel.kernels.patches import Patches, cut_into_patches, suits_teams
@@ -71,7 +72,7 @@ class CudaBackend:
 
     def __init__(self, problem: Problem, devices: Sequence[int] = (0,)) -> None:
         self._devices, self._drivers = devices, [_Driver() for _ in devices]
-        self._module = _once(_load_module)
+        self._module, self.stopwatch = _once(_load_module), Stopwatch()
         try:
             self.load(problem)
         except BaseException:
@@ -98,6 +99,10 @@ class CudaBackend:
         self, experiment: KernelExperiment, seed: int, trials: range, watch: Watch = carry_on
     ) -> IntArray:
         job = Job(self._problem, experiment, seed, trials)
+        with self.stopwatch.running():
+            return self._share_out(job, watch)
+
+    def _share_out(self, job: Job, watch: Watch) -> IntArray:
         shares = [each.thread.submit(_reporting, each.count, job) for each in self._drivers]
         try:
             # This thread only waits, so that it sees Ctrl-C at once.

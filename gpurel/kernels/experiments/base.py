@@ -41,12 +41,15 @@ class Machine(Protocol):
     def smallest_batch(self, experiment: Any) -> int:
         """The fewest trials of a KernelExperiment that keep the backend busy."""
 
+    def kept(self, name: str, owner: object, make: Callable[[], _Value]) -> _Value:
+        """What was last made under this name, if that was for an equal owner and this problem."""
+
     def for_words(
         self, labelling: Any, trials: Span, solve: Callable[[Words, int], _Value], watch: Watch
     ) -> Iterator[_Value]:
-        """Calls `solve` on all cores, with each word's labels and its number."""
+        """Calls `solve` on all cores, with each word's list of islands and its number."""
 
-    def smallest_batch_to_solve(self, labelling: Any) -> int:
+    def smallest_batch_to_solve(self) -> int:
         """The fewest trials that keep `for_words` busy."""
 
 

@@ -83,6 +83,12 @@ class Reduction:
             compiled.spread_chances(self.merges, down, up)
         return Reduced(self, Chances(down, up))
 
+    def by_kind(self, kind_of: IntArray, kind_count: int) -> "Reduction":
+        """One whose `at` takes the chance of each kind of element. Alike elements are one term."""
+        terms = np.append(kind_of, kind_count + np.arange(len(self.merges))).astype(np.uint32)
+        merges = np.column_stack([self.merges[:, 0], terms[self.merges[:, 1:]]])
+        return replace(self, merges=merges, factors=terms[self.factors], terms=terms[self.terms])
+
     def core_edges(self) -> IntArray:
         """For each element, the edge of the core that it is part of, or -1."""
         labels = np.full(self.whole.element_count + len(self.merges), -1, np.int64)
@@ -96,7 +102,7 @@ class Reduced:
     """A reduction, at one set of chances."""
 
     def __init__(self, reduction: Reduction, by_term: Chances) -> None:
-        self._reduction, self._by_term = reduction, by_term
+        self._reduction, self.by_term = reduction, by_term
         self._element_count = reduction.whole.element_count
         down, self._factors_up = (each[reduction.factors] for each in by_term)
         self._all_before_up = np.cumprod(np.append(1, self._factors_up))
@@ -105,11 +111,11 @@ class Reduced:
 
     @cached_property
     def core(self) -> Chances:
-        return Chances(*(each.take(self._reduction.terms) for each in self._by_term))
+        return Chances(*(each.take(self._reduction.terms) for each in self.by_term))
 
     @property
     def log_factor_up(self) -> float:
-        return float(self._by_term.log_up[self._reduction.factors].sum())
+        return float(self.by_term.log_up[self._reduction.factors].sum())
 
     def down_and_up(self, core_down: float, core_up: float) -> tuple[float, float]:
         down, up = self.factor_down + self.factor_up * core_down, self.factor_up * core_up
@@ -117,12 +123,12 @@ class Reduced:
 
     def birnbaum(self, core_up: float, core_birnbaum: FloatArray | float) -> FloatArray:
         """Each element's, by the chain rule. It is linear in both arguments."""
-        reduction, slopes = self._reduction, np.zeros(len(self._by_term.down))
+        reduction, slopes = self._reduction, np.zeros(len(self.by_term.down))
         all_after_up = np.cumprod(np.append(1, self._factors_up[::-1]))[-2::-1]
         slopes[reduction.factors] = self._all_before_up[:-1] * all_after_up * core_up
         slopes[reduction.terms] = self.factor_up * core_birnbaum
         if len(reduction.merges):
-            compiled.gather_slopes(reduction.merges, *self._by_term, slopes)
+            compiled.gather_slopes(reduction.merges, *self.by_term, slopes)
         return slopes[: self._element_count]
 
     @cached_property
@@ -156,7 +162,7 @@ class Reduced:
     @cached_property
     def _costs(self) -> FloatArray:
         with np.errstate(divide="ignore"):
-            costs = -np.log(self._by_term.down)
+            costs = -np.log(self.by_term.down)
         if len(self._reduction.merges):
             compiled.spread_costs(self._reduction.merges, costs)
         return costs

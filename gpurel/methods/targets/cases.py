@@ -14,7 +14,7 @@ from gpurel.methods.exact.reduction import Reduction
 from gpurel.methods.targets.base import Target
 from gpurel.methods.targets.case import Case
 from gpurel.methods.targets.solver import Solver
-from gpurel.model.arrays import FloatArray
+from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.runs.context import Context
 from gpurel.runs.runner import Runner
 
@@ -44,10 +44,17 @@ class Ageing:
     """Numbers each time as a case, so that runs with different seeds have the same experiments."""
 
     def __init__(
-        self, reduction: Reduction, chances_at: ChancesAt, runner: Runner, pilot: int = FEWEST_MASKS
+        self,
+        reduction: Reduction,
+        kind_of: IntArray,
+        chances_at: ChancesAt,
+        runner: Runner,
+        pilot: int = FEWEST_MASKS,
     ) -> None:
-        self._reduction, self._chances_at, self._runner = reduction, chances_at, runner
-        self._pilot = pilot
+        """`chances_at` gives the chances of each kind of element."""
+        self._reduction = reduction.by_kind(kind_of, len(chances_at(1.0).down))
+        self._terms = self._reduction.terms[reduction.sampled[1]].astype(np.int64)
+        self._chances_at, self._runner, self._pilot = chances_at, runner, pilot
         self._table = lru_cache(maxsize=1)(self._make_table)
 
     def survival(self, times: FloatArray) -> FloatArray:
@@ -79,5 +86,5 @@ class Ageing:
 
     def _make_table(self, level: int) -> Table:
         time = float(np.exp2(level / _STEPS_IN_A_DOUBLING + _LEAST_EXPONENT))
-        core = self._reduction.at(*self._chances_at(time)).core
-        return chance_tables.for_states(core.down[self._reduction.sampled[1]], None)
+        reduced = self._reduction.at(*self._chances_at(time))
+        return chance_tables.for_kinds(reduced.by_term.down, self._terms)

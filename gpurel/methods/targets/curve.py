@@ -45,7 +45,7 @@ class AlikeCurve(SpectrumTarget):
 
     def prepare(self, runner: Runner) -> None:
         life, laws = self._life, self._life.laws
-        survival = Ageing(Reduction.none(self.problem), laws.by_element, runner).survival
+        survival = Ageing(Reduction.none(self.problem), laws.kind_of, laws.by_kind, runner).survival
         span = (0.0, 0.0) if life.asked_times else schedule.telling_span(survival, laws)
         times = life.note_times(survival, span)
         levels, waits = some_waits(laws, self.context.watch)
@@ -75,7 +75,7 @@ class UnequalCurve(Cases):
 
     def prepare(self, runner: Runner) -> None:
         life, laws = self._life, self._life.laws
-        ageing = Ageing(life.reduction, laws.by_element, runner)
+        ageing = Ageing(life.reduction, laws.kind_of, laws.by_kind, runner)
         span = schedule.telling_span(ageing.survival, laws)
         shown = life.note_times(ageing.survival, span)
         self.open = [case for each in enumerate(shown.tolist()) if (case := self._case(*each))]

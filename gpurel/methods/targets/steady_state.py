@@ -16,6 +16,7 @@ from gpurel.methods.targets.cases import FEWEST_MASKS, Ageing, Cases
 from gpurel.methods.targets.schedule import at_constant_rates, life_rule
 from gpurel.methods.targets.shared_pairs import SharedPairs
 from gpurel.methods.targets.solver import Solver
+from gpurel.model.arrays import kinds_of
 from gpurel.model.ending import Progress
 from gpurel.runs.context import Context
 from gpurel.runs.effort import DEFAULT_TRIALS
@@ -123,7 +124,10 @@ class MeanLife(Cases):
         cost = StateTrials().cost(self.workload)
         is_huge = cost * FEWEST_MASKS > _LIFE_COST / 8
         fewest = FEWEST_MASKS // 2 if is_huge else FEWEST_MASKS
-        ageing = Ageing(case.reduction, partial(at_constant_rates, rates), runner, fewest)
+        distinct, kind_of = kinds_of(rates)
+        ageing = Ageing(
+            case.reduction, kind_of, partial(at_constant_rates, distinct), runner, fewest
+        )
         certain, times, weights = life_rule(ageing.survival, rates, 1e-6)
         # Every second time leaves an error of 1e-3, far below what so few masks have.
         if is_huge and not any(map(runner.journal.knows, ageing.masks_at(times[1::2]))):

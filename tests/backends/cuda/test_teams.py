@@ -14,9 +14,9 @@ from gpurel.backends.cuda import teams
 from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.plan import plan_masks
 from gpurel.backends.native import NativeBackend
+from gpurel.backends.selfcheck import sample_labelling
 from gpurel.kernels import chance_tables, patches
 from gpurel.kernels.encoding import encode
-from gpurel.kernels.experiments.contraction.marks import Labelling
 from gpurel.kernels.experiments.masks import MaskTrials
 from gpurel.kernels.experiments.orderings import ORDERINGS
 from gpurel.kernels.experiments.states import StateTrials
@@ -76,12 +76,11 @@ def test_masks_of_alike_and_unequal_elements_and_their_labels(gpu, name):
     chances = np.minimum(0.99, level / size * np.linspace(0.9, 1.1, size))
     columns = None if problem.routes else np.arange(size)
     table = partial(chance_tables.for_states, chances, columns)
-    labels = partial(chance_tables.for_labels, chances, np.array([40, 3]))
 
     assert 0 < same_counts(problem, MaskTrials(level), TRIALS)[0] < len(TRIALS)
     states = StateTrials(3, columns=0 if problem.routes else size, make_table=table)
     assert same_counts(problem, states, TRIALS).any()
-    same_counts(problem, Labelling(3, problem.node_count, make_table=labels), range(64, 96))
+    same_counts(problem, sample_labelling(problem, chances), range(64, 96))
     assert {launch.kernel for launch in gpu.launches} == {"run_teams", "draw_for_teams"}
 
 
@@ -107,9 +106,8 @@ def test_edges_in_an_order_that_defeats_passes(gpu, monkeypatch, level, needed):
     ring = np.column_stack([np.arange(5000), np.roll(np.arange(5000), -1)]).astype(np.uint32)
     problem = Problem(5000, np.random.default_rng(1).permutation(ring), needed)
     marks = np.full(5000, level / 5000)
-    labels = partial(chance_tables.for_labels, marks, np.array([0]))
     same_counts(problem, MaskTrials(level), range(20))
-    same_counts(problem, Labelling(3, problem.node_count, make_table=labels), range(32))
+    same_counts(problem, sample_labelling(problem, marks), range(32))
 
 
 def test_a_batch_passes_through_in_the_tiles_that_the_plan_gives(gpu):

@@ -14,13 +14,14 @@ Network network_of(Words links, Words node_elements, Words weights, u32 spare, u
     return {copy_of<Link>(links), copy_of<u32>(node_elements), copy_of<u32>(weights), spare, element_count};
 }
 
-nb::tuple solve(const Network& network, Words labels, Floats chances, Array<const u8> is_protected, u32 notes, u32 draws,
-                double least_chance, double negligible, u64 seed, u32 stream, u64 word) {
-    const OutageOrder order{chances.data(), is_protected.data(), Notes(notes), draws, least_chance, negligible};
-    OutageWord solved = unlocked([&] {
-        return solve_word(network, {labels.data(), labels.data() + network.element_count}, order,
-                          Dice(seed).named(stream).named(word));
-    });
+OutageSolver* make_solver(const Network& network, Floats chances, Array<const u8> is_protected, Words watched, u32 notes, u32 draws,
+                          double least_chance, double negligible) {
+    OutageOrder order{copy_of<double>(chances), copy_of<u8>(is_protected), copy_of<u32>(watched), Notes(notes), draws, least_chance, negligible};
+    return new OutageSolver(network, std::move(order));
+}
+
+nb::tuple solve(const OutageSolver& solver, Words list, u64 seed, u32 stream, u64 word) {
+    OutageWord solved = unlocked([&] { return solver.solve(list.data(), Dice(seed).named(stream).named(word)); });
     return nb::make_tuple(nb::make_tuple(to_numpy<double>(solved.chances), to_numpy<double>(solved.thinned), to_numpy<double>(solved.by_loss),
                                          to_numpy<u64>(solved.notes), to_numpy<u32>(solved.lanes), solved.work),
                           nb::make_tuple(to_numpy<u32>(solved.thinning.elements), to_numpy<double>(solved.thinning.depths)));
@@ -52,8 +53,9 @@ void bind_contraction(nb::module_& module) {
     using namespace contraction;
     nb::class_<Network>(module, "Contraction")
         .def(nb::new_(&network_of))
-        .def("solve", solve)
         .def("survey", survey);
+    // The caller keeps the network alive for as long as it uses a solver or arcs.
+    nb::class_<OutageSolver>(module, "OutageSolver").def(nb::new_(&make_solver)).def("solve", solve);
     nb::class_<Arcs>(module, "Arcs").def(nb::init<const Network&>()).def("search", search);
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "dice.h"
+#include "island_list.h"
 
 namespace gpurel::contraction {
 
@@ -14,6 +15,16 @@ struct Bundle {
     u32 first = 0;
     u32 size = 0;
     double chance = 1;
+};
+
+struct StarOdds {
+    double chance;  // of being lost
+    u32 weight, links;
+};
+
+// A star that the solver need not see.
+struct SettledStar : StarOdds {
+    Star star;
 };
 
 class Losses {
@@ -110,8 +121,18 @@ public:
         return whole;
     }
 
-    // Draws which elements have failed, given that too much is lost.
-    void draw_outage(Loss whole, Dice& dice, vector<u8>& failed) {
+    // What some stars lose together. They must stay in place until the last outage is drawn.
+    Loss of_stars(const vector<SettledStar>& stars) {
+        stars_ = stars.data();
+        Loss whole = kNoLoss;
+        for (u32 first = 0; first < stars.size(); first += kStarsAtOnce) {
+            whole = product(whole, of_some_stars(first, std::min(u32(stars.size()), first + kStarsAtOnce)));
+        }
+        return whole;
+    }
+
+    // Draws which elements have failed and which stars are lost, given that too much is lost.
+    void draw_outage(Loss whole, Dice& dice, vector<u8>& failed, vector<u32>& lost_stars) {
         // What follows overwrites the elements that the loss depends on.
         failed.resize(chances.size());
         for (size_t element = 0; element < chances.size(); ++element) failed[element] = dice.share() < chances[element];
@@ -121,6 +142,7 @@ public:
             const Entry& entry = entries_[loss];
             work += 25;
             if (entry.kind == kProduct) split(entry, weight, dice);
+            if (entry.kind == kStars && weight > 0) draw_stars(entry, weight, dice, lost_stars);
             if (entry.kind != kSum) continue;
             const auto [one, other] = shares(entry);
             const double first = one * at(entry.one, weight), second = other * at(entry.other, weight);
@@ -132,11 +154,13 @@ public:
 
 private:
     static constexpr u32 kShort = 8;
-    enum Kind : u32 { kCertain, kSum, kProduct };
+    // A draw goes through all the stars of an entry that loses anything.
+    static constexpr u32 kStarsAtOnce = 128;
+    enum Kind : u32 { kCertain, kSum, kProduct, kStars };
 
     struct Entry {
         Kind kind = kCertain;
-        Loss one = 0, other = 0;
+        Loss one = 0, other = 0;  // or the first of some stars, and the one after their last
         Bundle bundle;  // in a sum, if it has members: `one` is for when it has failed
         size_t start = 0;
         u32 length = 0, filled = 0;
@@ -161,6 +185,47 @@ private:
         };
         add(entries_[entry.one], shares(entry).first), add(entries_[entry.other], shares(entry).second);
         return finish(entry);
+    }
+
+    Loss of_some_stars(u32 first, u32 stop) {
+        Entry entry = with_room({kStars, first, stop, {}}, spare_ + 1);
+        double* const values = values_.data() + entry.start;
+        u32 length = 1;
+        values[0] = 1;
+        for (const SettledStar* star = stars_ + first; star != stars_ + stop; ++star) {
+            const double lost = star->chance, kept = 1 - lost;
+            for (u32 place = length; place-- > 0;) {
+                (star->weight > spare_ - place ? entry.over : values[place + star->weight]) += lost * values[place];
+                values[place] *= kept;
+            }
+            if (star->weight <= spare_) length = std::min(spare_ + 1, length + star->weight);
+            while (length > 1 && values[length - 1] < negligible_) values[--length] = 0;
+            work += 7 + length;
+        }
+        entry.length = length;
+        return finish(entry);
+    }
+
+    // They lose exactly this weight, or for spare + 1, at least that.
+    void draw_stars(const Entry& entry, u32 weight, Dice& dice, vector<u32>& lost_stars) {
+        // Row r has the chance of each such loss among the last r stars.
+        const size_t width = weight + 1, count = entry.other - entry.one;
+        const double if_overshot = weight > spare_;
+        odds_.assign((count + 1) * width, 0), odds_[0] = 1;
+        const auto if_lost = [&](size_t row, u32 left) {
+            const SettledStar& star = stars_[entry.other - row];
+            return star.chance * (star.weight > left ? if_overshot : odds_[(row - 1) * width + left - star.weight]);
+        };
+        for (size_t row = 1; row <= count; ++row) {
+            const double kept = 1 - stars_[entry.other - row].chance;
+            for (u32 left = 0; left <= weight; ++left) odds_[row * width + left] = if_lost(row, left) + kept * odds_[(row - 1) * width + left];
+        }
+        work += 2 * double(odds_.size());
+        for (size_t row = count; row > 0; --row) {
+            if (dice.share() * odds_[row * width + weight] >= if_lost(row, weight)) continue;
+            lost_stars.push_back(u32(entry.other - row));
+            weight -= std::min(weight, stars_[entry.other - row].weight);
+        }
     }
 
     Loss finish(Entry entry) {
@@ -217,6 +282,7 @@ private:
 
     u32 spare_;
     double negligible_;
+    const SettledStar* stars_ = nullptr;
     vector<Entry> entries_;
     vector<double> values_, odds_;
     vector<u32> members_;

@@ -1,17 +1,9 @@
 // What is left of a network in one trial, once the elements that are not marked are contracted.
 #pragma once
 
-#include "network.h"
+#include "island_list.h"
 
 namespace gpurel::contraction {
-
-constexpr u32 kLanes = 32;
-
-// One word of the labels kernel's output. A bit is a trial.
-struct Labels {
-    const u32* unmarked;  // by element
-    const u32* reached;   // by node
-};
 
 // Merges each set of the forest into one node, and drops the links within a set. Returns each old
 // node's new number, and sets `count`. Node 0 keeps its number.
@@ -22,11 +14,11 @@ inline vector<u32> merge_sets(Forest forest, vector<Link>& links, u32& count) {
     return numbers;
 }
 
-// Node 0 holds all that the label reached. Its elements are numbered afresh.
+// Node 0 holds all that the label reached, and the stars that were settled. Its elements are numbered afresh.
 struct Remnant {
     vector<Link> links;
     vector<u32> node_elements;
-    const vector<u32>& unreached;  // the network's nodes that the label did not reach
+    vector<u32> unreached;         // the network's nodes that it has apart from node 0, in rising order
     vector<u32> node_of;           // the remnant's node for all that was reached, and then for each of those
     vector<u32> elements;          // the network's number for each of its own
     double work;                   // about the nanoseconds that it took to cut out
@@ -47,40 +39,56 @@ struct Remnant {
     }
 };
 
-// Cuts each trial's remnant out of a word's labels, in time that does not grow with what was reached.
+// Cuts each trial's remnant out of a word's islands, in time that does not grow with what was reached.
 class Remnants {
 public:
-    Remnants(const Network& network, Labels labels)
-        : network_(network), labels_(labels), places_(network.node_count()), renumbering_(network.shares_elements * network.element_count) {
-        for (u32 node = 0; node < network.node_count(); ++node) {
-            for (u32 lanes = ~labels.reached[node]; lanes != 0; lanes &= lanes - 1) {
-                unreached_[__builtin_ctz(lanes)].push_back(node);
-            }
-        }
+    explicit Remnants(const Network& network) : network_(network), renumbering_(network.shares_elements * network.element_count) {}
+
+    // A row of an IslandList. These come in the order of their nodes.
+    void add(u32 node, u32 lanes, const u32* unmarked) {
+        for_each_lane(lanes, [&](u32 lane) { listed_[lane].push_back({node, unmarked}); });
+    }
+
+    // A star that is to be solved like any other island.
+    void add(Star star, u32 lane) {
+        star.for_each_node(network_, [&](u32 node) { listed_[lane].push_back({node, nullptr}); });
+    }
+
+    u32 weight_in(u32 lane) const {
+        const auto add = [&](u32 total, const Listed& each) { return total + network_.weights[each.node]; };
+        return std::accumulate(listed_[lane].begin(), listed_[lane].end(), 0u, add);
     }
 
     Remnant of(u32 lane) {
-        const auto if_marked = [&](u32 element) {
-            return element == kNone || labels_.unmarked[element] >> lane & 1 ? kNone : element;
-        };
-        Remnant found{{}, {}, unreached_[lane], {}, {}, 0};
+        vector<Listed>& listed = listed_[lane];
+        const auto is_earlier = [](const Listed& a, const Listed& b) { return a.node < b.node; };
+        if (!std::is_sorted(listed.begin(), listed.end(), is_earlier)) std::sort(listed.begin(), listed.end(), is_earlier);
+        // It is all 0 between trials, so a word need not clear one as long as the network.
+        thread_local vector<u32> places_of_thread;
+        vector<u32>& places = places_of_thread;
+        if (places.size() < network_.node_count()) places = large_vector<u32>(network_.node_count());
+        Remnant found{};
         own_elements_.assign(1, kNone);
-        Forest forest(found.unreached.size() + 1);
-        for (const u32 node : found.unreached) {
-            const u32 place = places_[node] = u32(own_elements_.size());
-            own_elements_.push_back(if_marked(network_.node_elements[node]));
+        Forest forest(listed.size() + 1);
+        found.unreached.reserve(listed.size()), found.links.reserve(3 * listed.size());
+        for (const Listed& each : listed) found.unreached.push_back(each.node), places[each.node] = u32(found.unreached.size());
+        for (auto [node, unmarked] : listed) {
+            const u32 place = places[node];
+            own_elements_.push_back(!unmarked || *unmarked >> lane & 1 ? kNone : network_.node_elements[node]);
             for (const u32 index : network_.links_at[node]) {
-                const u32 other = network_.links[index].across(node);
-                const bool is_reached = labels_.reached[other] >> lane & 1;
-                if (!is_reached && other >= node) continue;
-                const Link link{is_reached ? 0 : places_[other], place, if_marked(network_.links[index].element)};
-                if ((link.element & own_elements_[link.one] & own_elements_[place]) == kNone) {
-                    forest.join(link.one, place);
+                const u32 other = places[network_.links[index].across(node)];
+                // A star's unmarked links are those that stay within it.
+                const bool is_marked = unmarked ? !(*++unmarked >> lane & 1) : other == 0;
+                if (other >= place) continue;
+                const Link link{other, place, is_marked ? network_.links[index].element : kNone};
+                if ((link.element & own_elements_[other] & own_elements_[place]) == kNone) {
+                    forest.join(other, place);
                 } else {
                     found.links.push_back(link);
                 }
             }
         }
+        for (const u32 node : found.unreached) places[node] = 0;
         found.work = 30 * double(own_elements_.size()) + 130 * double(found.links.size());
         u32 count;
         found.node_of = merge_sets(std::move(forest), found.links, count);
@@ -95,11 +103,15 @@ public:
     }
 
 private:
+    struct Listed {
+        u32 node;
+        const u32* unmarked;  // null for a node of a star
+    };
+
     const Network& network_;
-    Labels labels_;
-    vector<u32> places_, own_elements_;
+    vector<u32> own_elements_;
     Renumbering renumbering_;
-    vector<u32> unreached_[kLanes];
+    vector<Listed> listed_[kLanes];
 };
 
 }  // namespace gpurel::contraction

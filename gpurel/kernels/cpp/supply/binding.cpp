@@ -97,10 +97,9 @@ auto find_own_outages(Words links, Words node_elements, u32 root, Floats chances
 }
 
 // The outages that it drew, and then the elements that it thinned and how far.
-nb::tuple add_word(SupplySums& sums, Words labels, u64 seed, u32 stream, u64 word, bool with_failures) {
-    const Labels own{labels.data(), labels.data() + sums.element_count()};
+nb::tuple add_word(SupplySums& sums, Words list, u64 seed, u32 stream, u64 word, bool with_failures) {
     contraction::ThinningLog thinning;
-    const vector<DrawnState> outages = unlocked([&] { return sums.add_word(own, Dice(seed).named(stream).named(word), word, thinning); });
+    const vector<DrawnState> outages = unlocked([&] { return sums.add_word(list.data(), Dice(seed).named(stream).named(word), word, thinning); });
     return nb::make_tuple(as_arrays(outages, with_failures), nb::make_tuple(to_numpy<u32>(thinning.elements), to_numpy<double>(thinning.depths)));
 }
 

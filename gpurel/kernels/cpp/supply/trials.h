@@ -1,4 +1,4 @@
-// Turns a word of labels into sums for each node, for each element, and for the totals.
+// Turns a word's list of islands into sums for each node, for each element, and for the totals.
 #pragma once
 
 #include <mutex>
@@ -8,8 +8,9 @@
 
 namespace gpurel::supply {
 
+using contraction::for_each_lane;
 using contraction::kLanes;
-using contraction::Labels;
+using contraction::Star;
 
 // Measure in experiments/contraction/supply_sample.py has the same numbers, and says what they are.
 enum Measure : u32 { kDown, kFrequency = 3, kGain = 5, kTotals = 8, kMeasures };
@@ -69,32 +70,19 @@ public:
 
     Ledger ledger{kMeasures};
 
-    size_t element_count() const { return order_.elements.size(); }
-
     // Returns the outages that it drew.
-    vector<DrawnState> add_word(Labels labels, Dice word_dice, u64 word, contraction::ThinningLog& thinning) {
+    vector<DrawnState> add_word(const u32* list, Dice word_dice, u64 word, contraction::ThinningLog& thinning) {
         const contraction::Network& network = order_.core.network;
-        vector<u32> reached(labels.reached, labels.reached + network.node_count());
-        labels.reached = reached.data();
-        for (u32 node = 0; node < network.node_count(); ++node) {
-            // A label may have begun at a node whose links are all marked.
-            u32 joined = 0;
-            for (const u32 index : network.links_at[node]) {
-                const u32 element = network.links[index].element;
-                joined |= element == kNone ? ~0u : labels.unmarked[element];
-            }
-            reached[node] &= joined;
-        }
-        Word sums{vector<u32>(network.node_count(), kNone), {}, {}, vector<Powers>(order_.weighs_elements * order_.elements.size()), vector<double>(kFirstLimit + order_.limits.size()), {}};
-        contraction::Remnants remnants(network, labels);
+        Word sums{vector<u32>(network.node_count(), kNone), {}, {}, {}, vector<Powers>(order_.weighs_elements * order_.elements.size()), vector<double>(kFirstLimit + order_.limits.size()), {}};
+        contraction::Remnants remnants = remnants_in(contraction::IslandList(list, 0));
         for (u32 lane = 0; lane < kLanes; ++lane) {
             Dice dice = word_dice.named(lane);
             const Remnant remnant = remnants.of(lane);
             SolvedRemnant solved(order_.core, remnant, dice);
             add_trial(remnant, solved, lane, sums), solved.thinning.add_to(thinning);
-            if (order_.lanes_to_a_draw != 0 && lane % order_.lanes_to_a_draw == 0) add_draw(remnant, solved, dice, sums);
+            if (has_a_draw(lane)) add_draw(remnant, solved, dice, sums);
         }
-        enter(sums, labels, word);
+        enter(sums, word);
         return std::move(sums.outages);
     }
 
@@ -105,11 +93,30 @@ private:
     struct Word {
         vector<u32> rows;           // by node, if some lane has not reached it
         vector<Moments> unreached;  // by row: summed over those lanes
+        vector<u32> lanes;          // by row: those lanes
         Moments reached[kLanes];
         vector<Powers> gains;       // by element
         vector<double> totals;
         vector<DrawnState> outages;
     };
+
+    bool has_a_draw(u32 lane) const { return order_.lanes_to_a_draw != 0 && lane % order_.lanes_to_a_draw == 0; }
+
+    // A lone node beside the root's component is cut off only when all its links fail, and that much is known.
+    // So it is left out of a trial, unless that trial draws a state or weighs the elements.
+    contraction::Remnants remnants_in(const contraction::IslandList& list) const {
+        const contraction::Network& network = order_.core.network;
+        contraction::Remnants remnants(network);
+        u32 needs_all = order_.weighs_elements ? ~0u : 0;
+        for (u32 lane = 0; lane < kLanes; ++lane) needs_all |= u32(has_a_draw(lane)) << lane;
+        const auto note_root = [&](u32 node, u32 lanes, const u32* = nullptr) { needs_all |= node == order_.core.root ? lanes : 0; };
+        list.for_each_row(network, [&](Star star, u32 lanes) { star.for_each_node(network, [&](u32 node) { note_root(node, lanes); }); }, note_root);
+        const auto add_star = [&](Star star, u32 lanes) {
+            for_each_lane(star.leaves == 0 ? lanes & needs_all : lanes, [&](u32 lane) { remnants.add(star, lane); });
+        };
+        list.for_each_row(network, add_star, [&](u32 node, u32 lanes, const u32* unmarked) { remnants.add(node, lanes, unmarked); });
+        return remnants;
+    }
 
     static Moments moments_of(Chance each) {
         return {each.down, each.down * each.down, each.down * each.down * each.down, each.frequency, each.frequency * each.frequency};
@@ -143,7 +150,8 @@ private:
             const u32 node = unreached[place];
             const Chance whole = outages[solved.numbers[remnant.node_of[place + 1]]], own = solved.own[place + 1];
             const Chance outage{whole.down - own.down, whole.frequency - own.frequency};
-            if (sums.rows[node] == kNone) sums.rows[node] = u32(sums.unreached.size()), sums.unreached.push_back({});
+            if (sums.rows[node] == kNone) sums.rows[node] = u32(sums.unreached.size()), sums.unreached.push_back({}), sums.lanes.push_back(0);
+            sums.lanes[sums.rows[node]] |= 1u << lane;
             count(order_.loads[node], outage), add_to(sums.unreached[sums.rows[node]], moments_of(outage));
         }
         sums.totals[kWork] += solved.work;
@@ -183,14 +191,12 @@ private:
 
     // The column after the last node's has what all of them get. A node that is ever unreached takes that back,
     // rounded alike, so that one which is far safer than most keeps its digits.
-    void enter(Word& sums, Labels labels, u64 word) {
+    void enter(Word& sums, u64 word) {
         const u32 node_count = u32(sums.rows.size());
         Moments of_all{};
         for (const Moments& each : sums.reached) add_to(of_all, each);
-        for (u32 node = 0; node < node_count && of_all[kDown] > 0; ++node) {
-            for (u32 lanes = sums.rows[node] == kNone ? 0 : labels.reached[node]; lanes != 0; lanes &= lanes - 1) {
-                add_to(sums.unreached[sums.rows[node]], sums.reached[__builtin_ctz(lanes)]);
-            }
+        for (size_t row = 0; row < sums.lanes.size() && of_all[kDown] > 0; ++row) {
+            for_each_lane(~sums.lanes[row], [&](u32 lane) { add_to(sums.unreached[row], sums.reached[lane]); });
         }
         const std::lock_guard turn(mutex_);
         for (u32 measure = 0; measure < kGain; ++measure) {

@@ -6,6 +6,7 @@
 #include "../unequal/passes.h"
 #include "draws.h"
 #include "forest.h"
+#include "islands.h"
 #include "orderings.h"
 #include "spreading.h"
 
@@ -85,7 +86,7 @@ private:
         return Stage::kDone;
     }
 
-    KERNEL_INLINE u32 element_works(u32 element) const { return element == Routes::kPerfect ? ~0u : space_.working[element]; }
+    KERNEL_INLINE u32 element_works(u32 element) const { return unmarked_lanes(space_, element); }
 
     KERNEL_INLINE Stage begin_check() {
         now_.open = now_.lanes;
@@ -100,28 +101,8 @@ private:
             });
             __syncthreads();
         }
-        if (kind_ == Kind::kLabels) label_hubs();
+        if (kind_ == Kind::kLabels) label_hubs(space_);
         return now_.looks_early ? Stage::kIsolated : Stage::kPatches;
-    }
-
-    // Each lane's hub is the first of the table's that is not marked.
-    KERNEL_INLINE void label_hubs() const {
-        const ChanceTable table(task_);
-        u32 hubs[kHubs], lanes[kHubs], seeded = 0;
-        KERNEL_UNROLL
-        for (u32 place = 0; place < kHubs; ++place) {
-            hubs[place] = u32(table.data[table.length + place]);
-            lanes[place] = ~seeded & (task_.is_routed ? element_works(Routes(task_).node_elements[hubs[place]]) : ~0u);
-            seeded |= lanes[place];
-        }
-        for_own_rows(task_.node_count, [&](u32 node) {
-            const u32 original = space_.patches.originals[node];
-            u32 label = 0;
-            KERNEL_UNROLL
-            for (u32 place = 0; place < kHubs; ++place) label |= original == hubs[place] ? lanes[place] : 0;
-            space_.labels[node] = label;
-        });
-        __syncthreads();
     }
 
     KERNEL_INLINE u32 spare() const { return task_.counted - task_.nodes_needed; }
@@ -219,19 +200,11 @@ private:
     KERNEL_INLINE Stage end_check() const {
         if (kind_ == Kind::kOrderings) return Stage::kFlip;
         if (kind_ == Kind::kLabels) {
-            write_labels_together();
+            list_islands_together(space_, word_, counts_);
         } else if (threadIdx.x == 0 && now_.down != 0) {
             add_count(kind_ == Kind::kStates ? row_of_group() : counts_, count_bits(now_.down));
         }
         return Stage::kDone;
-    }
-
-    // As write_labels in ../unequal/labels.h lays them out.
-    KERNEL_INLINE void write_labels_together() const {
-        const u32 elements = task_.element_count, pairs = (elements + task_.node_count + 1) / 2;
-        u32* const own = reinterpret_cast<u32*>(counts_ + (word_ - task_.origin / kTrialsPerWord) * pairs);
-        for_own_rows(elements, [&](u32 element) { own[element] = space_.working[element]; });
-        for_own_rows(task_.node_count, [&](u32 node) { own[elements + space_.patches.originals[node]] = space_.labels[node]; });
     }
 
     const Workspace& space_;

@@ -92,6 +92,22 @@ KERNEL_INLINE u32 count_for_lane(u32 rows, Bit bit) {
     return sum_for_lane(count);
 }
 
+// Gives each thread `size` places from `next` on, in the order of the threads, and moves `next` past them all.
+KERNEL_INLINE u32 take_places(u32 size, u32& next) {
+    u32 start = next, in_warp = size;
+    KERNEL_UNROLL
+    for (u32 apart = 1; apart < kTrialsPerWord; apart *= 2) {
+        const u32 beside = __shfl_xor_sync(kWholeWarp, in_warp, apart);
+        start += own_lane() & apart ? beside : 0, in_warp += beside;
+    }
+    if (own_lane() == 0) shared.parts[own_warp()] = in_warp;
+    __syncthreads();
+    KERNEL_UNROLL
+    for (u32 warp = 0; warp < kWarps; ++warp) start += warp < own_warp() ? shared.parts[warp] : 0, next += shared.parts[warp];
+    __syncthreads();
+    return start;
+}
+
 // Threads take places in a list in any order, between these two calls.
 KERNEL_INLINE void begin_list() {
     if (threadIdx.x == 0) shared.listed = 0;

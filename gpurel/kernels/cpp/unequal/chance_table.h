@@ -22,7 +22,7 @@ public:
     // A row of counts has the lanes that were down at each stage, and then these columns.
     u32 columns;
     u32 stages;
-    u32 length;  // the steps of tempering, the types, or where the hubs lie
+    u32 length;  // the steps of tempering, the types, or where a LabelTable lies
     const u64* data;
 
 private:

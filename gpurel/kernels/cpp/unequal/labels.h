@@ -1,51 +1,61 @@
-// Marks elements, and labels all that the unmarked ones join to a hub. kernels/cpp/contraction/ does
-// the rest, on the host.
+// Labels all that the unmarked elements join to a hub, and lists the islands that are left.
+// kernels/cpp/contraction/ does the rest, on the host.
 #pragma once
 
+#include "../lane_counter.h"
 #include "../routes.h"
-#include "chance_table.h"
+#include "island_rows.h"
 #include "states.h"
 
 namespace gpurel {
 namespace {
 
-constexpr u32 kHubs = 8;
-
-// Each lane's hub is the first of the table's that is not marked.
 KERNEL_INLINE void label_from_hub(const Task& task, const States& states) {
-    const ChanceTable table(task);
     Plane open = states.working;
     if (task.is_routed) open_edges(task, Routes(task), states), open = states.open;
     fill(states.reached, task.node_count, splat(0));
     Word seeded = splat(0);
-    KERNEL_NO_UNROLL
-    for (u32 place = 0; place < kHubs; ++place) {
-        const u32 hub = u32(table.data[table.length + place]);
-        const Word works = task.is_routed ? element_works(states, Routes(task).node_elements[hub]) : splat(~0u);
-        states.reached[hub] |= works & ~seeded;
-        seeded |= works;
-    }
-    const Word unsettled = Propagation(task, EdgeList(task), open).spread(states.reached, seeded & states.lanes[0]);
+    const auto unmarked = [&](u32 element) { return element_works(states, element); };
+    choose_hubs(LabelTable(task), states.lanes[0], unmarked, [&](u32 hub, Word lanes) { states.reached[hub] |= lanes, seeded |= lanes; });
+    const Word unsettled = Propagation(task, EdgeList(task), open).spread(states.reached, seeded);
     label_by_union_find(task, open, unsettled, states.component, states.reached);
 }
 
-// A word's counts are its unmarked elements and then its reached nodes, two rows to a count.
-KERNEL_INLINE void write_labels(const Task& task, u64 first_word, const States& states, u64* counts) {
-    constexpr u32 kPairsAtOnce = 64;
-    const u32 rows = task.element_count + task.node_count, pairs = (rows + 1) / 2;
-    // `reached` follows `working`. A few rows at a time stay in the cache for all the parts.
-    KERNEL_NO_UNROLL
-    for (u32 first = 0; first < pairs; first += kPairsAtOnce) {
+// A list that outgrows its room has its full length in front, and only the rows that fit.
+KERNEL_INLINE void list_islands(const Task& task, u64 first_word, const States& states, u64* counts) {
+    const LabelTable table(task);
+    const auto for_each_part = [&](Word lanes, auto visit) {
         for (u32 part = 0; part < kParts; ++part) {
-            if (part_of(states.lanes[0], part) == 0) continue;
-            u64* const own = counts + (first_word + part - task.origin / kTrialsPerWord) * pairs;
-            KERNEL_NO_UNROLL
-            for (u32 pair = first; pair < first + kPairsAtOnce && pair < pairs; ++pair) {
-                const u64 second = 2 * pair + 1 < rows ? states.working.at(2 * pair + 1, part) : 0;
-                own[pair] = states.working.at(2 * pair, part) | second << 32;
-            }
+            if (part_of(lanes, part) != 0) visit(part, table.list_of(first_word + part, counts));
         }
+    };
+    const Word lanes = states.lanes[0];
+    const LaneCounter marked(states.small, task.element_count, [&](u32 element) { return ~states.working[element]; });
+    KERNEL_NO_UNROLL
+    for (u32 lane = 0; lane < kTrialsPerWord; ++lane) {
+        const Word count = marked.in_lane(lane);
+        for_each_part(lanes, [&](u32 part, u32* list) { list[1 + lane] = part_of(count, part); });
     }
+    for_each_part(lanes, [&](u32 part, u32* list) {
+        KERNEL_NO_UNROLL
+        for (u32 place = 0; place < table.watched_count; ++place) list[kListHeader + place] = states.working.at(table.watched[place], part);
+    });
+    Word lengths = splat(kListHeader + table.watched_count);
+    KERNEL_NO_UNROLL
+    for (u32 node = 0; node < task.node_count; ++node) {
+        const Word unreached = lanes & ~states.reached[node];
+        if (!any(unreached)) continue;
+        for_each_part(unreached, [&](u32 part, u32* list) {
+            const auto reached = [&](u32 other) { return states.reached.at(other, part); };
+            const auto unmarked = [&](u32 element) { return element == Routes::kPerfect ? ~0u : states.working.at(element, part); };
+            const IslandRows<decltype(reached), decltype(unmarked)> rows(task, table, reached, unmarked);
+            const auto kinds = rows.kinds_of(node);
+            const u32 start = part_of(lengths, part), stop = start + rows.size_of_rows(node, kinds);
+            if (stop <= table.room) rows.write_rows(node, kinds, list + start);
+            set_part(lengths, part, stop);
+        });
+    }
+    for_each_part(lanes, [&](u32 part, u32* list) { list[0] = part_of(lengths, part); });
 }
 
 }  // namespace

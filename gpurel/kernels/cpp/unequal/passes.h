@@ -124,7 +124,7 @@ KERNEL_INLINE void write_cuts(const Task& task, u64 first_word, Plane memory, u6
 KERNEL_INLINE void label(const Task& task, u64 first_word, Plane memory, u64* counts) {
     const States states(task, memory);
     label_from_hub(task, states);
-    write_labels(task, first_word, states, counts);
+    list_islands(task, first_word, states, counts);
 }
 
 // Each word's count is its down lanes themselves.

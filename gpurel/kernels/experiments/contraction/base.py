@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import lru_cache, partial
+from functools import partial
 from typing import ClassVar, Generic, NamedTuple, Self, TypeVar
 
-from gpurel.kernels import chance_tables
+import numpy as np
+
 from gpurel.kernels.experiments.base import Experiment, Fields, Machine
 from gpurel.kernels.experiments.contraction.marks import Labelling, Marks
 from gpurel.kernels.problem import Problem, Words
-from gpurel.kernels.tally import WORD, Span, Table
+from gpurel.kernels.tally import WORD, Span
 from gpurel.kernels.workload import Workload
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.ending import Watch
@@ -78,8 +79,14 @@ class Setup:
     hubs: IntArray
     """Labels start at the first of these nodes that is not marked."""
 
+    def watched(self) -> Words:
+        """The elements whose marks the solver needs, wherever they lie."""
+        return np.zeros(0, np.uint32)
+
     def labelling(self, problem: Problem, stream: int) -> Labelling:
-        return Labelling(stream, problem.node_count, make_table=partial(_labels_table, self))
+        watched = self.watched()
+        table = self.marks.table(problem, self.hubs, watched)
+        return Labelling.of(stream, problem, table, len(watched))
 
     def as_plain_data(self) -> Fields:
         return vars(self) | {"marks": tuple(self.marks)}
@@ -96,7 +103,8 @@ class Setup:
         solve: Callable[[Words, int], _Answer],
         watch: Watch,
     ) -> Iterator[_Answer]:
-        return machine.for_words(self.labelling(machine.problem, stream), trials, solve, watch)
+        make = partial(self.labelling, machine.problem, stream)
+        return machine.for_words(machine.kept("labels", (self, stream), make), trials, solve, watch)
 
 
 _Setup = TypeVar("_Setup", bound=Setup)
@@ -134,9 +142,7 @@ class ContractionTrials(Experiment, Generic[_Setup]):
         return self.tuning.cost
 
     def batch_limits(self, machine: Machine) -> tuple[int, float]:
-        assert self.setup
-        labelling = self.setup.labelling(machine.problem, self.stream)
-        return machine.smallest_batch_to_solve(labelling), math.inf
+        return machine.smallest_batch_to_solve(), math.inf
 
     def without_arrays(self) -> Self:
         return replace(self, setup=None)
@@ -185,8 +191,3 @@ def room_for_unseen(unseen: Unseen, power: float, trials: int) -> float:
     """
     by_search = max(min(total, chance / trials) for total, chance in unseen)
     return min(by_search, math.pow(MISSES / trials, 1 / power) / MISSES)
-
-
-@lru_cache(maxsize=1)
-def _labels_table(setup: Setup) -> Table:
-    return chance_tables.for_labels(setup.marks.chances, setup.hubs)

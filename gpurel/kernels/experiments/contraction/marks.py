@@ -9,8 +9,9 @@ import numpy as np
 import numpy.typing as npt
 
 import cpu_fallback
+from gpurel.kernels import chance_tables
 from gpurel.kernels.experiments.kernel import Launch, UnequalExperiment
-from gpurel.kernels.problem import Problem
+from gpurel.kernels.problem import Problem, Words
 from gpurel.kernels.tally import WORD, Table
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray
 
@@ -39,6 +40,10 @@ class Marks(NamedTuple):
     def chances(self) -> FloatArray:
         return _MARKS.take(self.steps)
 
+    def table(self, problem: Problem, hubs: IntArray, watched: Words) -> Table:
+        """For the kernel that draws these marks."""
+        return chance_tables.for_labels(_MARKS, self.steps.astype(np.int64), problem, hubs, watched)
+
     @property
     def plan(self) -> int:
         """A name for these marks: see ContractionTrials.plan."""
@@ -48,28 +53,40 @@ class Marks(NamedTuple):
 
 @dataclass(frozen=True)
 class Labelling(UnequalExperiment):
-    """It marks elements, and labels the nodes that the unmarked ones join to a hub.
+    """It marks elements, labels what the unmarked ones join to a hub, and lists the islands left.
 
-    A word's counts hold, as 32-bit halves, the unmarked lanes of each element and then the labelled
-    lanes of each node. They go to the host's solver, and leave no tally of their own.
+    A word's counts hold that list in 32-bit cells: see kernels/cpp/unequal/island_rows.h. They go
+    to the host's solver, and leave no tally of their own.
     """
 
     kernel, unit, counts_each_unit, team_kernel = "labels", WORD, True, 4
 
     stream: int
     """Numbers its random masks."""
-    node_count: int
+    room: int
+    """The cells for each word's list, an even number. The first has the length that it needs."""
+
+    @classmethod
+    def of(cls, stream: int, problem: Problem, table: Table, watched_count: int = 0) -> "Labelling":
+        """With room for a list in which no node was reached."""
+        room = chance_tables.room_for_all_islands(problem, watched_count)
+        return cls(stream, room, make_table=lambda: table)
 
     @property
     def argument(self) -> int:
         return self.stream
 
     def count_width(self, element_count: int) -> int:
-        return (element_count + self.node_count + 1) // 2
+        return self.room // 2
+
+    def table(self, problem: Problem) -> Table:
+        return chance_tables.with_room(self.make_table(), self.room, problem.element_count)
 
     def count_in_numpy(self, graph: cpu_fallback.Graph, seed: int, trials: range) -> IntArray:
         table = self._numpy_table(graph)
-        return cpu_fallback.label(graph, table, partial(table.arrivals, self.stream, seed), trials)
+        return cpu_fallback.list_islands(
+            graph, table, partial(table.arrivals, self.stream, seed), trials, self.room
+        )
 
     def chain(self, problem: Problem, table: Table) -> list[Launch]:
         return [Launch("draw_states", self.stream), Launch("label", self.stream)]

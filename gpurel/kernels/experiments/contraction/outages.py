@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import partial
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
@@ -28,6 +28,10 @@ from gpurel.kernels.problem import Words
 from gpurel.kernels.tally import ROWS, WORD, Span, Table, Tally
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.ending import Watch
+from gpurel.model.extension import compiled
+
+if TYPE_CHECKING:
+    from _gpurel_native import OutageSolver
 
 # Chances below this share of a tally's unit are dropped.
 _NEGLIGIBLE = 2.0**-24
@@ -76,16 +80,37 @@ class OutageSetup(Setup):
         self, machine: Machine, stream: int, trials: Span, unit: float, watch: Watch
     ) -> Iterator[OutageWord]:
         """A trial whose chance is under half of `unit` has no outages drawn."""
-        network, marks, chances = machine.network, self.marks.chances, self.chances
-        if_marked = np.minimum(1, np.divide(chances, marks, out=chances, where=marks > 0))
-        is_protected = self.marks.is_protected.view(np.uint8)
-        order = if_marked, is_protected, int(self.notes), self.draws, unit / 2, unit * _NEGLIGIBLE
+        solver = machine.kept("solver", (self, unit), partial(self._solver, machine, unit))
 
-        def solve(labels: Words, word: int) -> OutageWord:
-            found, thinning = network.solve(labels, *order, trials.seed, stream, word)
+        def solve(islands: Words, word: int) -> OutageWord:
+            found, thinning = solver.solve(islands, trials.seed, stream, word)
             return OutageWord(*found, ThinningLog(*thinning))
 
         return self._for_words(machine, stream, trials, solve, watch)
+
+    def watched(self) -> Words:
+        """To count the failures of a state, those that fail less often than most once marked."""
+        if self.notes != Notes.LEVELS:
+            return super().watched()
+        chances = self._chances_if_marked()
+        return np.flatnonzero(chances < chances.max()).astype(np.uint32)
+
+    def _chances_if_marked(self) -> FloatArray:
+        marks, chances = self.marks.chances, self.chances
+        np.divide(chances, marks, out=chances, where=marks > 0)
+        return np.minimum(1, chances, out=chances)
+
+    def _solver(self, machine: Machine, unit: float) -> "OutageSolver":
+        return compiled.OutageSolver(
+            machine.network,
+            self._chances_if_marked(),
+            self.marks.is_protected.view(np.uint8),
+            self.watched(),
+            int(self.notes),
+            self.draws,
+            unit / 2,
+            unit * _NEGLIGIBLE,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -90,8 +90,8 @@ class SupplySetup(Setup):
             self.weighs_elements,
         )
 
-        def solve(labels: Words, word: int) -> tuple[DrawnStates, ThinningLog]:
-            states, thinning = sums.add_word(labels, trials.seed, stream, word, with_failures)
+        def solve(islands: Words, word: int) -> tuple[DrawnStates, ThinningLog]:
+            states, thinning = sums.add_word(islands, trials.seed, stream, word, with_failures)
             return DrawnStates(*states), ThinningLog(*thinning)
 
         words = list(self._for_words(machine, stream, trials, solve, watch))

@@ -32,7 +32,7 @@ TRIALS_TO_COME = BUDGET / 5
 """The work that a plan expects its trials to get."""
 
 # Where no cut adds more than this share of the mean to a trial, all of them together add at most
-# this much to its relative variance. A higher level would gain little.
+# this much to its relative variance. A higher level gains little, unless the aim is fine.
 _SMALL_SHARE = 1 / 16
 # The room for an unseen cut should be this share of the precision.
 _ROOM = 1 / 8
@@ -72,6 +72,7 @@ class Search:
         self._little_work = _LITTLE_WORK + _LITTLE_WORK_FOR_AN_ELEMENT * size
         self._most_trials = effort.trials or math.inf
         self._precision = effort.aim.precision if effort.aim else _PRECISION_WITH_NO_AIM
+        self._small_share = min(_SMALL_SHARE, TRY_OUT_TRIALS * (self._precision / 2) ** 2)
         self.has_certain_parts = False
         """Whether some outages hang on parts of cuts that are always marked."""
         self.work = self._most_work_so_far = 0.0
@@ -108,9 +109,12 @@ class Search:
         little work, and only for a small room.
         """
         step, ceiling, last_work = _usual_cost(pilot), HIGHEST_LEVEL, 0.0
-        level = max(pilot.proved + step, min(self._needed(pilot), _FIRST_CUT * step))
+        # A pass at the level that is needed is nearly always followed by one at the next, and that
+        # takes little longer on a large network, where most of the work is to visit each node.
+        first = self._needed(pilot) + step * (is_aimed_at and not pilot.is_blind)
+        level = max(pilot.proved + step, min(first, _FIRST_CUT * step))
         for _ in range(_MOST_TRIES * loss.can_be_searched):
-            wanted = -math.log(max(LEAST_CHANCE, _SMALL_SHARE * pilot.results[0]))
+            wanted = -math.log(max(LEAST_CHANCE, self._small_share * pilot.results[0]))
             level = min(level, ceiling, wanted if is_aimed_at else self._needed(pilot))
             most_work = self._work_for_next_level(pilot, ceiling, step, last_work)
             most_work = most_work if is_aimed_at else min(most_work, self._little_work)
