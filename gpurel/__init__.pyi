@@ -28,6 +28,7 @@ from gpurel.model.argument_types import Nodes
 from gpurel.model.argument_types import Number
 from gpurel.model.argument_types import Numbers
 from gpurel.model.argument_types import OppositeLinks
+from gpurel.model.argument_types import PlannedAnalysis
 from gpurel.model.argument_types import Requirement
 from gpurel.model.argument_types import SideTable
 from gpurel.model.argument_types import SignatureMethod
@@ -276,6 +277,37 @@ def design_place(
 ) -> Result: ...
 def doctor(
     *,
+    mtbf: Duration | None = None,
+    failure_rate: Number | None = None,
+    mttr: Duration | None = None,
+    repair_rate: Number | None = None,
+    failure_probability: Number | None = None,
+    failure_rate_per_length: Number | None = None,
+    node_table: SideTable | None = None,
+    link_table: SideTable | None = None,
+    type_table: SideTable | None = None,
+    risk_table: SideTable | None = None,
+    lost_nodes: Count | None = None,
+    terminals: Nodes = (),
+    sources: Nodes = (),
+    directed: bool = False,
+    max_hops: Count | None = None,
+    max_delay: Number | None = None,
+    min_flow: Number | None = None,
+    fail: Failing = "edges",
+    perfect: Nodes = (),
+    is_up: IsUp | None = None,
+    tanks: bool = False,
+    generators: bool = False,
+    patterns: bool = False,
+    precision: Number | None = None,
+    confidence: Number = 0.95,
+    trials: Number | None = None,
+    time_limit: Duration | None = None,
+    seed: Count | None = None,
+    max_memory: Number | None = None,
+    backend: BackendName = "auto",
+    threads: Count | None = None,
     format: Format | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
@@ -290,8 +322,14 @@ def doctor(
     merge_parallel: bool = False,
     keep_out_of_service: bool = False,
     largest_component: bool = False,
+    importance: bool = False,
+    pairs: NetworkSource | None = None,
+    exceed: Numbers | None = None,
+    method: Method = "auto",
+    levels: Counts | None = None,
     compile_for: Iterable[str] | None = None,
     plan: NetworkSource | None = None,
+    analysis: PlannedAnalysis | None = None,
     device_memory: Number | None = None,
 ) -> dict[str, Any]: ...
 def estimate(

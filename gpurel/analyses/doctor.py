@@ -12,12 +12,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from gpurel.analyses.job_plan import plan_job
 from gpurel.analyses.keywords import spelled_out, without_defaults
 from gpurel.backends import choice
 from gpurel.backends.base import Backend
 from gpurel.backends.cuda import compiler, runtime
 from gpurel.backends.cuda.backend import CudaBackend
-from gpurel.backends.cuda.plan import plan_masks
 from gpurel.backends.native import NativeBackend, usable_cores
 from gpurel.backends.selfcheck import (
     EXPERIMENTS,
@@ -25,20 +25,14 @@ from gpurel.backends.selfcheck import (
     check_against_numpy,
     experiments_for_teams,
     sample_problem,
+    unequal_experiments,
 )
 from gpurel.kernels.experiments.kernel import KernelExperiment
-from gpurel.kernels.sweep_order import prepare
 from gpurel.kernels.tally import WORD
-from gpurel.model import parse
-from gpurel.model.argument_types import Number
 from gpurel.model.arrays import IntArray
 from gpurel.model.errors import BackendError, InputError
 from gpurel.model.extension import has_extension
-from gpurel.model.option_groups import ReadingOptions
-from gpurel.model.options import DoctorOptions, flag_of, only
-from gpurel.output.progress import reading_progress
-from gpurel.readers.networks import read_network
-from gpurel.readers.reading import Purpose, Reading
+from gpurel.model.options import DoctorOptions, flag_of
 from gpurel.runs.local import seconds_per_trial
 
 # Far enough into each experiment for a GPU to be timed on several full batches.
@@ -46,7 +40,6 @@ _FIRST_TIMED_TRIAL = 2**30
 # Tori of 9,800 and 999,698 edges, with enough words of trials to fill a GPU.
 _RACES = (70, 4096), (707, 400)
 _SHARE_FAILED = 0.025
-_USUAL_MEMORY = "8GB"
 
 
 @spelled_out
@@ -58,11 +51,14 @@ def doctor(**options: Unpack[DoctorOptions]) -> dict[str, Any]:
     compile_for : str or iterable of str, optional
         GPU architectures, such as "sm_80,sm_90", to compile the kernels for. No GPU is needed.
     plan : path, str, NetworkX graph, SciPy sparse matrix or array of pairs, optional
-        A network. Tells what masks on it would need of a GPU, in place of the checks.
+        A network. In place of the checks, this runs the first seconds of a job on it. It tells
+        the method, the time here, the share that a GPU could take over, and the memory for that.
+    analysis : {"estimate", "availability", "supply"}, optional
+        For `plan`: the job. The default is the first of these that takes the other keywords.
     device_memory : float or str, optional
         For `plan`: the GPU's free memory, in GB or such as "500MB". The default is 8.
     **options
-        For `plan`: `format` and the other options in docs/reference/input.md.
+        For `plan`: the job's own keywords, such as `mtbf`, `lost_nodes` and `precision`.
 
     Returns
     -------
@@ -75,25 +71,16 @@ def doctor(**options: Unpack[DoctorOptions]) -> dict[str, Any]:
     1000000
     """
     plan, compile_for = options.get("plan"), options.get("compile_for")
+    for_plan = {k: v for k, v in without_defaults(doctor, options).items() if k != "compile_for"}
     if plan is not None:
-        reading = Reading(**only(ReadingOptions, options))
-        found = {"plan": _plan(plan, options.get("device_memory"), reading)}
-    elif idle := [name for name in without_defaults(doctor, options) if name != "compile_for"]:
+        found = {"plan": plan_job(for_plan)}
+    elif idle := list(for_plan):
         raise InputError(f"{flag_of(idle[0])} is for --plan. Give --plan NETWORK too.")
     else:
         found = {}
     compiled = {} if compile_for is None else {"kernels": _kernel_rows(compile_for)}
     found = found or {"backends": {name: _examine(name) for name in choice.NAMES}}
     return {**found, **compiled, "versions": _versions(with_cuda=plan is None)}
-
-
-def _plan(source: object, memory: Number | None, reading: Reading) -> dict[str, Any]:
-    free = parse.memory(_USUAL_MEMORY if memory is None else memory, "--device-memory")
-    with reading_progress(quiet=False) as progress:
-        network = read_network(source, reading, Purpose(progress=progress))
-    plan = plan_masks(prepare(network, network.node_count), free)
-    sizes = {"nodes": network.node_count, "edges": network.edge_count, "device_memory": int(free)}
-    return sizes | plan._asdict()
 
 
 def _kernel_rows(archs: str | Iterable[str]) -> list[dict[str, Any]]:
@@ -128,7 +115,7 @@ def _examine(name: str) -> dict[str, Any]:
                 experiment.kernel: round(
                     1 / seconds_per_trial(backend, experiment, _FIRST_TIMED_TRIAL)
                 )
-                for experiment in EXPERIMENTS
+                for experiment in (*EXPERIMENTS, *unequal_experiments(sample_problem()))
             }
     except BackendError as error:
         return {

@@ -1,18 +1,12 @@
 """Z_i, and the indices that follow from it, for a network of identical elements."""
 
-from typing import Any, Unpack
+from typing import Unpack
 
 from gpurel.analyses.delivery import delivered
-from gpurel.analyses.question import Question
-from gpurel.analyses.session import Session
-from gpurel.methods.goals import SpectrumGoal
-from gpurel.methods.targets.levels import PLAIN_METHODS, SpectrumTarget, affordable_trials
-from gpurel.model import parse
+from gpurel.analyses.spectrum import find_spectrum
 from gpurel.model.argument_types import NetworkSource
 from gpurel.model.options import EstimateOptions
-from gpurel.model.rates import parse_rates
 from gpurel.records.results import ResultData
-from gpurel.runs.effort import DEFAULT_TRIALS
 
 
 @delivered
@@ -110,27 +104,4 @@ def estimate(network: NetworkSource, **options: Unpack[EstimateOptions]) -> Resu
     >>> round(result.indices["mean_up_time"].value)
     24783
     """
-    session = Session("estimate", {"network": network, **options})
-    rates, question = parse_rates(session.given), Question(session)
-    question.keep_topology()
-    with session.begin() as context:
-        is_too_dear = affordable_trials(question.structure.problem) < DEFAULT_TRIALS
-        if rates.log_rho is not None or (
-            is_too_dear and context.effort.method not in PLAIN_METHODS
-        ):
-            context.effort = context.effort.with_default_aim()
-        size = question.structure.problem.element_count
-        if question.criterion.series:
-            question.notices.append(
-                "The series column makes some links several elements in a row. "
-                f"{size:,} elements can fail in all."
-            )
-        levels = options.get("levels")
-        shown = None if levels is None else parse.levels(levels, size)
-        target = SpectrumTarget(question.structure, context, rates, shown)
-        session.solve(target)
-        details: Any = target.levels.fields() | {
-            "levels": None if shown is None else shown.tolist()
-        }
-        record = question.record(details, rates=rates, **session.sampling())
-        return session.sample(record, [target], question.problems, SpectrumGoal(target))
+    return find_spectrum({"network": network, **options})

@@ -46,11 +46,12 @@ def arguments_by_name(
 
 
 def without_defaults(function: Callable[..., object], given: Given) -> dict[str, Any]:
-    """Leaves out each argument that is None, or that is the default word or switch."""
+    """Leaves out each argument that is None, or that is the default."""
     parameters = inspect.signature(function).parameters
     return {
         name: value
         for name, value in given.items()
         if value is not None
         and not (isinstance(value, str | bool) and value == parameters[name].default)
+        and value is not parameters[name].default
     }

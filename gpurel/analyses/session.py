@@ -1,11 +1,13 @@
 """What every analysis does around its own work: the seed, the clock, the checkpoint, the trials."""
 
 import math
+import os
 import secrets
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, get_args
 
 from gpurel.analyses.conclusions.conclude import conclude
@@ -36,6 +38,8 @@ from gpurel.runs.watch import Watchman
 # A drawn seed survives JSON readers that hold numbers as doubles.
 _SEED_BITS = 48
 _LATE = 1.2
+# A list of about 100,000 links.
+_LARGE_FILE_BYTES = 1_000_000
 
 
 class Session:
@@ -63,6 +67,8 @@ class Session:
         self.topology: Topology | None = None
         """For the result to keep, if the analysis has a network to draw."""
         self.account = Account(())
+        if _is_a_large_file(given.get("network")):
+            self.context.expect_a_large_network()
 
     @contextmanager
     def begin(self) -> Iterator[Context]:
@@ -117,6 +123,8 @@ class Session:
         self.notices.extend(record.notices)
         with context.source(problems[0], cost) as source, self.stoppable() as progress:
             journal = checkpoint.journal if checkpoint else None
+            if rehearsal := self.given.get("rehearsal"):
+                progress = rehearsal.follow(problems[0], lambda: context.kernel_seconds)
             runner = Runner(source, problems, self.seed, progress, context.watch, journal)
             try:
                 ending = self.ending or planner.run(targets, goal, context.effort, runner)
@@ -150,3 +158,10 @@ class Session:
         if self.context.watch.was_interrupted:
             raise Interrupted(result)
         return result
+
+
+def _is_a_large_file(source: object) -> bool:
+    with suppress(OSError, ValueError, RuntimeError):
+        is_path = isinstance(source, str | os.PathLike)
+        return is_path and Path(str(source)).expanduser().stat().st_size > _LARGE_FILE_BYTES
+    return False

@@ -12,6 +12,7 @@ import numpy as np
 from gpurel.backends.base import Backend
 from gpurel.backends.native import WATCH_SECONDS, usable_cores
 from gpurel.kernels.experiments.contraction.marks import Labelling
+from gpurel.kernels.experiments.contraction.pooling import FEWEST_TRIALS
 from gpurel.kernels.experiments.kernel import KernelExperiment
 from gpurel.kernels.problem import Problem, Words
 from gpurel.kernels.tally import WORD, Span
@@ -22,13 +23,17 @@ from gpurel.model.extension import compiled
 if TYPE_CHECKING:
     from _gpurel_native import Contraction
 
-# The lists of one piece may take so many bytes.
-_LIST_BYTES, _LIST_BYTES_FROM_A_GPU = 2**27, 2**30
+MOST_BYTES_FROM_A_GPU = 2**30
+"""For the lists of islands in one piece of a batch."""
+# The same on the processor, where there are fewer cores to keep busy.
+_LIST_BYTES = 2**27
 # So that the widest vector is full.
 _FEWEST_WORDS = 16
 # A GPU gets pieces of 512 words, which are 131,072 threads. A batch has several, so that the GPU
 # labels one while the processor solves another.
 _WORDS_FOR_A_GPU, _PIECES = 512, 4
+# A batch that is cut short is lost, so each thread gets at most this much to solve in one.
+_MOST_SOLVING_COST = 1e9
 # All of a list's room is cleared, and copied from a GPU. So it gets only a little more than was
 # enough for most lists of the last piece.
 _USUAL_SHARE, _ROOM_TO_SPARE = 0.9, 1.2
@@ -102,10 +107,12 @@ class LocalMachine:
                 jobs = later
             yield from _taken(jobs, watch)
 
-    def smallest_batch_to_solve(self) -> int:
+    def smallest_batch_to_solve(self, solving_cost: float) -> int:
+        busy = self.smallest_batch(Labelling(0, 0))
         if self._is_beside_a_gpu:
-            return _PIECES * _WORDS_FOR_A_GPU * WORD
-        return self.smallest_batch(Labelling(0, 0))
+            busy = _PIECES * _WORDS_FOR_A_GPU * WORD
+        affordable = int(_MOST_SOLVING_COST * self._threads / solving_cost)
+        return min(busy, max(FEWEST_TRIALS, affordable - affordable % FEWEST_TRIALS))
 
     def map(
         self, work: Callable[[_Item], _Answer], items: Iterable[_Item], watch: Watch
@@ -122,12 +129,12 @@ class LocalMachine:
 
     def _next_lists(self, labelling: Labelling, trials: Span, watch: Watch) -> list[Words]:
         """The lists of islands for as many of the first words as go in one piece."""
-        usual = self.kept("usual length of a list", labelling, list[int])
+        usual = self.kept("usual length of a list", labelling.make_table, list[int])
         room = int(_ROOM_TO_SPARE * usual[0]) // 2 * 2 + 64 if usual else labelling.room
         words = max(_FEWEST_WORDS, _LIST_BYTES // (4 * room) // _FEWEST_WORDS * _FEWEST_WORDS)
         if self._is_beside_a_gpu:
             # At first, a few words show how long the lists are.
-            most = max(1, _LIST_BYTES_FROM_A_GPU // (4 * room))
+            most = max(1, MOST_BYTES_FROM_A_GPU // (4 * room))
             words = min(most, _WORDS_FOR_A_GPU if usual else _FEWEST_WORDS)
         lists = self._lists(replace(labelling, room=room), trials, words, watch)
         usual[:] = [sorted(int(each[0]) for each in lists)[int(_USUAL_SHARE * len(lists))]]

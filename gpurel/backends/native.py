@@ -2,8 +2,7 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cache, partial, reduce
-from operator import iadd
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -30,6 +29,7 @@ _LEAST_SCRATCH_BYTES = 700_000_000
 _HUGE, _PARTS_WHEN_HUGE = 500_000, 8
 # Planning takes up to a microsecond an edge, even where it fails.
 _MOST_PLANNED = 200_000
+_FEW_THIN_NODES, _WIDE_LAYER = 0.01, 200
 
 
 def vector_widths() -> list[str]:
@@ -48,7 +48,7 @@ class NativeBackend:
 
     def __init__(self, problem: Problem, threads: int | None = None, width: str | None = None):
         self._most_threads, self._asked_width = threads, width
-        self.stopwatch = Stopwatch()
+        self.stopwatch, self._last_kernel = Stopwatch(), ""
         self._scratch: dict[int, npt.NDArray[np.uint32]] = {}
         self._pool = ThreadPoolExecutor(threads or usable_cores(), thread_name_prefix="gpurel")
         self.load(problem)
@@ -100,9 +100,17 @@ class NativeBackend:
             total,
             *(total if is_shared else np.zeros(len(total), np.int64) for _ in range(1, threads)),
         ]
+        if problem.edge_count >= _HUGE and experiment.kernel != self._last_kernel:
+            # The next kernel may touch far less of it.
+            self._scratch.clear()
+        self._last_kernel = experiment.kernel
         with self.stopwatch.running():
             self._run(batch, parts, rows * words, watch)
-        return total if is_shared else reduce(iadd, parts)
+        for counts in [] if is_shared else parts[1:]:
+            # With a column for each element, nearly all are 0, and stay unwritten.
+            places = np.flatnonzero(counts != 0)
+            total[places] += counts[places]
+        return total
 
     def _run(self, batch: "Batch", parts: list[IntArray], scratch_size: int, watch: Watch) -> None:
         """On a thread for each array of counts."""
@@ -136,9 +144,17 @@ def _plan_elimination(problem: Problem) -> Words:
     """See kernels/cpp/host/elimination.h. It is empty unless the network is narrow."""
     routes = problem.routes
     has_labels = not (routes and (routes.is_directed or routes.kind.has_limit))
-    if not has_labels or problem.edge_count > _MOST_PLANNED:
+    if not has_labels or problem.edge_count > _MOST_PLANNED or _is_a_wide_mesh(problem):
         return np.zeros(0, np.uint32)
     return compiled.plan_elimination(problem.edges, problem.node_count)
+
+
+def _is_a_wide_mesh(problem: Problem) -> bool:
+    """It has hardly a chain or a leaf, and its breadth-first layers are wide."""
+    degrees = np.bincount(problem.edges.ravel(), minlength=problem.node_count)
+    if np.count_nonzero(degrees < 3) > _FEW_THIN_NODES * problem.node_count:
+        return False
+    return bool(np.mean(np.abs(np.diff(problem.edges.astype(np.int64)))) > _WIDE_LAYER)
 
 
 def _threads_that_fit(problem: Problem, words_each: int) -> int:

@@ -47,7 +47,7 @@ _LARGE: tuple[tuple[int, dict[str, Any], float], ...] = (
 _SEED = 0x0123456789ABCDEF
 _FIRST = 2**27
 
-_Path = tuple[str, str]
+KernelPath = tuple[str, str]
 
 
 class WrongCountsError(BackendError):
@@ -131,16 +131,16 @@ class CheckedBackend:
         self.name, self.describe, self.close = backend.name, backend.describe, backend.close
         self.smallest_batch, self.stopwatch = backend.smallest_batch, backend.stopwatch
         self._backend, self._problem, self._loads = backend, problem, loads
-        self._checked: set[_Path] = set()
+        self._checked: set[KernelPath] = set()
 
     def load(self, problem: Problem) -> None:
         self._problem = problem
         self._backend.load(problem)
 
     def check(self, experiment: KernelExperiment) -> None:
-        if (path := _path(self._problem, experiment)) not in self._checked:
+        if (path := kernel_path(self._problem, experiment)) not in self._checked:
             for load in self._loads:
-                check_against_numpy(load, [each for each in samples() if _path(*each[:2]) == path])
+                check_against_numpy(load, samples_on(path))
             self._checked.add(path)
 
     def count(
@@ -173,6 +173,10 @@ def samples() -> list[Sample]:
     return [*chain.from_iterable(map(_small_samples, kinds)), *large]
 
 
+def samples_on(path: KernelPath) -> list[Sample]:
+    return [each for each in samples() if kernel_path(each.problem, each.experiment) == path]
+
+
 def _small_samples(kind: type[Criterion] | None) -> Iterator[Sample]:
     for place, criterion in enumerate(kind.samples if kind else _WITHOUT_ROUTES):
         problem = sample_problem(**criterion)
@@ -196,7 +200,7 @@ def _large_samples(side: int, criterion: dict[str, Any], share: float) -> Iterat
         yield Sample(replace(problem, nodes_needed=3), EveryMask(size - 2), range(5, 140))
 
 
-def _path(problem: Problem, experiment: KernelExperiment) -> _Path:
+def kernel_path(problem: Problem, experiment: KernelExperiment) -> KernelPath:
     """Equal for two experiments that run the same code on a GPU."""
     if suits_teams(problem, experiment):
         return experiment.kernel, "teams"

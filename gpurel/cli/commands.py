@@ -209,7 +209,9 @@ COMMANDS = (
         """Which backends work here, and why not.
 
         Runs every kernel against NumPy and times it. The exit status is 1 if any gives wrong
-        counts. With --plan it needs no GPU, and tells what a network would take of one.
+        counts. With --plan and a job's flags, it runs the job's first seconds instead. It then
+        tells the method, about how long the job takes here, and what a GPU could take over. That
+        needs no GPU.
         """,
         None,
         options.DoctorOptions,

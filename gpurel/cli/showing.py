@@ -1,6 +1,7 @@
 """Calls a public function with a command's flags, then saves and prints what it gives."""
 
 import json
+import sys
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -54,7 +55,8 @@ def _print(found: "Shown", wants_json: bool) -> None:
     from gpurel.output.screen import print_result
 
     if wants_json:
-        print(as_json(found), end="", flush=True)
+        sys.stdout.writelines(as_json(found))
+        sys.stdout.flush()
     else:
         print_result(found)
 

@@ -13,6 +13,7 @@ from gpurel.model.arrays import FloatArray
 from gpurel.model.rates import Rates
 
 _LARGEST_LOG_RATIO = 680.0
+_CLOSE_SHARE, _CLOSE_LOG_RATIO = 0.1, 0.002
 
 
 def estimate_indices(
@@ -111,23 +112,31 @@ class Bounds:
         ceiling = float(np.max(log_top[possible] - log_bottom[possible]))
         top, bottom = np.exp(log_top), np.exp(log_bottom)
 
-        def is_ruled_out(log_ratio: float) -> bool:
-            return self._upper(top - math.exp(log_ratio) * bottom) < 0
+        def excess(log_ratio: float) -> float:
+            worth = bottom * -math.exp(log_ratio)
+            worth += top
+            return self._upper(worth)
 
         furthest = min(ceiling, _LARGEST_LOG_RATIO)
         centre = max(centre, -_LARGEST_LOG_RATIO)
-        if centre >= furthest or not is_ruled_out(furthest):
+        if centre >= furthest or not excess(furthest) < 0:
             return ceiling
-        return centre + _least_distance(lambda step: is_ruled_out(centre + step), furthest - centre)
+        return centre + _first_negative(lambda step: excess(centre + step), furthest - centre)
 
     def _upper(self, worth: FloatArray) -> float:
         return self.sampled.upper_bound(worth, self.confidence)
 
 
-def _least_distance(is_far_enough: Callable[[float], bool], far: float) -> float:
-    """Bisects on a log scale, so that a narrow interval is found as precisely as a wide one."""
-    near = 1e-16
-    for _ in range(24):
-        middle = math.sqrt(near * far)
-        near, far = (near, middle) if is_far_enough(middle) else (middle, far)
-    return far
+def _first_negative(function: Callable[[float], float], far: float) -> float:
+    """It bisects on a log scale, so that a narrow interval is found as precisely as a wide one.
+
+    The function falls, and is negative at `far`. Once the ends are close, it is nearly straight.
+    """
+    near, at_near, at_far = 1e-16, math.nan, math.nan
+    while far - near > min(_CLOSE_SHARE * near, _CLOSE_LOG_RATIO):
+        if (value := function(middle := math.sqrt(near * far))) < 0:
+            far, at_far = middle, value
+        else:
+            near, at_near = middle, value
+    share = at_near / (at_near - at_far)
+    return near + share * (far - near) if 0 <= share <= 1 else far

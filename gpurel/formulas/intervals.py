@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.arrays import FloatArray, IntArray, kinds_of
 
 
 def clopper_pearson(
@@ -91,6 +91,7 @@ def _standard_quantiles(tail: float, skewness: FloatArray) -> FloatArray:
     points = normal + skewness * (normal**2 - 1) / 6
     for sign, inverse in (1, gammainccinv), (-1, gammaincinv):
         is_skewed = sign * skewness >= 1e-2
-        shape = 4 / skewness[is_skewed] ** 2
-        points[is_skewed] = sign * (inverse(shape, tail) - shape) / np.sqrt(shape)
+        # Most nodes of a large network have the same skew, and the inverse is slow.
+        shape, kind = kinds_of(4 / skewness[is_skewed] ** 2)
+        points[is_skewed] = (sign * (inverse(shape, tail) - shape) / np.sqrt(shape))[kind]
     return points

@@ -62,6 +62,7 @@ def unavailability_by_level(sampled: SpectrumEstimate, log_rho: float) -> dict[i
         return {}
     shares = np.exp(terms - terms.max())
     shares /= shares.sum()
-    largest_first = np.argsort(-shares, kind="stable")
+    carrying = np.flatnonzero(shares)
+    largest_first = carrying[np.argsort(-shares[carrying], kind="stable")]
     count = np.searchsorted(np.cumsum(shares[largest_first]), _SHARE_LISTED) + 1
     return {int(level): float(shares[level]) for level in np.sort(largest_first[:count])}

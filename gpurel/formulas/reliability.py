@@ -14,6 +14,10 @@ import numpy as np
 from gpurel.model.arrays import FloatArray
 from gpurel.model.rates import log_odds
 
+# A term that is smaller than another by this factor, as a logarithm, is lost beside it even when it
+# is multiplied by the widest ratio of two floats. On a large network nearly all levels are such.
+_NEGLIGIBLE = 1500
+
 
 def log_level_probabilities(element_count: int, log_rho: float) -> FloatArray:
     """ln P_i, where P_i = C(n, i) ρ^i / (1 + ρ)^n is the chance that exactly i have failed."""
@@ -23,7 +27,7 @@ def log_level_probabilities(element_count: int, log_rho: float) -> FloatArray:
     peak = np.count_nonzero(steps > 0)
     rising, falling = -np.cumsum(steps[:peak][::-1])[::-1], np.cumsum(steps[peak:])
     shape: FloatArray = np.concatenate([rising, [0.0], falling])
-    return shape - math.log(np.exp(shape).sum())
+    return shape - math.log(np.exp(shape[shape > -_NEGLIGIBLE]).sum())
 
 
 def next_failure_is_fatal(z: FloatArray) -> FloatArray:
@@ -164,9 +168,14 @@ def steady_state_by_critical_level(
     log_p = log_level_probabilities(element_count, log_rho)
     never = [-math.inf]
     crossings = log_p[:-1] + np.log(np.arange(element_count, 0, -1))
+    # Far beyond the peak, the sum upward is 1, and the sum downward is a geometric series.
+    stop = len(log_p) - int(np.argmax(log_p[::-1] > -_NEGLIGIBLE))
+    tail = log_p[stop:].copy()
+    if np.isfinite(tail).all():
+        tail[:-1] -= np.log(-np.expm1(np.diff(tail)))
     return (
-        np.concatenate([np.logaddexp.accumulate(log_p[::-1])[::-1], never]),
-        np.concatenate([never, np.logaddexp.accumulate(log_p)]),
+        np.concatenate([np.logaddexp.accumulate(log_p[:stop][::-1])[::-1], tail, never]),
+        np.concatenate([never, np.logaddexp.accumulate(log_p[:stop]), np.zeros(len(tail))]),
         np.concatenate([never, crossings, never]),
     )
 
@@ -183,7 +192,9 @@ def _waits(element_count: int) -> FloatArray:
 
 def _log_dot(factors: FloatArray, logs: FloatArray) -> float:
     """ln Σ factors · exp(logs), for factors that are not negative."""
-    terms = np.log(factors[factors > 0]) + logs[factors > 0]
+    counts = factors > 0
+    counts &= logs >= logs.max(initial=-math.inf, where=counts) - _NEGLIGIBLE
+    terms = np.log(factors[counts]) + logs[counts]
     largest = float(terms.max(initial=-math.inf))
     if largest == -math.inf:
         return largest

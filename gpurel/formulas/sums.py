@@ -7,11 +7,13 @@ import numpy as np
 
 from gpurel.formulas.estimates import Estimate
 from gpurel.formulas.intervals import gamma_margin, spread_and_spike
-from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.arrays import FloatArray, IntArray, distinct
 
 _MOST_GROUPS = 32
 # They stay in the cache.
 _COLUMNS_AT_ONCE = 2048
+MANY_COLUMNS = 2048
+"""Of more estimates than this, only those that vary keep their deviations."""
 FEWEST_GROUPS = 8
 """Fewer say too little of their own spread."""
 
@@ -28,6 +30,8 @@ class Sums:
     rooms: FloatArray
     """How far one more trial could lower each, and raise it, whether or not its like was seen."""
     groups: int = _MOST_GROUPS
+    varying: IntArray | None = None
+    """Where there are many estimates, the places of those that `deviations` has a column for."""
 
     @classmethod
     def known(cls, values: FloatArray) -> "Sums":
@@ -36,23 +40,45 @@ class Sums:
         return cls(np.where(np.isnan(values), 0, values), np.zeros((1, len(values))), rooms)
 
     def __add__(self, other: "Sums") -> "Sums":
+        varying = None
+        if self.varying is not None or other.varying is not None:
+            size = max(len(self.values), len(other.values))
+            varying = distinct(np.append(*(each._varying_among(size) for each in (self, other))))
         return Sums(
             self.values + other.values,
-            self.deviations + other.deviations,
+            self._deviations_at(varying) + other._deviations_at(varying),
             np.maximum(self.rooms, other.rooms),
             min(self.groups, other.groups),
+            varying,
         )
 
     def __mul__(self, factors: FloatArray | float) -> "Sums":
         """A negative factor turns the rooms round."""
         with np.errstate(invalid="ignore"):
             rooms = np.where(factors == 0, 0, self.rooms * np.abs(factors))
-        rooms = np.where(np.less(factors, 0), rooms[::-1], rooms)
-        return Sums(self.values * factors, self.deviations * factors, rooms, self.groups)
+        if np.any(is_negative := np.less(factors, 0)):
+            rooms = np.where(is_negative, rooms[::-1], rooms)
+        values, varying = self.values * factors, self.varying
+        if len(self.values) == 1 and len(values) > MANY_COLUMNS:
+            varying = np.flatnonzero(factors)
+        if varying is not None:
+            factors = np.broadcast_to(factors, values.shape)[varying]
+        return Sums(values, self._deviations_at(varying) * factors, rooms, self.groups, varying)
 
     def __getitem__(self, columns: slice | IntArray) -> "Sums":
-        values, deviations = self.values[columns], self.deviations[:, columns]
-        return Sums(values, deviations, self.rooms[:, columns], self.groups)
+        values, rooms = self.values[columns], self.rooms[:, columns]
+        if self.varying is None:
+            return Sums(values, self.deviations[:, columns], rooms, self.groups)
+        places = np.arange(len(self.values))[columns]
+        if len(places) <= MANY_COLUMNS:
+            return Sums(values, self._deviations_at(places), rooms, self.groups)
+        varying = np.flatnonzero(np.isin(places, self.varying))
+        return Sums(values, self._deviations_at(places[varying]), rooms, self.groups, varying)
+
+    def largest_deviations(self) -> FloatArray:
+        largest = np.zeros(len(self.values))
+        largest[slice(None) if self.varying is None else self.varying] = self.deviations.max(axis=0)
+        return largest
 
     def total(self) -> "Sums":
         values, deviations = (
@@ -78,6 +104,12 @@ class Sums:
             return np.full_like(self.values, math.inf), np.full_like(self.values, math.inf)
         if not (self.deviations.any() or self.rooms.any()):
             return np.zeros_like(self.values), np.zeros_like(self.values)
+        if self.varying is not None:
+            # With no spread, a margin is a fixed multiple of its room.
+            margins = self.rooms * gamma_margin(np.zeros(1), np.zeros(1), np.ones(1), confidence)
+            own = self.values[self.varying], self.deviations, self.rooms[:, self.varying]
+            margins[:, self.varying] = Sums(*own, self.groups).margins(confidence)
+            return margins[0], margins[1]
         if len(self.values) > _COLUMNS_AT_ONCE:
             starts = range(0, len(self.values), _COLUMNS_AT_ONCE)
             parts = [self[i : i + _COLUMNS_AT_ONCE].margins(confidence) for i in starts]
@@ -88,6 +120,23 @@ class Sums:
         return np.maximum(0, below), np.maximum(
             0, gamma_margin(spread, spike, self.rooms[1], confidence)
         )
+
+    def _varying_among(self, size: int) -> IntArray:
+        if self.varying is not None:
+            return self.varying
+        return np.flatnonzero(np.broadcast_to(self.deviations.any(axis=0), size))
+
+    def _deviations_at(self, places: IntArray | None) -> FloatArray:
+        """A single estimate stands at every place."""
+        if places is None or (self.varying is None and len(self.values) == 1):
+            return self.deviations
+        if self.varying is None:
+            return self.deviations[:, places]
+        at = np.searchsorted(self.varying, places)
+        is_there = np.append(self.varying, -1)[at] == places
+        deviations = np.zeros((len(self.deviations), len(places)))
+        deviations[:, is_there] = self.deviations[:, at[is_there]]
+        return deviations
 
 
 def within(ends: FloatArray, least: FloatArray | float, most: FloatArray | float) -> FloatArray:

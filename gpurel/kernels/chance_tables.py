@@ -63,10 +63,8 @@ def room_for_all_islands(problem: Problem, watched_count: int) -> int:
 
 
 def with_room(labels: Table, room: int, element_count: int) -> Table:
-    """A table for labels that gives each word's list of islands so many cells."""
-    place = 2 * (_HEADER + element_count + int(labels[2])) + HUBS
-    if labels.view(np.uint32)[place] != room:
-        (labels := labels.copy()).view(np.uint32)[place] = room
+    """Changes a table for labels in place, to give each word's list of islands so many cells."""
+    labels.view(np.uint32)[2 * (_HEADER + element_count + int(labels[2])) + HUBS] = room
     return labels
 
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from gpurel.kernels.problem import PERFECT, Problem, Routes, Words
-from gpurel.kernels.sweep_order import arrange
-from gpurel.model.arrays import BoolArray, FloatArray, IntArray
+from gpurel.kernels.sweep_order import arrange, in_sweep_order
+from gpurel.model.arrays import BoolArray, FloatArray, IntArray, inverse
 from gpurel.model.chances import ElementRates
 from gpurel.model.criteria.base import Criterion
 from gpurel.model.elements import Elements
@@ -115,15 +115,18 @@ class Core:
         places[nodes] = np.arange(len(nodes))
         ends = places[feed.links[links, :2]]
         number, order = arrange(Network([""] * len(nodes), ends))
-        nodes = nodes[np.argsort(number)].astype(np.uint32)
+        nodes = nodes[inverse(number)].astype(np.uint32)
         owners = np.append(feed.links[links[order], 2], feed.node_elements[nodes])
-        _, firsts, kinds = np.unique(owners, return_index=True, return_inverse=True)
-        is_first = (owners != PERFECT) & (firsts[kinds] == np.arange(len(owners)))
-        elements = np.where(owners == PERFECT, PERFECT, np.cumsum(is_first)[firsts[kinds]] - 1)
+        failing = np.flatnonzero(owners != PERFECT)
+        firsts = np.full(len(feed.chances), len(owners))
+        np.minimum.at(firsts, owners[failing], failing)
+        is_first, elements = np.zeros(len(owners), bool), np.full(len(owners), PERFECT)
+        is_first[firsts[firsts < len(owners)]] = True
+        elements[failing] = (np.cumsum(is_first) - 1)[firsts[owners[failing]]]
         by_edge, by_node = np.split(elements.astype(np.uint32), [len(links)])
         is_plain = is_first[: len(links)].all() and (by_node == PERFECT).all()
         routes = None if is_plain else Routes(Criterion, False, 0, by_edge, by_node, 0 * by_edge)
-        edges = np.ascontiguousarray(np.sort(number[ends[order]], axis=1), np.uint32)
+        edges = in_sweep_order(ends, number, order)
         hung = np.where(anchors == PERFECT, -1, number[places.take(anchors, mode="clip")])
         problem = Problem(len(nodes), edges, len(nodes), None, routes)
         return cls(problem, nodes, owners[is_first], hung)

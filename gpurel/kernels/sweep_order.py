@@ -20,9 +20,15 @@ if TYPE_CHECKING:
 def prepare(network: Network, nodes_needed: int) -> Problem:
     """The problem where all nodes count, and only edges fail."""
     number, order = arrange(network)
-    edges = renumbered(network.ends, number, order)
-    edges[:, 0], edges[:, 1] = np.minimum(*edges.T), np.maximum(*edges.T)
+    edges = in_sweep_order(network.ends, number, order)
     return Problem(network.node_count, edges, nodes_needed, owners=order)
+
+
+def in_sweep_order(ends: IntArray, number: IntArray, order: IntArray) -> Words:
+    """As `renumbered`, and with each edge's end that is nearer the root first."""
+    edges = renumbered(ends, number, order)
+    edges[:, 0], edges[:, 1] = np.minimum(*edges.T), np.maximum(*edges.T)
+    return edges
 
 
 def renumbered(ends: IntArray, number: IntArray, order: IntArray) -> Words:

@@ -74,7 +74,7 @@ class Tally:
     @classmethod
     def of_rows(cls, counts: IntArray, spans: tuple[Span, ...]) -> "Tally":
         """Keeps the cells of a table that are not 0."""
-        rows, columns = np.nonzero(counts)
+        rows, columns = np.divmod(np.flatnonzero(counts != 0), counts.shape[1])
         return cls(counts[rows, columns], spans, rows << 32 | columns)
 
     @property

@@ -77,6 +77,7 @@ SignatureMethod = Literal["auto", "exact", "masks"]
 BackendName = Literal["auto", "cuda", "native", "numpy"]
 Failing = Literal["edges", "nodes", "both"]
 OppositeLinks = Literal["auto", "merge", "parallel"]
+PlannedAnalysis = Literal["estimate", "availability", "supply"]
 DesignGoal = Literal["unavailability", "supply"]
 Format = Literal[
     "csv",

@@ -13,6 +13,7 @@ import numpy as np
 import numpy.typing as npt
 
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray
+from gpurel.model.extension import compiled, has_extension
 
 Row = dict[str, Any]
 
@@ -118,6 +119,13 @@ def _column(cells: list[Any]) -> npt.NDArray[Any] | EstimateColumn:
     if isinstance(cells[0], dict):
         return EstimateColumn.of_cells(cells)
     return np.array(cells) if isinstance(cells[0], int | float) else object_column(cells)
+
+
+def float_texts(values: FloatArray) -> list[str]:
+    """Each as `repr` writes it, but for NaN, which is an empty text."""
+    if has_extension():
+        return compiled.float_texts(np.ascontiguousarray(values))
+    return ["" if math.isnan(value) else repr(value) for value in values.tolist()]
 
 
 def as_plain_data(value: Any) -> Any:

@@ -129,4 +129,6 @@ class Elements:
 
     @cached_property
     def _repeats(self) -> IntArray:
+        if not graphs.repeats(self.network.ends, self.is_one_way).any():
+            return np.zeros(self.network.edge_count, np.int64)
         return earlier_equals(graphs.edge_keys(self.network.ends, self.is_one_way))

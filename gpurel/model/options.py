@@ -18,6 +18,7 @@ from gpurel.model.argument_types import (
     Nodes,
     Number,
     Numbers,
+    PlannedAnalysis,
     Requirement,
     SignatureMethod,
     SupplyMethod,
@@ -49,6 +50,11 @@ Given = Mapping[str, Any]
 
 _METHOD = Option("NAME", "auto (default), exact, masks, orderings or rare.", default="auto")
 _UNEQUAL_METHOD = Option("NAME", "auto (default), exact, masks or rare.", default="auto")
+_IMPORTANCE = switch("Rank the elements, and list the likeliest cuts.")
+_PAIRS = Option(
+    "FILE", "Give the weighted mean over its rows of source, target and weight.", "input"
+)
+_EXCEED = Option("LIST", "Give the chance of losing more than these demands, such as 0,50,10%.")
 _LEVELS = Option("LIST", "The numbers of failed elements to report, such as 1-20,50.")
 
 
@@ -74,13 +80,8 @@ class EstimateOptions(RateOptions, PrecisionOptions, RunOptions, _NetworkOptions
 class AvailabilityOptions(
     _SteadyStateOptions, RiskOptions, PrecisionOptions, RunOptions, total=False
 ):
-    importance: Annotated[bool, switch("Rank the elements, and list the likeliest cuts.")]
-    pairs: Annotated[
-        NetworkSource | None,
-        Option(
-            "FILE", "Give the weighted mean over its rows of source, target and weight.", "input"
-        ),
-    ]
+    importance: Annotated[bool, _IMPORTANCE]
+    pairs: Annotated[NetworkSource | None, _PAIRS]
     method: Annotated[Method, _UNEQUAL_METHOD]
 
 
@@ -88,10 +89,7 @@ class SupplyOptions(
     _SteadyStateOptions, RiskOptions, UtilityOptions, PrecisionOptions, RunOptions, total=False
 ):
     importance: Annotated[bool, switch("Rank the elements by the unserved demand that they cause.")]
-    exceed: Annotated[
-        Numbers | None,
-        Option("LIST", "Give the chance of losing more than these demands, such as 0,50,10%."),
-    ]
+    exceed: Annotated[Numbers | None, _EXCEED]
     method: Annotated[SupplyMethod, _UNEQUAL_METHOD]
 
 
@@ -192,13 +190,48 @@ class ReportOptions(RateOptions, OutputOptions, total=False):
     ]
 
 
-class DoctorOptions(ReadingOptions, total=False):
+class _JobOptions(
+    RateOptions,
+    LengthOptions,
+    NodeTableOptions,
+    LinkTableOptions,
+    TypeTableOptions,
+    RiskOptions,
+    CriterionOptions,
+    UtilityOptions,
+    PrecisionOptions,
+    SamplingOptions,
+    LocalOptions,
+    ReadingOptions,
+    total=False,
+):
+    """Those of `estimate`, `availability` and `supply` that decide how much work they are."""
+
+    importance: Annotated[bool, _IMPORTANCE]
+    pairs: Annotated[NetworkSource | None, _PAIRS]
+    exceed: Annotated[Numbers | None, _EXCEED]
+    method: Annotated[Method, _METHOD]
+    levels: Annotated[Counts | None, _LEVELS]
+
+
+class DoctorOptions(_JobOptions, total=False):
     compile_for: Annotated[
         Iterable[str] | None, Option("ARCHS", "Also compile for these GPUs, such as sm_80,sm_90.")
     ]
     plan: Annotated[
         NetworkSource | None,
-        Option("NETWORK", "Only tell what masks on this network need of a GPU.", "input"),
+        Option(
+            "NETWORK",
+            "Only tell what a job on this network would take. Give its flags too.",
+            "input",
+        ),
+    ]
+    analysis: Annotated[
+        PlannedAnalysis | None,
+        Option(
+            "NAME",
+            "For --plan: estimate, availability or supply. Default: the first that has the flags.",
+        ),
     ]
     device_memory: Annotated[
         Number | None, Option("GB", "For --plan: the GPU's free memory. Default: 8.")

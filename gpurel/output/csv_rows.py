@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpurel.model.extension import compiled, has_extension
+from gpurel.model.column_table import float_texts
 from gpurel.output.flat_tables import Cells, FlatTable, main_table
 from gpurel.readers.tables.cells import is_number
 from gpurel.records.results import Shown
@@ -29,8 +29,8 @@ def csv_text(table: FlatTable) -> Iterator[str]:
 
 
 def _texts(cells: Cells) -> Sequence[str]:
-    if isinstance(cells, np.ndarray) and cells.dtype == float and has_extension():
-        return compiled.float_texts(np.ascontiguousarray(cells))
+    if isinstance(cells, np.ndarray) and cells.dtype == float:
+        return float_texts(cells)
     if isinstance(cells, np.ndarray) and cells.dtype.kind == "i":
         return list(map(str, cells.tolist()))
     items = cells.tolist() if isinstance(cells, np.ndarray) else cells
@@ -45,7 +45,9 @@ def _are_plain_texts(cells: Sequence[Any]) -> bool:
         joined = "\0" + "\0".join(cells)
     except TypeError:
         return False
-    return not any(mark in joined for mark in [*',"\r\n', *(f"\0{s}" for s in _STARTS_A_FORMULA)])
+    # A search for one character is several times as quick as one for two.
+    starts = (f"\0{start}" for start in _STARTS_A_FORMULA if start in joined)
+    return not any(mark in joined for mark in [*',"\r\n', *starts])
 
 
 def _cell_text(cell: object) -> str:

@@ -1,35 +1,49 @@
-"""A result as JSON that a person can read too."""
+"""A result as JSON that a person can read too. It comes in pieces, since it may be very long."""
 
 import json
-import re
+import textwrap
+from collections.abc import Iterator
 from typing import Any
 
+from gpurel.model.column_table import ColumnTable
+from gpurel.records.fields import format_of, record_and_checksum
+from gpurel.records.json_pieces import table_rows
 from gpurel.records.results import ResultData, Shown
 
-# They are for programs, and indented they would run to thousands of lines.
-_ON_ONE_LINE = ("sketch", "record")
-_A_ROW_TO_A_LINE = ("importance", "nodes")
 
-
-def as_json(result: Shown) -> str:
-    fields = result.to_dict()
+def as_json(result: Shown) -> Iterator[str]:
     if isinstance(result, ResultData):
-        return _object(fields) + "\n"
-    each = ",\n".join(map(_object, fields.pop("results")))
-    return _extended(fields, {"results": f"[\n{re.sub('(?m)^', '    ', each)}\n  ]"}) + "\n"
+        yield from _object(result._fields())
+    else:
+        parts = result.results.items()
+        each = ",\n".join(
+            "".join(_object({"name": name, **part._fields()})) for name, part in parts
+        )
+        version = max(format_of(part._record.tallies) for _, part in parts)
+        yield _opening({"format": version, "command": "report"})
+        yield f',\n  "results": [\n{textwrap.indent(each, "    ")}\n  ]\n}}'
+    yield "\n"
 
 
-def _object(fields: dict[str, Any]) -> str:
-    written = {}
-    for name in filter(fields.get, _A_ROW_TO_A_LINE):
-        rows = map(json.JSONEncoder(allow_nan=False).encode, fields.pop(name))
-        written[name] = "[\n    " + ",\n    ".join(rows) + "\n  ]"
-    names = [name for name in _ON_ONE_LINE if name in fields]
-    written |= {name: json.dumps(fields.pop(name), separators=(",", ":")) for name in names}
-    return _extended(fields, written)
+def _object(fields: dict[str, Any]) -> Iterator[str]:
+    """The sketch and the record are for programs, so each takes only one line."""
+    record, sketch = fields.pop("record"), fields.pop("sketch", None)
+    tables = {name: each for name, each in fields.items() if isinstance(each, ColumnTable)}
+    yield _opening({name: each for name, each in fields.items() if name not in tables})
+    for name, table in tables.items():
+        yield f',\n  "{name}": ['
+        for place, rows in enumerate(table_rows(table)):
+            yield "," * bool(place) + "\n    " + ",\n    ".join(rows)
+        yield "\n  ]"
+    if sketch:
+        yield f',\n  "sketch": {json.dumps(sketch, separators=(",", ":"))}'
+    yield ",\n  "
+    yield from record_and_checksum(record, ",\n  ", ": ")
+    yield "\n}"
 
 
-def _extended(fields: dict[str, Any], written: dict[str, str]) -> str:
+def _opening(fields: dict[str, Any]) -> str:
+    """An indented object with no closing brace."""
     rows = fields.get("spectrum")
     head = json.dumps(fields | {"spectrum": 0} if rows else fields, indent=2, allow_nan=False)
     if rows:
@@ -39,5 +53,4 @@ def _extended(fields: dict[str, Any], written: dict[str, str]) -> str:
         head = head.replace(
             '\n  "spectrum": 0', f'\n  "spectrum": [\n    {{\n      {flat}\n    }}\n  ]'
         )
-    head = head.removesuffix("\n}")
-    return head + "".join(f',\n  "{name}": {text}' for name, text in written.items()) + "\n}"
+    return head.removesuffix("\n}")

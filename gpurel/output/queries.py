@@ -3,6 +3,7 @@
 from typing import Any
 
 from gpurel.model.words import counted, quoted
+from gpurel.output.numbers import duration
 from gpurel.output.tables.account import account_table
 from gpurel.output.tables.parts import Part, Table
 from gpurel.output.terminal import plain_console, plain_table, spaced
@@ -13,6 +14,7 @@ _MOST_GROUPS = 50
 def print_checkup(checkup: dict[str, Any]) -> None:
     console = plain_console()
     if plan := checkup.get("plan"):
+        console.print(*_job_lines(plan), "", sep="\n")
         console.print(_plan_heading(plan), "", plain_table(["", ""], _plan_rows(plan)), sep="\n")
     else:
         console.print(plain_table(["Backend", "Works", "Details"], _backend_rows(checkup)))
@@ -29,9 +31,28 @@ def print_checkup(checkup: dict[str, Any]) -> None:
         console.print(", ".join(map(" ".join, checkup["versions"].items())))
 
 
+def _job_lines(plan: dict[str, Any]) -> list[Any]:
+    job = plan["job"]
+    took = f"{'at least' if job['may_take_longer'] else 'about'} {duration(job['seconds'] / 3600)}"
+    gain = f"{1 / max(1 - job['kernel_share'], 1e-4):,.1f}"
+    rows = [
+        ["Method", ", ".join(job["methods"])],
+        ["Time here", f"{took}, on {job['hardware']}"],
+        [
+            "A GPU could take over",
+            f"{job['kernel_share']:.0%} of that time, so no GPU can make the job more than {gain} "
+            "times as quick",
+        ],
+    ]
+    if job["enough_device_bytes"]:
+        enough, least = _bytes(job["enough_device_bytes"]), _bytes(job["least_device_bytes"])
+        rows.append(["Device memory", f"{enough} is enough. It runs in smaller tiles from {least}"])
+    return [f"The job is `gpurel {job['analysis']}`.", "", plain_table(["", ""], rows)]
+
+
 def _plan_heading(plan: dict[str, int]) -> str:
     sizes = f"{counted(plan['nodes'], 'node')} and {counted(plan['edges'], 'edge')}"
-    return f"Masks on {sizes}, on a GPU with {_bytes(plan['device_memory'])} free."
+    return f"Plain masks on {sizes}, on a GPU with {_bytes(plan['device_memory'])} free."
 
 
 def _plan_rows(plan: dict[str, int]) -> list[list[str]]:

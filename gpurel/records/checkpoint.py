@@ -13,7 +13,7 @@ from gpurel.records.record import Record
 from gpurel.runs.journal import Journal
 
 _LEAST_SECONDS_APART = 2
-_MOST_SECONDS_APART = 10
+_MOST_SECONDS_APART = 4
 _SHARE_OF_TIME = 0.01
 
 

@@ -1,8 +1,7 @@
 """A record as JSON, and back. docs/reference/output.md describes the fields."""
 
 import hashlib
-import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 from typing import Any
 
@@ -11,10 +10,11 @@ from gpurel.kernels.experiments.catalogue import parse_entry, saved_entry
 from gpurel.kernels.experiments.contraction.base import ContractionTrials
 from gpurel.kernels.tally import FIRST_TRY_OUT, Tally
 from gpurel.methods.targets.facts import restored_cases, restored_supply
-from gpurel.model.column_table import ColumnTable, as_plain_data
+from gpurel.model.column_table import ColumnTable
 from gpurel.model.criteria.choice import restore_criterion
 from gpurel.model.ending import Ending
 from gpurel.model.rates import Rates
+from gpurel.records.json_pieces import canonical
 from gpurel.records.record import Record
 from gpurel.runs.journal import Journal
 
@@ -53,7 +53,7 @@ def format_of(experiments: Iterable[Experiment]) -> int:
 
 
 def record_fields(record: Record, entries: Iterable[Entry] | None = None) -> dict[str, Any]:
-    """`entries` take the place of the record's own tallies."""
+    """Its details keep their arrays. `entries` take the place of the record's own tallies."""
     if entries is None:
         entries = sorted(record.tallies.items(), key=lambda entry: entry[0])
     is_estimate = record.command == "estimate"
@@ -64,7 +64,7 @@ def record_fields(record: Record, entries: Iterable[Entry] | None = None) -> dic
         "seeds": list(record.seeds),
         "ending": record.ending.value,
         **({"rates": record.rates.given()} if is_estimate else {"command": record.command}),
-        **as_plain_data(record.details),
+        **record.details,
         "tallies": [saved_entry(experiment, tally) for experiment, tally in entries],
     }
 
@@ -94,20 +94,26 @@ def parse_record(saved: dict[str, Any]) -> tuple[Record, list[Entry]]:
     return record, entries
 
 
-def checkpoint_text(record: Record, journal: Journal) -> str:
+def checkpoint_text(record: Record, journal: Journal) -> Iterator[str]:
     entries, plans = journal.entries(), {"plans": journal.plans} if journal.plans else {}
-    text, version = _canonical(record_fields(record, entries) | plans), format_of(dict(entries))
-    return f'{CHECKPOINT_START}"format":{version},"checksum":"{_digest(text)}","record":{text}}}\n'
+    yield f'{CHECKPOINT_START}"format":{format_of(dict(entries))},'
+    yield from record_and_checksum(record_fields(record, entries) | plans, ",", ":")
+    yield "}\n"
+
+
+def record_and_checksum(fields: object, comma: str, colon: str) -> Iterator[str]:
+    """The last two members of a saved file."""
+    yield f'"record"{colon}'
+    digest = hashlib.sha256()
+    for piece in canonical(fields):
+        digest.update(piece.encode())
+        yield piece
+    yield f'{comma}"checksum"{colon}"{digest.hexdigest()}"'
 
 
 def checksum(fields: object) -> str:
     """The same however the JSON was laid out."""
-    return _digest(_canonical(fields))
-
-
-def _canonical(fields: object) -> str:
-    return json.dumps(fields, sort_keys=True, separators=(",", ":"))
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()
+    digest = hashlib.sha256()
+    for piece in canonical(fields):
+        digest.update(piece.encode())
+    return digest.hexdigest()

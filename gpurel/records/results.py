@@ -91,10 +91,16 @@ class ResultData:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
+        fields = self._fields()
+        kept, details = fields.pop("record"), as_plain_data(self._record.details)
+        tables = {name: as_plain_data(fields[name]) for name in _TABLES if name in fields}
+        return fields | tables | {"checksum": checksum(kept), "record": kept | details}
+
+    def _fields(self) -> dict[str, Any]:
+        """The same with no checksum. It shares its tables and arrays with the result."""
         record = self._record
-        kept = record_fields(record)
         # A list that was asked for stays in, even if it has no rows.
-        tables = {name: rows for name in _TABLES if (rows := self._copy_of(name)) not in ((), None)}
+        tables = {name: rows for name in _TABLES if (rows := self._table(name)) not in ((), None)}
         topology = self._topology
         is_kept = topology and topology.can_be_saved(has_a_map_of_its_own=bool(self._nodes))
         question = {"network": dict(self.network), "criterion": record.criterion.given()}
@@ -110,14 +116,11 @@ class ResultData:
             **tables,
             "notices": list(self.notices),
             **({"sketch": topology.to_dict()} if topology and is_kept else {}),
-            "checksum": checksum(kept),
-            "record": kept,
+            "record": record_fields(record),
         }
 
-    def _copy_of(self, table: str) -> Any:
-        if table in _IN_COLUMNS:
-            return getattr(self, f"_{table}").rows() or ()
-        return as_plain_data(getattr(self, table))
+    def _table(self, name: str) -> object:
+        return getattr(self, f"_{name}") or () if name in _IN_COLUMNS else getattr(self, name)
 
     def _shown(self, node: object) -> str:
         """How a table or a sentence names a node: with its label, if it has one."""

@@ -8,6 +8,7 @@ from typing import Any
 from gpurel.backends.choice import Placement, open_backend
 from gpurel.backends.machine import LocalMachine
 from gpurel.backends.native import usable_cores
+from gpurel.backends.warm_up import OF_LARGE_NETWORKS, WarmUp
 from gpurel.kernels.problem import Problem
 from gpurel.model.errors import InputError
 from gpurel.runs.effort import Effort
@@ -29,6 +30,7 @@ class Context:
     watch: Watchman = field(default_factory=lambda: Watchman(None))
     _machine: LocalMachine | None = None
     _seconds_on_workers: float = 0
+    _warm_up: WarmUp | None = None
 
     @property
     def threads(self) -> int:
@@ -40,6 +42,12 @@ class Context:
         here = self._machine.backend.stopwatch.seconds if self._machine else 0.0
         return here + self._seconds_on_workers
 
+    def expect_a_large_network(self) -> None:
+        """Lets a GPU's kernels compile while the network is read."""
+        if self.placement.backend in ("auto", "cuda") and not self._is_a_cluster:
+            self._warm_up = WarmUp(self.placement.devices)
+            self._warm_up.start(OF_LARGE_NETWORKS)
+
     def machine(self, problem: Problem, cost: float = 0) -> LocalMachine:
         """The run's one backend on this machine, with the problem loaded.
 
@@ -49,7 +57,7 @@ class Context:
             placement = self.placement
             if self._is_a_cluster:
                 placement = replace(placement, backend="auto", devices=None)
-            backend = open_backend(problem, placement, cost / 1e9, self.notify)
+            backend = open_backend(problem, placement, cost / 1e9, self.notify, self._warm_up)
             self._machine = LocalMachine(backend, problem, self.threads)
         return self._machine.load(problem)
 

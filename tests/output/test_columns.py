@@ -1,6 +1,7 @@
 """Tables that are held as columns give the rows and the text that plain Python would."""
 
 import csv
+import hashlib
 import io
 import json
 import pickle
@@ -16,6 +17,7 @@ from gpurel.model.arrays import first_in_order
 from gpurel.model.column_table import ColumnTable
 from gpurel.model.extension import compiled
 from gpurel.output.csv_rows import csv_text
+from gpurel.output.json_text import as_json
 
 
 def test_floats_are_written_as_repr_writes_them(native):
@@ -61,6 +63,9 @@ def test_rows_of_every_kind_of_element_are_plain_lists_that_survive_the_columns(
         assert type(rows) is list
         assert rows == json.loads(json.dumps(rows)) == result.to_dict()[name] == getattr(copy, name)
         assert json.dumps(ColumnTable.of_rows(rows).rows()) == json.dumps(rows)
+    assert json.loads("".join(as_json(result))) == result.to_dict()
+    record = json.dumps(result.to_dict()["record"], sort_keys=True, separators=(",", ":"))
+    assert hashlib.sha256(record.encode()).hexdigest() == result.to_dict()["checksum"]
     assert [[*row][1] for row in result.importance] == ["source"] * 4 + ["node"] * 4 + ["risk"]
 
 

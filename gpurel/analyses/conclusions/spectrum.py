@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from gpurel.analyses.conclusions.conclusion import Conclusion, about_trials, shortfall
 from gpurel.formulas import limits
-from gpurel.formulas.estimates import Estimate, is_unresolved
+from gpurel.formulas.estimates import Estimate, is_unresolved, precision_of
 from gpurel.formulas.indices import estimate_indices
 from gpurel.kernels.experiments.catalogue import read_samples
 from gpurel.model.rates import OFTEN_DOWN, doubt_about_units
@@ -35,8 +35,11 @@ class _Spectrum:
             self.rows = self.rows._never_falling()
         self.indices = estimate_indices(self._sampled, record.rates, record.confidence_of_indices)
         self.limits = self._limits(confidence)
-        self.reached = self._levels.precision(self._sampled) if aim else None
-        self._chance = self.indices.get("unavailability")
+        self._chance, self.reached = self.indices.get("unavailability"), None
+        if aim and self._chance:
+            self.reached = precision_of(*vars(self._chance).values())
+        elif aim:
+            self.reached = self._levels.precision(self._sampled)
         subject = "the unavailability" if self._chance else "the least precise Z_i"
         self.doubts = shortfall(record, self.reached, subject) + [self._doubt()] * self._is_in_doubt
 

@@ -1,9 +1,15 @@
-"""What masks on a network would take of a GPU, worked out with none present."""
+"""What a network would take of a GPU, worked out with none present."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from gpurel.backends.cuda import pace, teams
 from gpurel.backends.cuda.device import SHARE_OF_FREE_MEMORY
+from gpurel.backends.machine import MOST_BYTES_FROM_A_GPU
+from gpurel.kernels.chance_tables import room_for_all_islands
+from gpurel.kernels.experiments.base import Experiment
+from gpurel.kernels.experiments.contraction.marks import Labelling
+from gpurel.kernels.experiments.kernel import KernelExperiment
 from gpurel.kernels.experiments.masks import MaskTrials
 from gpurel.kernels.patches import TEAM, cut_into_patches, suits_teams, team_rows
 from gpurel.kernels.problem import Problem
@@ -11,6 +17,8 @@ from gpurel.kernels.tally import WORD
 from gpurel.model.errors import InputError
 
 _MASKS = MaskTrials(0)
+# For each edge and node, the network, its patches and a table of chances take about this much.
+_BYTES_FOR_AN_EDGE = 48
 
 
 class MemoryPlan(NamedTuple):
@@ -40,3 +48,22 @@ def plan_masks(problem: Problem, free_bytes: float) -> MemoryPlan:
     return MemoryPlan(
         batch * WORD, tile * WORD, tile * threads_each, fixed + 4 * rows * tile, fixed
     )
+
+
+def memory_for(problem: Problem, experiments: Iterable[Experiment]) -> tuple[int, int]:
+    """The free bytes that let these run in whole tiles, and the fewest that let them run at all."""
+    fixed = problem.rule.nbytes + _BYTES_FOR_AN_EDGE * (problem.edge_count + problem.node_count)
+    enough = least = 0.0
+    for experiment in experiments:
+        labels = Labelling(0, room_for_all_islands(problem, 0))
+        kernel = experiment if isinstance(experiment, KernelExperiment) else labels
+        rows, words = kernel.scratch_rows(problem), pace.MOST_WORDS
+        if suits_teams(problem, kernel):
+            rows, words = team_rows(problem, kernel), teams.words_in_a_tile(problem)
+        counts = 8 * kernel.count_width(problem.element_count)
+        if kernel.counts_each_unit:
+            counts = min(counts * words * WORD // kernel.unit, MOST_BYTES_FROM_A_GPU)
+        scratch = 4 * rows / SHARE_OF_FREE_MEMORY
+        enough = max(enough, fixed + counts + scratch * words)
+        least = max(least, fixed + counts + scratch * -(-kernel.unit // WORD))
+    return int(enough), int(least)

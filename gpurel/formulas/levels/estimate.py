@@ -49,7 +49,9 @@ class SpectrumEstimate:
             for place in np.flatnonzero(np.diff(exact) > 1)
         ]
         # The chance of each critical level from 0 to n + 1, where its neighbours give it exactly.
-        self._exact_steps = np.nan_to_num(np.diff(self._exact_z, prepend=0.0, append=1.0))
+        steps = np.diff(self._exact_z, prepend=0.0, append=1.0)
+        self._exact_critical_levels = np.flatnonzero(steps > 0)
+        self._exact_steps = steps[self._exact_critical_levels]
 
     @property
     def is_exact(self) -> bool:
@@ -91,15 +93,15 @@ class SpectrumEstimate:
 
     @cached_property
     def possible_critical_levels(self) -> BoolArray:
-        possible = self._exact_steps > 0
+        possible = np.zeros(self.element_count + 2, bool)
+        possible[self._exact_critical_levels] = True
         for span in self.ranges:
             possible[span.critical_levels] = span.share > 0
         return possible
 
     def upper_bound(self, worth: FloatArray, confidence: float) -> float:
         """The upper end of the interval for the mean of worth[critical level]."""
-        known = self._exact_steps > 0
-        total = float(np.sum(self._exact_steps[known] * worth[known]))
+        total = float(np.sum(self._exact_steps * worth[self._exact_critical_levels]))
         sums, ceiling = [], 0.0
         for span in self.ranges:
             worst = span.share * float(worth[span.critical_levels].max())

@@ -49,8 +49,8 @@ class Machine(Protocol):
     ) -> Iterator[_Value]:
         """Calls `solve` on all cores, with each word's list of islands and its number."""
 
-    def smallest_batch_to_solve(self) -> int:
-        """The fewest trials that keep `for_words` busy."""
+    def smallest_batch_to_solve(self, solving_cost: float) -> int:
+        """The fewest trials that keep `for_words` busy, where each takes this work to solve."""
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,14 @@ from typing import Self
 import numpy as np
 
 import cpu_fallback
-from gpurel.formulas.sums import Sums
+from gpurel.formulas.sums import MANY_COLUMNS, Sums
 from gpurel.kernels.experiments.base import CaseSample, Fields, Samples, saved_table, table_in
 from gpurel.kernels.experiments.kernel import Launch, UnequalExperiment, for_routes
 from gpurel.kernels.experiments.populations import group_sizes
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import ROWS, WORD, Span, Table, Tally
 from gpurel.kernels.workload import Workload
-from gpurel.model.arrays import FloatArray, IntArray
+from gpurel.model.arrays import FloatArray, IntArray, distinct
 
 
 @dataclass(frozen=True)
@@ -156,15 +156,24 @@ def group_sums(
     A stage's counts are in units of 2^-scale, and the further columns in those of the last stage.
     It also returns the chance of being down as a lane comes to each stage.
     """
-    stages = len(scales)
-    parts = np.zeros((ROWS, stages + columns))
-    rows, places = tally.rows_and_columns()
-    rows, places, counts = (each[places < parts.shape[1]] for each in (rows, places, tally.counts))
+    stages, (rows, places) = len(scales), tally.rows_and_columns()
+    rows, places, counts = (
+        each[places < stages + columns] for each in (rows, places, tally.counts)
+    )
+    kept = np.arange(stages + columns)
+    if columns > MANY_COLUMNS:
+        kept = distinct(np.append(kept[:stages], places))
     own_scales = np.array(scales)[np.minimum(places, stages - 1)]
-    parts[rows, places] = np.ldexp(counts.astype(np.float64) / tally.trials, -own_scales)
+    parts = np.zeros((ROWS, len(kept)))
+    shares = np.ldexp(counts.astype(np.float64) / tally.trials, -own_scales)
+    parts[rows, np.searchsorted(kept, places)] = shares
     arriving, parts = np.append(1, parts[:, : stages - 1].sum(axis=0)), parts[:, stages - 1 :]
-    values = parts.sum(axis=0)
+    values, varying = np.zeros(1 + columns), kept[stages - 1 :] - (stages - 1)
+    values[varying] = parts.sum(axis=0)
     sizes = group_sizes(tally.spans, unit, ROWS)
-    deviations = parts - np.outer(sizes / sizes.sum(), values)
+    deviations = parts - np.outer(sizes / sizes.sum(), values[varying])
     rooms = np.array([values, np.maximum(0, 1 - values)]) / tally.trials
-    return Sums(values, deviations, rooms, int(np.count_nonzero(sizes))), arriving
+    groups = int(np.count_nonzero(sizes))
+    return Sums(
+        values, deviations, rooms, groups, varying if columns > MANY_COLUMNS else None
+    ), arriving

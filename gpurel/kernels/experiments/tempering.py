@@ -97,7 +97,7 @@ class TemperingTrials(_OnALadder):
     def _sums(self, tally: Tally, with_columns: bool, confidence: float, likeliest: float) -> Sums:
         sums, arriving = group_sums(tally, self.scales, self.columns * with_columns, POPULATION)
         if len(arriving) > 1:
-            lopsided = room_for_lopsided(sums.deviations.max(axis=0), sums.values)
+            lopsided = room_for_lopsided(sums.largest_deviations(), sums.values)
             # A lane's copies add up along the ladder.
             copies = arriving[arriving > 0][-1] * len(arriving) / tally.trials
             unseen = UnseenCut(confidence, likeliest).room(self.ladder, arriving, tally.trials)

@@ -13,7 +13,8 @@ import pytest
 
 import gpurel
 from bench.large_networks import torus
-from gpurel.backends import choice, selfcheck
+from gpurel.analyses import question, session
+from gpurel.backends import choice, machine, selfcheck
 from gpurel.backends.cuda import compiler, pace
 from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.device import Device
@@ -23,7 +24,7 @@ from gpurel.kernels.experiments.contraction.marks import Marks
 from gpurel.kernels.experiments.contraction.outages import Notes, OutageSetup
 from gpurel.kernels.tally import Span
 from gpurel.model.ending import carry_on
-from gpurel.runs import local
+from gpurel.runs import local, rehearsal
 from tests.backends.cuda.stand_in import EDGES, START
 from tests.kernels.kinds import KERNEL_KINDS
 from tests.references import FIVE_NODES, GERMANY50
@@ -145,27 +146,69 @@ def test_a_job_that_turns_out_long_moves_to_every_gpu(gpu, monkeypatch):
 
 
 @pytest.mark.usefixtures("native")
-def test_the_processor_solves_while_the_gpu_labels(gpu):
-    problem = selfcheck.sample_problem(45)
+def test_the_processor_solves_while_the_gpu_labels(gpu, monkeypatch):
+    monkeypatch.setattr(machine, "_FEWEST_WORDS", 2)
+    problem = selfcheck.sample_problem(30)
     ones = np.ones(problem.element_count)
     setup = OutageSetup(Marks.of(ones / 10), np.arange(8), ones, 4, Notes.ESSENTIALS, 1)
+    labelling, overlaps, next_launch = setup.labelling(problem, 0), [], threading.Event()
+
+    def used_cells(islands, word):
+        if not overlaps:
+            overlaps.append(next_launch.wait(20))
+        return islands[: islands[0]].tolist()
+
+    gpu.on_poll = lambda: gpu.launches[-1].arguments[START] and next_launch.set()
     with closing(CudaBackend(problem)) as cuda, closing(NativeBackend(problem)) as native:
-        ours, theirs = (LocalMachine(each, problem, 1) for each in (cuda, native))
-        solve, overlaps = ours.network.solve, []
-
-        def solve_once_the_next_is_launched(*arguments):
-            if not overlaps:
-                overlaps.append(next_launch.wait(20))
-            return solve(*arguments)
-
-        next_launch = threading.Event()
-        gpu.on_poll = lambda: gpu.launches[-1].arguments[START] and next_launch.set()
-        ours._network = SimpleNamespace(solve=solve_once_the_next_is_launched)
         found, expected = (
-            [word.chances.tolist() for word in setup.words(each, 0, Span(1, 0, 256), 0, carry_on)]
-            for each in (ours, theirs)
+            list(
+                LocalMachine(each, problem, 1).for_words(
+                    labelling, Span(1, 0, 256), used_cells, carry_on
+                )
+            )
+            for each in (cuda, native)
         )
     assert (found, overlaps) == (expected, [True])
+
+
+@pytest.mark.usefixtures("native")
+def test_a_list_that_outgrows_its_room_is_made_again(gpu, monkeypatch):
+    problem = selfcheck.sample_problem(17)
+    labelling = selfcheck.sample_labelling(problem, np.full(problem.element_count, 0.3))
+
+    def lists(backend):
+        with closing(backend):
+            words = LocalMachine(backend, problem, 1).for_words
+            cells = partial(
+                words, labelling, Span(1, 0, 320), lambda each, _: each[: each[0]].tolist()
+            )
+            return [list(cells(carry_on)) for _ in range(2)][-1]
+
+    expected = lists(NativeBackend(problem))
+    monkeypatch.setattr(machine, "_USUAL_SHARE", 0.5)
+    monkeypatch.setattr(machine, "_ROOM_TO_SPARE", 0.9)
+    assert lists(CudaBackend(problem)) == lists(NativeBackend(problem)) == expected
+    assert len({launch.arguments[START] for launch in gpu.launches}) > 1
+
+
+@pytest.mark.usefixtures("native")
+def test_kernels_compile_while_a_large_file_is_read(gpu, monkeypatch, tmp_path):
+    np.savetxt(path := tmp_path / "torus.txt", torus(20), "%d")
+    monkeypatch.setattr(session, "_LARGE_FILE_BYTES", 1000)
+    monkeypatch.setattr(choice, "_START_SECONDS", 0)
+    monkeypatch.setattr(choice, "_START_SECONDS_FOR_AN_EDGE", 0)
+    read, launched_by_then = question.read_inputs, []
+
+    def read_slowly(*arguments):
+        for thread in threading.enumerate():
+            if thread.name == "gpurel warm-up":
+                thread.join()
+        launched_by_then.extend(launch.kernel for launch in gpu.launches)
+        return read(*arguments)
+
+    monkeypatch.setattr(question, "read_inputs", read_slowly)
+    result = gpurel.estimate(path, method="masks", levels=150, trials=96, batch_size=32)
+    assert (set(launched_by_then), result.run.backend) == ({"run_teams"}, "cuda")
 
 
 @pytest.mark.slow
@@ -178,7 +221,9 @@ def test_doctor_checks_and_times_a_device(cli, gpu, monkeypatch):
     cuda = checkup["backends"]["cuda"]
 
     assert (cuda["available"], cuda["hardware"]) == (True, "Emulator 0")
-    assert list(cuda["trials_per_second"]) == ["exact", "masks", "orderings", "cuts", "splitting"]
+    assert set(cuda["trials_per_second"]) == {
+        each.experiment.kernel for each in selfcheck.samples()
+    }
     assert [row["kernel"] for row in cuda["large"]] == ["masks", "orderings", "states", "labels"]
     assert checkup["versions"]["GPU 0"] == "Emulator 0 (sm_80)"
     monkeypatch.setattr(gpurel, "doctor", lambda: checkup)
@@ -189,15 +234,37 @@ def test_doctor_checks_and_times_a_device(cli, gpu, monkeypatch):
 def test_doctor_plans_with_no_gpu_and_no_cupy(cli, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "cupy", None)
     np.savetxt(path := tmp_path / "torus.txt", torus(100), "%d")
+    job = "--method", "masks", "--levels", 9, "--trials", 100
     small, large = (
-        cli("doctor", "--plan", path, "--device-memory", size, "--json").json["plan"]
+        cli("doctor", "--plan", path, *job, "--device-memory", size, "--json").json["plan"]
         for size in ("100MB", "8")
     )
     for plan, memory in (small, 1e8), (large, 8e9):
         assert 100_000 <= plan["batch_size"] <= 1_000_000
         assert plan["network_bytes"] < plan["device_bytes"] < plan["device_memory"] == memory
     assert small["threads"] < large["threads"]
-    assert f"{large['threads']:,}" in cli("doctor", "--plan", path).out
+    assert f"{large['threads']:,}" in cli("doctor", "--plan", path, *job).out
+
+
+@pytest.mark.usefixtures("native")
+def test_a_plan_stops_a_long_job_and_tells_what_it_would_take(cli, monkeypatch, tmp_path):
+    monkeypatch.setattr(rehearsal, "_SECONDS_TO_TIME", 0.05)
+    np.savetxt(path := tmp_path / "torus.txt", torus(50), "%d")
+    flags = "--plan", path, "--mtbf", 4000, "--mttr", 10, "--method", "rare", "--importance"
+    job = cli("doctor", *flags, "--trials", "1e11", "--json").json["plan"]["job"]
+    assert (job["analysis"], job["methods"]) == ("availability", ["contraction"])
+    # No processor does a trial on 5,000 edges in 10 ns.
+    assert job["seconds"] > 1000
+    assert 0 < job["kernel_share"] < 1
+    assert 0 < job["least_device_bytes"] < job["enough_device_bytes"]
+    limited = cli("doctor", *flags, "--trials", "1e11", "--time-limit", "1h")
+    assert "about 60 minutes" in limited.out or "about 1 h" in limited.out
+
+
+def test_a_plan_of_an_exact_job_needs_no_gpu(cli):
+    job = gpurel.doctor(plan=[(1, 2), (2, 3)], analysis="supply", sources=1, mtbf=9, mttr=1)
+    assert job["plan"]["job"]["methods"] == ["exact"]
+    assert job["plan"]["job"]["kernel_share"] == job["plan"]["job"]["enough_device_bytes"] == 0
 
 
 @pytest.mark.parametrize(
@@ -207,6 +274,8 @@ def test_doctor_plans_with_no_gpu_and_no_cupy(cli, monkeypatch, tmp_path):
         (["--format", "gml"], "--format is for --plan"),
         (["--plan", GERMANY50, "--device-memory", "1kB"], "needs at least"),
         (["--plan", GERMANY50, "--device-memory", "lots"], "--device-memory"),
+        (["--mtbf", "9"], "--mtbf is for --plan"),
+        (["--plan", GERMANY50, "--analysis", "supply", "--levels", "3"], "has no --levels"),
         (["--plan", "missing.csv"], "missing.csv"),
     ],
 )

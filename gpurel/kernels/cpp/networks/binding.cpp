@@ -32,7 +32,9 @@ nb::list float_texts(const Floats& values) {
     char text[32];
     for (std::size_t place = 0; place < values.size(); ++place) {
         const double value = values.data()[place];
-        if (std::isnan(value)) texts.append(nb::str(""));
+        // Most elements of a large network have the same figures as the one before.
+        if (place > 0 && std::memcmp(&value, values.data() + place - 1, sizeof value) == 0) texts.append(texts[place - 1]);
+        else if (std::isnan(value)) texts.append(nb::str(""));
         else if (std::isinf(value) || !can_write_floats) texts.append(nb::repr(nb::float_(value)));
         else texts.append(nb::str(text, write_float(value, text)));
     }
@@ -49,7 +51,9 @@ void bind_networks(nb::module_& module) {
     module.def("components", [](u32 node_count, const Integers& ends) {
         return to_numpy<std::int64_t>(components(rows_of(ends), ends.size() / 2, node_count));
     });
-    module.def("count_bridges", [](u32 node_count, const Integers& ends) { return count_bridges(rows_of(ends), ends.size() / 2, node_count); });
+    module.def("count_bridges", [](u32 node_count, const Integers& ends) {
+        return unlocked([&] { return count_bridges(rows_of(ends), ends.size() / 2, node_count); });
+    });
     module.def("sweep_order", [](u32 node_count, const Integers& ends, u32 start, bool seeks_centre) {
         SweepOrder found = unlocked([&] { return SweepOrder(rows_of(ends), ends.size() / 2, node_count, start, seeks_centre); });
         return nb::make_tuple(to_numpy<std::int64_t>(std::move(found.numbers)), to_numpy<std::int64_t>(std::move(found.order)));

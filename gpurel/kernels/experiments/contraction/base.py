@@ -19,6 +19,8 @@ from gpurel.model.extension import has_extension
 
 FEWEST_ELEMENTS = 4000
 """On smaller networks the other estimators cost no more."""
+LABELLING_COST = 0.5
+"""The usual work of one trial's marks and labels, for each element."""
 MISSES = 3.7
 """What is expected this many times is never seen in 2.5% of runs."""
 
@@ -142,7 +144,8 @@ class ContractionTrials(Experiment, Generic[_Setup]):
         return self.tuning.cost
 
     def batch_limits(self, machine: Machine) -> tuple[int, float]:
-        return machine.smallest_batch_to_solve(), math.inf
+        solving = self.tuning.cost - LABELLING_COST * machine.problem.element_count
+        return machine.smallest_batch_to_solve(max(1, solving)), math.inf
 
     def without_arrays(self) -> Self:
         return replace(self, setup=None)

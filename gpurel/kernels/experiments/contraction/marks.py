@@ -80,6 +80,7 @@ class Labelling(UnequalExperiment):
         return self.room // 2
 
     def table(self, problem: Problem) -> Table:
+        """It holds until the next call. A copy for each room would be as large as the network."""
         return chance_tables.with_room(self.make_table(), self.room, problem.element_count)
 
     def count_in_numpy(self, graph: cpu_fallback.Graph, seed: int, trials: range) -> IntArray:

@@ -201,6 +201,6 @@ class OutageTrials(DownChanceTrials):
     def _sums(self, tally: Tally, with_columns: bool) -> Sums:
         sums = group_sums(tally, [self.scale], self.columns * with_columns)[0]
         usual = max(sums.values[0] / tally.trials, self.tuning.room(tally.trials))
-        lopsided = room_for_lopsided(sums.deviations.max(axis=0), sums.values)
+        lopsided = room_for_lopsided(sums.largest_deviations(), sums.values)
         sums.rooms[1] = np.maximum(lopsided, usual)
         return sums

@@ -13,7 +13,7 @@ from gpurel.methods.targets.supply import SupplyTarget
 from gpurel.runs.runner import Runner
 from gpurel.runs.stopping import BUDGET
 
-_FIRST_COST = BUDGET / 8
+_FIRST_COST = BUDGET / 16
 _MOST_FIRST_TRIALS = 2**16
 _LANES_TO_A_DRAW_FOR_A_CURVE = 4
 # Drawing a state of the whole network takes this much work for each node.

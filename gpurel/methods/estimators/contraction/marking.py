@@ -11,6 +11,7 @@ import numpy as np
 
 from gpurel.backends.machine import LocalMachine
 from gpurel.kernels.chance_tables import HUBS
+from gpurel.kernels.experiments.contraction.base import LABELLING_COST
 from gpurel.kernels.problem import Words
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.ending import Watch
@@ -21,8 +22,8 @@ LEAST_DEPTH = 0.1
 # A survey draws masks until it has seen this many elements. Hubs are the nodes that were in the
 # largest island every time, so it draws at least two.
 _ELEMENTS_SURVEYED, _FEWEST_MASKS = 200_000, 2
-# The work of labelling, for each element: usually, and more on a network that is long and thin.
-_MASK_COST, _CRAWLING_COST = 0.5, 7
+# On a network that is long and thin, labelling takes this much more work for each element.
+_CRAWLING_COST = 7
 # At this depth 5% of the elements are marked. A network that then falls apart is long and thin.
 _FEW_MARKS = 3.0
 # Marks begin at the first of these powers of the chances that can be afforded.
@@ -53,7 +54,7 @@ class Marking:
     def __init__(self, machine: LocalMachine, chances: FloatArray, watch: Watch) -> None:
         self._machine, self._watch = machine, watch
         self.costs, self.usual_depth = costs_and_depth(chances)
-        self.mask_cost = 50 + _MASK_COST * len(chances)
+        self.mask_cost = 50 + LABELLING_COST * len(chances)
         """Of a trial, apart from what is solved."""
         self.depth = math.inf
         """Of the marks on elements that are in no known cut."""

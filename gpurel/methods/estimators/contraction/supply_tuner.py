@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from gpurel.kernels.experiments.contraction.base import Tuning
+from gpurel.kernels.experiments.contraction.base import FEWEST_ELEMENTS, Tuning
 from gpurel.kernels.experiments.contraction.marks import Marks
 from gpurel.kernels.experiments.contraction.pooling import FEWEST_TRIALS
 from gpurel.kernels.experiments.contraction.supply_sample import Measure, Total, means
@@ -22,10 +22,19 @@ from gpurel.methods.targets.supply import SupplyTarget
 from gpurel.model.arrays import FloatArray
 from gpurel.runs.stopping import BUDGET
 
-# Of a usual element. The highest is taken that costs at most so much for each element.
+# The chances that a usual element may be marked with. Higher marks narrow each node's interval.
 _USUAL_MARKS = 0.01, 0.03, 0.06, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.42, 0.5, 0.6, 0.7, 0.84, 1
-_MOST_COST, _ANY_COST = 12, 1e5
+# The highest is taken at which a trial costs so much for each element, or so little in all.
+_MOST_COST, _ANY_COST = 7, 1e5
+# On a large network, the pilots and the fewest trials must also fit the budget or the time limit.
+# Their work takes several times as long as on a network that fits the cache.
+_TRIALS_TO_AFFORD = 6000
+# Below this many times a mask's work, a trial has so little to solve that it needs no pilot.
+_SURELY_CHEAP = 1.5
+# Thinning takes marks back. Once it hits this share of them, more marks gain nothing.
 _MOST_THINNED = 0.05
+# Under a time limit of less than this for each element, the search would leave no time for trials.
+_SECONDS_TO_SEARCH = 1e-5
 _PILOT_COST = BUDGET / 80
 # The columns of SupplyTarget.loads, which are also the first two of Total.
 _DEMAND, _CUSTOMERS = 0, 1
@@ -40,10 +49,12 @@ class SupplyTuner(Tuner):
         super().__init__(target.context.machine(core.problem), usual, target.context, 1)
         self._root, self._levels = int(core.nodes.argmax()), (0.0, 0.0)
         self._usual_marks = exposures(chances) if target.has_importance else chances
-        self.pilot = self._try(Marks.of(self._usual_marks), WORD)
-        if target.method != "masks":
+        if target.method == "masks":
+            self.pilot = self._try(Marks.of(self._usual_marks), WORD)
+        else:
             self._raise_usual_marks(math.exp(-self._marking.usual_depth))
-            self._search_for_cuts()
+            if (target.effort.time_limit or math.inf) > _SECONDS_TO_SEARCH * len(chances):
+                self._search_for_cuts()
 
     def choice(self) -> Choice:
         pilot, (by_demand, by_customers) = self.pilot, map(unseen_below, self._levels)
@@ -57,10 +68,28 @@ class SupplyTuner(Tuner):
         return setup.run(self._machine, 0, trials, self._watch, with_failures=True).states
 
     def _raise_usual_marks(self, usual_chance: float) -> None:
-        chances = self._usual_marks
-        most = max(_MOST_COST * len(chances) + _ANY_COST, 2 * self.pilot.cost)
-        for power in (math.log(mark, usual_chance) for mark in _USUAL_MARKS if mark > usual_chance):
-            marks = np.where(chances > 0, chances ** abs(power), 0)
+        chances, marking = self._usual_marks, self._marking
+        powers = [
+            1,
+            *(math.log(mark, usual_chance) for mark in _USUAL_MARKS if mark > usual_chance),
+        ]
+
+        def marks_at(power: float) -> FloatArray:
+            return np.where(chances > 0, chances ** abs(power), 0)
+
+        is_large = len(chances) >= FEWEST_ELEMENTS
+        while is_large and len(powers) > 1:
+            if marking.survey(marks_at(powers[1])).cost > _SURELY_CHEAP * marking.mask_cost:
+                break
+            del powers[0]
+        self._usual_marks = marks_at(powers[0])
+        self.pilot = self._try(Marks.of(self._usual_marks), WORD)
+        work = min(BUDGET, (self._target.effort.time_limit or math.inf) * 1e9)
+        most = min(_MOST_COST * len(chances) + _ANY_COST, work / _TRIALS_TO_AFFORD)
+        most = max(most, self.pilot.cost * (1 if is_large else 2))
+        for marks in map(marks_at, powers[1:]):
+            if is_large and marking.survey(marks).cost > most:
+                return
             pilot = self._try(Marks.of(marks), WORD)
             if pilot.cost > most or pilot.thinned > _MOST_THINNED:
                 return
@@ -95,7 +124,7 @@ class SupplyTuner(Tuner):
         setup = target.setup(marks, self._hubs(marks))
         batch = setup.run(self._machine, 0, span, self._watch)
         by_group = means(batch.tally, Measure.TOTALS, Total.FIRST_LIMIT * ROWS).reshape(-1, ROWS)
-        cost = self._marking.mask_cost + 3 * len(setup.nodes) + float(by_group[Total.WORK].sum())
+        cost = self._marking.mask_cost + len(setup.nodes) / 2 + float(by_group[Total.WORK].sum())
         self._pilot_work += trials * cost
         sizes, parts = group_sizes([span], WORD, ROWS), by_group[column]
         mean = max(LEAST_CHANCE, parts.sum() + target.known_cut_off[column])

@@ -20,13 +20,16 @@ class Tuner:
         self._marking = Marking(machine, chances, context.watch)
         self._search = Search(machine, context, share_of_budget)
         self._pilot_work = 0.0
+        self._hubs_by_plan: dict[int, IntArray] = {}
 
     @property
     def work(self) -> float:
         return self._search.work + self._pilot_work
 
     def _hubs(self, marks: Marks) -> IntArray:
-        return self._marking.survey(marks.chances).hubs
+        if (plan := marks.plan) not in self._hubs_by_plan:
+            self._hubs_by_plan[plan] = self._marking.survey(marks.chances).hubs
+        return self._hubs_by_plan[plan]
 
     @staticmethod
     def _pilot_trials(count: int) -> Span:
