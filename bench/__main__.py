@@ -25,6 +25,7 @@ from bench import (
     speed,
     supply,
     unequal,
+    whole_runs,
 )
 from bench.generated import study
 from gpurel import BackendError
@@ -48,7 +49,9 @@ def main() -> int:
         "last-cuts": last_cuts.run,
         "large": lambda: large.run(arguments.network),
         "gpu": lambda: gpu.run(arguments.network),
-        "ten-million": large.ten_million,
+        "short-runs": lambda: whole_runs.short_runs(arguments.release, min(3, arguments.turns)),
+        "ten-million": lambda: whole_runs.short_runs(arguments.release, 1, are_huge=True),
+        "long-runs": lambda: whole_runs.long_runs(arguments.release),
         "large-coverage": lambda: fooling.run(arguments.seeds),
         "generated": lambda: study.run(arguments.seeds),
         "supply": supply.run,
@@ -82,6 +85,9 @@ def main() -> int:
         "--backend", default="native", choices=["native", "cuda"], help="cuda adds the GPU"
     )
     parser.add_argument("--network", type=Path, help="a file to time too, with 1%% of nodes lost")
+    parser.add_argument(
+        "--release", type=Path, help="an earlier gpurel to time too, from `pip install --target`"
+    )
     arguments = parser.parse_args()
     chosen = _KERNEL_PARTS if arguments.part == "kernels" else [arguments.part]
     try:

@@ -62,28 +62,6 @@ def run(other: Path | None) -> bool:
     return verdict("the most memory, in GB", max(peaks) / 1000, 1, at_most=True) and is_quick
 
 
-def ten_million() -> bool:
-    with tempfile.TemporaryDirectory() as folder:
-        path, runs = Path(folder, "grid.csv"), []
-        for side in 707, 2237:
-            job = Job("", large.save_shuffled(path, grid_edges(side)), "0", 0.01, 0)
-            runs.append(_run(job, "estimate", Path(folder)))
-    rows = [
-        [
-            name,
-            f"{each.chance:.4g}",
-            f"{each.reached:.1%}",
-            f"{each.seconds:.1f}",
-            f"{each.megabytes:.0f}",
-        ]
-        for name, each in zip(["1e6", "1e7"], runs, strict=True)
-    ]
-    print_table("`gpurel estimate` on a grid", ["Edges", "Chance", "Within", "Seconds", "MB"], rows)
-    small, huge = runs
-    growth = max(huge.seconds / small.seconds, huge.megabytes / small.megabytes)
-    return verdict("the growth of time or memory", growth, 12, at_most=True)
-
-
 def _jobs(folder: Path, other: Path | None) -> Iterator[Job]:
     def saved(ends: np.ndarray, mtbf: np.ndarray | None = None) -> Path:
         return large.save_shuffled(folder / "network.csv", ends, mtbf)

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -21,9 +22,10 @@ print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN
 """
 
 
-def measure(*arguments: str | Path) -> tuple[float, float]:
-    """The seconds and peak megabytes of Python with these arguments."""
-    launched = subprocess.run([sys.executable, "-c", _LAUNCHER, *arguments], stdout=subprocess.PIPE)
+def measure(*arguments: str | Path, **how: Any) -> tuple[float, float]:
+    """The seconds and peak megabytes of Python with these arguments. `how` is for `subprocess`."""
+    command = [sys.executable, "-c", _LAUNCHER, *arguments]
+    launched = subprocess.run(command, stdout=subprocess.PIPE, **how)
     if launched.returncode:
         raise SystemExit(f"{arguments} failed.")
     seconds, peak = map(float, launched.stdout.split())

@@ -12,7 +12,7 @@ from bench.timing import print_table, verdict
 
 _LINES = 2_000_000
 _TURNS = 3
-_PEER = """
+PEER = """
 import sys, numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
@@ -37,7 +37,7 @@ def run() -> bool:
         for lines, path in paths.items():
             # Random ends are the worst case for the cache.
             np.savetxt(path, np.random.default_rng(1).integers(lines // 2, size=(lines, 2)), "%d")
-            rows[lines] = *_best("-m", "gpurel", "inspect", path), *_best("-c", _PEER, path)
+            rows[lines] = *_best("-m", "gpurel", "inspect", path), *_best("-c", PEER, path)
         # Last, since a child's peak memory starts from its parent's.
         tenth, whole = map(_seconds_once_started, paths.values())
     print_table(

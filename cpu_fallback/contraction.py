@@ -30,7 +30,7 @@ def list_islands(
         unmarked = ~draw(words)
         edges, nodes = graph.open_edges_and_nodes(unmarked)
         reached, seeded = np.zeros_like(nodes), np.zeros_like(nodes[0])
-        for links_needed, hub in product((2, 1), hubs):
+        for links_needed, hub in product((3, 2, 1), hubs):
             open_links = unpack(edges[arcs.edges[arcs.tails == hub]]).sum(axis=0)
             chosen = pack(open_links >= links_needed) & ~seeded
             reached[hub] |= chosen

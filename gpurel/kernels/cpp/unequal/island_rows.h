@@ -44,20 +44,20 @@ private:
     const u32* ends_;  // by arc: twice its edge, plus 1 if it leaves the far end
 };
 
-// Each lane's hub is the first with two open links, or else with one. A hub that is cut off leaves
-// the whole network to the host, and this makes that rare. It calls seed(hub, lanes).
+// Each lane's hub is the first with three open links, or else with two, or else with one. A hub that is
+// cut off leaves the whole network to the host, and this makes that rare. It calls seed(hub, lanes).
 template <class Unmarked, class Seed>
 KERNEL_INLINE void choose_hubs(const LabelTable& table, Word lanes, Unmarked unmarked, Seed seed) {
     KERNEL_NO_UNROLL
-    for (u32 turn = 0; turn < 2 * kHubs && any(lanes); ++turn) {
+    for (u32 turn = 0; turn < 3 * kHubs && any(lanes); ++turn) {
         const u32 hub = table.hubs[turn % kHubs];
-        Word one = splat(0), two = splat(0);
+        Word one = splat(0), two = splat(0), three = splat(0);
         KERNEL_NO_UNROLL
-        for (u32 arc = table.starts[hub]; arc < table.starts[hub + 1] && any(lanes & ~two); ++arc) {
+        for (u32 arc = table.starts[hub]; arc < table.starts[hub + 1] && any(lanes & ~three); ++arc) {
             const Word is_open = unmarked(table.element_of(arc)) & unmarked(table.element_of_node(table.head_of(arc)));
-            two |= one & is_open, one |= is_open;
+            three |= two & is_open, two |= one & is_open, one |= is_open;
         }
-        const Word chosen = lanes & (turn < kHubs ? two : one) & unmarked(table.element_of_node(hub));
+        const Word chosen = lanes & (turn < kHubs ? three : turn < 2 * kHubs ? two : one) & unmarked(table.element_of_node(hub));
         seed(hub, chosen);
         lanes &= ~chosen;
     }
