@@ -108,7 +108,7 @@ def _run(
     """It runs in the file's folder, so that `release` is not hidden by a checkout."""
     source = release or Path(__file__).parents[1]
     environment = os.environ | {"PYTHONPATH": str(source.resolve())}
-    arguments = "-m", "gpurel", command, path, *job.flags.split(), *_USUAL, *more
+    arguments = ["-m", "gpurel", command, str(path), *job.flags.split(), *_USUAL, *more]
     return measure(*arguments, cwd=path.parent, env=environment)
 
 

@@ -18,7 +18,7 @@ from gpurel.model.ending import Watch, carry_on
 from gpurel.model.extension import compiled
 
 if TYPE_CHECKING:
-    from _gpurel_native import Batch
+    from _gpurel_native import Batch, Kernels
 
 WATCH_SECONDS = 0.05
 
@@ -27,6 +27,10 @@ _SCRATCH_BYTES_PER_EDGE = 700
 _LEAST_SCRATCH_BYTES = 700_000_000
 # Sweeps of so many edges wait on memory, and wider vectors would only take more of it.
 _HUGE, _PARTS_WHEN_HUGE = 500_000, 8
+# On fewer edges, one vector is over before a second thread has begun.
+_FEWEST_EDGES_TO_SHARE = 10_000
+# From here on, scratch memory is a large part of all that a run takes.
+_FEWEST_EDGES_TO_FREE = 100_000
 # Planning takes up to a microsecond an edge, even where it fails.
 _MOST_PLANNED = 200_000
 _FEW_THIN_NODES, _WIDE_LAYER = 0.01, 200
@@ -68,11 +72,11 @@ class NativeBackend:
     def count(
         self, experiment: KernelExperiment, seed: int, trials: range, watch: Watch = carry_on
     ) -> IntArray:
-        problem = self._problem
-        trials_at_once = max(self._trials_per_vector, experiment.unit)
+        problem, kernels = self._problem, self._kernels_for(len(trials))
+        trials_at_once = max(kernels.parts * WORD, experiment.unit)
         words = trials_at_once // WORD
         batch = compiled.Batch(
-            self._kernels,
+            kernels,
             experiment.kernel,
             problem.edges,
             problem.node_count,
@@ -91,7 +95,7 @@ class NativeBackend:
         # Sized for the hungriest kernel. Pages that a kernel never touches cost nothing.
         rows = max(each.scratch_rows(problem) for each in (ORDERINGS, experiment))
         threads = min(self._threads, -(-len(trials) // trials_at_once))
-        if trials_at_once > self._trials_per_vector:
+        if trials_at_once > kernels.parts * WORD:
             threads = max(1, min(threads, _threads_that_fit(problem, words)))
 
         # Threads share the counts only where no two of them write to the same one.
@@ -100,7 +104,7 @@ class NativeBackend:
             total,
             *(total if is_shared else np.zeros(len(total), np.int64) for _ in range(1, threads)),
         ]
-        if problem.edge_count >= _HUGE and experiment.kernel != self._last_kernel:
+        if problem.edge_count >= _FEWEST_EDGES_TO_FREE and experiment.kernel != self._last_kernel:
             # The next kernel may touch far less of it.
             self._scratch.clear()
         self._last_kernel = experiment.kernel
@@ -111,6 +115,17 @@ class NativeBackend:
             places = np.flatnonzero(counts != 0)
             total[places] += counts[places]
         return total
+
+    def _kernels_for(self, trials: int) -> "Kernels":
+        """Narrower vectors, if one for each thread would hold all the trials."""
+        is_large = self._problem.edge_count >= _FEWEST_EDGES_TO_SHARE and not self._asked_width
+        narrower = compiled.supported_kernels().get("avx2") if is_large else None
+        fits = narrower and trials <= self._threads * narrower.parts * WORD
+        return (
+            narrower
+            if narrower and fits and narrower.parts < self._kernels.parts
+            else self._kernels
+        )
 
     def _run(self, batch: "Batch", parts: list[IntArray], scratch_size: int, watch: Watch) -> None:
         """On a thread for each array of counts."""

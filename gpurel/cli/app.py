@@ -110,6 +110,8 @@ def _common(
 
 def main() -> None:
     """Exit status: 0 done, 1 the machine or a backend failed, 2 bad input, 130 interrupted."""
+    # OpenBLAS's idle threads spin, and take the cores from the kernels. No matrix here is large.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     handler = logging.StreamHandler()

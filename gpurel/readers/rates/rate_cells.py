@@ -35,6 +35,12 @@ _IF_YEARLY = {
 
 def figures_in(cells: Cells, defaults: Rates, by_length: FloatArray) -> FloatArray:
     """Rows of q, μ and λ. An element's own cells come first."""
+    has_none_of_its_own = (
+        cells.columns.keys().isdisjoint(RATE_COLUMNS) and np.isnan(by_length).all()
+    )
+    if has_none_of_its_own and cells.row_count > 1:
+        first = figures_in(Cells({}, 1, cells.row_name), defaults, np.full(1, np.nan))
+        return np.repeat(first, cells.row_count, axis=1)
     failure = _rate(cells, "failure_rate", "mtbf")
     repair = _rate(cells, "repair_rate", "mttr")
     chance, slack = _own_chance(cells)

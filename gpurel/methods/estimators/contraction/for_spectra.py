@@ -35,7 +35,7 @@ _BLIND_STEP = 1.0
 # Where cuts are no larger than this beyond the smallest, a stage serves all the levels below it.
 _SPREAD_OF_CUT_SIZES = 1.5
 _USUAL_TRIALS = ROWS * WORD
-_FIRST_COST, _COST_OF_OTHER_STAGES = BUDGET / 100, BUDGET / 8
+_FIRST_COST, _COST_OF_OTHER_STAGES = BUDGET / 100, BUDGET / 24
 _ORDERINGS_PER_TRIAL = 8
 _DRAWS = 2
 

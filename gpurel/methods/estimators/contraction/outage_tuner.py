@@ -28,8 +28,8 @@ from gpurel.runs.stopping import BUDGET
 _WEIGHT_BITS = 24
 # An element is marked with at least its chance to this power. Nearer 1, a trial is a plain mask.
 _MOST_POWER = 0.8
-# A pilot gets about 0.2 s of work, in steps of so many trials, or of a quarter if those are dear.
-_PILOT_COST, _PILOT_TRIALS = 2e8, 256
+# A pilot gets about 0.1 s of work, in steps of so many trials, or of a quarter if those are dear.
+_PILOT_COST, _PILOT_TRIALS = 1e8, 256
 # To list the likeliest cuts, this many outages are drawn from each pilot trial.
 _CUT_DRAWS = 8
 # Drawing one outage takes about this share of a pilot trial's work.
@@ -175,7 +175,7 @@ class OutageTuner(Tuner):
         return self._tuning(stage).room(trials)
 
     def _try_out(self, setup: OutageSetup, cost: float, unit: float) -> Iterator[OutageWord]:
-        step = _PILOT_TRIALS if cost * _PILOT_TRIALS < 3 * _PILOT_COST else _PILOT_TRIALS // 4
+        step = _PILOT_TRIALS if cost * _PILOT_TRIALS < 6 * _PILOT_COST else _PILOT_TRIALS // 4
         trials = min(TRY_OUT_TRIALS, step * max(1, int(_PILOT_COST / cost / step)))
         self._pilot_work += trials * cost
         span = self._pilot_trials(trials)
