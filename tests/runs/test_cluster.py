@@ -1,6 +1,7 @@
 """A real scheduler and workers on loopback. The expected counts are those of a local run."""
 
 import asyncio
+import pickle
 import signal
 import socket
 import sys
@@ -157,6 +158,25 @@ def test_contraction_reaches_the_workers(client, command):
     there, here = (command(torus(45), client=each, **options) for each in (client, None))
     assert answer_of(there) == answer_of(here)
     assert there.to_dict()["format"] == 3
+    assert 0 < there.run.kernel_seconds < there.run.seconds
+
+
+@pytest.mark.slow
+def test_a_worker_gets_the_marks_of_contraction_once(client, on_batch, monkeypatch):
+    sizes, call = [], scheduler.Scheduler.call
+
+    def measuring(self, address, function, *arguments):
+        if function == "count":
+            sizes.append(len(pickle.dumps(arguments)))
+        return call(self, address, function, *arguments)
+
+    monkeypatch.setattr(scheduler.Scheduler, "call", measuring)
+    options = {"failure_probability": 0.02, "method": "rare", "trials": 4096, "seed": 5}
+    gpurel.availability(torus(45), client=client, **options)
+    first, *later = sizes
+    assert first > len(torus(45))
+    assert len(later) > 1
+    assert max(later) < 200
 
 
 @pytest.mark.slow

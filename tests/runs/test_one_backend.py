@@ -1,10 +1,16 @@
 """A run opens one backend, however many problems it has and however much it plans."""
 
+from collections import Counter
+from types import SimpleNamespace
+
 import networkx as nx
 import pytest
 
 import gpurel
 from bench.large_networks import torus
+from gpurel.backends import stopwatch
+from gpurel.backends.machine import LocalMachine
+from gpurel.backends.native import NativeBackend
 from gpurel.runs import context
 from tests.records.test_checkpoints import answer_of
 
@@ -36,6 +42,25 @@ def test_planning_and_trials_share_one_backend(command, question, native, monkey
     monkeypatch.setattr(context, "open_backend", counting)
     assert command(**question, **SHORT).run.trials
     assert len(opened) == 1
+
+
+def test_kernel_seconds_count_the_backend_and_not_the_host(native, monkeypatch):
+    """The clock is a counter, which only the two kinds of work move."""
+    clock = Counter()
+    monkeypatch.setattr(stopwatch, "time", SimpleNamespace(perf_counter=clock.total))
+
+    def ticking(kind, work):
+        def run(*arguments):
+            clock[kind] += 1
+            return work(*arguments)
+
+        return run
+
+    monkeypatch.setattr(NativeBackend, "_run", ticking("kernel", NativeBackend._run))
+    monkeypatch.setattr(LocalMachine, "map", ticking("host", LocalMachine.map))
+    run = gpurel.availability(torus(45), **SHORT, backend="native").run
+    assert run.kernel_seconds == clock["kernel"] > 0
+    assert clock["host"] > 0
 
 
 def test_a_backend_that_takes_problems_in_turn_gives_numpys_counts(gpu, native):
