@@ -101,10 +101,12 @@ def _nodes(result: ResultData, most: int) -> Table:
             hours = Estimate._from_dict(row["mean_down_time"])
             cells += [_yearly(row["failure_frequency"]), duration(hours.value) * hours.supported]
     note = rest(shown, result._nodes, "nodes")
-    least = shown[-1]["unavailability"]["low"]
-    highs = result._nodes.estimates("unavailability").high
+    # The highest of many like estimates are high by chance, and among thousands some fall outside
+    # their intervals. So the intervals are compared at twice their width.
+    last = Estimate._from_dict(shown[-1]["unavailability"])
+    every = result._nodes.estimates("unavailability")
+    least, highs = 2 * last.low - last.value, 2 * every.high - every.value
     rivals = np.count_nonzero(highs[result._nodes["demand"] != 0] > least)
-    # The highest of many like estimates are high by chance.
     if rivals > 2 * len(shown):
         note = f"{rivals - len(shown):,} others may be as badly served as the last of these. {note}"
     return Table("The worst-served nodes", headings, rows, note)
