@@ -19,20 +19,28 @@ from bench.networks import case, grid_edges
 from bench.timing import print_table, verdict
 from gpurel.backends.cuda.backend import CudaBackend
 from gpurel.backends.cuda.plan import plan_masks
+from gpurel.backends.cuda.teams import words_in_a_tile
+from gpurel.backends.machine import WORDS_FOR_A_GPU, LocalMachine
 from gpurel.backends.selfcheck import sample_labelling
 from gpurel.kernels import chance_tables, patches
 from gpurel.kernels.encoding import plain_problem
+from gpurel.kernels.experiments.contraction.base import Setup
+from gpurel.kernels.experiments.contraction.marks import Marks
 from gpurel.kernels.experiments.kernel import KernelExperiment, UnequalExperiment
 from gpurel.kernels.experiments.masks import MaskTrials
 from gpurel.kernels.experiments.orderings import ORDERINGS
 from gpurel.kernels.experiments.states import StateTrials
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.sweep_order import prepare
-from gpurel.kernels.tally import WORD
+from gpurel.kernels.tally import WORD, Span
 from gpurel.model.arrays import IntArray
+from gpurel.model.ending import carry_on
 from gpurel.model.network import Network
 
 _USUAL = 10 / 4010
+# About what the plan chooses for a grid.
+_USUAL_MARK = 0.21
+_LABELS = "run_teams"
 _SECTOR = 32
 # A thread shares each load of the network with its warp, so the peer gets a whole one.
 _WARP = 32
@@ -68,6 +76,7 @@ def run(other: Path | None) -> bool:
     with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
         gpu = Workshop(Path(folder)).gpu(seed=None)
         gpu.install(patch)
+        fewest_for_contraction = _contraction(gpu)
         for work in _works(other):
             ours, peer = compare(gpu, work)
             share, plan = ours.traffic / peer.traffic, plan_masks(work.problem, _MEMORY)
@@ -86,6 +95,7 @@ def run(other: Path | None) -> bool:
         ),
         verdict("the longest chain of loads", max(chains), 1e5, at_most=True),
         verdict("the fewest threads", min(threads), 1e5),
+        verdict("the fewest threads in a launch of contraction", fewest_for_contraction, 1e5),
     ]
     return all(met)
 
@@ -109,6 +119,30 @@ def _count(gpu: Any, work: Work, words: int) -> Counted:
     instructions, sectors = totals.sum(axis=0)
     chain = max(each.chain for each in gpu.counts)
     return Counted(_SECTOR * sectors, 1000 * instructions, chain)
+
+
+def _contraction(gpu: Any) -> int:
+    """The emulator is too slow for a whole piece of a large network, so those get a few words."""
+    rows, threads = [], []
+    for side, words in (32, WORDS_FOR_A_GPU), (224, 8), (707, 2):
+        network = _shuffled(grid_edges(side))
+        problem = prepare(network, network.node_count)
+        marks = Marks.of(np.full(problem.edge_count, _USUAL_MARK))
+        labelling = Setup(marks, np.arange(8)).labelling(problem, 1)
+        with closing(LocalMachine(CudaBackend(problem), problem)) as machine:
+            # The first trials show how much room a list needs.
+            for trials in Span(1, 0, 2 * WORD), Span(2, 0, words * WORD):
+                gpu.history.clear()
+                list(machine.for_words(labelling, trials, lambda *_: None, carry_on))
+        widest = max(each.blocks * each.threads for each in gpu.launches if each.kernel == _LABELS)
+        threads.append(widest // words * min(WORDS_FOR_A_GPU, words_in_a_tile(problem)))
+        copied = sum(size for action, size in gpu.history if action == "download") / (words * WORD)
+        whole = (problem.edge_count + problem.node_count) / 8
+        sizes = problem.edge_count, words, widest, threads[-1], copied, whole
+        rows.append([f"grid {side}x{side}", *(f"{each:,.0f}" for each in sizes)])
+    headings = ["", "Edges", "Words", "Threads", "In a whole piece", "Bytes a trial", "All labels"]
+    print_table(f"Contraction, with {_USUAL_MARK:.0%} of the edges marked", headings, rows)
+    return min(threads)
 
 
 def _works(other: Path | None) -> Iterator[Work]:

@@ -143,7 +143,7 @@ def _races() -> list[dict[str, Any]]:
         gpus = CudaBackend(problem, runtime.chosen_devices(None))
         with closing(gpus), closing(NativeBackend(problem)) as cores:
             for experiment in experiments_for_teams(problem, _SHARE_FAILED):
-                # Labels come back whole.
+                # These lists of islands have room for every node, so fewer words fit in memory.
                 trials = range(WORD * (max(1, words // 32) if experiment.unit > 1 else words))
                 (ours, cuda), (theirs, native) = (
                     _timed(each, experiment, trials) for each in (gpus, cores)

@@ -31,7 +31,7 @@ _LIST_BYTES = 2**27
 _FEWEST_WORDS = 16
 # A GPU gets pieces of 512 words, which are 131,072 threads. A batch has several, so that the GPU
 # labels one while the processor solves another.
-_WORDS_FOR_A_GPU, _PIECES = 512, 4
+WORDS_FOR_A_GPU, _PIECES = 512, 4
 # A batch that is cut short is lost, so each thread gets at most this much to solve in one.
 _MOST_SOLVING_COST = 1e9
 # All of a list's room is cleared, and copied from a GPU. So it gets only a little more than was
@@ -110,7 +110,7 @@ class LocalMachine:
     def smallest_batch_to_solve(self, solving_cost: float) -> int:
         busy = self.smallest_batch(Labelling(0, 0))
         if self._is_beside_a_gpu:
-            busy = _PIECES * _WORDS_FOR_A_GPU * WORD
+            busy = _PIECES * WORDS_FOR_A_GPU * WORD
         affordable = int(_MOST_SOLVING_COST * self._threads / solving_cost)
         return min(busy, max(FEWEST_TRIALS, affordable - affordable % FEWEST_TRIALS))
 
@@ -135,7 +135,7 @@ class LocalMachine:
         if self._is_beside_a_gpu:
             # At first, a few words show how long the lists are.
             most = max(1, MOST_BYTES_FROM_A_GPU // (4 * room))
-            words = min(most, _WORDS_FOR_A_GPU if usual else _FEWEST_WORDS)
+            words = min(most, WORDS_FOR_A_GPU if usual else _FEWEST_WORDS)
         lists = self._lists(replace(labelling, room=room), trials, words, watch)
         usual[:] = [sorted(int(each[0]) for each in lists)[int(_USUAL_SHARE * len(lists))]]
         return lists
