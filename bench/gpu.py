@@ -123,7 +123,7 @@ def _count(gpu: Any, work: Work, words: int) -> Counted:
 
 def _contraction(gpu: Any) -> int:
     """The emulator is too slow for a whole piece of a large network, so those get a few words."""
-    rows, threads = [], []
+    rows, threads = [], list[int]()
     for side, words in (32, WORDS_FOR_A_GPU), (224, 8), (707, 2):
         network = _shuffled(grid_edges(side))
         problem = prepare(network, network.node_count)

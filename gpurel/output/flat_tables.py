@@ -91,6 +91,8 @@ def _flattened(table: ColumnTable) -> FlatTable:
                 marks.append((f"{name}_supported", np.where(is_supported, np.array(None), False)))
         elif name not in ("edges", "nodes"):
             flat.append((name, column))
+    # The columns of marks stand in the order of their first marked rows.
+    marks.sort(key=lambda column: int(np.equal(column[1], False).argmax()))
     return sorted(flat, key=lambda column: column[0] == "risk") + marks
 
 

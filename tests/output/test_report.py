@@ -58,7 +58,11 @@ def test_a_saved_result_of_any_analysis_gives_a_whole_report(cli, command, lead)
     assert cli("report", "saved.json", "--output", "report.html").status == 0
     page = read_page(Path("report.html"))
     assert lead in page.texts["h1"][0]
-    assert page.texts["h2"] == ["Plots", "Tables", "Assumptions", "Notices", "To repeat this run"]
+    assert page.texts["h2"] == [
+        *("Plots", "Tables", "Assumptions"),
+        *["Input"] * ("account" in saved["run"]),
+        *("Notices", "To repeat this run"),
+    ]
     assert page.pictures
     assert all(notice in page.texts["li"] for notice in saved["notices"])
     assert all(
@@ -68,7 +72,7 @@ def test_a_saved_result_of_any_analysis_gives_a_whole_report(cli, command, lead)
 
     again = cli(*shlex.split(page.texts["code"][0])[1:], "--json").json
     for each in saved, again:
-        del each["run"]["kernel_seconds"]
+        each["run"].pop("kernel_seconds", None)
         del each["run"]["seconds"], each["record"]["seeds"], each["run"]["seed"], each["checksum"]
     assert again == saved
 
