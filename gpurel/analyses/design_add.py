@@ -8,7 +8,7 @@ from gpurel.analyses.delivery import delivered
 from gpurel.analyses.designs.additions import Additions
 from gpurel.analyses.designs.for_supply import SupplyJudge
 from gpurel.analyses.designs.judge import Judge
-from gpurel.analyses.designs.links import Extender, Links
+from gpurel.analyses.designs.links import AddedLinks, Extender
 from gpurel.analyses.question import Question
 from gpurel.analyses.session import Session
 from gpurel.analyses.steady_state import find_availability
@@ -101,7 +101,7 @@ def design_add(network: NetworkSource, **options: Unpack[AdditionOptions]) -> Re
         if not search.is_proved:
             notices.append("These are the best links that were found. They are not proved best.")
 
-        def measure(links: Links, turn: int) -> ResultData:
+        def measure(links: AddedLinks, turn: int) -> ResultData:
             given = {k: v for k, v in session.given.items() if k not in _ALREADY_APPLIED}
             given |= {"network": extender.network_with(links), "quiet": True}
             given["seed"] = (session.seed + turn) % 2**64

@@ -75,7 +75,7 @@ class Bounds:
         return Estimate(value, max(0.0, min(low, value)), max(high, value))
 
     def up_and_down(
-        self, state: reliability.SteadyState, log_up: FloatArray, log_down: FloatArray
+        self, state: reliability.LongRunFigures, log_up: FloatArray, log_down: FloatArray
     ) -> tuple[Estimate, Estimate]:
         """The smaller of the two chances has all its digits, and gives the other."""
         if state.unavailability < 0.5:

@@ -41,7 +41,7 @@ def still_down_after_repair(z: FloatArray) -> FloatArray:
 
 
 @dataclass(frozen=True)
-class SteadyState:
+class LongRunFigures:
     """A repaired network in the long run. All three figures are natural logarithms."""
 
     log_unavailability: float
@@ -77,13 +77,13 @@ class SteadyState:
         return _exp(log_share - self.log_failures_per_element_life - math.log(failure_rate))
 
 
-def steady_state(z: FloatArray, log_rho: float, up: FloatArray | None = None) -> SteadyState:
+def steady_state(z: FloatArray, log_rho: float, up: FloatArray | None = None) -> LongRunFigures:
     """The long-run figures for a spectrum that never decreases. `up` is 1 - z, with more digits."""
     up = 1 - z if up is None else up
     steps: FloatArray = np.where(z[1:] < 0.5, np.diff(z), -np.diff(up))
     log_p = log_level_probabilities(len(z) - 1, log_rho)
     working = np.arange(len(z) - 1, 0, -1)
-    return SteadyState(
+    return LongRunFigures(
         _log_dot(z, log_p), _log_dot(up, log_p), _log_dot(working * steps, log_p[:-1])
     )
 

@@ -10,7 +10,7 @@ import numpy as np
 import numpy.typing as npt
 
 from gpurel.kernels.problem import Problem, Words
-from gpurel.kernels.tally import Table
+from gpurel.kernels.tally import KernelTable
 from gpurel.model.arrays import FloatArray, IntArray, kinds_of
 
 HUBS = 8
@@ -22,12 +22,14 @@ _LANES = 32
 _ARRIVALS_IN_A_WORD = 6
 
 
-def for_states(chances: FloatArray, column_of: IntArray | None) -> Table:
+def for_states(chances: FloatArray, column_of: IntArray | None) -> KernelTable:
     """Each element fails on its own, with its chance. Essentials are counted by their columns."""
     return for_kinds(*kinds_of(chances), column_of)
 
 
-def for_kinds(distinct: FloatArray, kind: IntArray, column_of: IntArray | None = None) -> Table:
+def for_kinds(
+    distinct: FloatArray, kind: IntArray, column_of: IntArray | None = None
+) -> KernelTable:
     """The same, from the chance of each kind of element and the kind of each element."""
     # Above a half, the arrivals mark the survivors.
     arrivals = -_LANES * np.log1p(-np.minimum(distinct, 1 - distinct))
@@ -46,7 +48,7 @@ def for_kinds(distinct: FloatArray, kind: IntArray, column_of: IntArray | None =
 
 def for_labels(
     distinct: FloatArray, kind: IntArray, problem: Problem, hubs: IntArray, watched: Words
-) -> Table:
+) -> KernelTable:
     """Each element is marked with the chance of its kind: see LabelTable in island_rows.h."""
     chances = for_kinds(distinct, kind)
     chances[2] = len(chances) - _HEADER - len(kind)
@@ -62,13 +64,13 @@ def room_for_all_islands(problem: Problem, watched_count: int) -> int:
     return room + room % 2
 
 
-def with_room(labels: Table, room: int, element_count: int) -> Table:
+def with_room(labels: KernelTable, room: int, element_count: int) -> KernelTable:
     """Changes a table for labels in place, to give each word's list of islands so many cells."""
     labels.view(np.uint32)[2 * (_HEADER + element_count + int(labels[2])) + HUBS] = room
     return labels
 
 
-def for_types(type_of: IntArray, failures: Sequence[int]) -> Table:
+def for_types(type_of: IntArray, failures: Sequence[int]) -> KernelTable:
     """This many elements of each type fail."""
     places = np.argsort(np.argsort(type_of, kind="stable"))
     data = np.bincount(type_of) + (np.array(failures) << 32)
@@ -82,13 +84,13 @@ def for_tempering(
     column_of: IntArray | None,
     width: int | None = None,
     own_powers: Mapping[int, FloatArray] | None = None,
-) -> Table:
+) -> KernelTable:
     """At each stage an element has failed with its chance to that stage's power, or its own there.
 
     Each descent comes after its number of `moves` at the stage above. The first needs none.
     """
     distinct, kind = np.unique(chances, return_inverse=True)
-    rows: list[Table] = []
+    rows: list[KernelTable] = []
     steps = []
     by_stage: Sequence[float | FloatArray] = powers
     if own_powers:
@@ -125,7 +127,7 @@ def _poisson_tails(means: FloatArray) -> list[tuple[IntArray, FloatArray]]:
     return tails
 
 
-def _in_balance(repair: FloatArray, failed: FloatArray) -> Table:
+def _in_balance(repair: FloatArray, failed: FloatArray) -> KernelTable:
     """Adds failures that make up for the repairs, and slows both where no chance could."""
     flow = np.minimum(repair * failed, 1 - failed)
     repair, failure = (
@@ -134,9 +136,9 @@ def _in_balance(repair: FloatArray, failed: FloatArray) -> Table:
     return _flips(repair, failure)
 
 
-def _flips(repair: FloatArray, failure: FloatArray) -> Table:
+def _flips(repair: FloatArray, failure: FloatArray) -> KernelTable:
     low, high = (np.rint(each * 2**31).astype(np.uint64) for each in (repair, failure))
-    both: Table = low | high << np.uint64(32)
+    both: KernelTable = low | high << np.uint64(32)
     return both
 
 
@@ -150,8 +152,8 @@ def _pack(
     columns: int,
     stages: int,
     length: int,
-    data: list[Table],
-) -> Table:
+    data: list[KernelTable],
+) -> KernelTable:
     elements = places if column_of is None else places + (column_of << 32)
     header = np.array([columns, stages, length], dtype=np.uint64)
     return np.concatenate([header, elements, *data], dtype=np.uint64, casting="unsafe")

@@ -9,7 +9,7 @@ import numpy.typing as npt
 
 from gpurel.model.arrays import IntArray
 
-Table = npt.NDArray[np.uint64]
+KernelTable = npt.NDArray[np.uint64]
 
 MAX_TRIALS = 2**53
 """The random stream numbers this many trials, and a float holds any count of them exactly."""

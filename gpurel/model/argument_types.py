@@ -57,7 +57,7 @@ NetworkSource = (
     | Iterable[Collection[Hashable]]
 )
 """A file, a TopoHub key, another library's network, or pairs of nodes."""
-SideTable = FileName | PandasTable | Mapping[Any, Mapping[str, Any]]
+SideTableSource = FileName | PandasTable | Mapping[Any, Mapping[str, Any]]
 """A file, a pandas table, or a dict that holds a dict of cells for each row."""
 Nodes = Hashable | Iterable[Hashable]
 Number = float | str
@@ -66,7 +66,7 @@ Duration = float | str | timedelta
 Numbers = Iterable[Number] | Number
 Counts = Iterable[int] | Count
 Durations = Iterable[Duration] | Duration
-Requirement = Sequence[Number] | Number
+RequiredFigures = Sequence[Number] | Number
 Distributions = Distribution | Mapping[Any, Distribution]
 IsUp = Callable[[Any], Any]
 """Takes an array of booleans with a row for each trial, and gives a boolean for each row."""
@@ -79,7 +79,7 @@ Failing = Literal["edges", "nodes", "both"]
 OppositeLinks = Literal["auto", "merge", "parallel"]
 PlannedAnalysis = Literal["estimate", "availability", "supply"]
 DesignGoal = Literal["unavailability", "supply"]
-Format = Literal[
+FormatName = Literal[
     "csv",
     "tsv",
     "edgelist",

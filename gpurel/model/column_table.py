@@ -15,7 +15,7 @@ import numpy.typing as npt
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray
 from gpurel.model.extension import compiled, has_extension
 
-Row = dict[str, Any]
+ResultRow = dict[str, Any]
 
 KINDS_OF_ELEMENT = ("source", "target", "node", "risk", "edges", "nodes")
 """A row has only those of these fields that its kind of element has. Their columns hold None."""
@@ -46,11 +46,11 @@ class EstimateColumn:
         marks = self.is_unsupported
         return np.ones(self.ends.shape[1], bool) if marks is None else ~marks
 
-    def cells(self, places: IntArray | slice = slice(None)) -> list[Row]:
+    def cells(self, places: IntArray | slice = slice(None)) -> list[ResultRow]:
         """As JSON holds them, where an unbounded end is None."""
         ends = self.ends[:, places]
         columns = np.where(ends == math.inf, np.array(None), ends) if np.isinf(ends).any() else ends
-        cells: list[Row] = [
+        cells: list[ResultRow] = [
             {"value": value, "low": low, "high": high}
             for value, low, high in zip(*columns.tolist(), strict=True)
         ]
@@ -59,7 +59,7 @@ class EstimateColumn:
         return cells
 
     @classmethod
-    def of_cells(cls, cells: Sequence[Row]) -> "EstimateColumn":
+    def of_cells(cls, cells: Sequence[ResultRow]) -> "EstimateColumn":
         ends = np.array([[cell[end] for cell in cells] for end in _ENDS], float)
         marks = np.array([not cell.get("supported", True) for cell in cells])
         return cls(np.where(np.isnan(ends), math.inf, ends), marks)
@@ -87,7 +87,7 @@ class ColumnTable:
     def with_columns(self, more: Mapping[str, npt.NDArray[Any] | EstimateColumn]) -> "ColumnTable":
         return ColumnTable({**self.columns, **more})
 
-    def rows(self, places: IntArray | slice = slice(None)) -> list[Row]:
+    def rows(self, places: IntArray | slice = slice(None)) -> list[ResultRow]:
         cells = [
             each.cells(places) if isinstance(each, EstimateColumn) else each[places].tolist()
             for each in self.columns.values()
@@ -102,7 +102,7 @@ class ColumnTable:
         return rows
 
     @classmethod
-    def of_rows(cls, rows: Sequence[Row]) -> "ColumnTable":
+    def of_rows(cls, rows: Sequence[ResultRow]) -> "ColumnTable":
         """The reverse of `rows`."""
         found = dict.fromkeys(name for row in rows for name in row)
         first = [name for name in ("name", *KINDS_OF_ELEMENT) if name in found]

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gpurel.model.arrays import IntArray
-from gpurel.model.cycle_flows import CycleFlows, Labels, unsigned
+from gpurel.model.cycle_flows import CycleFlows, CycleLabels, unsigned
 
 _MOST_PAIRS = 2 * 10**7
 # A table of the labels' leading bits has 2^3 cells for each, and so rules out most other numbers.
@@ -39,7 +39,7 @@ class CutLabels:
         return math.comb(len(self._flows.labels), level) - uncut[level] + cancelling
 
     @cached_property
-    def _classes(self) -> tuple[Labels, IntArray, IntArray]:
+    def _classes(self) -> tuple[CycleLabels, IntArray, IntArray]:
         """Each class's label, in rising order, one of its edges, and its size."""
         edges = np.argsort(self._flows.labels)[len(self.beyond_bridges) :]
         labels = self._flows.labels[edges]

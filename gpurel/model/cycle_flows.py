@@ -14,11 +14,11 @@ from gpurel.model import graphs
 from gpurel.model.arrays import IntArray
 from gpurel.model.extension import compiled, has_extension
 
-Labels = npt.NDArray[np.uint64]
+CycleLabels = npt.NDArray[np.uint64]
 
 
 class CycleFlows(NamedTuple):
-    labels: Labels
+    labels: CycleLabels
     """By edge, with no sign. A bridge has 0."""
     first_cycles: IntArray
     """For each edge, the first cycle through it. Cycles near the root come first."""
@@ -116,12 +116,12 @@ class _Forest:
             jumps.append(jumps[-1][jumps[-1]])
         return jumps
 
-    def _sum_below(self, values: Labels) -> Labels:
+    def _sum_below(self, values: CycleLabels) -> CycleLabels:
         """Each pass doubles the number of generations summed. The top soaks up the overflow."""
         for jump in self._jumps():
             np.add.at(values, jump, values.copy())
         return values
 
 
-def unsigned(flows: Labels) -> Labels:
+def unsigned(flows: CycleLabels) -> CycleLabels:
     return np.minimum(flows, -flows)

@@ -18,12 +18,12 @@ from gpurel.model.argument_types import (
     Duration,
     Failing,
     FileName,
-    Format,
+    FormatName,
     IsUp,
     Nodes,
     Number,
     OppositeLinks,
-    SideTable,
+    SideTableSource,
 )
 
 
@@ -182,7 +182,8 @@ class OutputOptions(TypedDict, total=False):
 
 class ReadingOptions(TypedDict, total=False):
     format: Annotated[
-        Format | None, Option("NAME", f"{', '.join(get_args(Format))}. Default: from the content.")
+        FormatName | None,
+        Option("NAME", f"{', '.join(get_args(FormatName))}. Default: from the content."),
     ]
     encoding: Annotated[
         str | None, Option("NAME", "Of a file that is not UTF-8 or UTF-16, such as cp1250.", "text")
@@ -229,14 +230,14 @@ class ReadingOptions(TypedDict, total=False):
 
 class NodeTableOptions(TypedDict, total=False):
     node_table: Annotated[
-        SideTable | None,
+        SideTableSource | None,
         Option("FILE", "A column node, then the nodes' own data. Needs --fail.", "input"),
     ]
 
 
 class LinkTableOptions(TypedDict, total=False):
     link_table: Annotated[
-        SideTable | None,
+        SideTableSource | None,
         Option(
             "FILE",
             "More columns for the links. Each row has a link's name, or its source and target.",
@@ -247,14 +248,14 @@ class LinkTableOptions(TypedDict, total=False):
 
 class TypeTableOptions(TypedDict, total=False):
     type_table: Annotated[
-        SideTable | None,
+        SideTableSource | None,
         Option("FILE", "A column type, then the rates of each type of link or node.", "input"),
     ]
 
 
 class RiskOptions(TypedDict, total=False):
     risk_table: Annotated[
-        SideTable | None,
+        SideTableSource | None,
         Option(
             "FILE",
             "A column risk, then the rates of each group that fails as one, and any links in it.",

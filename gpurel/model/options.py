@@ -19,7 +19,7 @@ from gpurel.model.argument_types import (
     Number,
     Numbers,
     PlannedAnalysis,
-    Requirement,
+    RequiredFigures,
     SignatureMethod,
     SupplyMethod,
 )
@@ -95,7 +95,7 @@ class SupplyOptions(
 
 class BoundsOptions(_SteadyStateOptions, RiskOptions, LocalOptions, total=False):
     require: Annotated[
-        Requirement | None,
+        RequiredFigures | None,
         Option("MIN[,MAX]", "An availability to meet, such as 99.9%, and one not to exceed."),
     ]
 

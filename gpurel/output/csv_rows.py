@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpurel.model.column_table import float_texts
-from gpurel.output.flat_tables import Cells, FlatTable, main_table
+from gpurel.output.flat_tables import FlatColumn, FlatTable, main_table
 from gpurel.readers.tables.cells import is_number
 from gpurel.records.results import Shown
 
@@ -28,7 +28,7 @@ def csv_text(table: FlatTable) -> Iterator[str]:
         yield "\n".join(map(",".join, zip(*columns, strict=True))) + "\n"
 
 
-def _texts(cells: Cells) -> Sequence[str]:
+def _texts(cells: FlatColumn) -> Sequence[str]:
     if isinstance(cells, np.ndarray) and cells.dtype == float:
         return float_texts(cells)
     if isinstance(cells, np.ndarray) and cells.dtype.kind == "i":

@@ -11,9 +11,9 @@ from gpurel.model.errors import InputError
 from gpurel.model.words import listed, quoted
 from gpurel.records.results import ComparisonData, ResultData, Shown
 
-Cells = Sequence[Any] | npt.NDArray[Any]
+FlatColumn = Sequence[Any] | npt.NDArray[Any]
 """An empty cell is None, or NaN in an array of floats."""
-FlatTable = list[tuple[str, Cells]]
+FlatTable = list[tuple[str, FlatColumn]]
 """Each column's heading and cells."""
 
 _NAMED = (

@@ -13,7 +13,7 @@ from gpurel.model.words import printable
 from gpurel.output.assumptions import assumptions
 from gpurel.output.plain_words import answer
 from gpurel.output.tables.account import account_table
-from gpurel.output.tables.parts import ON_A_PAGE, ON_A_SCREEN, Part, Table
+from gpurel.output.tables.parts import ON_A_PAGE, ON_A_SCREEN, Part, ShownTable
 from gpurel.output.tables.side_by_side import comparison_table
 from gpurel.output.tables.spectrum import spectrum_table
 from gpurel.output.tables.summary import footer, headline, main_parts
@@ -120,7 +120,7 @@ def _tables(found: Shown, room: int) -> Iterator[Element]:
             yield from [_tag("p", part.note, css="about")] * bool(part.note)
 
 
-def _table(table: Table) -> Element:
+def _table(table: ShownTable) -> Element:
     headings = _tag("tr", *(_tag("th", text, scope="col") for text in table.headings))
     rows = (_tag("tr", *(_tag("td", cell) for cell in row)) for row in table.rows)
     return _tag(

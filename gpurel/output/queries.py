@@ -5,7 +5,7 @@ from typing import Any
 from gpurel.model.words import counted, quoted
 from gpurel.output.numbers import duration
 from gpurel.output.tables.account import account_table
-from gpurel.output.tables.parts import Part, Table
+from gpurel.output.tables.parts import Part, ShownTable
 from gpurel.output.terminal import plain_console, plain_table, spaced
 
 _MOST_GROUPS = 50
@@ -107,6 +107,6 @@ def print_inspection(report: dict[str, Any]) -> None:
         label = f", labelled {quoted(node['label'])}," if node["label"] else ""
         rows.append(["Node", f"{quoted(node['id'])}{label} has {counted(node['edges'], 'edge')}"])
     rows += [["Notice", notice] for notice in report["notices"]]
-    parts: list[Part] = [Table("", ["", ""], rows)]
+    parts: list[Part] = [ShownTable("", ["", ""], rows)]
     parts += [account_table(report["account"])] if report["account"] else []
     plain_console().print(*list(spaced(parts))[:-1], sep="\n")

@@ -11,10 +11,10 @@ from gpurel.model.ending import Ending
 from gpurel.model.errors import InputError
 from gpurel.records.record import Record
 
-Named = tuple[str, Record]
+NamedRecord = tuple[str, Record]
 
 
-def pool(named: Sequence[Named]) -> Record:
+def pool(named: Sequence[NamedRecord]) -> Record:
     first_name, first = named[0]
     if len(named) == 1:
         return first
@@ -70,7 +70,7 @@ def _found_with_no_trial(record: Record) -> tuple[float, ...]:
     return solved, bool(life and not life["levels"]), framed, bool(life), len(facts["cuts"])
 
 
-def _refuse_shared_trials(named: Sequence[Named]) -> None:
+def _refuse_shared_trials(named: Sequence[NamedRecord]) -> None:
     """Splitting's trials are the same at the top of any ladder, so the ladder sets none apart."""
     spans: defaultdict[tuple[str, int], list[tuple[Span, int]]] = defaultdict(list)
     for place, (_, record) in enumerate(named):

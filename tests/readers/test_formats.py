@@ -12,7 +12,7 @@ import scipy.io
 
 import gpurel
 from gpurel import InputError
-from gpurel.model.argument_types import Format
+from gpurel.model.argument_types import FormatName
 from gpurel.readers.formats import FORMATS
 from gpurel.readers.networks import read_network
 from gpurel.readers.reading import Reading
@@ -47,7 +47,7 @@ def test_a_file_saved_on_windows_reads_the_same(read, name, encoding):
 
 
 def test_help_lists_every_format():
-    assert tuple(FORMATS) == get_args(Format)
+    assert tuple(FORMATS) == get_args(FormatName)
 
 
 def write_matrix_market(graph, path, dense=False):

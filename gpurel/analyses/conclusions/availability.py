@@ -12,7 +12,7 @@ from gpurel.formulas.estimates import Estimate, is_unresolved, precision_of
 from gpurel.formulas.sums import Sums, ratio_bounds, within
 from gpurel.methods.case_estimates import CaseEstimates, weighted
 from gpurel.model.arrays import FloatArray, IntArray
-from gpurel.model.column_table import ColumnTable, EstimateColumn, Row
+from gpurel.model.column_table import ColumnTable, EstimateColumn, ResultRow
 from gpurel.model.words import counted
 from gpurel.records.record import Record
 
@@ -104,7 +104,7 @@ def _ranks(values: FloatArray) -> IntArray:
     return ranks
 
 
-def _cuts(record: Record, down: Estimate) -> list[Row]:
+def _cuts(record: Record, down: Estimate) -> list[ResultRow]:
     def share(chance: float, total: float) -> float:
         return chance / max(chance, total)
 

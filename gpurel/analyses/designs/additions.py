@@ -7,7 +7,7 @@ from itertools import combinations, islice, permutations
 import numpy as np
 
 from gpurel.analyses.designs.judge import Judge
-from gpurel.analyses.designs.links import Extender, Link, Links
+from gpurel.analyses.designs.links import AddedLinks, Extender, Link
 
 _WORK = 1.2e10
 _MOST_NODES, _MOST_ROUTED_NODES = 80, 24
@@ -22,7 +22,7 @@ class Additions:
         self._extender, self._judge, self._count = extender, judge, count
         # Costs such as 0.1 and 0.2 must fit a budget of 0.3.
         self._budget = budget * (1 + 1e-12)
-        self.best: Links = ()
+        self.best: AddedLinks = ()
         self.is_proved = False
 
     def run(self) -> None:
@@ -63,13 +63,13 @@ class Additions:
         self.is_proved = True
         return True
 
-    def _sets(self, chosen: Links, later: Sequence[Link]) -> Iterator[Links]:
+    def _sets(self, chosen: AddedLinks, later: Sequence[Link]) -> Iterator[AddedLinks]:
         yield chosen
         for place, link in enumerate(options := self._affordable(chosen, later)):
             is_last = len(chosen) + 1 == self._count
             yield from self._sets((*chosen, link), () if is_last else options[place + 1 :])
 
-    def _complete(self, chosen: Links, *, by_cost: bool, is_first: bool = False) -> Links:
+    def _complete(self, chosen: AddedLinks, *, by_cost: bool, is_first: bool = False) -> AddedLinks:
         while ranked := self._ranked(chosen, by_cost=by_cost):
             chosen = (*chosen, ranked[0])
             if is_first:
@@ -86,7 +86,7 @@ class Additions:
             is_better = [self._keep_if_better(rival) for rival in rivals]
             since_better = 0 if any(is_better) else since_better + 1
 
-    def _crossed(self, links: Links) -> Iterator[Links]:
+    def _crossed(self, links: AddedLinks) -> Iterator[AddedLinks]:
         if self._extender.listed is not None or self._judge.exactly(links) is None:
             return
         *others, (a, b, _, _) = links
@@ -99,7 +99,7 @@ class Additions:
                 if len(set(rival)) == len(rival) and all(link.one != link.other for link in new):
                     yield rival
 
-    def _keep_if_better(self, rival: Links) -> bool:
+    def _keep_if_better(self, rival: AddedLinks) -> bool:
         shared = tuple(link for link in self.best if link in rival)
         groups = [tuple(link for link in each if link not in shared) for each in (self.best, rival)]
         if not groups[1]:
@@ -109,7 +109,7 @@ class Additions:
             self.best = rival
         return is_better
 
-    def _ranked(self, chosen: Links, *, by_cost: bool) -> list[Link]:
+    def _ranked(self, chosen: AddedLinks, *, by_cost: bool) -> list[Link]:
         """Those that could be next, the best first."""
         if len(chosen) >= self._count:
             return []
@@ -135,7 +135,7 @@ class Additions:
         joined = set(map(frozenset, self._extender.network.ends.tolist()))
         return [Link(*pair) for pair in sorted(pairs, key=lambda pair: frozenset(pair) in joined)]
 
-    def _affordable(self, chosen: Links, links: Sequence[Link]) -> list[Link]:
+    def _affordable(self, chosen: AddedLinks, links: Sequence[Link]) -> list[Link]:
         left = self._budget - sum(link.cost for link in chosen)
         if len(chosen) >= self._count:
             return []

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpurel.analyses.designs.judge import Judge
-from gpurel.analyses.designs.links import Extender, Link, Links
+from gpurel.analyses.designs.links import AddedLinks, Extender, Link
 from gpurel.analyses.designs.outages import Outages
 from gpurel.kernels.feed import Feed
 from gpurel.methods.estimators.contraction.supply_tuner import SupplyTuner
@@ -27,7 +27,7 @@ class SupplyJudge(Judge):
         super().__init__(extender, seed, context)
         self._demands, self._is_source = demands, extender.criterion.roles(extender.network)[0]
 
-    def _solve(self, links: Links, allowance: Allowance) -> Steady | None:
+    def _solve(self, links: AddedLinks, allowance: Allowance) -> Steady | None:
         feed, amounts = self._feed(links), self._demands.amounts
         solved = feed.solve_blocks(*allowance, self._watch)
         if len(solved.core()[1]):
@@ -35,7 +35,7 @@ class SupplyJudge(Judge):
         down = float(solved.outages()[:-2:2] @ amounts / amounts.sum())
         return Steady(down, 1 - down, solved.work() + _COST_OF_A_LINK * len(feed.links))
 
-    def _outages(self, chosen: Links) -> Outages:
+    def _outages(self, chosen: AddedLinks) -> Outages:
         feed = self._feed(chosen)
         facts = SupplyFacts(
             names=np.zeros(0), demands=np.zeros(0), customers=np.zeros(0), unit="", limits=[]
@@ -57,7 +57,7 @@ class SupplyJudge(Judge):
             self._extender, chosen, np.vstack(list(failed)), weights, self._seed, self._demands
         )
 
-    def _feed(self, links: Links) -> Feed:
+    def _feed(self, links: AddedLinks) -> Feed:
         grains = self._demands.in_grains(self._demands.amounts)
         return Feed.of(*self._extender.elements_with(links), self._is_source, grains)
 
@@ -68,7 +68,7 @@ class _Losses(Outages):
     def __init__(
         self,
         extender: Extender,
-        chosen: Links,
+        chosen: AddedLinks,
         failed: BoolArray,
         weights: FloatArray,
         seed: int,
@@ -90,7 +90,7 @@ class _Losses(Outages):
         works = 1 - self._extender.link_chances[columns[:, 2]]
         return np.asarray(1 - works * (self._weights @ back) / self._loss)
 
-    def _left_with(self, links: Links, watch: Watch) -> float:
+    def _left_with(self, links: AddedLinks, watch: Watch) -> float:
         watch()
         if not links:
             return 1.0

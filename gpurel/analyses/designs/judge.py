@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from gpurel.analyses.designs.links import Extender, Links
+from gpurel.analyses.designs.links import AddedLinks, Extender
 from gpurel.analyses.designs.outages import Outages
 from gpurel.kernels.workload import Workload
 from gpurel.methods.estimators.tempering.ladder import Tempered
@@ -32,7 +32,7 @@ class Judge:
         """Of the dearest exact answer so far."""
         self.outages = lru_cache(maxsize=1)(self._outages)
 
-    def exactly(self, links: Links) -> float | None:
+    def exactly(self, links: AddedLinks) -> float | None:
         """The unavailability, if that is cheap."""
         if (key := frozenset(links)) not in self._known:
             self._watch()
@@ -41,7 +41,7 @@ class Judge:
             self.cost = max(self.cost, _LEAST_COST + found.cost if found else _COST_OF_ONE)
         return self._known[key]
 
-    def left(self, chosen: Links, groups: Sequence[Links], work: float) -> FloatArray:
+    def left(self, chosen: AddedLinks, groups: Sequence[AddedLinks], work: float) -> FloatArray:
         """The share of the downtime that each group leaves. It is infinite for one that is out."""
         now, places = self.exactly(chosen), np.arange(len(groups))
         most = max(_FEWEST_FINALISTS, int(work / self.cost))
@@ -58,14 +58,14 @@ class Judge:
             found[place] = then / now
         return self._sampled(chosen, groups) if now == 1 == found.min() else found
 
-    def _solve(self, links: Links, allowance: Allowance) -> Steady | None:
+    def _solve(self, links: AddedLinks, allowance: Allowance) -> Steady | None:
         return self._extender.case_with(links).solve_steady(allowance, self._context)
 
-    def _sampled(self, chosen: Links, groups: Sequence[Links]) -> FloatArray:
+    def _sampled(self, chosen: AddedLinks, groups: Sequence[AddedLinks]) -> FloatArray:
         outages = self.outages(chosen)
         return outages.left(groups, self._watch)
 
-    def _outages(self, chosen: Links) -> Outages:
+    def _outages(self, chosen: AddedLinks) -> Outages:
         case = self._extender.case_with(chosen)
         assert case.rates.chances is not None
         cuts = [

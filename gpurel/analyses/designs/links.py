@@ -34,7 +34,7 @@ class Link(NamedTuple):
     cost: float = 1
 
 
-Links = tuple[Link, ...]
+AddedLinks = tuple[Link, ...]
 
 
 class Extender:

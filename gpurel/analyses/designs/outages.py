@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gpurel.analyses.designs.links import Extender, Link, Links
+from gpurel.analyses.designs.links import AddedLinks, Extender, Link
 from gpurel.backends.fallback import NumpyBackend
 from gpurel.model import graphs
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray
@@ -23,7 +23,7 @@ class Outages:
     def __init__(
         self,
         extender: Extender,
-        chosen: Links,
+        chosen: AddedLinks,
         failed: BoolArray,
         in_cut: BoolArray,
         weights: FloatArray,
@@ -47,7 +47,7 @@ class Outages:
     def around_cuts(
         cls,
         extender: Extender,
-        chosen: Links,
+        chosen: AddedLinks,
         cuts: Iterable[IntArray],
         chances: FloatArray,
         seed: int,
@@ -69,7 +69,7 @@ class Outages:
         weights = np.repeat(shares / copies, copies) / np.maximum(1, broken.sum(axis=0))
         return cls(extender, chosen, failed, in_cut, weights, random)
 
-    def left(self, groups: Sequence[Links], watch: Watch) -> FloatArray:
+    def left(self, groups: Sequence[AddedLinks], watch: Watch) -> FloatArray:
         """The share of the downtime that would be left with each group of links."""
         if not self.is_plain or any(len(group) != 1 for group in groups):
             return np.array([self._left_with(group, watch) for group in groups])
@@ -124,7 +124,7 @@ class Outages:
         progress = _WORTH_OF_PROGRESS * still_down * (self._weights @ served) / needed
         return np.asarray(chances + (1 - chances) * still_down - progress)
 
-    def _left_with(self, links: Links, watch: Watch) -> float:
+    def _left_with(self, links: AddedLinks, watch: Watch) -> float:
         watch()
         case, failed = self._extender.case_with((*self._chosen, *links)), self._failed
         if self._extender.criterion.fail != "nodes":

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpurel.model.arrays import IntArray, earlier_equals
 
-Counts = tuple[tuple[int, ...], ...]
+OutputsOnHubs = tuple[tuple[int, ...], ...]
 """For each kind of output, how many are on each hub."""
 
 # A try costs about this many outputs, however few there are.
@@ -24,9 +24,9 @@ class Placer:
     ) -> None:
         """`mean_life` takes each output's hub. Outputs of one kind have the same laws."""
         self._kinds, self._ports, self._mean_life = kinds, ports, mean_life
-        self._lives: dict[Counts, float] = {}
+        self._lives: dict[OutputsOnHubs, float] = {}
         self._most_tries = max(20, _WORK // (len(kinds) + _OUTPUTS_IN_A_TRY))
-        self.best: Counts = ()
+        self.best: OutputsOnHubs = ()
         self.is_proved = False
 
     def run(self, present: IntArray, nearest: IntArray) -> None:
@@ -115,7 +115,7 @@ class Placer:
                         _shifted(counts, one, here, there, moved), other, there, here, moved
                     )
 
-    def _all(self, sizes: IntArray, ports: IntArray) -> Iterator[Counts]:
+    def _all(self, sizes: IntArray, ports: IntArray) -> Iterator[OutputsOnHubs]:
         if not len(sizes):
             yield ()
         else:

@@ -11,7 +11,7 @@ from typing import Any
 from gpurel.backends.cuda import pace, teams
 from gpurel.backends.cuda.compiler import COMPILE_OPTIONS
 from gpurel.backends.cuda.device import Device, StoppedError
-from gpurel.backends.cuda.job import Job
+from gpurel.backends.cuda.job import DeviceJob
 from gpurel.backends.cuda.runtime import import_cupy, reporting_failures
 from gpurel.backends.cuda.teams import Teams
 from gpurel.backends.cuda.threads import Threads
@@ -49,7 +49,7 @@ class _Driver:
         self._device = device = Device(number, module, problem)
         self._threads, self._teams, self.name = Threads(device), Teams(device, cut), device.name
 
-    def count(self, job: Job) -> IntArray | None:
+    def count(self, job: DeviceJob) -> IntArray | None:
         device = self._device
         if not job.words_left:
             return None
@@ -98,11 +98,11 @@ class CudaBackend:
     def count(
         self, experiment: KernelExperiment, seed: int, trials: range, watch: Watch = carry_on
     ) -> IntArray:
-        job = Job(self._problem, experiment, seed, trials)
+        job = DeviceJob(self._problem, experiment, seed, trials)
         with self.stopwatch.running():
             return self._share_out(job, watch)
 
-    def _share_out(self, job: Job, watch: Watch) -> IntArray:
+    def _share_out(self, job: DeviceJob, watch: Watch) -> IntArray:
         shares = [each.thread.submit(_reporting, each.count, job) for each in self._drivers]
         try:
             # This thread only waits, so that it sees Ctrl-C at once.

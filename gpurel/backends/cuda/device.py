@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 
-from gpurel.backends.cuda.job import Job
+from gpurel.backends.cuda.job import DeviceJob
 from gpurel.backends.cuda.runtime import describe_device, import_cupy, is_finished
 from gpurel.kernels import sources
 from gpurel.kernels.problem import Problem
@@ -54,7 +54,7 @@ class Device:
     def zeros(self, size: int, dtype: type) -> Any:
         return self._with_room(partial(self._cupy.zeros, size, dtype))
 
-    def begin(self, job: Job) -> None:
+    def begin(self, job: DeviceJob) -> None:
         self.job = job
         self.table = self.counts = None
         self.table, self.counts = self.upload(job.table), self.zeros(len(job.counts), np.int64)

@@ -7,7 +7,7 @@ from gpurel.kernels.problem import Problem
 from gpurel.kernels.tally import WORD
 
 
-class Job:
+class DeviceJob:
     def __init__(
         self, problem: Problem, experiment: KernelExperiment, seed: int, trials: range
     ) -> None:

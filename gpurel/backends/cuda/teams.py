@@ -9,7 +9,7 @@ import numpy as np
 
 from gpurel.backends.cuda import pace
 from gpurel.backends.cuda.device import Device
-from gpurel.backends.cuda.job import Job, words_in
+from gpurel.backends.cuda.job import DeviceJob, words_in
 from gpurel.kernels.experiments.kernel import UnequalExperiment
 from gpurel.kernels.patches import TEAM, Patches, team_rows
 from gpurel.kernels.problem import Problem
@@ -37,7 +37,7 @@ class Teams:
     def __init__(self, device: Device, patches: Callable[[], Patches]) -> None:
         self._device, self._patches = device, patches
 
-    def run_tile(self, job: Job) -> None:
+    def run_tile(self, job: DeviceJob) -> None:
         device, experiment, patches = self._device, job.experiment, self._uploaded
         unfinished, rows = device.zeros(1, np.uint32), team_rows(device.problem, experiment)
         left = max(1, job.words_left)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from gpurel.backends.cuda.device import Device
-from gpurel.backends.cuda.job import Job, words_in
+from gpurel.backends.cuda.job import DeviceJob, words_in
 from gpurel.backends.cuda.pace import Pace
 
 # A batch has at most 31,250 threads, and small blocks spread them over every multiprocessor.
@@ -20,7 +20,7 @@ class Threads:
         self._device = device
         self._paces: defaultdict[tuple[str, int], Pace] = defaultdict(Pace)
 
-    def run_tile(self, job: Job) -> None:
+    def run_tile(self, job: DeviceJob) -> None:
         device, experiment, unit = self._device, job.experiment, job.words_per_unit
         # Levels within a factor of two cost about the same, and learn from each other.
         pace = self._paces[experiment.kernel, experiment.argument.bit_length()]
@@ -51,7 +51,7 @@ class Threads:
 
     def _queue(
         self,
-        job: Job,
+        job: DeviceJob,
         trials: range,
         threads: int,
         name: str,

@@ -12,7 +12,7 @@ import numpy as np
 import cpu_fallback
 from gpurel.kernels.experiments.base import Experiment, Fields, Machine
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import Span, Table, Tally
+from gpurel.kernels.tally import KernelTable, Span, Tally
 from gpurel.kernels.workload import Workload
 from gpurel.model.arrays import IntArray
 from gpurel.model.ending import Watch
@@ -63,7 +63,7 @@ class KernelExperiment(Experiment):
         """The one number that its kernel takes: `level` in kernels/cpp/task.h."""
         return 0
 
-    def table(self, problem: Problem) -> Table:
+    def table(self, problem: Problem) -> KernelTable:
         """The array that its kernel takes."""
         return np.zeros(0, np.uint64)
 
@@ -89,7 +89,7 @@ class KernelExperiment(Experiment):
         """Calls the kernel's twin."""
 
     @abstractmethod
-    def cuda_stages(self, problem: Problem, table: Table, split: SplitSteps) -> list[Stage]:
+    def cuda_stages(self, problem: Problem, table: KernelTable, split: SplitSteps) -> list[Stage]:
         """The launches of one batch. kernels/cpp/host/entry.cpp chains the same functions."""
 
     def tally(self, counts: IntArray, trials: Span) -> Tally:
@@ -112,7 +112,7 @@ class AlikeExperiment(KernelExperiment):
     @abstractmethod
     def step_count(self, problem: Problem) -> int: ...
 
-    def cuda_stages(self, problem: Problem, table: Table, split: SplitSteps) -> list[Stage]:
+    def cuda_stages(self, problem: Problem, table: KernelTable, split: SplitSteps) -> list[Stage]:
         return [Stage(self._launches(problem, self.argument, split))]
 
     def _launches(self, problem: Problem, argument: int, split: SplitSteps) -> list[Launch]:
@@ -132,7 +132,7 @@ class BisectingExperiment(AlikeExperiment):
         return super().scratch_rows(problem) + own
 
 
-def _no_table() -> Table:
+def _no_table() -> KernelTable:
     raise AssertionError("This experiment came from a file, or is only there for its cost.")
 
 
@@ -140,12 +140,12 @@ def _no_table() -> Table:
 class UnequalExperiment(KernelExperiment):
     """A table gives each element's chance, and a chain of short kernels does the trials."""
 
-    make_table: Callable[[], Table] = field(
+    make_table: Callable[[], KernelTable] = field(
         default=_no_table, compare=False, repr=False, kw_only=True
     )
     """The table can be large, so it is made only when it is needed: see chance_tables.py."""
 
-    def table(self, problem: Problem) -> Table:
+    def table(self, problem: Problem) -> KernelTable:
         return self.make_table()
 
     def scratch_rows(self, problem: Problem) -> int:
@@ -155,9 +155,9 @@ class UnequalExperiment(KernelExperiment):
         return workload.check_cost + 0.1 * workload.element_count
 
     @abstractmethod
-    def chain(self, problem: Problem, table: Table) -> list[Launch]: ...
+    def chain(self, problem: Problem, table: KernelTable) -> list[Launch]: ...
 
-    def cuda_stages(self, problem: Problem, table: Table, split: SplitSteps) -> list[Stage]:
+    def cuda_stages(self, problem: Problem, table: KernelTable, split: SplitSteps) -> list[Stage]:
         return [Stage([launch]) for launch in self.chain(problem, table)]
 
     def without_arrays(self) -> Self:

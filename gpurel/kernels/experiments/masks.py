@@ -10,7 +10,7 @@ import cpu_fallback
 from gpurel.kernels.experiments.base import Fields, Samples
 from gpurel.kernels.experiments.kernel import AlikeExperiment
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import Table, Tally
+from gpurel.kernels.tally import KernelTable, Tally
 from gpurel.kernels.workload import Workload
 from gpurel.model.arrays import IntArray
 
@@ -61,7 +61,7 @@ class EveryMask(_AtOneLevel):
     def cost(self, workload: Workload) -> float:
         return workload.check_cost
 
-    def table(self, problem: Problem) -> Table:
+    def table(self, problem: Problem) -> KernelTable:
         """It has C(e, k) at [k - 1, e]."""
         size = problem.element_count
         table = np.zeros((self._fewer_side(size), size), dtype=np.uint64)

@@ -22,7 +22,7 @@ from gpurel.kernels.experiments.kernel import (
 )
 from gpurel.kernels.experiments.populations import GROUPS, group_sizes, tally_populations
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import POPULATION, Span, Table, Tally
+from gpurel.kernels.tally import POPULATION, KernelTable, Span, Tally
 from gpurel.kernels.workload import Workload
 from gpurel.model.arrays import FloatArray, IntArray
 
@@ -48,7 +48,7 @@ class SplittingTrials(BisectingExperiment):
         sweeps = 0.8 * workload.element_count * workload.cache_slowdown
         return (200 + sweeps + workload.route_cost_of_a_bisection / 2) * len(self.ladder)
 
-    def table(self, problem: Problem) -> Table:
+    def table(self, problem: Problem) -> KernelTable:
         return np.array([*self.ladder, 0], np.uint64)
 
     def count_width(self, element_count: int) -> int:
@@ -57,7 +57,7 @@ class SplittingTrials(BisectingExperiment):
     def count_in_numpy(self, graph: cpu_fallback.Graph, seed: int, trials: range) -> IntArray:
         return cpu_fallback.count_splitting(graph, self.ladder, seed, trials)
 
-    def cuda_stages(self, problem: Problem, table: Table, split: SplitSteps) -> list[Stage]:
+    def cuda_stages(self, problem: Problem, table: KernelTable, split: SplitSteps) -> list[Stage]:
         breed = for_routes("breed", problem)
         return [
             Stage(self._launches(problem, stage, split), Launch(breed, stage, (0, 0)))

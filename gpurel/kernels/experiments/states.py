@@ -13,7 +13,7 @@ from gpurel.kernels.experiments.base import CaseSample, Fields, Samples, saved_t
 from gpurel.kernels.experiments.kernel import Launch, UnequalExperiment, for_routes
 from gpurel.kernels.experiments.populations import group_sizes
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import ROWS, WORD, Span, Table, Tally
+from gpurel.kernels.tally import ROWS, WORD, KernelTable, Span, Tally
 from gpurel.kernels.workload import Workload
 from gpurel.model.arrays import FloatArray, IntArray, distinct
 
@@ -56,7 +56,7 @@ class StateTrials(UnequalExperiment):
         draw = partial(table.arrivals, self.case, seed)
         return cpu_fallback.count_states(graph, table, draw, trials)
 
-    def chain(self, problem: Problem, table: Table) -> list[Launch]:
+    def chain(self, problem: Problem, table: KernelTable) -> list[Launch]:
         first = [Launch(name, self.case) for name in ("draw_states", for_routes("check", problem))]
         essentials = self._essentials_search(problem) if self.columns else []
         return [*first, *essentials, Launch("count_states", self.case)]
@@ -108,7 +108,7 @@ class TypeTrials(UnequalExperiment):
         table = self._numpy_table(graph)
         return cpu_fallback.count_states(graph, table, partial(table.by_type, seed), trials)
 
-    def chain(self, problem: Problem, table: Table) -> list[Launch]:
+    def chain(self, problem: Problem, table: KernelTable) -> list[Launch]:
         names = "draw_types", for_routes("check", problem), "count_states"
         return [Launch(name, self.cell) for name in names]
 
@@ -137,13 +137,13 @@ class EveryState(UnequalExperiment):
     def cost(self, workload: Workload) -> float:
         return workload.check_cost / 2
 
-    def table(self, problem: Problem) -> Table:
+    def table(self, problem: Problem) -> KernelTable:
         return np.zeros(0, np.uint64)
 
     def count_in_numpy(self, graph: cpu_fallback.Graph, seed: int, trials: range) -> IntArray:
         return cpu_fallback.truth_table(graph, trials)
 
-    def chain(self, problem: Problem, table: Table) -> list[Launch]:
+    def chain(self, problem: Problem, table: KernelTable) -> list[Launch]:
         names = "list_states", for_routes("check", problem), "write_down"
         return [Launch(name, 0) for name in names]
 

@@ -15,7 +15,7 @@ from gpurel.kernels.experiments.populations import tally_populations
 from gpurel.kernels.experiments.states import group_sums
 from gpurel.kernels.experiments.unseen_cut import UnseenCut
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import POPULATION, ROWS, WORD, Span, Table, Tally
+from gpurel.kernels.tally import POPULATION, ROWS, WORD, KernelTable, Span, Tally
 from gpurel.kernels.workload import Workload
 from gpurel.model.arrays import IntArray
 
@@ -40,7 +40,7 @@ class _OnALadder(UnequalExperiment):
     def cost(self, workload: Workload) -> float:
         return (workload.check_cost + 0.3 * workload.element_count) * 2 * (len(self.ladder) + 1)
 
-    def _descent(self, problem: Problem, table: Table) -> list[Launch]:
+    def _descent(self, problem: Problem, table: KernelTable) -> list[Launch]:
         names = "propose", for_routes("check", problem), "settle"
         return [Launch(name, step) for step in range(int(table[2])) for name in names]
 
@@ -69,7 +69,7 @@ class TemperingTrials(_OnALadder):
         table = self._numpy_table(graph)
         return cpu_fallback.count_tempering(graph, table, seed, trials, lists_cuts=False)
 
-    def chain(self, problem: Problem, table: Table) -> list[Launch]:
+    def chain(self, problem: Problem, table: KernelTable) -> list[Launch]:
         last = [*self._essentials_search(problem), Launch("count_population", self.case)]
         return self._descent(problem, table) + last * bool(self.columns)
 
@@ -123,7 +123,7 @@ class CutListing(_OnALadder):
         table = self._numpy_table(graph)
         return cpu_fallback.count_tempering(graph, table, seed, trials, lists_cuts=True)
 
-    def chain(self, problem: Problem, table: Table) -> list[Launch]:
+    def chain(self, problem: Problem, table: KernelTable) -> list[Launch]:
         last = [*self._cut_search(problem, to_the_end=False), Launch("write_cuts", self.case)]
         return self._descent(problem, table) + last
 

@@ -13,7 +13,7 @@ from gpurel.model.arrays import FloatArray
 from gpurel.model.chances import Chances
 from gpurel.model.laws import Laws
 
-Core = Diagram | TruthTable
+CoreSolution = Diagram | TruthTable
 ChancesAt = Callable[[float], Chances]
 """Each element's, at a time."""
 
@@ -21,7 +21,7 @@ _TIMES_AT_ONCE = 8
 
 
 def survival_of(
-    reduction: Reduction, core: Core, chances_at: ChancesAt, times: FloatArray
+    reduction: Reduction, core: CoreSolution, chances_at: ChancesAt, times: FloatArray
 ) -> FloatArray:
     found = []
     for some in np.split(times, range(_TIMES_AT_ONCE, len(times), _TIMES_AT_ONCE)):
@@ -57,7 +57,7 @@ class Unchanging:
 
 
 class SolvedCore:
-    def __init__(self, reduction: Reduction, core: Core, laws: Laws) -> None:
+    def __init__(self, reduction: Reduction, core: CoreSolution, laws: Laws) -> None:
         self._reduction, self._core, self._laws = reduction, core, laws
 
     def survival(self, times: FloatArray) -> FloatArray:

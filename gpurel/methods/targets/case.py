@@ -11,9 +11,9 @@ import numpy as np
 from gpurel.kernels import chance_tables
 from gpurel.kernels.experiments.states import StateTrials
 from gpurel.kernels.problem import Problem
-from gpurel.kernels.tally import Table
+from gpurel.kernels.tally import KernelTable
 from gpurel.kernels.workload import Workload
-from gpurel.methods.exact.curves import Core
+from gpurel.methods.exact.curves import CoreSolution
 from gpurel.methods.exact.diagram import CHANCES, swept
 from gpurel.methods.exact.reduction import Reduced, Reduction
 from gpurel.methods.exact.truth_table import TruthTable, cost_of_table
@@ -121,7 +121,7 @@ class Case:
         """The availability alone, if an exact answer is within the allowance."""
         problem, chances, circuit = self.problem, self.rates.chances, self.reduction.core
         assert chances is not None
-        core: Core
+        core: CoreSolution
         if circuit and (diagram := swept(circuit, CHANCES, allowance, context.watch)):
             core, cost = diagram, diagram.cost
         elif is_down(problem, chances == 1):
@@ -137,5 +137,5 @@ class Case:
 
 
 @lru_cache(maxsize=1)
-def _table(case: Case) -> Table:
+def _table(case: Case) -> KernelTable:
     return chance_tables.for_states(case.core_chances, case.columns[0])

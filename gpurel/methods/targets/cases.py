@@ -7,7 +7,7 @@ import numpy as np
 from gpurel.kernels import chance_tables
 from gpurel.kernels.experiments.base import Trials
 from gpurel.kernels.experiments.states import StateTrials
-from gpurel.kernels.tally import ROWS, WORD, Table
+from gpurel.kernels.tally import ROWS, WORD, KernelTable
 from gpurel.kernels.workload import Workload
 from gpurel.methods.exact.curves import ChancesAt
 from gpurel.methods.exact.reduction import Reduction
@@ -84,7 +84,7 @@ class Ageing:
         levels = np.rint((np.log2(times) - _LEAST_EXPONENT) * _STEPS_IN_A_DOUBLING).astype(int)
         return [StateTrials(i, make_table=partial(self._table, i)) for i in levels.tolist()]
 
-    def _make_table(self, level: int) -> Table:
+    def _make_table(self, level: int) -> KernelTable:
         time = float(np.exp2(level / _STEPS_IN_A_DOUBLING + _LEAST_EXPONENT))
         reduced = self._reduction.at(*self._chances_at(time))
         return chance_tables.for_kinds(reduced.by_term.down, self._terms)

@@ -4,7 +4,7 @@ import numpy as np
 
 from gpurel.kernels.problem import Problem
 from gpurel.kernels.workload import Workload
-from gpurel.methods.exact.curves import Core, ExactCurve, SolvedCore, Unchanging
+from gpurel.methods.exact.curves import CoreSolution, ExactCurve, SolvedCore, Unchanging
 from gpurel.methods.exact.diagram import Use, swept
 from gpurel.methods.exact.reduction import Reduction
 from gpurel.methods.exact.tree import Tree
@@ -57,7 +57,7 @@ class LifeCourse:
             return Unchanging(is_up=False)
         return None if is_down(problem, laws.is_mortal[laws.kind_of]) else Unchanging(is_up=True)
 
-    def _core(self, context: Context) -> Core | None:
+    def _core(self, context: Context) -> CoreSolution | None:
         problem, circuit, method = self.reduction.whole, self.reduction.core, context.effort.method
         if method not in ("auto", "exact") and (not circuit or len(circuit.edges)):
             return None

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpurel.formulas import reliability
 from gpurel.methods.exact import diagram
-from gpurel.methods.exact.curves import Core, survival_of
+from gpurel.methods.exact.curves import CoreSolution, survival_of
 from gpurel.methods.exact.diagram import Use
 from gpurel.methods.structure.verdict import is_down
 from gpurel.methods.targets.case import Case
@@ -82,7 +82,7 @@ class Solver:
         uses += [diagram.CUTS] * self.wants_cuts + [diagram.LIFE] * self.wants_life(case)
         return reduce(Use.along_with, uses)
 
-    def solve(self, case: Case, core: Core) -> None:
+    def solve(self, case: Case, core: CoreSolution) -> None:
         if case.rates.chances is not None:
             chances = case.reduced.core
             down, up = core.down_and_up(chances)

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from gpurel.output.tables.parts import Table
+from gpurel.output.tables.parts import ShownTable
 from gpurel.records.results import Rows
 
 
-def account_table(account: Rows) -> Table:
+def account_table(account: Rows) -> ShownTable:
     rows = [[row["table"], row["column"], _use_of(row), row["unit"] or ""] for row in account]
-    return Table("Columns of the input", ["Table", "Column", "Used as", "Unit"], rows)
+    return ShownTable("Columns of the input", ["Table", "Column", "Used as", "Unit"], rows)
 
 
 def _use_of(row: Mapping[str, Any]) -> str:

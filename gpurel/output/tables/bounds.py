@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from gpurel.model.units import HOURS_A_YEAR
 from gpurel.output.numbers import duration, number, percent
-from gpurel.output.tables.parts import Part, Table
+from gpurel.output.tables.parts import Part, ShownTable
 from gpurel.records.results import ResultData
 
 
@@ -24,7 +24,7 @@ def has_exact_bounds(result: ResultData) -> bool:
     return all(ends["low"] == ends["high"] for ends in result.bounds.values())
 
 
-def bound_table(result: ResultData) -> Table:
+def bound_table(result: ResultData) -> ShownTable:
     (least_up, most_up), (least, most) = ((e["low"], e["high"]) for e in result.bounds.values())
     if has_exact_bounds(result):
         headings = ["", "Exactly"]
@@ -42,7 +42,7 @@ def bound_table(result: ResultData) -> Table:
         ["Unavailability", *map(number, downs)],
         ["Downtime a year", *(duration(down * HOURS_A_YEAR) for down in downs)],
     ]
-    return Table("Guaranteed bounds", headings, rows)
+    return ShownTable("Guaranteed bounds", headings, rows)
 
 
 def _rounded(value: float, rounding: str) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpurel.output.numbers import number
 from gpurel.output.tables.elements import figure
-from gpurel.output.tables.parts import Table, rest
+from gpurel.output.tables.parts import ShownTable, rest
 from gpurel.records.results import ResultData, Rows
 
 _MOST_TIMES = 12
@@ -21,13 +21,13 @@ _HEADINGS = {
 }
 
 
-def curve_tables(result: ResultData, room: int) -> list[Table]:
+def curve_tables(result: ResultData, room: int) -> list[ShownTable]:
     tables = []
     if result.curve:
         shown = result.curve[:: math.ceil(len(result.curve) / (_MOST_TIMES * room))]
         cells = [[number(row["t"]), *(_cell(row[name]) for name in _HEADINGS)] for row in shown]
         note = rest(shown, result.curve, "times")
-        tables.append(Table("Survival over time", ["Hours", *_HEADINGS.values()], cells, note))
+        tables.append(ShownTable("Survival over time", ["Hours", *_HEADINGS.values()], cells, note))
     return [*tables, _outputs(result.outputs[:0:-1], room)] if result.outputs else tables
 
 
@@ -37,7 +37,7 @@ def _cell(ends: Mapping[str, Any]) -> str:
     return figure(ends, 4 if ends["low"] == ends["high"] else 3)
 
 
-def _outputs(rows: Rows, room: int) -> Table:
+def _outputs(rows: Rows, room: int) -> ShownTable:
     places = np.unique(np.linspace(0, len(rows) - 1, _MOST_OUTPUT_ROWS * room).round().astype(int))
     cells = [
         [f"{rows[place]['working']:,}"]
@@ -45,7 +45,7 @@ def _outputs(rows: Rows, room: int) -> Table:
         for place in places
     ]
     headings = ["Working outputs", "Mean time so", "With at least so many"]
-    return Table("Outputs", headings, cells, rest(cells, rows, "numbers of outputs", "--json"))
+    return ShownTable("Outputs", headings, cells, rest(cells, rows, "numbers of outputs", "--json"))
 
 
 def _hours(value: float | None) -> str:

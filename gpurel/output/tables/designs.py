@@ -4,7 +4,7 @@ from gpurel.formulas.estimates import Estimate
 from gpurel.model.units import HOURS_A_YEAR
 from gpurel.output.numbers import number, yearly
 from gpurel.output.tables.elements import figure
-from gpurel.output.tables.parts import Part, Table, rest
+from gpurel.output.tables.parts import Part, ShownTable, rest
 from gpurel.output.tables.supply import energy_unit
 from gpurel.records.results import ResultData, Rows
 
@@ -21,12 +21,12 @@ def design_parts(result: ResultData, room: int) -> list[Part]:
         costs = [[f"{cost:,g}"] for cost in result.costs] or [[]] * len(result.added)
         links = [[" - ".join(map(result._shown, link))] for link in result.added]
         rows = [link + cost for link, cost in zip(links, costs, strict=True)]
-        parts.append(Table("New links", ["Add", "Cost"][: len(rows[0])], rows))
+        parts.append(ShownTable("New links", ["Add", "Cost"][: len(rows[0])], rows))
     if (gain := result.indices.get("gain")) is not None:
         parts.append(_gain(result, gain))
     if result.placement:
         rows = [[result._shown(row["hub"]), f"{row['count']:,}"] for row in result.placement]
-        parts.append(Table("Placement", ["Hub", "Outputs"], rows))
+        parts.append(ShownTable("Placement", ["Hub", "Outputs"], rows))
         if before := result.indices.get("mttf_before"):
             parts.append(f"As they were, the mean time to failure is {number(before.value)} h.")
     elif result.edges:
@@ -35,7 +35,7 @@ def design_parts(result: ResultData, room: int) -> list[Part]:
         parts.append(f"{pairs}\n{rest(shown, result.edges, 'edges')}".strip())
         if cuts := [row for row in result.cut_counts if row["count"] != "0"][:_MOST_LEVELS]:
             rows = [[str(row["i"]), f"{int(row['count']):,}"] for row in cuts]
-            parts.append(Table("Cuts", ["Failed edges, i", "Ways to be down, Y_i"], rows))
+            parts.append(ShownTable("Cuts", ["Failed edges, i", "Ways to be down, Y_i"], rows))
     return parts
 
 
@@ -60,7 +60,7 @@ def worst_blocks_first(blocks: Rows) -> Rows:
     return sorted(blocks, key=lambda row: -row["indices"]["unavailability"]["value"])
 
 
-def _blocks(blocks: Rows, room: int) -> Table:
+def _blocks(blocks: Rows, room: int) -> ShownTable:
     shown = worst_blocks_first(blocks)[: _MOST_ROWS * room]
     rows = [
         [
@@ -75,4 +75,4 @@ def _blocks(blocks: Rows, room: int) -> Table:
         for row in shown
     ]
     headings = ["Block", "Needs", "Unavailability", "Trajectory values"]
-    return Table("Blocks", headings, rows, rest(shown, blocks, "blocks"))
+    return ShownTable("Blocks", headings, rows, rest(shown, blocks, "blocks"))

@@ -8,7 +8,7 @@ from gpurel.model.arrays import first_in_order
 from gpurel.model.column_table import ColumnTable
 from gpurel.model.words import share
 from gpurel.output.numbers import number
-from gpurel.output.tables.parts import Table, rest
+from gpurel.output.tables.parts import ShownTable, rest
 from gpurel.records.results import ResultData, Rows
 
 _MOST_ROWS = 10
@@ -16,7 +16,7 @@ _MOST_CUTS = 5
 _MOST_SIGNATURE_ROWS = 16
 
 
-def element_tables(result: ResultData, room: int) -> list[Table]:
+def element_tables(result: ResultData, room: int) -> list[ShownTable]:
     tables = []
     if result._importance:
         element = result._record.criterion.element
@@ -31,7 +31,7 @@ def element_tables(result: ResultData, room: int) -> list[Table]:
             for cut in result.cuts[: _MOST_CUTS * room]
         ]
         headings = ["Share of downtime", "Chance", "Likeliest cuts"]
-        tables.append(Table("What fails together", headings, rows))
+        tables.append(ShownTable("What fails together", headings, rows))
     if result.pairs:
         tables.append(_pairs(result, _MOST_ROWS * room))
     if result.signature:
@@ -58,7 +58,7 @@ def pair_name(result: ResultData, row: Mapping[str, Any]) -> str:
     return f"{result._shown(row['source'])} to {result._shown(row['target'])}"
 
 
-def _importance(rows: ColumnTable, element: str, most: int) -> Table:
+def _importance(rows: ColumnTable, element: str, most: int) -> ShownTable:
     """Those that lead by either measure."""
     leaders = [*weakest_first(rows, most)]
     (first,) = rows.rows(first_in_order([rows["birnbaum_rank"], rows["downtime_share_rank"]], 1))
@@ -74,22 +74,24 @@ def _importance(rows: ColumnTable, element: str, most: int) -> Table:
     ]
     headings = [element.capitalize(), "Share of downtime", "Birnbaum", "Its rank"]
     if "demand_not_served" not in first:
-        return Table("Importance", headings, cells, rest(shown, rows, f"{element}s"))
+        return ShownTable("Importance", headings, cells, rest(shown, rows, f"{element}s"))
     headings[1:3] = "Share of unserved demand", "Its failure cuts off"
-    return Table("Importance", headings, cells, rest(shown, rows, f"{element}s", "--json"))
+    return ShownTable("Importance", headings, cells, rest(shown, rows, f"{element}s", "--json"))
 
 
-def _pairs(result: ResultData, most: int) -> Table:
+def _pairs(result: ResultData, most: int) -> ShownTable:
     rows = result.pairs
     shown = worst_pairs_first(rows)[:most]
     cells = [
         [pair_name(result, row), f"{100 * row['weight']:.3g}%", figure(row["unavailability"])]
         for row in shown
     ]
-    return Table("Pairs", ["Pair", "Weight", "Unavailability"], cells, rest(shown, rows, "pairs"))
+    return ShownTable(
+        "Pairs", ["Pair", "Weight", "Unavailability"], cells, rest(shown, rows, "pairs")
+    )
 
 
-def _signature(rows: Rows, most: int) -> Table:
+def _signature(rows: Rows, most: int) -> ShownTable:
     """Where there are many, rows that are neither 0 nor 1 say the most."""
     shown = list(rows)
     if len(shown) > most:
@@ -97,7 +99,7 @@ def _signature(rows: Rows, most: int) -> Table:
         shown = [*between[1 - most :], rows[-1]]
     cells = [[*map(str, row["working"].values()), figure(row["probability"], 4)] for row in shown]
     headings = [*(f"Working {name}" for name in rows[0]["working"]), "Chance of being up"]
-    return Table("Survival signature", headings, cells, rest(shown, rows, "rows"))
+    return ShownTable("Survival signature", headings, cells, rest(shown, rows, "rows"))
 
 
 def figure(ends: Mapping[str, Any], digits: int = 3) -> str:

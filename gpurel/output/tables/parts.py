@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Table:
+class ShownTable:
     title: str
     """A page shows it. A terminal has no room to."""
     headings: Sequence[str]
@@ -13,7 +13,7 @@ class Table:
     note: str = ""
 
 
-Part = Table | str
+Part = ShownTable | str
 """Text is a paragraph."""
 
 ON_A_SCREEN = 1

@@ -5,7 +5,7 @@ from gpurel.output.numbers import duration, number, yearly
 from gpurel.output.tables.bounds import bound_table
 from gpurel.output.tables.differences import differences_between
 from gpurel.output.tables.limits import smallest_cuts
-from gpurel.output.tables.parts import Table
+from gpurel.output.tables.parts import ShownTable
 from gpurel.output.tables.summary import interval_heading, rows_of_indices
 from gpurel.records.results import ComparisonData, ResultData
 
@@ -13,7 +13,7 @@ _MOST_LEVELS = 6
 _INTERVAL = ", interval"
 
 
-def comparison_table(comparison: ComparisonData) -> Table:
+def comparison_table(comparison: ComparisonData) -> ShownTable:
     results = comparison.results.values()
     columns = [_cells(result) for result in results]
     if not any(result.indices for result in results):
@@ -37,7 +37,7 @@ def comparison_table(comparison: ComparisonData) -> Table:
             rows.append([name, *row])
         elif set(row) - {"", "exact"}:
             rows.append([interval.replace(" ", "\N{NO-BREAK SPACE}", 2), *row])
-    return Table("Side by side", ["", *comparison.results], rows)
+    return ShownTable("Side by side", ["", *comparison.results], rows)
 
 
 def verdict_on(comparison: ComparisonData) -> list[str]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from gpurel.formulas.spectrum import Spectrum
 from gpurel.output.numbers import number
-from gpurel.output.tables.parts import Table, rest
+from gpurel.output.tables.parts import ShownTable, rest
 from gpurel.output.tables.summary import interval_heading
 from gpurel.records.results import ResultData
 
@@ -12,13 +12,13 @@ _LOW_LEVELS_SHOWN = 3
 _MOST_CHOSEN_LEVELS = 25
 
 
-def spectrum_table(result: ResultData, room: int) -> Table:
+def spectrum_table(result: ResultData, room: int) -> ShownTable:
     """Levels that the user chose get more room."""
     spectrum, record = result.spectrum, result._record
     if record.details["levels"] is not None:
         room = max(room, _MOST_CHOSEN_LEVELS)
     shown = _places_to_show(spectrum, room)
-    return Table(
+    return ShownTable(
         "The chance of being down, by the number failed",
         [f"Failed {record.criterion.element}s, i", "Down, Z_i", interval_heading(result), "Method"],
         [_spectrum_row(spectrum, place) for place in shown],

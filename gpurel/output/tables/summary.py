@@ -7,7 +7,7 @@ from gpurel.output.tables.designs import design_parts
 from gpurel.output.tables.elements import element_tables
 from gpurel.output.tables.indices import index_rows
 from gpurel.output.tables.limits import limit_lines
-from gpurel.output.tables.parts import Part, Table
+from gpurel.output.tables.parts import Part, ShownTable
 from gpurel.output.tables.supply import MODEL, supply_headline, supply_index_rows, supply_parts
 from gpurel.records.results import ResultData
 
@@ -16,7 +16,7 @@ def main_parts(result: ResultData, room: int) -> list[Part]:
     parts: list[Part] = []
     if result.indices:
         headings = ["", "Value", interval_heading(result), ""]
-        parts.append(Table("Indices", headings, rows_of_indices(result)))
+        parts.append(ShownTable("Indices", headings, rows_of_indices(result)))
     parts += supply_parts(result, room)
     if lines := limit_lines(result):
         parts.append("\n".join(lines))

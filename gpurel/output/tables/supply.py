@@ -13,7 +13,7 @@ from gpurel.model.units import HOURS_A_YEAR
 from gpurel.model.words import counted, labelled
 from gpurel.output.numbers import duration, number, percent
 from gpurel.output.tables.elements import figure
-from gpurel.output.tables.parts import Part, Table, rest
+from gpurel.output.tables.parts import Part, ShownTable, rest
 from gpurel.records.results import ResultData, Rows
 
 MODEL = (
@@ -72,7 +72,7 @@ def supply_parts(result: ResultData, room: int) -> list[Part]:
             [with_unit(f"{row['demand']:,.7g}", result), figure(row["probability"], 4)]
             for row in result.exceedance
         ]
-        parts.append(Table("Large losses", ["More is cut off than", "Chance"], rows))
+        parts.append(ShownTable("Large losses", ["More is cut off than", "Chance"], rows))
     return parts
 
 
@@ -89,7 +89,7 @@ def node_name(row: Mapping[str, Any]) -> str:
     return labelled(row["name"], row.get("label"))
 
 
-def _nodes(result: ResultData, most: int) -> Table:
+def _nodes(result: ResultData, most: int) -> ShownTable:
     shown = worst_served(result._nodes, most)
     headings = ["Worst served", "Demand", "Hours out a year"]
     rows = [
@@ -109,7 +109,7 @@ def _nodes(result: ResultData, most: int) -> Table:
     rivals = np.count_nonzero(highs[result._nodes["demand"] != 0] > least)
     if rivals > 2 * len(shown):
         note = f"{rivals - len(shown):,} others may be as badly served as the last of these. {note}"
-    return Table("The worst-served nodes", headings, rows, note)
+    return ShownTable("The worst-served nodes", headings, rows, note)
 
 
 def _yearly(ends: Mapping[str, Any]) -> str:

@@ -9,7 +9,7 @@ from gpurel.readers.files.document import Document
 from gpurel.readers.graphs.dot_tokens import tokens
 from gpurel.readers.links import Links
 
-Attributes = dict[str, str]
+DotAttributes = dict[str, str]
 
 
 def read_dot(document: Document, links: Links) -> None:
@@ -23,7 +23,7 @@ class _Parser:
         self._next = next(self._tokens)
         self._room = self._most_links = limits.most_elements(len(document.data))
         self._labels: dict[str, str | None] = {}
-        self._node_defaults: Attributes = {}
+        self._node_defaults: DotAttributes = {}
         self._is_strict = self._is_directed = False
         self._seen: set[tuple[str, ...]] = set()
 
@@ -43,7 +43,7 @@ class _Parser:
                 f"Dropped {counted(repeats, 'repeated link')}: the graph is strict."
             )
 
-    def _block(self, defaults: Attributes, depth: int) -> list[str]:
+    def _block(self, defaults: DotAttributes, depth: int) -> list[str]:
         """Returns the nodes named inside it."""
         if depth > limits.MAX_NESTING:
             raise self._links.error(
@@ -63,7 +63,7 @@ class _Parser:
         self._node_defaults = outer_node_defaults
         return list(dict.fromkeys(named))
 
-    def _statement(self, defaults: Attributes, depth: int) -> list[str]:
+    def _statement(self, defaults: DotAttributes, depth: int) -> list[str]:
         line = self._next.line
         groups = [self._group(defaults, depth)]
         if self._accept("="):
@@ -85,7 +85,7 @@ class _Parser:
             self._join(sources, targets, defaults | attributes, line)
         return named
 
-    def _group(self, defaults: Attributes, depth: int) -> list[str]:
+    def _group(self, defaults: DotAttributes, depth: int) -> list[str]:
         """A subgraph's nodes, or a list of nodes without their ports."""
         if self._accept("subgraph"):
             self._accept("id")
@@ -99,7 +99,7 @@ class _Parser:
                 self._name()
         return names
 
-    def _join(self, sources: list[str], targets: list[str], data: Attributes, line: int) -> None:
+    def _join(self, sources: list[str], targets: list[str], data: DotAttributes, line: int) -> None:
         self._room -= len(sources) * len(targets)
         if self._room < 0:
             cause = (
@@ -119,7 +119,7 @@ class _Parser:
             ends = (target, source) if arrow == "back" else (source, target)
             self._links.add_link(*ends, line, data, Direction.of(arrow in ("forward", "back")))
 
-    def _attributes(self) -> Attributes:
+    def _attributes(self) -> DotAttributes:
         attributes = {}
         while self._accept("["):
             while not self._accept("]"):

@@ -11,7 +11,7 @@ from gpurel.readers.links import Links
 
 _SIZES_IN_COMMENT = re.compile(r"(?:%.*\n)*?% *(\d+) +\1 +(\d+) *\n(?!%)")
 
-Entry = tuple[int, tuple[str, str], list[str]]
+MatrixEntry = tuple[int, tuple[str, str], list[str]]
 
 
 def read_matrix_market(document: Document, links: Links) -> None:
@@ -34,7 +34,7 @@ def read_matrix_market(document: Document, links: Links) -> None:
         )
     numbered.add_numbered_nodes(links, count)
 
-    entries: Iterator[Entry]
+    entries: Iterator[MatrixEntry]
     if "array" in banner:
         below = None if is_general else int("skew" in banner)
         promised = count**2 if below is None else (count - below) * (count - below + 1) // 2
@@ -58,7 +58,7 @@ def read_matrix_market(document: Document, links: Links) -> None:
 
 def _dense_entries(
     lines: Iterator[tuple[int, str]], count: int, below: int | None
-) -> Iterator[Entry]:
+) -> Iterator[MatrixEntry]:
     """Column by column. A symmetric matrix lists only the rows from `below` under its diagonal."""
     places = (
         (str(row), str(column))

@@ -11,7 +11,7 @@ from gpurel.readers.files.json_text import parse_json
 from gpurel.readers.links import Links
 from gpurel.readers.tables.end_columns import usual_end_columns
 
-Record = dict[str, Any]
+JsonObject = dict[str, Any]
 
 _NAME_KEYS = ("id", "key", "name", "label")
 _PARENT_KEYS = ("parent", "parentid", "parentnode")
@@ -52,7 +52,7 @@ def read_node_link(document: Document, links: Links) -> None:
     links.require_declared_ends()
 
 
-def add_demands(graph: Record, links: Links, names: Mapping[str, str] | None = None) -> bool:
+def add_demands(graph: JsonObject, links: Links, names: Mapping[str, str] | None = None) -> bool:
     """TopoHub keeps them by source and then by target. False if there are none."""
     about = graph.get("graph")
     demands = about.get("demands") if isinstance(about, dict) else None
@@ -63,7 +63,7 @@ def add_demands(graph: Record, links: Links, names: Mapping[str, str] | None = N
     return len(links) > 0
 
 
-def _find_graph(top: Any, links: Links) -> Record:
+def _find_graph(top: Any, links: Links) -> JsonObject:
     """The object that holds the lists, with its keys in plain form and its links as "edges"."""
     if isinstance(top, list):
         return {"edges": top}
@@ -78,7 +78,7 @@ def _find_graph(top: Any, links: Links) -> Record:
     raise links.error(None, 'there is no list called "edges" or "links" in it.')
 
 
-def _other_lists_of_links(graph: Record, key: str) -> list[str]:
+def _other_lists_of_links(graph: JsonObject, key: str) -> list[str]:
     others = [
         name
         for name, items in graph.items()
@@ -90,7 +90,7 @@ def _other_lists_of_links(graph: Record, key: str) -> list[str]:
     return [notice] * bool(others)
 
 
-def _record(item: Any) -> Record:
+def _record(item: Any) -> JsonObject:
     if isinstance(item, list):
         return dict(zip(("source", "target", "weight"), item, strict=False))
     if not isinstance(item, dict):
@@ -131,8 +131,8 @@ def _add_nodes(nodes: Any, links: Links) -> list[str]:
 
 
 def _link_ends(
-    record: Record, document: Document, links: Links, at: int
-) -> tuple[str, str, Record]:
+    record: JsonObject, document: Document, links: Links, at: int
+) -> tuple[str, str, JsonObject]:
     keys, reading = list(record), document.reading
     places: tuple[int | None, int | None] = None, None
     if reading.source_column is not None and reading.target_column is not None:

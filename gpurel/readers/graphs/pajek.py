@@ -15,7 +15,7 @@ _WORD = re.compile(r'"([^"]*)"?|(\S+)')
 _LINK_SECTIONS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
 _OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 
-Rows = list[tuple[int, list[str]]]
+NumberedLines = list[tuple[int, list[str]]]
 
 
 def read_pajek(document: Document, links: Links) -> None:
@@ -40,8 +40,8 @@ def read_pajek(document: Document, links: Links) -> None:
             raise links.error(line, f"{quoted('*' + kind)} is not a Pajek section.")
 
 
-def _sections(document: Document, links: Links) -> Iterator[tuple[int, list[str], Rows]]:
-    section: tuple[int, list[str], Rows] | None = None
+def _sections(document: Document, links: Links) -> Iterator[tuple[int, list[str], NumberedLines]]:
+    section: tuple[int, list[str], NumberedLines] | None = None
     for line, text in document.lines(comment="%"):
         if text.startswith("*"):
             if section:
@@ -56,7 +56,7 @@ def _sections(document: Document, links: Links) -> Iterator[tuple[int, list[str]
 
 
 class _Vertices:
-    def __init__(self, count: int, rows: Rows, links: Links) -> None:
+    def __init__(self, count: int, rows: NumberedLines, links: Links) -> None:
         self._links = links
         labels = {}
         for line, words in rows:
@@ -82,7 +82,7 @@ class _Vertices:
         )
 
 
-def _add_listed(kind: str, rows: Rows, vertices: _Vertices, links: Links) -> None:
+def _add_listed(kind: str, rows: NumberedLines, vertices: _Vertices, links: Links) -> None:
     is_list = kind.endswith("list")
     for line, words in rows:
         # A row may start with the number of its relation.
@@ -98,7 +98,7 @@ def _add_listed(kind: str, rows: Rows, vertices: _Vertices, links: Links) -> Non
             links.add_link(source, target, line, data, Direction.of(kind.startswith("arcs")))
 
 
-def _add_matrix(rows: Rows, vertices: _Vertices, links: Links, start: int) -> None:
+def _add_matrix(rows: NumberedLines, vertices: _Vertices, links: Links, start: int) -> None:
     names = vertices.names
     cells = [(line, word) for line, words in rows for word in words]
     if len(cells) != len(names) ** 2:

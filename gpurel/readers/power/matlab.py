@@ -8,12 +8,12 @@ from gpurel.readers.files.document import Document
 from gpurel.readers.links import Links
 from gpurel.readers.tables.cells import is_number
 
-Rows = list[tuple[int, list[str]]]
+MatrixRows = list[tuple[int, list[str]]]
 
 
 @dataclass
 class Script:
-    matrices: dict[str, Rows] = field(default_factory=dict)
+    matrices: dict[str, MatrixRows] = field(default_factory=dict)
     """The first of each name, with the line of each row."""
     code: list[tuple[int, str]] = field(default_factory=list)
     """The other lines that assign something, once one of those matrices has been read."""

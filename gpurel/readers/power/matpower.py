@@ -7,7 +7,7 @@ from gpurel.model.network import Direction
 from gpurel.model.words import counted, quoted
 from gpurel.readers.files.document import Document
 from gpurel.readers.links import Links
-from gpurel.readers.power.matlab import Rows, Script, number_at, read_script
+from gpurel.readers.power.matlab import MatrixRows, Script, number_at, read_script
 from gpurel.readers.power.matpower_loads import read_utility
 
 _ISOLATED = 4
@@ -84,7 +84,7 @@ def _rating(row: list[str], place: int) -> str:
     return "inf" if place >= len(row) or number_at(row, place) == 0 else row[place]
 
 
-def _even(rows: Rows, kind: str, links: Links) -> Rows:
+def _even(rows: MatrixRows, kind: str, links: Links) -> MatrixRows:
     width = max([_LEAST_WIDTHS[kind], *(len(row) for _, row in rows)])
     for line, row in rows:
         if len(row) < width:

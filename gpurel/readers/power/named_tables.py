@@ -12,7 +12,7 @@ from gpurel.readers.tables.cells import clean, is_number, to_number
 from gpurel.readers.tables.header import unique
 from gpurel.readers.tables.table import Table
 
-Row = dict[str, str]
+RowByName = dict[str, str]
 
 
 class NamedTables:
@@ -21,9 +21,9 @@ class NamedTables:
         self._tables, self._links = tables, links
         self.records = cache(self._records)
 
-    def rows(self, name: str, key: str = "") -> dict[str, Row]:
+    def rows(self, name: str, key: str = "") -> dict[str, RowByName]:
         """By the column `key`, or else by the first column. A table that is absent is empty."""
-        found: dict[str, Row] = {}
+        found: dict[str, RowByName] = {}
         for record in self.records(name):
             row = dict(record)
             index = row.pop(key if key in row else next(iter(row)))
@@ -33,7 +33,7 @@ class NamedTables:
             found[index] = row
         return found
 
-    def _records(self, name: str) -> list[Row]:
+    def _records(self, name: str) -> list[RowByName]:
         if name not in self._tables:
             return []
         cleaned = ([clean(cell) for cell in row] for row in self._tables[name]().rows())
@@ -42,13 +42,13 @@ class NamedTables:
         return [dict(zip(names, row + [""] * len(names), strict=False)) for row in rows]
 
 
-def is_on(row: Row, key: str = "in_service") -> bool:
+def is_on(row: RowByName, key: str = "in_service") -> bool:
     """An empty cell leaves an element on."""
     cell = row.get(key, "")
     return plain(cell) not in ("false", "no") and not (is_number(cell) and to_number(cell) == 0)
 
 
-def number_in(row: Row, key: str, default: float) -> float:
+def number_in(row: RowByName, key: str, default: float) -> float:
     cell = row.get(key, "")
     try:
         value = to_number(cell) if cell else default

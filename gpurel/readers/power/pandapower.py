@@ -18,10 +18,10 @@ from gpurel.model.words import counted, listed
 from gpurel.readers.files.document import Document
 from gpurel.readers.files.json_text import parse_json
 from gpurel.readers.links import Links
-from gpurel.readers.power.named_tables import Row, is_on, laid_out_by, number_in
+from gpurel.readers.power.named_tables import RowByName, is_on, laid_out_by, number_in
 from gpurel.readers.tables.frames import cell_text, columns_of_frame
 
-Tables = Callable[[str], dict[str, Row]]
+Tables = Callable[[str], dict[str, RowByName]]
 """A table's rows, by their index."""
 
 _ENDS = {
@@ -48,7 +48,7 @@ _NOT_COUNTED = {
 
 
 def read_net(net: Any, links: Links) -> None:
-    def table(name: str) -> dict[str, Row]:
+    def table(name: str) -> dict[str, RowByName]:
         if name not in net:
             return {}
         columns = columns_of_frame(net[name])
@@ -61,7 +61,7 @@ def read_net(net: Any, links: Links) -> None:
 def read_pandapower(document: Document, links: Links) -> None:
     top = parse_json(document, links)
 
-    def table(name: str) -> dict[str, Row]:
+    def table(name: str) -> dict[str, RowByName]:
         net = _unwrapped(top)
         if (frame := _unwrapped(net.get(name))) is None:
             return {}
@@ -120,7 +120,7 @@ def read_tables(table: Tables, links: Links) -> None:
     links.utility = _utility(table, links)
 
 
-def _branches(table: Tables) -> Iterator[tuple[tuple[str, str], Row]]:
+def _branches(table: Tables) -> Iterator[tuple[tuple[str, str], RowByName]]:
     """An open switch stops a whole line or transformer, but only its own one of three windings."""
     opened = defaultdict[tuple[str, str], set[str]](set)
     for row in table("switch").values():
@@ -179,11 +179,11 @@ def _utility(table: Tables, links: Links) -> Utility:
     return utility
 
 
-def _running(table: Tables, name: str) -> list[Row]:
+def _running(table: Tables, name: str) -> list[RowByName]:
     return list(filter(is_on, table(name).values()))
 
 
-def _shape(row: Row) -> Row:
+def _shape(row: RowByName) -> RowByName:
     """A workbook has each shape as JSON within JSON, and a missing one as null."""
     text = row.get("geo", "")
     text = json.loads(text) if text.startswith('"') else text

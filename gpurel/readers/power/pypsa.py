@@ -7,7 +7,7 @@ from gpurel.model.demands import Utility
 from gpurel.model.network import Direction
 from gpurel.model.words import counted, listed, quoted
 from gpurel.readers.links import Links
-from gpurel.readers.power.named_tables import NamedTables, Row, is_on, number_in
+from gpurel.readers.power.named_tables import NamedTables, RowByName, is_on, number_in
 
 BRANCHES = {"lines": "line", "transformers": "transformer", "links": "link", "processes": "process"}
 """The tables that join buses, and the kind of link in each."""
@@ -38,8 +38,8 @@ def read_pypsa(tables: NamedTables, links: Links) -> None:
 
 
 def _ports(
-    kind: str, name: str, row: Row, links: Links
-) -> Iterator[tuple[tuple[str, str], Row, Direction]]:
+    kind: str, name: str, row: RowByName, links: Links
+) -> Iterator[tuple[tuple[str, str], RowByName, Direction]]:
     """A link feeds each further bus from bus0, or draws on it if its efficiency is below 0."""
     ports = {key[3:]: bus for key, bus in row.items() if re.fullmatch(r"bus\d+", key) and bus}
     if not {"0", "1"} <= ports.keys():

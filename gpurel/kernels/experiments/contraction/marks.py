@@ -12,7 +12,7 @@ import cpu_fallback
 from gpurel.kernels import chance_tables
 from gpurel.kernels.experiments.kernel import Launch, UnequalExperiment
 from gpurel.kernels.problem import Problem, Words
-from gpurel.kernels.tally import WORD, Table
+from gpurel.kernels.tally import WORD, KernelTable
 from gpurel.model.arrays import BoolArray, FloatArray, IntArray
 
 # Marks come in steps of a factor 2^(1/8), so that a table has few kinds of element.
@@ -40,7 +40,7 @@ class Marks(NamedTuple):
     def chances(self) -> FloatArray:
         return _MARKS.take(self.steps)
 
-    def table(self, problem: Problem, hubs: IntArray, watched: Words) -> Table:
+    def table(self, problem: Problem, hubs: IntArray, watched: Words) -> KernelTable:
         """For the kernel that draws these marks."""
         return chance_tables.for_labels(_MARKS, self.steps.astype(np.int64), problem, hubs, watched)
 
@@ -67,7 +67,9 @@ class Labelling(UnequalExperiment):
     """The cells for each word's list, an even number. The first has the length that it needs."""
 
     @classmethod
-    def of(cls, stream: int, problem: Problem, table: Table, watched_count: int = 0) -> "Labelling":
+    def of(
+        cls, stream: int, problem: Problem, table: KernelTable, watched_count: int = 0
+    ) -> "Labelling":
         """With room for a list in which no node was reached."""
         room = chance_tables.room_for_all_islands(problem, watched_count)
         return cls(stream, room, make_table=lambda: table)
@@ -79,7 +81,7 @@ class Labelling(UnequalExperiment):
     def count_width(self, element_count: int) -> int:
         return self.room // 2
 
-    def table(self, problem: Problem) -> Table:
+    def table(self, problem: Problem) -> KernelTable:
         """It holds until the next call. A copy for each room would be as large as the network."""
         return chance_tables.with_room(self.make_table(), self.room, problem.element_count)
 
@@ -89,5 +91,5 @@ class Labelling(UnequalExperiment):
             graph, table, partial(table.arrivals, self.stream, seed), trials, self.room
         )
 
-    def chain(self, problem: Problem, table: Table) -> list[Launch]:
+    def chain(self, problem: Problem, table: KernelTable) -> list[Launch]:
         return [Launch("draw_states", self.stream), Launch("label", self.stream)]

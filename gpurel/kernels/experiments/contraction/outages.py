@@ -25,7 +25,7 @@ from gpurel.kernels.experiments.contraction.pooling import FEWEST_TRIALS, pooled
 from gpurel.kernels.experiments.populations import weighted_tally
 from gpurel.kernels.experiments.states import group_sums
 from gpurel.kernels.problem import Words
-from gpurel.kernels.tally import ROWS, WORD, Span, Table, Tally
+from gpurel.kernels.tally import ROWS, WORD, KernelTable, Span, Tally
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.model.ending import Watch
 from gpurel.model.extension import compiled
@@ -51,7 +51,7 @@ class OutageWord(NamedTuple):
     chances: FloatArray
     thinned: FloatArray
     by_loss: FloatArray
-    notes: Table
+    notes: KernelTable
     lanes: Words
     work: float
     thinning: ThinningLog

@@ -13,7 +13,7 @@ import numpy as np
 
 from gpurel.kernels import chance_tables
 from gpurel.kernels.experiments.tempering import CutListing, TemperingTrials
-from gpurel.kernels.tally import POPULATION, TRY_OUT_TRIALS, WHOLE_POWER, Table, Tally
+from gpurel.kernels.tally import POPULATION, TRY_OUT_TRIALS, WHOLE_POWER, KernelTable, Tally
 from gpurel.model.arrays import FloatArray, IntArray
 from gpurel.runs.runner import Runner
 
@@ -104,7 +104,9 @@ class Tempered:
 
 
 @lru_cache(maxsize=1)
-def _table(tempered: Tempered, ladder: tuple[int, ...], has_columns: bool, width: int) -> Table:
+def _table(
+    tempered: Tempered, ladder: tuple[int, ...], has_columns: bool, width: int
+) -> KernelTable:
     powers, moves = [stage / WHOLE_POWER for stage in ladder], tempered.moves(ladder)
     column_of = tempered.column_of if has_columns else None
     own: dict[int, FloatArray] = {}
